@@ -1,0 +1,3 @@
+"""Fieldroute's planner."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,79 @@
+"""The one way that functions get compiled, and where their machine code is kept."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+
+
+def _cache_home() -> Path:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen)
+    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+    folder = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME") or usual
+    return Path(os.path.expanduser(folder)) / "fieldroute"  # noqa: PTH111  Path's own raises without a home
+
+
+@cache
+def _cache_folder(for_solver: bool) -> str:
+    """Named after the kernels' source, because numba misses a change to a callee in another file."""
+    digest = hashlib.sha256()
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        if (path.relative_to(_PACKAGE).parts[0] == "solver") == for_solver:
+            source = path.read_bytes()
+            if b"\n@kernel" in source or b"\n@inlined" in source:
+                digest.update(source)
+    return str(_cache_home() / digest.hexdigest()[:16])
+
+
+def _compile(function: Function, **flags: Any) -> Function:
+    config: Any = numba.config
+    before, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(".solver." in function.__module__)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **flags)(function))
+    finally:
+        config.CACHE_DIR = before
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, cache outside the install, and let other threads run meanwhile."""
+    return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is pasted into its callers, which spares a hot loop the counting of array references."""
+    return _compile(function, inline="always")
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, tell: Callable[[str], None]) -> None:
+        self.tell = tell
+        self.told = False
+
+    def on_start(self, event: event.Event) -> None:
+        if not self.told:
+            self.told = True
+            self.tell("Compiling the planner for this computer. This takes up to a minute and happens only once.")
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def announcing_compilation(tell: Callable[[str], None]) -> Iterator[None]:
+    """Call `tell` once if anything inside the block has to be compiled."""
+    with event.install_listener("numba:compile", _FirstCompilation(tell)):
+        yield

@@ -1,0 +1,22 @@
+"""How a running job talks to whoever started it."""
+
+from __future__ import annotations
+
+import threading
+
+
+class Monitor:
+    """Receives progress and warnings, and can cut the search short. This one is silent: subclass it."""
+
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+        """Set it to end the search early. The job then finishes with the best plan so far."""
+
+    def progress(self, stage: str, done: float) -> None:
+        """`done` is the finished share of the whole job, from 0 to 1; `stage` says what is going on."""
+
+    def warn(self, message: str) -> None:
+        """Something that the user should know, such as a skipped field."""
+
+    def note(self, message: str) -> None:
+        """News that says nothing about the plan, such as that the first run is compiling."""
