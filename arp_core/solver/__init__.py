@@ -1,0 +1,8 @@
+"""Costs in, tours out. Arrays only, no geometry."""
+
+from .conventional import conventional
+from .problem import Block, Costs, Problem, Solution, Timing
+from .problem_file import load_problem, save_problem
+from .solve import solve
+
+__all__ = ["Block", "Costs", "Problem", "Solution", "Timing", "conventional", "load_problem", "save_problem", "solve"]
