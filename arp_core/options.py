@@ -5,24 +5,36 @@ QGIS imports this file, so it needs only the standard library, and runs on Pytho
 
 from __future__ import annotations
 
-from dataclasses import MISSING, dataclass, field
+import math
+from dataclasses import MISSING, Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from .errors import FieldrouteError
+from .option_values import parse
+
 ALGORITHMS = ("enda", "enda-paper", "ga", "tabu", "exact")
+EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps", "waypoints", "html", "png")
 
 
 def _option(kind: str, label: str, text: str, default: Any = None, **more: Any) -> Any:
-    """`more` may hold `unit`, `choices`, `flag` (where it is not the name), `advanced` and `layout`."""
+    """`more` may hold `unit`, `choices`, `limits`, `flag` (where it is not the name), `advanced` and `layout`."""
     return field(default=default, metadata={"kind": kind, "label": label, "help": text, **more})
 
 
 @dataclass(frozen=True)
 class Options:
-    """What to plan for. Pass these by name. Those marked `layout` shape the headlands and tracks."""
+    """What to plan for. Pass these by name. Those marked `layout` shape the headlands and tracks.
 
-    width: float = _option("length", "Working width", "working width of the implement", MISSING, unit="m", layout=True)
-    radius: float = _option("length", "Turning radius", "least turning radius", MISSING, unit="m", layout=True)
+    A value may be given as it would be typed, such as "30ft". A wrong one raises FieldrouteError.
+    """
+
+    width: float = _option(
+        "length", "Working width", "working width of the implement", MISSING, unit="m", layout=True, limits=(0.1, 200)
+    )
+    radius: float = _option(
+        "length", "Turning radius", "least turning radius", MISSING, unit="m", layout=True, limits=(0.1, 100)
+    )
     clearance: float | None = _option(
         "length",
         "Clearance",
@@ -30,6 +42,7 @@ class Options:
         unit="m",
         layout=True,
         advanced=True,
+        limits=(0, 200),
     )
     reverse: bool = _option("flag", "May reverse", "the machine may back up while not working", False, layout=True)
     headland_passes: int | None = _option(
@@ -38,6 +51,7 @@ class Options:
         "depth of the headland, in widths (default: the best that lets the machine turn)",
         layout=True,
         advanced=True,
+        limits=(1, 100),
     )
     headland_work: str = _option(
         "choice",
@@ -54,6 +68,7 @@ class Options:
         unit="°",
         layout=True,
         advanced=True,
+        limits=(-360, 360),
     )
     ab_lines: Path | None = _option(
         "lines", "AB lines", "guidance lines: a field's tracks run on and parallel to its line", layout=True
@@ -71,23 +86,32 @@ class Options:
         unit="m",
         layout=True,
         advanced=True,
+        limits=(0.01, 1000),
     )
     roads: Path | None = _option(
         "lines", "Roads", "lines to follow between entrances (default: the shortest way around the fields)"
     )
     capacity: tuple[float, ...] = _option(
-        "lengths", "Capacities", "one machine each, with the working metres that it holds on one tour", (), unit="m"
+        "lengths",
+        "Capacities",
+        "one machine each, with the working metres that it holds on one tour",
+        (),
+        unit="m",
+        limits=(0.001, math.inf),
     )
     machines: Path | None = _option("table", "Machines", "a CSV table of machines: name, count and capacity")
     crop_yield: float | str | None = _option(
         "number_or_column",
         "Yield",
-        "tonnes per hectare, or a column that holds them; the table of machines is then in tonnes",
+        "tonnes per hectare, or a column that holds them; capacities are then in tonnes",
         unit="t/ha",
         flag="yield",
         advanced=True,
+        limits=(0.001, 1000),
     )
-    trips: int | None = _option("count", "Most trips", "most tours for one machine (default: any)", advanced=True)
+    trips: int | None = _option(
+        "count", "Most trips", "most tours for one machine (default: any)", advanced=True, limits=(1, 100000)
+    )
     objective: str = _option(
         "choice",
         "Objective",
@@ -95,23 +119,85 @@ class Options:
         "distance",
         choices=("distance", "time"),
     )
-    work_speed: float = _option("number", "Working speed", "speed while working", 8.0, unit="km/h", advanced=True)
-    turn_speed: float = _option(
-        "number", "Turning speed", "speed while idle in a field", 6.0, unit="km/h", advanced=True
+    work_speed: float = _option(
+        "number", "Working speed", "speed while working", 8.0, unit="km/h", advanced=True, limits=(0.1, 200)
     )
-    road_speed: float = _option("number", "Road speed", "speed outside the fields", 20.0, unit="km/h", advanced=True)
+    turn_speed: float = _option(
+        "number", "Turning speed", "speed while idle in a field", 6.0, unit="km/h", advanced=True, limits=(0.1, 200)
+    )
+    road_speed: float = _option(
+        "number", "Road speed", "speed outside the fields", 20.0, unit="km/h", advanced=True, limits=(0.1, 200)
+    )
     unload_time: float = _option(
-        "number", "Unloading time", "time at the depot between two tours", 300.0, unit="s", advanced=True
+        "number",
+        "Unloading time",
+        "time at the depot between two tours",
+        300.0,
+        unit="s",
+        advanced=True,
+        limits=(0, 86400),
     )
     algorithm: str = _option("choice", "Algorithm", "the search method", "enda", choices=ALGORITHMS, advanced=True)
-    seed: int = _option("integer", "Seed", "the same input and seed give the same plan", 0, advanced=True)
-    time_limit: float | None = _option(
-        "number", "Time limit", "time for the search (default: an effort that suits the job)", unit="s", advanced=True
+    seed: int = _option(
+        "integer", "Seed", "the same input and seed give the same plan", 0, advanced=True, limits=(0, 4294967295)
     )
-    threads: int | None = _option("count", "Threads", "cores to use (default: all)", advanced=True)
+    time_limit: float | None = _option(
+        "number",
+        "Time limit",
+        "time for the search (default: an effort that suits the job)",
+        unit="s",
+        advanced=True,
+        limits=(0, 604800),
+    )
+    threads: int | None = _option("count", "Threads", "cores to use (default: all)", advanced=True, limits=(1, 1024))
     layer: str | None = _option("text", "Layer", "which layer holds the fields", layout=True, advanced=True)
     crs: str | None = _option("text", "CRS", "the CRS of a file that states none", layout=True, advanced=True)
+    overlaps: str = _option(
+        "choice",
+        "Overlapping fields",
+        "refuse fields that overlap by more than a sliver, or trim the larger one",
+        "refuse",
+        choices=("refuse", "trim"),
+        layout=True,
+        advanced=True,
+    )
+    name_column: str | None = _option(
+        "text",
+        "Name column",
+        "the column that holds the fields' names (default: one called name, or the like)",
+        layout=True,
+        advanced=True,
+    )
+    encoding: str | None = _option(
+        "text", "Code page", "the code page of a file that states none, such as cp1250", layout=True, advanced=True
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            object.__setattr__(self, option.name, checked(option.name, getattr(self, option.name)))
+        if self.capacity and self.machines:
+            raise FieldrouteError("--capacity and --machines both describe the fleet. Give only one of them.")
 
     @property
     def clearance_m(self) -> float:
         return self.width / 2 if self.clearance is None else self.clearance
+
+
+OPTIONS = {option.name: option for option in fields(Options)}
+
+
+def flag_of(option: Field[Any]) -> str:
+    return "--" + option.metadata.get("flag", option.name).replace("_", "-")
+
+
+def checked(name: str, value: Any) -> Any:
+    """One option's value in its plain form. None stands for the default."""
+    option = OPTIONS[name]
+    if value is None:
+        if option.default is MISSING:
+            raise FieldrouteError(f"{flag_of(option)} is required: the {option.metadata['help']}, in metres.")
+        return option.default
+    try:
+        return parse(value, option.metadata)
+    except ValueError as fault:
+        raise FieldrouteError(f"{flag_of(option)} {fault}") from None

@@ -1,0 +1,5 @@
+"""Files in, a job out."""
+
+from .job import read_job
+
+__all__ = ["read_job"]

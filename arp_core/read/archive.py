@@ -1,0 +1,55 @@
+"""Unpacks a zip into a scratch folder, and nowhere else."""
+
+from __future__ import annotations
+
+import shutil
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from ..errors import FieldrouteError
+from . import limits
+
+_NEVER_READ = (".bin", ".tif", ".tiff", ".jpg", ".jpeg", ".png", ".pdf")
+
+
+class Unpacker:
+    """Counts over all the zips of one input, so that zips inside a zip cannot multiply the limit."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self.entries = 0
+
+    def unpack(self, path: Path, folder: Path, file: str) -> None:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                for entry, name in self._wanted(archive, file):
+                    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                    # zipfile stops at the stated size, and a link comes out as a plain file.
+                    with archive.open(entry) as packed, (folder / name).open("wb") as unpacked:
+                        shutil.copyfileobj(packed, unpacked)
+        except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeError):
+            raise FieldrouteError(f"{file} is a damaged or incomplete zip. Download or save it again.") from None
+        except RuntimeError:
+            raise FieldrouteError(
+                f"{file} has a password, or an unusual compression. Unpack it, and pass the folder."
+            ) from None
+
+    def _wanted(self, archive: zipfile.ZipFile, file: str) -> list[tuple[zipfile.ZipInfo, PurePosixPath]]:
+        self.entries += len(archive.infolist())
+        if self.entries > limits.MOST_ZIP_ENTRIES:
+            raise FieldrouteError(
+                f"{file} holds more than {limits.MOST_ZIP_ENTRIES:,} files, the limit. Unpack the one that you need."
+            )
+        wanted = []
+        for entry in archive.infolist():
+            name = PurePosixPath(entry.filename.replace("\\", "/"))
+            if name.is_absolute() or ".." in name.parts or ":" in entry.filename[:2]:
+                raise FieldrouteError(
+                    f"{file} holds the path {entry.filename}, which leads outside the zip. Zip the files again."
+                )
+            if name.parts and not entry.filename.endswith(("/", "\\")) and name.suffix.lower() not in _NEVER_READ:
+                wanted.append((entry, PurePosixPath(str(name).replace(":", "_"))))
+                self.size += entry.file_size
+        limits.check_size(f"{file}, unpacked,", self.size, limits.MOST_UNPACKED_BYTES)
+        return wanted

@@ -1,0 +1,113 @@
+"""Parcels become fields: in local metres, free of overlaps, with the obstacles cut out, one polygon each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+import numpy as np
+import shapely
+from pyproj import Geod
+from shapely import Geometry, Polygon
+
+from ..errors import FieldrouteError
+from ..model import Field
+from . import limits
+from .parcels import Parcel
+from .projection import Frame, crs_label, lonlat
+from .shapes import polygons_in, repaired
+
+SLIVER_M = 2.0
+_ROUNDING_M = 0.01
+_DUST_M2 = 1e-4
+EARTH = Geod(ellps="WGS84")
+
+
+def within_limits(parcels: Iterable[Parcel], file: str) -> list[Parcel]:
+    kept, vertices, polygons = [], 0, 0
+    for parcel in parcels:
+        kept.append(parcel)
+        vertices += shapely.get_num_coordinates(parcel.shape)
+        polygons += shapely.get_num_geometries(parcel.shape)
+        limits.check_vertices(file, vertices)
+        if polygons > limits.MOST_FIELDS:
+            raise FieldrouteError(
+                f"{file} has more than {limits.MOST_FIELDS:,} fields, the limit for one job. {limits.SPLIT_IT}"
+            )
+    return kept
+
+
+def frame_around(parcels: Sequence[Parcel], file: str) -> Frame:
+    crs = parcels[0].crs
+    places = lonlat(shapely.get_coordinates([parcel.shape for parcel in parcels]), crs)
+    frame = Frame.around(places)
+    outermost = places[[*places.argmin(axis=0), *places.argmax(axis=0)]]
+    span = max(EARTH.inv(*a, *b)[2] for a in outermost for b in outermost)
+    if span > limits.MOST_EXTENT_M:
+        raise FieldrouteError(
+            f"The fields of {file} spread over {span / 1000:,.0f} km, and the limit for one job is "
+            f"{limits.MOST_EXTENT_M // 1000} km. {limits.SPLIT_IT}"
+        )
+    if span < 0.5 and crs.is_projected and np.abs(parcels[0].shape.bounds).max() <= 360:
+        raise FieldrouteError(
+            f"{file} is only {span:.3f} m across in {crs_label(crs)}, and its numbers look like degrees. "
+            "Correct the file's coordinate system, or pass --crs EPSG:4326 if it states none."
+        )
+    return frame
+
+
+def local_shapes(parcels: Sequence[Parcel], frame: Frame) -> list[Geometry]:
+    return [repaired(shape) for shape in frame.to_local([parcel.shape for parcel in parcels], parcels[0].crs)]
+
+
+def _overlaps(shapes: Sequence[Geometry]) -> Iterator[tuple[int, int, Geometry]]:
+    """Each larger shape, a smaller one that it overlaps by more than rounding explains, and the land that they share."""
+    tree = shapely.STRtree(shapes)
+    for one, shape in enumerate(shapes):
+        for other in sorted(tree.query(shape, "intersects")):
+            if (shape.area, one) > (shapes[other].area, other):
+                shared = shapely.MultiPolygon(polygons_in(shape & shapes[other]))
+                if not shared.buffer(-_ROUNDING_M / 2).is_empty:
+                    yield one, other, shared
+
+
+def without_overlaps(
+    parcels: Sequence[Parcel], shapes: Sequence[Geometry], trim: bool, warn: Callable[[str], None]
+) -> list[Geometry]:
+    """Land that two fields share goes to the smaller one."""
+    kept, slivers = list(shapes), 0
+    for larger, smaller, shared in _overlaps(shapes):
+        big, small = (f"{parcels[each].name} (row {parcels[each].row})" for each in (larger, smaller))
+        if shared.buffer(-SLIVER_M / 2).is_empty:
+            slivers += 1
+        elif trim:
+            warn(f"{shared.area:,.0f} m² that {big} shares with {small} went to the latter.")
+        else:
+            raise FieldrouteError(
+                f"The fields {big} and {small} overlap by {shared.area:,.0f} m², which is more than a sliver. "
+                "Correct their boundaries, or pass --overlaps trim to give shared land to the smaller field."
+            )
+        kept[larger] = kept[larger] - shapes[smaller]
+    if slivers:
+        warn(
+            f"Trimmed {slivers} {'sliver' if slivers == 1 else 'slivers'} where fields overlap by under {SLIVER_M:g} m."
+        )
+    return kept
+
+
+def cut_into_fields(
+    parcels: Sequence[Parcel], shapes: Sequence[Geometry], obstacles: Sequence[Polygon], warn: Callable[[str], None]
+) -> list[tuple[Parcel, Field]]:
+    tree = shapely.STRtree(obstacles)
+    fields: list[tuple[Parcel, Field]] = []
+    for parcel, shape in zip(parcels, shapes, strict=True):
+        if len(touching := tree.query(shape, "intersects")):
+            shape = shape - shapely.union_all(tree.geometries[touching])
+        pieces = sorted((part for part in polygons_in(shape) if part.area > _DUST_M2), key=lambda part: -part.area)
+        if not pieces:
+            warn(f"Nothing is left of {parcel.name}: obstacles or other fields cover all of it.")
+        for part, piece in enumerate(pieces, 1):
+            name = f"{parcel.name} (part {part})" if len(pieces) > 1 else parcel.name
+            fields.append((parcel, Field(len(fields) + 1, name, piece, parcel.attributes)))
+    if not fields:
+        raise FieldrouteError("The obstacles cover every field. Check that --obstacles does not name the fields.")
+    return fields

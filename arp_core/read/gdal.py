@@ -1,0 +1,191 @@
+"""The formats that GDAL reads, through fiona. A file that needs mending is mended in a scratch copy."""
+
+from __future__ import annotations
+
+import logging
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import fiona
+import shapely
+from fiona.errors import FionaError
+
+from ..errors import FieldrouteError
+from . import limits
+from .formats import files_of, head_of
+from .layer import Feature, Hints, Layer
+from .projection import parse_crs
+from .text import code_page, decode, is_utf8, marked_encoding
+
+_SETTINGS = {
+    "OGR_ARC_STEPSIZE": "1",
+    "GML_DOWNLOAD_SCHEMA": "NO",
+    "GML_DOWNLOAD_WFS_SCHEMA": "NO",
+    "GML_SKIP_RESOLVE_ELEMS": "ALL",
+    "OGR_GEOJSON_DATE_AS_STRING": "YES",
+    "OGR_GEOJSON_ARRAY_AS_STRING": "YES",
+    "OGR_GEOJSON_MAX_OBJ_SIZE": "400",
+}
+_NAMES = {"ESRI Shapefile": "a shapefile", "GPKG": "a GeoPackage", "OpenFileGDB": "a file geodatabase"}
+
+
+class _Complaints(logging.Handler):
+    """GDAL reports a row that it cannot read only to the log, and hands it on as empty."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.ERROR)
+        self.messages: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if "PROJ" not in (message := record.getMessage()):
+            self.messages.append(message)
+
+
+@contextmanager
+def _reading(path: Path, driver: str, file: str, **settings: str) -> Iterator[None]:
+    complaints = _Complaints()
+    logging.getLogger("fiona").addHandler(complaints)
+    try:
+        with fiona.Env(**_SETTINGS, **settings):
+            yield
+    except (FionaError, fiona._err.CPLE_BaseError, ValueError) as fault:
+        complaints.messages.append(str(fault.__cause__ or fault))
+    finally:
+        logging.getLogger("fiona").removeHandler(complaints)
+    if complaints.messages:
+        cause = complaints.messages[0].replace(str(path), file).splitlines()[0][:200].rstrip(". ")
+        raise FieldrouteError(
+            f"{file} cannot be read as {_NAMES.get(driver, driver)}: {cause}. "
+            "It may be damaged or incomplete: save or download it again."
+        )
+
+
+def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints) -> list[Layer]:
+    encoding, settings, stem = None, {}, path.stem
+    if driver == "ESRI Shapefile":
+        path, encoding = _whole_shapefile(path, scratch, file, hints)
+        settings = {} if path.with_suffix(".shx").exists() else {"SHAPE_RESTORE_SHX": "YES"}
+    elif driver in ("GeoJSON", "ESRIJSON"):
+        path = _plain_json(path, scratch, file, hints)
+    elif driver == "GML":
+        path = _plain_gml(path, scratch, file, hints)
+    elif driver == "OpenFileGDB" and path.suffix.lower() != ".gdb":
+        path = Path(shutil.copytree(path, scratch / "copy.gdb"))
+    if "!" in str(path.absolute()) and path.is_file():  # fiona takes it for the name of an archive
+        path = Path(shutil.copyfile(path, scratch / f"renamed{path.suffix}"))
+    path, layers = path.absolute(), []
+    with _reading(path, driver, file, **settings):
+        has_layers = driver in ("GPKG", "GML", "OpenFileGDB")
+        for name in fiona.listlayers(path) if has_layers else [None]:
+            opener = partial(fiona.open, path, layer=name, enabled_drivers=[driver], encoding=encoding)
+            with opener() as rows:
+                if rows.schema["geometry"] != "None":
+                    crs = parse_crs(rows.crs_wkt) if rows.crs_wkt else None
+                    features = partial(_features, opener, path, driver, file)
+                    layers.append(Layer(name or stem, file, crs, features, len(rows)))
+    return layers
+
+
+def _features(opener: Any, path: Path, driver: str, file: str) -> Iterator[Feature]:
+    # GDAL's settings form a stack, so they must not stay in force while the caller has control.
+    with _reading(path, driver, file):
+        collection = opener()
+    try:
+        with _reading(path, driver, file):
+            rows = iter(collection)
+        while True:
+            with _reading(path, driver, file):
+                row = next(rows, None)
+                feature = None if row is None else Feature(_shape(row.geometry), dict(row.properties))
+            if feature is None:
+                return
+            yield feature
+    finally:
+        collection.close()
+
+
+def _shape(geometry: Any) -> shapely.Geometry | None:
+    if geometry is None:
+        return None
+    if geometry.type == "GeometryCollection":
+        return shapely.GeometryCollection([_shape(part) for part in geometry.geometries])
+    if geometry.type.endswith("Polygon"):
+        parts = [geometry.coordinates] if geometry.type == "Polygon" else geometry.coordinates
+        polygons = [
+            shapely.polygons(rings[0], [shapely.linearrings(hole) for hole in rings[1:] if len(hole) > 2] or None)
+            for rings in parts
+            if rings and len(rings[0]) > 2
+        ]
+        return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
+    if geometry.type.endswith("LineString"):
+        parts = [geometry.coordinates] if geometry.type == "LineString" else geometry.coordinates
+        lines = [shapely.linestrings(line) for line in parts if len(line) > 1]
+        return lines[0] if len(lines) == 1 else shapely.MultiLineString(lines)
+    return shapely.geometry.shape(geometry)
+
+
+def _whole_shapefile(path: Path, scratch: Path, file: str, hints: Hints) -> tuple[Path, str | None]:
+    """A copy with lower-case extensions, beside which GDAL may rebuild a lost index; and its code page."""
+    main, *others = files_of(path)
+    limits.check_size(file, main.stat().st_size, limits.MOST_TEXT_BYTES)
+    copy = Path(shutil.copyfile(main, scratch / "copy.shp"))
+    for part in others:
+        if part.stat().st_size:
+            shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
+    if (prj := copy.with_suffix(".prj")).exists():
+        prj.write_text(decode(prj.read_bytes(), file, hints).strip(), encoding="utf-8")
+    if not copy.with_suffix(".dbf").exists():
+        hints.warn(f"{file} has no .dbf file beside it, so its rows have no names or other columns.")
+        return copy, None
+    return copy, _table_encoding(copy, file, hints)
+
+
+def _table_encoding(copy: Path, file: str, hints: Hints) -> str | None:
+    """None leaves it to GDAL, which knows the code pages that a .cpg file or the table's header can name."""
+    with copy.with_suffix(".dbf").open("rb") as table:
+        header = table.read(32).ljust(32, b"\0")
+        columns = table.read(max(int.from_bytes(header[8:10], "little") - 32, 0))
+        rows = table.read(max(int.from_bytes(header[10:12], "little"), 1) * 2000)
+    text = b" ".join([*(columns[at : at + 11].split(b"\0")[0] for at in range(0, len(columns), 32)), rows])
+    cpg = copy.with_suffix(".cpg")
+    stated = cpg.read_bytes().upper() if cpg.exists() else b""
+    if stated and b"UTF" not in stated and not hints.encoding:
+        return None
+    # A name cut off at the column's width may end in half a character.
+    if is_utf8(re.sub(rb"(?<=[\x80-\xbf])[\xc2-\xef](?![\x80-\xbf])", b"", text)) and not (hints.encoding and stated):
+        return "utf-8"
+    unstated_in_header = header[29] in (0, 0x57)  # 0x57 is "whatever Windows used on that computer"
+    return code_page(text, file, hints) if hints.encoding or unstated_in_header or stated else None
+
+
+def _plain_json(path: Path, scratch: Path, file: str, hints: Hints) -> Path:
+    limits.check_size(file, path.stat().st_size, limits.MOST_TEXT_BYTES)
+    if re.search(r'"crs"\s*:\s*\{[^}]*"(href|url)"', head_of(path)):
+        raise FieldrouteError(f'{file} links to its CRS, and links are not followed. Remove "crs", and pass --crs.')
+    with path.open("rb") as stream:
+        marked = marked_encoding(stream.read(4))
+    if not marked:
+        try:
+            with path.open(encoding="utf-8") as text:
+                while text.read(1 << 16):
+                    pass
+            return path
+        except UnicodeDecodeError:
+            pass
+    copy = scratch / "copy.json"
+    copy.write_text(decode(path.read_bytes(), file, hints), encoding="utf-8")
+    return copy
+
+
+def _plain_gml(path: Path, scratch: Path, file: str, hints: Hints) -> Path:
+    """A copy, because GDAL writes a .gfs file beside what it reads; without the schema, which can name other files."""
+    from .safe_xml import xml_text
+
+    copy = scratch / "copy.gml"
+    copy.write_text(xml_text(path, file, hints), encoding="utf-8")
+    return copy

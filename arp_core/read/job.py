@@ -1,0 +1,110 @@
+"""Puts a job together from its files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from ..model import Job
+from ..monitor import Monitor
+from ..options import Options
+from . import limits
+from .fields import cut_into_fields, frame_around, local_shapes, within_limits, without_overlaps
+from .fleet import fleet_of
+from .formats import files_of
+from .guidance import AB_REACH_M, bearing_of, match_ab_lines
+from .layer import Hints, Layer
+from .parcels import Parcel, Tidier, field_layer
+from .shapes import lines_in
+from .sources import open_layers
+from .surroundings import ENTRANCE_REACH_M, Surroundings
+
+_OBSTACLE_REACH_M = 1000.0
+
+
+def hints_of(options: Options, monitor: Monitor) -> Hints:
+    return Hints(monitor.warn, options.layer, options.crs, options.encoding, options.name_column)
+
+
+def side_inputs(options: Options) -> dict[str, Path]:
+    return {name: value for name, value in vars(options).items() if isinstance(value, Path)}
+
+
+def read_job(path: Any, options: Options, monitor: Monitor) -> Job:
+    """`path` names a file or folder of fields, or is a GeoDataFrame of them."""
+    monitor.progress("Reading", 0.0)
+    hints = hints_of(options, monitor)
+    paths = [] if hasattr(path, "geometry") else [Path(path)]
+    file = paths[0].name if paths else "The GeoDataFrame"
+    with open_layers(path, hints) as layers:
+        layer = field_layer(layers, file, hints)
+        tidier = Tidier(layer, hints)
+        parcels = within_limits(tidier, layer.file)
+        for repair in tidier.repairs:
+            monitor.warn(repair)
+        job = job_of(parcels, companions(layers, layer), layer.file, options, hints)
+    inputs = (file.absolute() for each in (*paths, *side_inputs(options).values()) for file in files_of(each))
+    return replace(job, inputs=tuple(inputs))
+
+
+def companions(layers: Sequence[Layer], fields: Layer) -> list[Layer]:
+    """The obstacles, AB lines and entrances that came in the same file as the fields."""
+    return [
+        layer
+        for layer in layers
+        if layer.role not in ("", "fields") and layer.file == fields.file and layer is not fields
+    ]
+
+
+def job_of(
+    parcels: Sequence[Parcel],
+    own: Sequence[Layer],
+    file: str,
+    options: Options,
+    hints: Hints,
+    entrance_reach_m: float = ENTRANCE_REACH_M,
+) -> Job:
+    frame = frame_around(parcels, file)
+    shapes = without_overlaps(parcels, local_shapes(parcels, frame), options.overlaps == "trim", hints.warn)
+    around = Surroundings(frame, shapes, hints)
+    depot = around.depot(options.depot)
+    depot_m = 0.0 if depot is None else shapely.Point(0, 0).distance(depot)
+    obstacles = around.obstacles(options.obstacles, own, options.obstacle_buffer, depot_m + _OBSTACLE_REACH_M)
+    pieces = cut_into_fields(parcels, shapes, obstacles, hints.warn)
+    fields = [field for _, field in pieces]
+    limits.check_tracks(fields, options)
+
+    if options.ab_lines:
+        lines = around.read(options.ab_lines, "ab_lines", lines_in, "lines", AB_REACH_M)
+    else:  # An angle that the user asks for overrules the lines that happen to be in the file.
+        wanted = [layer for layer in own if layer.role == "ab_lines" and options.angle is None]
+        lines = [line for layer in wanted for line in around.near(layer, lines_in, AB_REACH_M)]
+    ab_lines = match_ab_lines(fields, [parcel.row for parcel, _ in pieces], lines, hints.warn)
+    if options.ab_lines and lines and not ab_lines:
+        hints.warn(
+            f"No AB line in {options.ab_lines.name} is used: none is straight and within {AB_REACH_M:g} m of a field."
+        )
+    machines, load_factors = fleet_of(options, fields, hints)
+    return Job(
+        fields=tuple(
+            replace(
+                field,
+                bearing_deg=bearing_of(field, options.angle, frame),
+                ab_line=ab_lines.get(field.number),
+                load_factor=load_factor,
+            )
+            for field, load_factor in zip(fields, load_factors, strict=True)
+        ),
+        options=options,
+        local_crs=frame.crs,
+        source_crs=parcels[0].crs,
+        machines=machines,
+        depot=depot,
+        entrances=tuple(around.entrances(options.entrances, own, entrance_reach_m)),
+        obstacles=tuple(obstacles),
+        roads=tuple(around.roads(options.roads, depot_m)),
+    )

@@ -1,0 +1,68 @@
+"""How large an input may be. Each limit is far above real use, and is checked before the work that it guards."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..errors import FieldrouteError
+from ..model import Field
+from ..options import Options
+
+MOST_FIELDS = 5_000
+MOST_ROWS = 500_000
+MOST_VERTICES = 2_000_000
+MOST_TRACKS = 100_000
+MOST_TRACKS_IN_FIELD = 5_000
+MOST_MACHINES = 1_000
+MOST_EXTENT_M = 200_000
+MOST_UNPACKED_BYTES = 1_000_000_000
+MOST_TEXT_BYTES = 200_000_000
+MOST_ZIP_ENTRIES = 20_000
+MOST_XML_ELEMENTS = 1_000_000
+MOST_XML_DEPTH = 100
+
+SPLIT_IT = "Split the file, or plan each field on its own with `fieldroute batch --each-field`."
+
+
+def check_size(file: str, size: int, most: int) -> None:
+    if size > most:
+        raise FieldrouteError(
+            f"{file} holds {size / 1e6:,.0f} MB, and the limit is {most / 1e6:,.0f} MB. "
+            "Save the fields that you need to a file of their own."
+        )
+
+
+def check_rows(file: str, rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise FieldrouteError(
+            f"{file} has {rows:,} rows, and the limit is {MOST_ROWS:,}. Save those that you need to a file of their own."
+        )
+
+
+def check_vertices(file: str, vertices: int) -> None:
+    if vertices > MOST_VERTICES:
+        raise FieldrouteError(
+            f"{file} has more than {MOST_VERTICES:,} vertices, the limit for one job. Simplify it, or split it."
+        )
+
+
+def check_tracks(fields: Sequence[Field], options: Options) -> None:
+    """Counts the tracks that each field needs at the least, across its narrowest side."""
+    total = 0.0
+    for field in fields:
+        box = field.shape.minimum_rotated_rectangle
+        half_perimeter = box.length / 2
+        narrow_side = (half_perimeter - max(half_perimeter**2 - 4 * box.area, 0) ** 0.5) / 2
+        tracks = narrow_side / options.width
+        total += tracks
+        if tracks > MOST_TRACKS_IN_FIELD:
+            raise FieldrouteError(
+                f"{field.name} ({field.shape.area / 1e4:,.0f} ha) would need about {tracks:,.0f} tracks at --width "
+                f"{options.width:g}, and the limit for one field is {MOST_TRACKS_IN_FIELD:,}. "
+                "Check the width and the CRS, or divide the field."
+            )
+    if total > MOST_TRACKS:
+        raise FieldrouteError(
+            f"The fields would need about {total:,.0f} tracks at --width {options.width:g}, "
+            f"and the limit for one job is {MOST_TRACKS:,}. Check the width. {SPLIT_IT}"
+        )

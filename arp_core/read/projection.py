@@ -1,0 +1,121 @@
+"""Between a file's coordinates, longitude and latitude, and a job's local metres.
+
+Everything goes by way of WGS 84, so that the slow look-up of a datum shift happens once for each CRS, not for each job.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from ..errors import FieldrouteError
+
+WGS84 = CRS.from_epsg(4326)
+
+
+@lru_cache(maxsize=64)
+def parse_crs(text: str) -> CRS | None:
+    """The horizontal part of a CRS; None for one that does not say where on Earth a point is."""
+    try:
+        crs = CRS.from_user_input(text)
+    except ProjError:
+        return None
+    if crs.is_compound:
+        crs = crs.sub_crs_list[0]
+    if len(crs.axis_info) > 2 and not crs.is_geocentric:
+        crs = crs.to_2d()
+    is_placeholder = crs.name.lower().startswith("undefined")
+    return crs if (crs.is_geographic or crs.is_projected) and not is_placeholder else None
+
+
+@lru_cache(maxsize=64)
+def _authority(text: str) -> tuple[str, str] | None:
+    return CRS.from_user_input(text).to_authority(min_confidence=70)
+
+
+def authority(crs: CRS) -> tuple[str, str] | None:
+    return _authority(crs.srs)
+
+
+def crs_label(crs: CRS) -> str:
+    return ":".join(code) if (code := authority(crs)) else crs.name
+
+
+@lru_cache(maxsize=64)
+def _to_wgs84(text: str) -> Transformer:
+    try:
+        return Transformer.from_crs(text, WGS84, always_xy=True)
+    except ProjError:
+        raise FieldrouteError(
+            f"The coordinate system {CRS(text).name} cannot be converted to WGS 84. Save the file in another one."
+        ) from None
+
+
+def lonlat(points: np.ndarray, crs: CRS) -> np.ndarray:
+    return np.column_stack(_to_wgs84(crs.srs).transform(points[:, 0], points[:, 1]))
+
+
+def unwrapped(points: np.ndarray, near_lon: float) -> np.ndarray:
+    """Longitudes within half a turn of `near_lon`, so that nothing tears at the 180th meridian."""
+    return np.column_stack([points[:, 0] - 360 * np.round((points[:, 0] - near_lon) / 360), points[:, 1]])
+
+
+def in_degrees(crs: CRS) -> bool:
+    return crs.is_geographic and crs.axis_info[0].unit_name.lower().startswith("degree")
+
+
+class Frame:
+    """A transverse Mercator about one point. Its methods take a shape or an array of shapes, and move vertices only."""
+
+    def __init__(self, lon: float, lat: float) -> None:
+        self.lon, self.lat = lon, lat
+        self._definition = f"+proj=tmerc +lat_0={lat!r} +lon_0={lon!r} +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m"
+        self._project = Transformer.from_pipeline(self._definition).transform
+
+    @classmethod
+    def around(cls, places: np.ndarray) -> Frame:
+        """Centred on these longitudes and latitudes."""
+        places = unwrapped(places, places[0, 0])
+        lon, lat = (places.min(axis=0) + places.max(axis=0)) / 2
+        return cls(round(float((lon + 180) % 360 - 180), 6), round(float(lat), 6))
+
+    @classmethod
+    def of(cls, local_crs: CRS) -> Frame:
+        assert local_crs.coordinate_operation is not None
+        origin = {parameter.code: parameter.value for parameter in local_crs.coordinate_operation.params}
+        return cls(origin["8802"], origin["8801"])
+
+    @property
+    def crs(self) -> CRS:
+        return CRS.from_proj4(self._definition)
+
+    def local_points(self, places: np.ndarray) -> np.ndarray:
+        return np.column_stack(self._project(*unwrapped(places, self.lon).T))
+
+    def lonlat_points(self, points: np.ndarray) -> np.ndarray:
+        """Across the 180th meridian the longitudes run on past it."""
+        return unwrapped(np.column_stack(self._project(*points.T, direction="INVERSE")), self.lon)
+
+    def to_local(self, shapes: Any, crs: CRS) -> Any:
+        return shapely.transform(shapes, lambda points: self.local_points(lonlat(points, crs)))
+
+    def to_lonlat(self, shapes: Any) -> Any:
+        return shapely.transform(shapes, self.lonlat_points)
+
+    def to_crs(self, shapes: Any, crs: CRS) -> Any:
+        def move(points: np.ndarray) -> np.ndarray:
+            moved = np.column_stack(_to_wgs84(crs.srs).transform(*self.lonlat_points(points).T, direction="INVERSE"))
+            return unwrapped(moved, self.lon) if in_degrees(crs) else moved
+
+        return shapely.transform(shapes, move)
+
+    def north_deg(self, x: float, y: float) -> float:
+        """The direction of true north at a local point, clockwise from the grid's north."""
+        here = self.lonlat_points(np.array([[x, y]]))
+        east, north = self.local_points(here + np.array([0, 1e-4]))[0] - (x, y)
+        return float(np.degrees(np.arctan2(east, north)))

@@ -1,0 +1,152 @@
+"""Opens an input of any format as layers, and picks the layer that is meant."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS
+from shapely import Geometry
+
+from ..errors import FieldrouteError
+from . import limits
+from .archive import Unpacker
+from .formats import SUPPORTED, format_of, inputs_below, main_file
+from .gdal import gdal_layers
+from .layer import Hints, Layer
+from .projection import crs_label, in_degrees, lonlat, parse_crs
+
+_DEEPEST_ZIP = 2
+
+
+@contextmanager
+def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
+    """`source` is a path or a GeoDataFrame. The layers can be read until the block ends."""
+    if hasattr(source, "geometry"):
+        from .frames import frame_layer
+
+        yield [frame_layer(source, "GeoDataFrame", "The GeoDataFrame")]
+        return
+    with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
+        try:
+            path = main_file(Path(source))
+            layers = _layers(path, path.name or str(path), Path(scratch), hints, Unpacker(), 0)
+        except OSError as fault:
+            raise FieldrouteError(f"{source} cannot be read: {fault.strerror or fault}.") from None
+        yield layers
+
+
+def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpacker, depth: int) -> list[Layer]:
+    scratch = Path(tempfile.mkdtemp(dir=scratch))
+    found = format_of(path)
+    if found == "zip":
+        if depth == _DEEPEST_ZIP:
+            raise FieldrouteError(f"{file} lies inside more than {_DEEPEST_ZIP} zips. Unpack it first.")
+        unpacker.unpack(path, scratch / "unpacked", file)
+        path, depth = scratch / "unpacked", depth + 1
+        path.mkdir(exist_ok=True)
+        found = format_of(path)
+    if found == "folder":
+        inside = {each.relative_to(path).as_posix(): each for each in inputs_below(path)}
+        if not inside:
+            raise FieldrouteError(f"{file} holds no file of fields. It should be {SUPPORTED}.")
+        return _told_apart({
+            name: _layers(each, f"{file}/{name}", scratch, hints, unpacker, depth) for name, each in inside.items()
+        })  # fmt: skip
+    if found == "isoxml":
+        from .isoxml import isoxml_layers
+
+        return isoxml_layers(path, file, hints)
+    if found == "kml":
+        from .kml import kml_layers
+
+        return kml_layers(path, file, hints)
+    if found == "parquet":
+        from .frames import parquet_layer
+
+        return [parquet_layer(path, file)]
+    if found is None:
+        what = "is in no format that can be read" if path.stat().st_size else "is empty"
+        raise FieldrouteError(f"{file} {what}. It should be {SUPPORTED}.")
+    return gdal_layers(path, found, file, scratch, hints)
+
+
+def _told_apart(layers_by_file: dict[str, list[Layer]]) -> list[Layer]:
+    """Layers that share a name get their file's path before it."""
+    names = [layer.name.casefold() for layers in layers_by_file.values() for layer in layers]
+    return [
+        replace(layer, name=f"{file}/{layer.name}" if len(layers) > 1 else file)
+        if names.count(layer.name.casefold()) > 1
+        else layer
+        for file, layers in layers_by_file.items()
+        for layer in layers
+    ]
+
+
+def holding(layers: list[Layer], wanted: Callable[[Geometry], Any]) -> list[Layer]:
+    """The layers with a wanted shape among their first rows. The folders of a KML file count as one."""
+    found = [
+        layer
+        for layer in layers
+        if any(row.shape is not None and wanted(row.shape) for row in islice(layer.features(), 1000))
+    ]
+    if len(found) > 1 and all(layer.is_folder and layer.file == found[0].file for layer in found):
+        folders = found
+
+        def features() -> Iterator[Any]:
+            return chain.from_iterable(folder.features() for folder in folders)
+
+        name = ", ".join(folder.name for folder in folders)
+        return [replace(found[0], name=name, features=features, count=sum(folder.count for folder in folders))]
+    return found
+
+
+def named(layers: list[Layer], name: str, file: str) -> Layer:
+    for same in (lambda other: other == name, lambda other: other.casefold() == name.casefold()):
+        for layer in layers:
+            if same(layer.name):
+                return layer
+    raise FieldrouteError(f"{file} has no layer {name}. Its layers are {listed(layers)}. Pass one of them as --layer.")
+
+
+def listed(layers: list[Layer]) -> str:
+    names = [f"{layer.name} ({layer.count:,} {'row' if layer.count == 1 else 'rows'})" for layer in layers[:30]]
+    return ", ".join(names) + (f" and {len(layers) - 30} more" if layers[30:] else "")
+
+
+def crs_of(layer: Layer, first: Geometry, hints: Hints) -> CRS:
+    """The layer's own CRS, unless it has none, or one in degrees that its numbers belie; then the user's."""
+    limits.check_rows(layer.file, layer.count)
+    given = parse_crs(hints.crs) if hints.crs else None
+    if hints.crs and given is None:
+        raise FieldrouteError(f"--crs {hints.crs} is no known coordinate system. Give a code such as EPSG:25832.")
+    point = shapely.get_coordinates(first)[:1]
+    x, y = point[0]
+    where = f"Its first point is ({x:.10g}, {y:.10g})"
+    like_degrees = abs(x) <= 360 and abs(y) <= 90
+    crs = layer.crs
+    if crs is None or (in_degrees(crs) and not like_degrees):
+        if given is None and abs(x) <= 90 < abs(y) <= 180:
+            raise FieldrouteError(f"{layer.file} seems to have latitude first. {where}. Save it with longitude first.")
+        if given is None:
+            cause = "states no coordinate system" if crs is None else "should be in degrees, but is not"
+            prj = "Put its .prj file beside it, or pass" if layer.file.lower().endswith(".shp") else "Pass"
+            example = "EPSG:4326" if like_degrees else "EPSG:25832"
+            raise FieldrouteError(f"{layer.file} {cause}. {where}. {prj} --crs, for example --crs {example}.")
+        crs = given
+    elif given is not None and crs_label(given) != crs_label(crs):
+        hints.warn(f"{layer.file} states its own coordinate system, {crs_label(crs)}, so --crs is not used for it.")
+    place = lonlat(point, crs)[0]
+    if not np.isfinite(place).all() or abs(place[1]) > 90 or abs(place[0]) > 360:
+        raise FieldrouteError(
+            f"{layer.file} cannot be in {crs_label(crs)}. {where}, which is nowhere on Earth in that system. "
+            "Correct the file's coordinate system, or --crs."
+        )
+    return crs

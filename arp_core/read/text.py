@@ -1,0 +1,68 @@
+"""Bytes to text, by what the file marks or the user says; a guess is always announced."""
+
+from __future__ import annotations
+
+import codecs
+import re
+
+from ..errors import FieldrouteError
+from .layer import Hints
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark gives away, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if len(head) >= 4 and head[1] == head[3] == 0 and head[0] and head[2]:
+        return "utf-16-le"
+    if len(head) >= 4 and head[0] == head[2] == 0 and head[1] and head[3]:
+        return "utf-16-be"
+    return None
+
+
+def is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def known_encoding(name: str) -> str | None:
+    try:
+        b"a".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        return None
+    return codecs.lookup(name).name
+
+
+def code_page(data: bytes, file: str, hints: Hints) -> str:
+    """For text that is not UTF-8 and does not say what it is."""
+    if hints.encoding:
+        if encoding := known_encoding(hints.encoding):
+            return encoding
+        raise FieldrouteError(f"--encoding {hints.encoding} is no known code page. Try one such as cp1250 or cp1251.")
+    # Cyrillic words consist of high bytes; western ones have one or two among plain letters.
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data)]
+    guess = "cp1251" if sum(run for run in runs if run > 3) > sum(runs) / 2 else "cp1252"
+    word = re.search(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}", data)
+    example = word[0].decode(guess, errors="replace") if word else ""
+    hints.warn(
+        f'{file} does not state its code page, and was read as {guess}: "{example}". '
+        "If that looks wrong, pass --encoding, for example --encoding cp1250."
+    )
+    return guess
+
+
+def decode(data: bytes, file: str, hints: Hints, declared: str | None = None) -> str:
+    encoding = marked_encoding(data) or ("utf-8" if is_utf8(data) else declared or code_page(data, file, hints))
+    return data.decode(encoding, errors="replace").lstrip("\ufeff")
