@@ -90,8 +90,10 @@ def _name(attributes: Mapping[str, Any], row: int, hints: Hints) -> str:
 class Tidier:
     """Yields a layer's parcels, and keeps count of what it mended or left out."""
 
-    def __init__(self, layer: Layer, hints: Hints) -> None:
-        self.layer, self.hints = layer, hints
+    def __init__(self, layer: Layer, hints: Hints, keep_going: bool = False) -> None:
+        self.layer, self.hints, self.keep_going = layer, hints, keep_going
+        self.refused: list[tuple[str, str]] = []
+        """With `keep_going`, the names of the rows that cannot be used, and why."""
         self._mended: dict[str, tuple[int, list[str]]] = {}
 
     @property
@@ -114,13 +116,19 @@ class Tidier:
             if shape is None or shape.is_empty:
                 self._note("Left out rows without a shape", f"row {row}")
                 continue
-            limits.check_vertices(self.layer.file, shapely.get_num_coordinates(shape))
             if not (polygons_in(shape) or closed_lines_in(shape)):
                 others.add("points" if shapely.get_dimensions(shape) == 0 else "open lines")
                 self._note("Left out points and open lines", f"row {row}")
                 continue
             crs = crs or crs_of(self.layer, shape, self.hints)
-            shape = self._area(self._flat(shape, name, crs), name)
+            try:
+                limits.check_vertices(self.layer.file, shapely.get_num_coordinates(shape))
+                shape = self._area(self._flat(shape, name, crs), name)
+            except FieldrouteError as refusal:
+                if not self.keep_going:
+                    raise
+                self.refused.append((name, str(refusal)))
+                continue
             if shape.is_empty:
                 self._note("Left out shapes without an area", name)
                 continue

@@ -1,0 +1,141 @@
+"""A batch from start to end: find the jobs, skip those that are done, run the rest, write what they return."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import FieldrouteError
+from ..monitor import Monitor
+from ..options import Options
+from ..read.job import hints_of, side_inputs
+from ..write.whole import check_target, sweep_drafts, write_files
+from .journal import SUMMARY, Journal
+from .local import run_locally
+from .sources import Entry, count_fields, field_jobs, file_jobs, find_inputs, options_key
+from .task import Outcome, Task
+
+_SUMMARY_EVERY_S = 10.0
+
+
+@dataclass(frozen=True)
+class BatchResult:
+    jobs: int
+    planned: int
+    """In this run."""
+    unchanged: int
+    failed: int
+    area_ha: float
+    working_m: float
+    non_working_m: float
+    summary: Path
+
+
+def run_batch(
+    inputs: Sequence[Path | str],
+    folder: Path | str,
+    options: Options,
+    monitor: Monitor | None = None,
+    *,
+    each_field: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> BatchResult:
+    """Setting `monitor.stop` ends the batch once the jobs that are under way have finished."""
+    monitor, folder = monitor or Monitor(), Path(folder)
+    paths = find_inputs([Path(each) for each in inputs], folder, options)
+    protected = [*paths, *side_inputs(options).values()]
+    check_target(folder / SUMMARY, protected)
+    hints, key = hints_of(options, monitor), options_key(options)
+    total = count_fields(paths, hints) if each_field else len(paths)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    at_once = max(min(jobs or cores, total), 1)
+    options = replace(options, threads=options.threads or (1 if scheduler else max(cores // at_once, 1)))
+    entries = field_jobs(paths, options, key, hints) if each_field else file_jobs(paths, options, key)
+
+    folder.mkdir(parents=True, exist_ok=True)
+    with closing(Journal(folder)) as journal:
+        sweep_drafts(folder, older_than_s=60)
+        batch = _Batch(journal, total, protected, monitor)
+        outcomes: Any
+        if scheduler:
+            from .cluster import run_on_cluster
+
+            outcomes = run_on_cluster(batch.to_do(entries), scheduler, jobs, monitor)
+        else:
+            outcomes = run_locally(batch.to_do(entries), at_once, monitor)
+        try:
+            with closing(outcomes):
+                for task, outcome in outcomes:
+                    batch.finish(task, outcome)
+        finally:
+            if batch.entered:
+                journal.write_summary()
+        return batch.result()
+
+
+class _Batch:
+    def __init__(self, journal: Journal, total: int, protected: Sequence[Path], monitor: Monitor) -> None:
+        self.journal, self.total, self.monitor = journal, total, monitor
+        self.inputs = {identity for path in protected if (identity := _identity(path))}
+        self.entered = self.planned = self.unchanged = self.failed = 0
+        self.summarised = time.monotonic()
+
+    def to_do(self, entries: Iterator[Entry]) -> Iterator[Task]:
+        self._report()
+        for task, failure in entries:
+            if self.monitor.stop.is_set():
+                return
+            self.entered += 1
+            if self.journal.keep(task, self.entered):
+                self.unchanged += 1
+                self._report()
+            elif clash := [path for path in self.journal.outputs(task) if _identity(path) in self.inputs]:
+                self.finish(task, Outcome(f"{clash[0]} is an input, and is never written over. Choose another -o."))
+            elif failure:
+                self.finish(task, failure)
+            else:
+                yield task
+
+    def finish(self, task: Task, outcome: Outcome) -> None:
+        try:
+            write_files({self.journal.folder / (task.name + suffix): data for suffix, data in outcome.files.items()})
+        except FieldrouteError as fault:
+            outcome = Outcome(str(fault))
+        self.journal.finish(task, outcome)
+        self.failed += bool(outcome.failure)
+        self.planned += not outcome.failure
+        for warning in outcome.warnings:
+            self.monitor.warn(f"{task.name}: {warning}")
+        if outcome.failure:
+            self.monitor.warn(f"{task.name} failed: {outcome.failure}")
+        if time.monotonic() - self.summarised > _SUMMARY_EVERY_S:
+            self.journal.write_summary()
+            self.summarised = time.monotonic()
+        self._report()
+
+    def _report(self) -> None:
+        done = self.planned + self.unchanged + self.failed
+        self.monitor.progress(f"{done:,} of {self.total:,} jobs", done / max(self.total, done, 1))
+
+    def result(self) -> BatchResult:
+        sums = (
+            sum(row.get(name, 0.0) for row in self.journal.rows()) for name in ("area_ha", "working_m", "non_working_m")
+        )
+        area_ha, working_m, idle_m = sums
+        summary = self.journal.folder / SUMMARY
+        return BatchResult(self.entered, self.planned, self.unchanged, self.failed, area_ha, working_m, idle_m, summary)
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """The same for every name of one file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino

@@ -1,0 +1,80 @@
+"""One job as a worker sees it. It returns the files' bytes, so only the process that keeps the journal writes."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..errors import FieldrouteError
+from ..faults import unexpected
+from ..model import Job
+from ..monitor import Monitor
+from ..options import Options
+from ..read.job import hints_of, job_of, read_job
+from ..read.layer import Layer
+from ..read.parcels import Parcel
+from ..write.geopackage import plain
+from ..write.outputs import rendered
+
+SUFFIXES = (".gpkg", ".geojson")
+# A field that is planned alone cannot leave its neighbours their entrances, so it takes only those right beside it.
+_OWN_ENTRANCE_M = 10.0
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    """The stem of its outputs."""
+    source: Path
+    options: Options
+    key: str = ""
+    """Changes when the input or the options do."""
+    parcel: Parcel | None = None
+    """With --each-field, the one field to plan."""
+    own: tuple[Layer, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    failure: str = ""
+    files: dict[str, bytes] = field(default_factory=dict)
+    totals: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    seconds: float = 0.0
+
+
+class _Listener(Monitor):
+    def __init__(self, tell: Callable[[str], None] | None) -> None:
+        super().__init__()
+        self.tell = tell
+        self.warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def note(self, message: str) -> None:
+        if self.tell:
+            self.tell(message)
+
+
+def run_task(task: Task, tell: Callable[[str], None] | None = None) -> Outcome:
+    from ..plan import plan_job  # The process that hands out the jobs needs no numba.
+
+    started, listener = time.perf_counter(), _Listener(tell)
+    try:
+        plan = plan_job(_job(task, listener), listener)
+        files = {suffix: rendered(plan, suffix) for suffix in SUFFIXES}
+    except Exception as fault:
+        failure = str(fault) if isinstance(fault, FieldrouteError) else unexpected(fault)
+        return Outcome(failure, warnings=tuple(listener.warnings), seconds=time.perf_counter() - started)
+    return Outcome("", files, plain(asdict(plan.totals)), tuple(listener.warnings), time.perf_counter() - started)
+
+
+def _job(task: Task, monitor: Monitor) -> Job:
+    if task.parcel is None:
+        return read_job(task.source, task.options, monitor)
+    hints = hints_of(task.options, monitor)
+    return job_of([task.parcel], task.own, task.source.name, task.options, hints, _OWN_ENTRANCE_M)

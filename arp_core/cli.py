@@ -1,0 +1,66 @@
+"""The `fieldroute` command. A command loads the heavy packages only when it runs, so help and refusals are instant."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from . import __version__
+from .commands import batch, export, inspect, plan, solve
+from .commands.arguments import Parser
+from .commands.console import PROGRESS_STYLES, console_for
+from .errors import FieldrouteError
+from .faults import unexpected
+
+WRONG_INPUT, OWN_FAULT, INTERRUPTED = 2, 3, 130
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="fieldroute", description="Plans headlands, tracks and drivable routes for farm machines.")
+    parser.add_argument("--version", action="version", version=f"fieldroute {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in (plan, batch, export, inspect, solve):
+        module.add_to(commands)
+    for command in commands.choices.values():
+        command.add_argument(
+            "--progress",
+            choices=PROGRESS_STYLES,
+            default="auto",
+            help="on stderr: a bar in a terminal and lines elsewhere (auto), only warnings (none), or JSON lines",
+        )
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Even a mistake in the arguments must reach a program that asked for JSON as JSON.
+    console = console_for("json" if "--progress json" in " ".join(arguments).replace("=", " ") else "none")
+    try:
+        parser = _parser()
+        given = parser.parse_args(arguments)
+        if "run" not in given:
+            parser.print_help(sys.stderr)
+            return WRONG_INPUT
+        console = console_for(given.progress)
+        status: int = given.run(given, console)
+        sys.stdout.flush()
+        return status
+    except FieldrouteError as fault:
+        console.error(str(fault))
+        return WRONG_INPUT
+    except KeyboardInterrupt:
+        console.error("Interrupted. No file was left half written.")
+        return INTERRUPTED
+    except BrokenPipeError:  # as in `fieldroute inspect ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as fault:
+        console.error(unexpected(fault))
+        return OWN_FAULT
+    finally:
+        console.close()

@@ -1,0 +1,67 @@
+"""The flags of a job's options, made from their one definition."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Iterable
+from dataclasses import MISSING
+from typing import Any, NoReturn
+
+from ..errors import FieldrouteError
+from ..options import OPTIONS, Options, checked, flag_of
+
+_PLACEHOLDERS = {
+    "length": "M",
+    "lengths": "Q1,Q2,...",
+    "count": "N",
+    "integer": "N",
+    "number": "NUMBER",
+    "number_or_column": "NUMBER|COLUMN",
+    "place": "LON,LAT|FILE",
+    "text": "NAME",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings, allow_abbrev=False)
+        # Lets a value start with a minus sign, as a depot west of Greenwich does.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise FieldrouteError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
+
+
+def add_command(commands: Any, name: str, summary: str, usage: str, run: Any) -> Parser:
+    description = f"{summary[0].upper()}{summary[1:]}."
+    parser: Parser = commands.add_parser(
+        name, help=summary, description=description, usage=f"%(prog)s {usage}", prog=f"fieldroute {name}"
+    )
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_options(parser: Parser, names: Iterable[str], grouped: bool = True) -> None:
+    usual: Any = parser.add_argument_group("the job (lengths are in metres, or as in 30ft)") if grouped else parser
+    rarer: Any = parser.add_argument_group("less often needed") if grouped else parser
+    for name in names:
+        option = OPTIONS[name]
+        about, default = option.metadata, option.default
+        text = about["help"] + (f", in {about['unit']}" if about["kind"] == "number" and "unit" in about else "")
+        settings: dict[str, Any] = {"action": "store_true"}
+        if about["kind"] != "flag":
+            placeholder = "|".join(about.get("choices", ())) or _PLACEHOLDERS.get(about["kind"], "FILE")
+            settings = {"metavar": placeholder, "required": default is MISSING}
+            if isinstance(default, (str, int, float)):
+                text += f" (default: {default if isinstance(default, str) else format(default, 'g')})"
+        group = rarer if about.get("advanced") else usual
+        group.add_argument(flag_of(option), dest=name, help=text.replace("%", "%%"), **settings)
+
+
+def values_from(given: argparse.Namespace) -> dict[str, Any]:
+    return {name: checked(name, value) for name, value in vars(given).items() if name in OPTIONS}
+
+
+def options_from(given: argparse.Namespace) -> Options:
+    return Options(**values_from(given))

@@ -1,0 +1,61 @@
+"""`fieldroute batch`: many jobs, each with its own plan."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..errors import FieldrouteError
+from ..options import OPTIONS
+from .arguments import add_command, add_options, options_from
+from .console import Console, printable
+
+SOME_FAILED = 1
+
+
+def add_to(commands: Any) -> None:
+    summary = "plan each file as a job of its own, on all cores"
+    parser = add_command(commands, "batch", summary, "FOLDER_OR_FILES... -o FOLDER --width M --radius M [options]", run)
+    parser.add_argument("inputs", metavar="FOLDER_OR_FILES", type=Path, nargs="+", help="subfolders are searched too")
+    parser.add_argument(
+        "-o", "--output", metavar="FOLDER", type=Path, required=True, help="for the plans and summary.csv"
+    )
+    parser.add_argument("--each-field", action="store_true", help="make a job of every field in a file")
+    parser.add_argument("--jobs", metavar="N", type=int, help="jobs to run at once (default: one for each core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run the jobs on this Dask scheduler's workers")
+    parser.add_argument("--json", action="store_true", help="print the counts and totals as one JSON object")
+    add_options(parser, OPTIONS)
+
+
+def run(given: Namespace, console: Console) -> int:
+    options = options_from(given)
+    if given.jobs is not None and not 1 <= given.jobs <= 1024:
+        raise FieldrouteError(f"--jobs must be between 1 and 1024, not {given.jobs}.")
+    from ..batch import run_batch
+    from ..write.views import counted
+
+    try:
+        result = run_batch(
+            given.inputs,
+            given.output,
+            options,
+            console,
+            each_field=given.each_field,
+            jobs=given.jobs,
+            scheduler=given.scheduler,
+        )
+    except KeyboardInterrupt:
+        console.note("The finished jobs are kept. The same command goes on from here.")
+        raise
+    console.close()
+    if given.json:
+        print(json.dumps(asdict(result), default=str))
+    else:
+        kept = f", {result.unchanged:,} unchanged since the last run" if result.unchanged else ""
+        print(f"{counted(result.jobs, 'job')}: {result.planned:,} planned{kept}, {result.failed:,} failed")
+        print(f"{result.area_ha:,.1f} ha, {result.working_m:,.0f} m working, {result.non_working_m:,.0f} m non-working")
+        print(printable(f"Summary: {result.summary}"))
+    return SOME_FAILED if result.failed else 0

@@ -1,0 +1,128 @@
+"""Progress, warnings and errors on stderr, for a person or for a program; and Ctrl-C."""
+
+from __future__ import annotations
+
+import json
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..monitor import Monitor
+
+PROGRESS_STYLES = ("auto", "bar", "lines", "json", "none")
+_CONTROL_CHARACTERS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *range(127, 160))}
+
+
+def printable(text: str) -> str:
+    """A field's name must not be able to steer the terminal."""
+    return text.translate(_CONTROL_CHARACTERS)
+
+
+class Console(Monitor):
+    """Shows warnings and errors, but no progress."""
+
+    def _say(self, text: str) -> None:
+        sys.stderr.write(printable(text) + "\n")
+        sys.stderr.flush()
+
+    def warn(self, message: str) -> None:
+        self._say(f"Warning: {message}")
+
+    def note(self, message: str) -> None:
+        self._say(message)
+
+    def error(self, message: str) -> None:
+        self.close()
+        self._say(f"Error: {message}")
+
+    def close(self) -> None:
+        """Clears the way for the results."""
+
+
+class Lines(Console):
+    """For a log file: a line every few seconds, so a short run prints none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last = time.monotonic()
+
+    def progress(self, stage: str, done: float) -> None:
+        if time.monotonic() - self._last > 5:
+            self._last = time.monotonic()
+            self._say(f"{done:4.0%} {stage}")
+
+
+class Bar(Console):
+    def __init__(self) -> None:
+        from tqdm import tqdm
+
+        super().__init__()
+        layout = "{percentage:3.0f}% |{bar:30}| {elapsed} {desc}"
+        self._bar = tqdm(total=1.0, bar_format=layout, leave=False, miniters=0, dynamic_ncols=True, file=sys.stderr)
+
+    def progress(self, stage: str, done: float) -> None:
+        is_new = stage != self._bar.desc
+        self._bar.set_description_str(printable(stage), refresh=False)
+        if not self._bar.update(min(max(done, 0.0), 1.0) - self._bar.n) and is_new:
+            self._bar.refresh()
+
+    def _say(self, text: str) -> None:
+        self._bar.write(printable(text), file=sys.stderr)
+
+    def close(self) -> None:
+        self._bar.close()
+
+
+class JsonLines(Console):
+    def __init__(self) -> None:
+        super().__init__()
+        self._last = ("", 0.0)
+
+    def _send(self, **message: Any) -> None:
+        self._say(json.dumps(message))
+
+    def progress(self, stage: str, done: float) -> None:
+        if (now := (stage, round(float(done), 3))) != self._last:
+            self._last = now
+            self._send(stage=stage, done=now[1])
+
+    def warn(self, message: str) -> None:
+        self._send(warning=message)
+
+    def note(self, message: str) -> None:
+        self._send(note=message)
+
+    def error(self, message: str) -> None:
+        self._send(error=message)
+
+
+def console_for(style: str) -> Console:
+    if style == "auto":
+        style = "bar" if sys.stderr.isatty() else "lines"
+    return {"bar": Bar, "lines": Lines, "json": JsonLines, "none": Console}[style]()
+
+
+@contextmanager
+def stopping_on_interrupt(console: Console) -> Iterator[None]:
+    """The first Ctrl-C ends the search, so that the best plan so far gets written. The second gives up."""
+
+    def interrupted(*_: Any) -> None:
+        if console.stop.is_set():
+            raise KeyboardInterrupt
+        console.stop.set()
+        note = "Stopping the search, to keep the best plan so far. Press Ctrl-C again to give up."
+        # The interrupted code may be in the middle of writing to stderr itself.
+        threading.Thread(target=console.note, args=(note,)).start()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, interrupted)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,48 @@
+"""`fieldroute export`: a saved plan for a terminal or another program."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from ..options import EXPORT_FORMATS
+from .arguments import add_command
+from .console import Console, printable
+
+
+def add_to(commands: Any) -> None:
+    summary = "write a plan for a tractor's terminal or another program"
+    parser = add_command(commands, "export", summary, "PLAN.gpkg --format FORMAT -o PATH [--machine MACHINE]", run)
+    parser.add_argument("plan", metavar="PLAN.gpkg", type=Path, help="as `plan`, `tracks` or `batch` wrote it")
+    parser.add_argument(
+        "--format",
+        type=str.lower,
+        choices=EXPORT_FORMATS,
+        required=True,
+        metavar="FORMAT",
+        help=", ".join(EXPORT_FORMATS),
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="PATH",
+        type=Path,
+        required=True,
+        help="a file; for isoxml, isoxml-v3, shapefile and agopengps a folder or a .zip",
+    )
+    parser.add_argument("--machine", help="only this machine's tours, by its number or name")
+    parser.add_argument("--json", action="store_true", help='print the files as one JSON object: {"files": [...]}')
+
+
+def run(given: Namespace, console: Console) -> int:
+    from ..write import export_plan
+
+    console.progress("Exporting", 0.0)
+    files = [str(path) for path in export_plan(given.plan, given.format, given.output, given.machine)]
+    console.progress("Exporting", 1.0)
+    console.close()
+    listing = "\n".join(files) if len(files) <= 20 else f"{len(files)} files in {given.output}"
+    print(json.dumps({"files": files}) if given.json else printable(listing))
+    return 0

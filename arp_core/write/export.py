@@ -1,0 +1,115 @@
+"""Hands a saved plan, or one machine's share of it, to other programs."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import FieldrouteError
+from ..model import Plan
+from ..options import EXPORT_FORMATS
+from .agopengps import agopengps, check_not_agopengps_own
+from .geojson import waypoints_geojson
+from .gpx import gpx
+from .isoxml import TASKDATA, check_not_terminals_own, isoxml
+from .kml import kml
+from .outputs import rendered
+from .saved_plan import load_plan
+from .shapefiles import shapefiles
+from .whole import check_target, write_files, write_folder
+
+_NEED_A_ROUTE = ("waypoints",)
+
+
+def export_plan(
+    plan_path: Path | str, format: str, out_path: Path | str, machine: int | str | None = None
+) -> list[Path]:
+    """`machine` is a number or a name. Returns the files that were written."""
+    if format not in EXPORT_FORMATS:
+        raise FieldrouteError(f"--format must be one of {', '.join(EXPORT_FORMATS)}, not {format!r}.")
+    plan, out = load_plan(Path(plan_path)), Path(out_path)
+    if plan.tracks and not plan.route and (machine is not None or format in _NEED_A_ROUTE):
+        raise FieldrouteError(f"{plan_path} holds tracks but no route. Make one with `fieldroute plan`.")
+    if machine is not None:
+        plan = share_of(plan, _machine_number(plan, machine))
+    target, contents = _contents(plan, format, out)
+    if isinstance(contents, bytes):
+        check_target(target, plan.job.inputs)
+        write_files({target: contents})
+        return [target]
+    for name in contents:
+        check_target(target / name, plan.job.inputs)
+    write_folder(target, contents)
+    return [target / name for name in contents]
+
+
+def _contents(plan: Plan, format: str, out: Path) -> tuple[Path, bytes | Mapping[str, bytes]]:
+    """One file and its bytes, or a folder and its files."""
+    suffix = out.suffix.lower()
+    if format.startswith("isoxml"):
+        files = {f"TASKDATA/{TASKDATA}": (data := isoxml(plan, 3 if format == "isoxml-v3" else 4))}
+        if suffix != ".zip":
+            inner = TASKDATA if out.name.upper() == "TASKDATA" else f"TASKDATA/{TASKDATA}"
+            check_not_terminals_own(out if suffix == ".xml" else out / inner)
+            return out, data if suffix == ".xml" else {inner: data}
+    elif format == "shapefile":
+        if suffix == ".shp":
+            return out.parent, {f"{out.stem}_{name}": data for name, data in shapefiles(plan).items()}
+        files = shapefiles(plan)
+    elif format == "agopengps":
+        files = agopengps(plan)
+        check_not_agopengps_own(out, files)
+    elif format == "kml":
+        return out, _zipped({"doc.kml": kml(plan)}) if suffix == ".kmz" else kml(plan)
+    else:
+        writer = {"waypoints": waypoints_geojson, "gpx": gpx}.get(format)
+        return out, writer(plan) if writer else rendered(plan, f".{format}")
+    return out, _zipped(files) if suffix == ".zip" else files
+
+
+def _zipped(files: Mapping[str, bytes]) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return packed.getvalue()
+
+
+def _machine_number(plan: Plan, machine: int | str) -> int:
+    names = dict(enumerate((each.name for each in plan.job.machines), 1))
+    wanted = str(machine).strip().casefold()
+    found = [number for number, name in names.items() if name.casefold() == wanted and isinstance(machine, str)]
+    found = found or [number for number in names if str(number) == wanted]
+    if len(found) != 1:
+        there = ", ".join(f"{number} ({name})" for number, name in names.items())
+        raise FieldrouteError(f"--machine {machine} does not name one machine. The plan's machines are {there}.")
+    if not any(tour.machine == found[0] for tour in plan.tours):
+        raise FieldrouteError(f"{names[found[0]]} drives no tour in this plan. Choose another --machine.")
+    return found[0]
+
+
+def share_of(plan: Plan, machine: int) -> Plan:
+    """One machine's tours, with the fields that they enter. Coverage and saving stay those of the whole plan."""
+    route = tuple(segment for segment in plan.route if segment.machine == machine)
+    tours = tuple(tour for tour in plan.tours if tour.machine == machine)
+    entered, worked = {segment.field for segment in route}, {segment.track for segment in route}
+    fields = tuple(each for each in plan.fields if each.field.number in entered)
+    tracks = tuple(track for track in plan.tracks if track.number in worked)
+    working_m, idle_m = sum(tour.working_m for tour in tours), sum(tour.non_working_m for tour in tours)
+    totals = replace(
+        plan.totals,
+        fields=len(fields),
+        skipped=0,
+        tracks=len(tracks),
+        tours=len(tours),
+        area_ha=sum(each.field.shape.area for each in fields) / 1e4,
+        working_m=working_m,
+        non_working_m=idle_m,
+        total_m=working_m + idle_m,
+        duration_s=max(segment.end_s for segment in route),
+    )
+    entrances = tuple(entrance for entrance in plan.entrances if entrance.field in entered)
+    return replace(plan, fields=fields, tracks=tracks, route=route, tours=tours, entrances=entrances, totals=totals)

@@ -1,0 +1,154 @@
+"""The plan GeoPackage (OGC 12-128, version 1.3).
+
+It is written with SQLite itself: GDAL opens and commits the file once for each layer, which takes longer than planning
+a small field.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import sqlite3
+import struct
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import asdict
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import shapely
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from .. import __version__
+from ..model import Plan
+from ..read.projection import WGS84, Frame, authority
+from .tables import Table, plan_tables
+
+FORMAT_VERSION = 1
+ABOUT_TABLE = "fieldroute"
+
+_OWN_SRS_ID = 100_000
+_SQL_TYPES = {int: "INTEGER", float: "REAL", str: "TEXT", bool: "BOOLEAN", bytes: "BLOB"}
+_BLOB_HEADER = struct.Struct("<2sBBi4d")
+_LITTLE_ENDIAN_WITH_BOX = 0b11
+_SKELETON = """
+PRAGMA application_id = 0x47504B47;
+PRAGMA user_version = 10300;
+PRAGMA journal_mode = OFF;
+PRAGMA synchronous = OFF;
+CREATE TABLE gpkg_spatial_ref_sys (
+    srs_name TEXT NOT NULL, srs_id INTEGER NOT NULL PRIMARY KEY, organization TEXT NOT NULL,
+    organization_coordsys_id INTEGER NOT NULL, definition TEXT NOT NULL, description TEXT);
+CREATE TABLE gpkg_contents (
+    table_name TEXT NOT NULL PRIMARY KEY, data_type TEXT NOT NULL, identifier TEXT UNIQUE, description TEXT DEFAULT '',
+    last_change DATETIME NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')),
+    min_x DOUBLE, min_y DOUBLE, max_x DOUBLE, max_y DOUBLE, srs_id INTEGER REFERENCES gpkg_spatial_ref_sys (srs_id));
+CREATE TABLE gpkg_geometry_columns (
+    table_name TEXT NOT NULL UNIQUE REFERENCES gpkg_contents (table_name), column_name TEXT NOT NULL,
+    geometry_type_name TEXT NOT NULL, srs_id INTEGER NOT NULL REFERENCES gpkg_spatial_ref_sys (srs_id),
+    z TINYINT NOT NULL, m TINYINT NOT NULL, PRIMARY KEY (table_name, column_name));
+INSERT INTO gpkg_spatial_ref_sys VALUES
+    ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
+    ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);
+"""
+
+
+def geopackage(plan: Plan, folder: Path | None = None) -> bytes:
+    """`folder` is where the file will lie: it records the way from there to its inputs."""
+    frame, crs = Frame.of(plan.job.local_crs), plan.job.source_crs
+    systems = [_system(WGS84.srs), _system(crs.srs)]
+    with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
+        path = Path(scratch) / "plan.gpkg"
+        with closing(sqlite3.connect(path)) as database:
+            database.executescript(_SKELETON)
+            database.executemany("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)", systems)
+            for table in (*plan_tables(plan), _about(plan, frame, folder)):
+                _add(database, table, frame.to_crs(table.shapes, crs) if table.shapes else [], systems[1][1])
+            database.commit()
+        return path.read_bytes()
+
+
+@lru_cache(maxsize=64)
+def _system(text: str) -> tuple[str, int, str, int, str]:
+    """A code is stated only for an exact match: readers trust it over the definition."""
+    crs = CRS.from_user_input(text)
+    try:
+        definition = crs.to_wkt("WKT1_GDAL")
+    except CRSError:
+        definition = crs.to_wkt()
+    organisation, code = authority(crs) or ("", "")
+    if organisation == "EPSG" and not crs.is_bound:
+        return crs.name, int(code), organisation, int(code), CRS.from_epsg(code).to_wkt("WKT1_GDAL")
+    return crs.name, _OWN_SRS_ID, "NONE", _OWN_SRS_ID, definition
+
+
+def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:
+    about = {
+        "format_version": FORMAT_VERSION,
+        "written_by": f"Fieldroute {__version__}",
+        "origin": [frame.lon, frame.lat],
+        "options": {
+            name: each.name if isinstance(each, Path) else each for name, each in vars(plan.job.options).items()
+        },
+        "machines": [asdict(machine) for machine in plan.job.machines],
+        "totals": asdict(plan.totals),
+        "warnings": plan.warnings,
+        "inputs": list(_ways_to(plan.job.inputs, folder)) if folder else [],
+    }
+    rows = [(key, json.dumps(plain(value))) for key, value in about.items()]
+    return Table(ABOUT_TABLE, None, {"key": str, "value": str}, rows)
+
+
+def _ways_to(paths: tuple[Path, ...], folder: Path) -> Iterator[str]:
+    for path in paths:
+        with suppress(ValueError):  # There is none to another drive.
+            yield Path(os.path.relpath(path, folder)).as_posix()
+
+
+def plain(value: Any) -> Any:
+    """What JSON can hold: no NumPy numbers, and null for an infinity."""
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [plain(each) for each in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _add(database: sqlite3.Connection, table: Table, shapes: Any, srs_id: int) -> None:
+    columns = ['"' + _text(name).replace('"', '""') + f'" {_SQL_TYPES[kind]}' for name, kind in table.columns.items()]
+    casts = [_text if kind is str else kind for kind in table.columns.values()]
+    rows = [
+        [None if value is None else cast(value) for cast, value in zip(casts, row, strict=True)] for row in table.rows
+    ]
+    box: list[float | None] = [None] * 4
+    if table.geometry_type:
+        columns.insert(0, f"geom {table.geometry_type}")
+        database.execute(
+            "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
+            (table.name, table.geometry_type, srs_id),
+        )
+    if len(shapes):
+        box = shapely.total_bounds(shapes).tolist()
+        blobs = shapely.to_wkb(shapes, flavor="iso", byte_order=1)
+        for row, blob, (west, south, east, north) in zip(rows, blobs, shapely.bounds(shapes).tolist(), strict=True):
+            row.insert(0, _BLOB_HEADER.pack(b"GP", 0, _LITTLE_ENDIAN_WITH_BOX, srs_id, west, east, south, north) + blob)
+    kind, srs = ("features", srs_id) if table.geometry_type else ("attributes", None)
+    database.execute(
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        (table.name, kind, table.name, *box, srs),
+    )
+    database.execute(
+        f'CREATE TABLE "{table.name}" (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {", ".join(columns)})'
+    )
+    database.executemany(f'INSERT INTO "{table.name}" VALUES (NULL{", ?" * len(columns)})', rows)
+
+
+def _text(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, (dict, list)) else str(value)
+    return text.encode(errors="replace").decode()

@@ -1,0 +1,47 @@
+"""Writes a plan to the files that were asked for, in the format that each name's ending says."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ..errors import FieldrouteError
+from ..model import Plan
+from .geojson import route_geojson
+from .geopackage import geopackage
+from .whole import check_target, sweep_drafts, write_files
+
+SUFFIXES = (".gpkg", ".geojson", ".png", ".html")
+
+
+def check_outputs(paths: Iterable[Path], inputs: Sequence[Path] = ()) -> None:
+    for path in paths:
+        if path.suffix.lower() not in SUFFIXES:
+            raise FieldrouteError(
+                f"{path} must end in {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}. "
+                "For other formats, write a .gpkg and pass it to `fieldroute export`."
+            )
+        check_target(path, inputs)
+
+
+def rendered(plan: Plan, suffix: str, folder: Path | None = None) -> bytes:
+    if suffix == ".gpkg":
+        return geopackage(plan, folder)
+    if suffix == ".png":
+        from .picture import picture  # matplotlib takes longer to load than a small field takes to plan
+
+        return picture(plan)
+    if suffix == ".html":
+        from .report import report
+
+        return report(plan)
+    return route_geojson(plan)
+
+
+def write_plan(plan: Plan, paths: Sequence[Path | str] | Path | str) -> None:
+    """Each path ends in .gpkg, .geojson, .png or .html. If one cannot be written, none is."""
+    targets = [Path(path) for path in ([paths] if isinstance(paths, (str, Path)) else paths)]
+    check_outputs(targets, plan.job.inputs)
+    write_files({path: rendered(plan, path.suffix.lower(), path.resolve().parent) for path in targets})
+    for path in targets:
+        sweep_drafts(path.parent)

@@ -1,0 +1,123 @@
+"""A plan as the layers of its GeoPackage, still in local metres."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..model import Plan
+from ..read.shapes import polygons_in
+from .views import segments_by_tour
+
+FIELD_COLUMNS = {"field": int, "name": str, "status": str, "reason": str, "headland_m": float}
+_MOST_COLUMNS = 1900  # SQLite holds 2,000
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    geometry_type: str | None
+    columns: dict[str, type]
+    rows: Sequence[tuple[Any, ...]]
+    shapes: Sequence[Geometry] = ()
+
+
+def plan_tables(plan: Plan) -> list[Table]:
+    headlands = [(each.field.number, part) for each in plan.fields for part in polygons_in(each.headland)]
+    unworked = [(each.field.number, land) for each in plan.fields for land in each.unworked]
+    depots = [] if plan.depot is None else [plan.depot]
+    return [
+        _fields(plan),
+        Table("headlands", "POLYGON", {"field": int}, [row[:1] for row in headlands], [row[1] for row in headlands]),
+        Table(
+            "unworked",
+            "POLYGON",
+            {"field": int, "reason": str, "area_m2": float},
+            [(field, land.reason, round(land.shape.area, 2)) for field, land in unworked],
+            [land.shape for _, land in unworked],
+        ),
+        Table(
+            "tracks",
+            "LINESTRING",
+            {"track": int, "field": int, "kind": str},
+            [(track.number, track.field, track.kind) for track in plan.tracks],
+            [track.line for track in plan.tracks],
+        ),
+        route_table(plan),
+        _tours(plan),
+        Table(
+            "entrances",
+            "POINT",
+            {"field": int},
+            [(entrance.field,) for entrance in plan.entrances],
+            [entrance.point for entrance in plan.entrances],
+        ),
+        Table("depot", "POINT", {}, [() for _ in depots], depots),
+    ]
+
+
+def route_table(plan: Plan) -> Table:
+    names = {each.field.number: each.field.name for each in plan.fields}
+    columns = {"tour": int, "seq": int, "machine": int, "kind": str, "field": int, "track": int, "reversing": bool}
+    columns |= {"length_m": float, "start_s": float, "end_s": float, "machine_name": str, "field_name": str}
+    lines = [row.line for row in plan.route]
+    rows = [
+        (
+            *(row.tour, row.seq, row.machine, row.kind, row.field, row.track, row.reversing),
+            *(round(float(value), 3) for value in (metres, row.start_s, row.end_s)),
+            plan.job.machines[row.machine - 1].name,
+            names.get(row.field or 0),
+        )
+        for row, metres in zip(plan.route, shapely.length(lines), strict=True)
+    ]
+    return Table("route", "LINESTRING", columns, rows, lines)
+
+
+def _tours(plan: Plan) -> Table:
+    columns = {"tour": int, "machine": int, "working_m": float, "non_working_m": float}
+    columns |= {"start_s": float, "end_s": float, "machine_name": str}
+    by_tour = segments_by_tour(plan)
+    rows, lines = [], []
+    for tour in plan.tours:
+        segments = by_tour[tour.number]
+        figures = (tour.working_m, tour.non_working_m, segments[0].start_s, segments[-1].end_s)
+        name = plan.job.machines[tour.machine - 1].name
+        rows.append((tour.number, tour.machine, *(round(float(each), 3) for each in figures), name))
+        points = shapely.get_coordinates([segment.line for segment in segments])
+        lines.append(shapely.remove_repeated_points(shapely.linestrings(points)))
+    return Table("tours", "LINESTRING", columns, rows, lines)
+
+
+def _fields(plan: Plan) -> Table:
+    """An input column whose name is taken, in any letter case, gets `input_` before it."""
+    theirs = list(dict.fromkeys(column for each in plan.fields for column in each.field.attributes))[:_MOST_COLUMNS]
+    columns = dict(FIELD_COLUMNS)
+    taken = {*columns, "fid", "geom", "geometry", "rowid", "oid", "_rowid_", ""}
+    own = {column.lower() for column in theirs}
+    for column in theirs:
+        name = column.replace("\0", "")
+        while name.lower() in taken or (name != column and name.lower() in own):
+            name = "input_" + name
+        taken.add(name.lower())
+        columns[name] = _type_of([each.field.attributes.get(column) for each in plan.fields])
+    rows = [
+        (
+            *(each.field.number, each.field.name, each.status, each.reason or None, each.headland_m),
+            *(each.field.attributes.get(column) for column in theirs),
+        )
+        for each in plan.fields
+    ]
+    return Table("fields", "POLYGON", columns, rows, [each.field.shape for each in plan.fields])
+
+
+def _type_of(values: list[Any]) -> type:
+    present = [value.item() if isinstance(value, np.generic) else value for value in values if value is not None]
+    kinds = {str if type(value) is int and abs(value) >= 2**63 else type(value) for value in present}
+    if kinds == {int, float}:
+        return float
+    return kinds.pop() if len(kinds) == 1 and kinds <= {bool, int, float, bytes} else str

@@ -1,0 +1,103 @@
+"""Files are written whole or not at all, and never over an input."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import time
+import uuid
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import FieldrouteError
+
+_DRAFT = ".fieldroute-{}.part"
+_ABANDONED_S = 3600
+
+
+def check_target(path: Path, inputs: Iterable[Path]) -> None:
+    """Refuses now what would fail, or do harm, after the planning."""
+    try:
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+            raise FieldrouteError(f"{path} is an input, and is never written over. Choose another name for the output.")
+        if path.exists() and not path.is_file():
+            raise FieldrouteError(f"{path} is a folder or a device. Give the name of a file to write.")
+        folder = next(each for each in path.resolve().parents if each.exists())
+    except OSError as fault:
+        raise _cannot_write(path, fault) from None
+    if not folder.is_dir():
+        raise FieldrouteError(f"Cannot write {path}: {folder} is a file, not a folder. Choose another place.")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise FieldrouteError(f"Cannot write {path}: {folder} is read-only. Choose another place.")
+
+
+def write_files(contents: Mapping[Path, bytes | Iterable[bytes]]) -> None:
+    """No file is replaced before all are safely on disk."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, data in contents.items():
+            path.resolve().parent.mkdir(parents=True, exist_ok=True)
+            drafts[path] = _draft_beside(path.resolve())
+            _write(drafts[path], data)
+        for path, draft in drafts.items():
+            _put_in_place(draft, path.resolve())
+    except OSError as fault:
+        raise _cannot_write(path, fault) from None
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink(missing_ok=True)
+
+
+def write_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """A new folder appears complete. In one that exists, such as a memory stick, other files stay as they are."""
+    if folder.exists():
+        write_files({folder / name: data for name, data in contents.items()})
+        return
+    draft = _draft_beside(folder)
+    try:
+        draft.mkdir(parents=True)
+        for name, data in contents.items():
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            _write(draft / name, data)
+        draft.rename(folder)
+    except OSError as fault:
+        raise _cannot_write(folder, fault) from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def sweep_drafts(folder: Path, older_than_s: float = _ABANDONED_S) -> None:
+    """Removes what a killed run left behind."""
+    with suppress(OSError):
+        for draft in folder.glob(_DRAFT.format("*")):
+            if draft.is_file() and time.time() - draft.stat().st_mtime >= older_than_s:
+                draft.unlink()
+
+
+def _draft_beside(path: Path) -> Path:
+    return path.with_name(_DRAFT.format(uuid.uuid4().hex[:12]))
+
+
+def _write(path: Path, data: bytes | Iterable[bytes]) -> None:
+    with path.open("xb") as file:
+        file.writelines([data] if isinstance(data, bytes) else data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _put_in_place(draft: Path, path: Path) -> None:
+    if path.is_file():
+        with suppress(OSError):
+            shutil.copymode(path, draft)
+    if path.suffix.lower() == ".gpkg":
+        # SQLite would replay the old file's journal onto the new one.
+        for journal in ("-wal", "-shm", "-journal"):
+            path.with_name(path.name + journal).unlink(missing_ok=True)
+    draft.replace(path)
+
+
+def _cannot_write(path: Path, fault: OSError) -> FieldrouteError:
+    way_out = "Close any program that has it open, or choose" if isinstance(fault, PermissionError) else "Choose"
+    return FieldrouteError(f"Cannot write {path}: {fault.strerror or fault}. {way_out} another place.")
