@@ -1,0 +1,125 @@
+"""What the algorithms share: the options as parameters, the help, and errors as sentences."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from dataclasses import Field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterVectorLayer,
+    QgsProcessingUtils,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...arp_core.options import flag_of
+from .. import ICON
+from ..bridge.child import PluginError
+from ..call import Call, is_blank
+from ..feedback import Reporter
+from ..inputs import plain_file
+from ..parameters import label_of, parameters_for
+
+LAYER_PARAMETERS = (QgsProcessingParameterFeatureSource, QgsProcessingParameterVectorLayer)
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    paragraphs: ClassVar[tuple[str, ...]]
+    options: ClassVar[tuple[Field[Any], ...]] = ()
+
+    def work(self, call: Call) -> dict[str, Any]:
+        """Does the job and returns the outputs, or raises PluginError."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def displayName(self) -> str:
+        return self.title
+
+    def shortDescription(self) -> str:
+        return self.summary
+
+    def shortHelpString(self) -> str:
+        return "\n".join((self.summary, *self.paragraphs))
+
+    def tags(self) -> list[str]:
+        return ["agriculture", "farm", "field", "headland", "track", "route", "guidance", "harvest", "tractor"]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def add_options(self, has_fields_layer: bool) -> None:
+        for option in self.options:
+            for parameter in parameters_for(option, has_fields_layer):
+                self.addParameter(parameter)
+
+    def choices(self, name: str) -> list[str]:
+        """What the command calls the entries of a list."""
+        return list(self.parameterDefinition(name).options())
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
+        """Takes more than QGIS's own check does, and names a wrong value by its label."""
+        for parameter in self.parameterDefinitions():
+            value = parameters.get(parameter.name())
+            if not self._left_to_planner(parameter, value, context) and not parameter.checkValueIsAcceptable(
+                value, context
+            ):
+                return False, f"“{parameter.description()}” ({parameter.name()}) {self._complaint(parameter, value)}"
+        return True, ""
+
+    def _left_to_planner(self, parameter: Any, value: Any, context: QgsProcessingContext) -> bool:
+        if isinstance(parameter, QgsProcessingParameterEnum):
+            return isinstance(value, str) and value.lower() in self.choices(parameter.name())
+        if isinstance(parameter, LAYER_PARAMETERS):
+            return plain_file(value, context) is not None
+        return isinstance(parameter, QgsProcessingParameterField)
+
+    def _complaint(self, parameter: Any, value: Any) -> str:
+        if is_blank(value):
+            return "is required."
+        if isinstance(parameter, QgsProcessingParameterNumber):
+            return f"must be a number from {parameter.minimum():.10g} to {parameter.maximum():.10g}, not {value}."
+        if isinstance(parameter, QgsProcessingParameterEnum):
+            return f"must be one of {', '.join(self.choices(parameter.name()))}, not {value}."
+        if isinstance(parameter, LAYER_PARAMETERS):
+            return f"is neither a layer nor a file that can be opened: {value}. Check the name and the folder."
+        return f"cannot be {value}."
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        labels = {flag_of(option): label_of(option) for option in self.options}
+        reporter = Reporter(feedback or QgsProcessingFeedback(), labels)
+        scratch = tempfile.mkdtemp(prefix="fieldroute-", dir=QgsProcessingUtils.tempFolder())
+        try:
+            results = self.work(Call(self, parameters, context, reporter, Path(scratch)))
+        except PluginError as error:
+            complaint = reporter.reworded(str(error))
+        except OSError as error:
+            complaint = f"{error.filename or 'A file'} cannot be used: {error.strerror or error}."
+        else:
+            reporter.feedback.setProgress(100)
+            return results
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+        # Raised out here, it has no cause for QGIS to print as a traceback.
+        raise QgsProcessingException(complaint)

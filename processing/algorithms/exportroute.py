@@ -1,0 +1,105 @@
+"""`fieldroute export`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterString,
+    QgsProcessingParameterVectorLayer,
+)
+
+from ...arp_core.options import EXPORT_FORMATS
+from ..bridge.child import PluginError
+from ..call import Call
+from ..inputs import file_of, plain_file
+from ..parameters import described
+from ..runtime import Runtime
+from .base import Algorithm
+
+# Each format's title, and the endings that its name may have, the usual one first. No ending means a folder.
+FORMATS = {
+    "geojson": ("GeoJSON route", (".geojson", ".json")),
+    "isoxml": ("ISOXML 4.3", ("", ".zip", ".xml")),
+    "isoxml-v3": ("ISOXML 3.3, for older terminals", ("", ".zip", ".xml")),
+    "shapefile": ("Shapefiles of boundaries and AB lines", ("", ".zip", ".shp")),
+    "kml": ("KML", (".kml", ".kmz")),
+    "gpx": ("GPX", (".gpx",)),
+    "agopengps": ("AgOpenGPS field folders", ("", ".zip")),
+    "waypoints": ("GeoJSON waypoints", (".geojson", ".json")),
+    "html": ("HTML report", (".html", ".htm")),
+    "png": ("PNG picture", (".png",)),
+}
+KNOWN_ENDINGS = {".gpkg", *(ending for _, endings in FORMATS.values() for ending in endings)}
+
+
+class ExportRoute(Algorithm):
+    title = "Export route"
+    summary = "Writes a plan, or one machine's share of it, for a tractor's terminal or another program."
+    paragraphs = (
+        "As the <b>plan</b>, choose any layer that Plan routes or Generate tracks made, or browse to its GeoPackage. "
+        "The whole saved plan is exported, whichever layer you choose.",
+        "ISOXML, shapefiles and AgOpenGPS make several files. Choose a <b>folder</b> for them, such as a memory stick, "
+        "or a <b>file</b> whose name ends in .zip.",
+    )
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        titles = [f"{FORMATS[name][0]} [{name}]" for name in EXPORT_FORMATS]
+        file = QgsProcessingParameterFileDestination("OUTPUT", "Exported file", optional=True)
+        folder = QgsProcessingParameterFolderDestination("FOLDER", "Or export into a folder", None, True, False)
+        for parameter, text in (
+            (QgsProcessingParameterVectorLayer("INPUT", "Plan"), "any layer of a plan, or its GeoPackage"),
+            (QgsProcessingParameterEnum("FORMAT", "Format", titles, defaultValue=0), "scripts may use the name in []"),
+            (QgsProcessingParameterString("MACHINE", "Only this machine", optional=True), "its number or its name"),
+            (file, "a name without an ending gets the format's own, or is a folder where there are several files"),
+            (folder, "used in place of the exported file; other files in it stay as they are"),
+        ):
+            self.addParameter(described(parameter, text))
+        self.addOutput(QgsProcessingOutputNumber("FILES", "Number of files written"))
+
+    def choices(self, name: str) -> list[str]:
+        return list(EXPORT_FORMATS)
+
+    def work(self, call: Call) -> dict[str, Any]:
+        plan = self._plan(call)
+        call.inputs.append(plan)
+        call.reporter.names.update({"--machine": call.label("MACHINE"), "`fieldroute plan`": "Plan routes"})
+        format = call.choice("FORMAT")
+        target = self._target(call, plan, format)
+        machine = [f"--machine={call.text('MACHINE')}"] if call.has("MACHINE") else []
+        arguments = ["export", str(plan), f"--format={format}", f"--output={target}", "--json", *machine]
+        files = Runtime().run(arguments, call.reporter)["files"]
+        call.reporter.note(f"Wrote {files[0]}" if len(files) == 1 else f"Wrote {len(files)} files to {target}")
+        folder = target if target.is_dir() else target.parent
+        return {"OUTPUT": str(target if target.exists() else folder), "FOLDER": str(folder), "FILES": len(files)}
+
+    def _plan(self, call: Call) -> Path:
+        if path := plain_file(call.values.get("INPUT"), call.context):
+            return path
+        layer = self.parameterAsVectorLayer(call.values, "INPUT", call.context)
+        path = None if layer is None else file_of(layer)
+        if path is None or path.suffix.lower() != ".gpkg":
+            raise PluginError("“Plan” is not part of a plan. Choose a layer that Plan routes or Generate tracks made.")
+        if layer.isModified():
+            call.reporter.warn(f"“{layer.name()}” has unsaved edits, which are not exported.")
+        return path
+
+    def _target(self, call: Call, plan: Path, format: str) -> Path:
+        title, endings = FORMATS[format]
+        if call.has("FOLDER"):
+            folder = call.target("FOLDER")
+            return folder / (plan.stem + endings[0]) if endings[0] else folder
+        if not call.has("OUTPUT"):
+            raise PluginError(f"Say where the export goes, under “{call.label('OUTPUT')}”.")
+        target = call.target("OUTPUT")
+        if target.suffix == ".file":  # What Processing adds to a name that has no ending.
+            return target.with_name(target.stem + endings[0])
+        if target.suffix.lower() in KNOWN_ENDINGS - {"", *endings}:
+            fitting = " or ".join(filter(None, endings))
+            raise PluginError(f"{target.name} is no name for {title}. End it in {fitting}, or choose another format.")
+        return target if target.suffix else target.with_name(target.name + endings[0])

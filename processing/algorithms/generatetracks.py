@@ -1,0 +1,22 @@
+"""`fieldroute tracks`."""
+
+from __future__ import annotations
+
+from ...arp_core.options import OPTIONS
+from .planning import PlanningAlgorithm
+
+
+class GenerateTracks(PlanningAlgorithm):
+    title = "Generate tracks"
+    summary = "Lays out each field's headland and tracks, without planning a route."
+    paragraphs = (
+        "Use it to try a <b>working width</b>, a <b>turning radius</b> or a track direction quickly. Plan routes lays "
+        "the fields out in the same way.",
+        "A field's tracks follow its <b>AB line</b>, if it has one. Holes in a field are <b>obstacles</b> too. Layers "
+        "may be in any CRS; lengths are true ground lengths.",
+    )
+    options = tuple(option for option in OPTIONS.values() if option.metadata.get("layout"))
+    command = "tracks"
+    product = "Tracks"
+    layers = ("tracks", "unworked", "headlands", "fields")
+    totals = ("fields", "skipped", "tracks", "area_ha", "coverage", "working_m")

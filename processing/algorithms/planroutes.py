@@ -1,0 +1,29 @@
+"""`fieldroute plan`."""
+
+from __future__ import annotations
+
+from ...arp_core.options import OPTIONS
+from ..plan_file import LAYER_TITLES
+from .planning import EXTRA_FILES, TOTALS, PlanningAlgorithm
+
+
+class PlanRoutes(PlanningAlgorithm):
+    title = "Plan routes"
+    summary = "Lays out headlands and tracks, and plans drivable tours over them with as little idle driving as it can."
+    paragraphs = (
+        "Choose the <b>fields</b>, and give the implement's <b>working width</b> and the machine's least "
+        "<b>turning radius</b>. The rest is optional. Layers may be in any CRS; lengths are true ground lengths.",
+        "Work the headland <b>first</b> to harvest, and <b>last</b> to sow.",
+        "<b>Machines</b> has a row for each kind. A machine returns to the <b>depot</b> when it has worked its "
+        "capacity: metres, or tonnes if you give a yield under Advanced. With no rows, one machine does it all.",
+        "Without <b>entrances</b>, the planner chooses them. Without <b>roads</b>, it drives around the fields, and "
+        "road distances are estimates. A field's tracks follow its <b>AB line</b>, if it has one.",
+        "In the result, solid lines are work and dashed ones are idle driving. Zoom in to see the order of work, and "
+        "open the Temporal Controller to play the day.",
+    )
+    options = tuple(OPTIONS.values())
+    command = "plan"
+    product = "Plan"
+    layers = tuple(LAYER_TITLES)
+    totals = tuple(TOTALS)
+    extra_files = tuple(EXTRA_FILES)

@@ -1,0 +1,98 @@
+"""Turns the values in a dialog into the command's arguments."""
+
+from __future__ import annotations
+
+import csv
+from dataclasses import Field
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsCsException
+
+from ..arp_core.options import flag_of
+from .bridge.child import PluginError
+from .call import Call, is_blank
+from .inputs import hand_over
+from .parameters import MACHINE_COLUMNS, SECOND_FORM, SOURCE_TYPES, label_of, name_of
+
+
+def option_arguments(call: Call) -> list[str]:
+    arguments = []
+    for option in call.algorithm.options:
+        if option.metadata["kind"] == "flag":
+            wanted = call.algorithm.parameterAsBoolean(call.values, name_of(option), call.context)
+            arguments += [flag_of(option)] if wanted else []
+        elif (value := _value(call, option)) is not None:
+            # Joined by "=", a negative number or a column called "-x" is not taken for a flag.
+            arguments.append(f"{flag_of(option)}={value}")
+    return arguments
+
+
+def _value(call: Call, option: Field[Any]) -> Any:
+    name, kind = name_of(option), option.metadata["kind"]
+    first = _first_form(call, option) if call.has(name) else None
+    second_name = name + SECOND_FORM.get(kind, "")
+    if second_name == name or not call.has(second_name):
+        return first
+    if first is not None:
+        raise PluginError(f"“{label_of(option)}” is given twice. Clear it, or clear “{call.label(second_name)}”.")
+    if kind == "place":
+        return hand_over(call, second_name)
+    return call.path(second_name) if kind == "table" else call.text(second_name)
+
+
+def _first_form(call: Call, option: Field[Any]) -> Any:
+    name, kind = name_of(option), option.metadata["kind"]
+    asked = (call.values, name, call.context)
+    if kind in ("length", "number", "number_or_column"):
+        return call.algorithm.parameterAsDouble(*asked)
+    if kind in ("count", "integer"):
+        return call.algorithm.parameterAsInt(*asked)
+    if kind in SOURCE_TYPES:
+        return hand_over(call, name)
+    if kind == "choice":
+        return call.choice(name)
+    if kind == "place":
+        return _lon_lat(call, name)
+    if kind == "table":
+        return _machine_table(call, name)
+    if kind == "lengths" and isinstance(call.values[name], (list, tuple)):
+        return ",".join(map(str, call.values[name]))
+    if option.name == "crs":
+        crs = call.algorithm.parameterAsCrs(*asked)
+        return (crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()) if crs.isValid() else None
+    return call.text(name)
+
+
+def _lon_lat(call: Call, name: str) -> str:
+    """A point that states no CRS is in the project's, or else in degrees as the command has it."""
+    wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
+    try:
+        point = call.algorithm.parameterAsPoint(call.values, name, call.context, wgs84)
+    except QgsCsException as error:
+        raise PluginError("The depot cannot be placed on the Earth. Pick it on the map again.") from error
+    if abs(point.x()) > 360 or abs(point.y()) > 360:
+        place = f"{point.x():.10g},{point.y():.10g}"
+        raise PluginError(f"The depot {place} is not in degrees. Add its CRS, as in {place} [EPSG:25832].")
+    return f"{point.x():.9f},{point.y():.9f}"
+
+
+def _machine_table(call: Call, name: str) -> Path | None:
+    matrix = call.algorithm.parameterAsMatrix(call.values, name, call.context)
+    cells = ["" if is_blank(cell) else str(cell) for cell in matrix]
+    if not any(cells):
+        return None
+    width = len(MACHINE_COLUMNS)
+    if len(cells) % width:
+        raise PluginError(
+            f"“{call.label(name)}” needs a name, a count and a capacity in each row, as in Combine,2,9000."
+        )
+    path = call.scratch / "machine-table.csv"
+    call.reporter.names[path.name] = call.label(name)
+    call.reporter.names.update(
+        {f"{path.name}, line {row + 2}": f"{call.label(name)}, row {row + 1}" for row in range(len(cells) // width)}
+    )
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        rows = [cells[start : start + width] for start in range(0, len(cells), width)]
+        csv.writer(stream).writerows([MACHINE_COLUMNS, *rows])
+    return path

@@ -1,0 +1,1 @@
+"""Finds a Python, builds the private environment and runs the planner in it. Standard library only: no QGIS."""

@@ -1,0 +1,74 @@
+"""Runs one of the planner's commands, and reads its progress, which comes as a JSON object a line."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .child import Listener, Outcome, PluginError, run_child
+from .platforms import Host, Interpreter, child_environment
+
+LAUNCHER = Path(__file__).with_name("launch.py")
+SOME_JOBS_FAILED = 1
+# The planner then prints where it met a fault of its own, which goes to the log panel for a bug report.
+TRACEBACK = "FIELDROUTE_TRACEBACK"
+
+
+class UnfitPython(PluginError):
+    """The interpreter does not start, or cannot import the planner."""
+
+
+def run_planner(host: Host, python: Interpreter, arguments: Sequence[str], listener: Listener) -> dict[str, Any]:
+    """Returns what the command prints with --json."""
+    errors = []
+
+    def hear(line: str) -> None:
+        event = _object(line)
+        if "stage" in event:
+            listener.progress(event["stage"], event["done"])
+        elif "warning" in event:
+            listener.warn(event["warning"])
+        elif "note" in event:
+            listener.note(event["note"])
+        elif "error" in event:
+            errors.append(event["error"])
+
+    command = [python.executable, str(LAUNCHER), *arguments, "--progress=json"]
+    try:
+        outcome = run_child(command, {**child_environment(host, python), TRACEBACK: "1"}, listener, hear)
+    except OSError as error:
+        raise UnfitPython(f"{python.executable} does not start: {error.strerror}.") from error
+    printed = _object("\n".join(outcome.stdout))
+    if outcome.status == 0 or (outcome.status == SOME_JOBS_FAILED and printed):
+        return printed
+    outcome.stderr = [line for line in outcome.stderr if not _object(line)]
+    if errors and TRACEBACK not in errors[-1]:
+        raise PluginError(" ".join(errors))
+    listener.detail("\n".join(outcome.stderr[-40:]))
+    raise _crash(python, outcome)
+
+
+def _object(text: str) -> dict[str, Any]:
+    try:
+        value = json.loads(text)
+    except ValueError:
+        return {}
+    return value if isinstance(value, dict) else {}
+
+
+def _crash(python: Interpreter, outcome: Outcome) -> PluginError:
+    for line in reversed(outcome.stderr):
+        kind, _, cause = line.partition(": ")
+        if kind in ("ModuleNotFoundError", "ImportError", "SyntaxError"):
+            return UnfitPython(f"{python.executable} cannot load the planner: {cause.rstrip('.')}.")
+    if outcome.status < 0:
+        return PluginError(
+            f"The planner was ended from outside (signal {-outcome.status}), perhaps for lack of memory. "
+            "Try again with fewer fields."
+        )
+    return PluginError(
+        f"The planner stopped unexpectedly ({outcome.last_words}). "
+        "Please report this, with the Fieldroute tab of View > Panels > Log Messages."
+    )

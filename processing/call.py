@@ -1,0 +1,59 @@
+"""One run of an algorithm: its values, and what it has read so far."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext
+
+from .bridge.child import PluginError
+from .feedback import Reporter
+
+
+def is_blank(value: Any) -> bool:
+    """Dialogs, models and scripts each have their own way of giving nothing."""
+    if isinstance(value, (str, list)):
+        return not (value.strip() if isinstance(value, str) else value)
+    return value is None or (type(value).__name__ == "QVariant" and value.isNull())
+
+
+@dataclass
+class Call:
+    algorithm: Any
+    values: dict[str, Any]
+    context: QgsProcessingContext
+    reporter: Reporter
+    scratch: Path
+    inputs: list[Path] = field(default_factory=list)
+
+    def has(self, name: str) -> bool:
+        return not is_blank(self.values.get(name))
+
+    def label(self, name: str) -> str:
+        return str(self.algorithm.parameterDefinition(name).description())
+
+    def text(self, name: str) -> str:
+        return str(self.algorithm.parameterAsString(self.values, name, self.context))
+
+    def choice(self, name: str) -> str:
+        """Scripts may give a choice by its name, as the command takes it, or by its place in the list."""
+        value, choices = self.values.get(name), self.algorithm.choices(name)
+        if isinstance(value, str) and value.lower() in choices:
+            return value.lower()
+        return str(choices[self.algorithm.parameterAsEnum(self.values, name, self.context)])
+
+    def path(self, name: str) -> Path:
+        path = Path(self.algorithm.parameterAsFile(self.values, name, self.context)).absolute()
+        self.inputs.append(path)
+        return path
+
+    def target(self, name: str, path: str = "") -> Path:
+        """Where an output goes. Ask for it after the inputs: the planner sees only copies, and cannot guard them."""
+        target = Path(path or self.algorithm.parameterAsFileOutput(self.values, name, self.context)).absolute()
+        if target.exists() and any(source.exists() and target.samefile(source) for source in self.inputs):
+            raise PluginError(
+                f"{target} holds an input, and is not written over. Give “{self.label(name)}” another name."
+            )
+        return target

@@ -1,0 +1,122 @@
+"""Hands layers to the planner as files, just as the user sees them: selection, filter and unsaved edits included."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsFields,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from .bridge.child import Cancelled, PluginError
+from .call import Call
+
+# The planner reads these more carefully than QGIS does, which takes a file's first layer and cannot open ISOXML.
+PLANNER_SUFFIXES = ("", ".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".gdb", ".xml", ".zip", ".parquet")
+
+
+def file_of(layer: Any) -> Path | None:
+    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    return Path(path).absolute() if path else None
+
+
+def plain_file(value: Any, context: QgsProcessingContext) -> Path | None:
+    """The file that a value names, if the planner should read it for itself because it is not open in the project."""
+    if not isinstance(value, str) or not value or Path(value).suffix.lower() not in PLANNER_SUFFIXES:
+        return None
+    try:
+        exists = Path(value).exists()
+    except OSError:  # A database layer's source can be too long for a file name.
+        return None
+    return (
+        Path(value).absolute() if exists and not QgsProcessingUtils.mapLayerFromString(value, context, False) else None
+    )
+
+
+def hand_over(call: Call, name: str) -> Path | None:
+    """None for an optional layer that is empty."""
+    if path := plain_file(call.values.get(name), call.context):
+        call.inputs.append(path)
+        return path
+    source = call.algorithm.parameterAsSource(call.values, name, call.context)
+    if source is None:
+        raise PluginError(f"The layer for “{call.label(name)}” cannot be opened. Choose another.")
+    layer = _layer_behind(call, name)
+    if layer is not None and (path := file_of(layer)):
+        call.inputs.append(path)
+    title = source.sourceName() or call.label(name)
+    if not source.sourceCrs().isValid() and not call.has("CRS"):
+        raise PluginError(f"“{title}” has no coordinate system. Set one under Layer Properties > Source.")
+    path = call.scratch / name / (re.sub(r"[^\w -]", "_", title)[:60] + "_.gpkg")
+    call.reporter.names.update({path.name: title, str(path): title})
+    # A GeoPackage's row id is no column of the user's, and is unset in an unsaved feature.
+    row_id = layer.primaryKeyAttributes() if layer is not None and layer.storageType() == "GPKG" else []
+    if _copy(source, path, row_id, call):
+        return path
+    if name == "INPUT":
+        raise PluginError(f"“{title}” has no features to plan. Select some, or clear “Selected features only”.")
+    call.reporter.warn(f"“{title}” has no features, so “{call.label(name)}” is left out.")
+    return None
+
+
+def _layer_behind(call: Call, name: str) -> QgsVectorLayer | None:
+    value = call.values.get(name)
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    return call.algorithm.parameterAsVectorLayer({name: value}, name, call.context)
+
+
+def _copy(source: QgsProcessingFeatureSource, path: Path, left_out: list[int], call: Call) -> int:
+    """Returns the number of features written."""
+    kept = [index for index in range(source.fields().count()) if index not in left_out]
+    columns = _columns([source.fields().at(index) for index in kept])
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName, options.fileEncoding = "GPKG", "features", "UTF-8"
+    options.layerOptions = ["FID=fieldroute_row", "GEOMETRY_NAME=fieldroute_shape", "SPATIAL_INDEX=NO"]
+    path.parent.mkdir()
+    writer = QgsVectorFileWriter.create(
+        str(path), columns, QgsWkbTypes.Type.Unknown, source.sourceCrs(), call.context.transformContext(), options
+    )
+    count = 0
+    try:
+        # The planner repairs invalid polygons, and says so.
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+            if call.reporter.feedback.isCanceled():
+                raise Cancelled
+            copy = QgsFeature(columns)
+            copy.setGeometry(feature.geometry())
+            values = feature.attributes()
+            copy.setAttributes([values[index] for index in kept])
+            if writer.hasError() or not writer.addFeature(copy):
+                raise PluginError(f"“{source.sourceName()}” cannot be copied for the planner: {writer.errorMessage()}")
+            count += 1
+    finally:
+        del writer  # Closes the file.
+    return count
+
+
+def _columns(fields: list[QgsField]) -> QgsFields:
+    """A GeoPackage takes names that differ only in case for the same, and would hold texts to their stated length."""
+    columns, taken = QgsFields(), set()
+    for field in fields:
+        column = QgsField(field)
+        while column.name().lower() in taken:
+            column.setName(column.name() + "_")
+        column.setLength(0)
+        taken.add(column.name().lower())
+        columns.append(column)
+    return columns

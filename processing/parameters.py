@@ -1,0 +1,128 @@
+"""Makes the dialogs' parameters from the command's options."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import MISSING, Field
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterDistance,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMatrix,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
+    QgsProcessingParameterString,
+    QgsUnitTypes,
+)
+
+from ..arp_core.options import flag_of
+
+INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
+LARGEST_INTEGER = 2**31 - 1
+MACHINE_COLUMNS = ["Name", "Count", "Capacity"]
+STARTING_LENGTH_M = 6.0
+SOURCE_TYPES = {
+    "points": QgsProcessing.SourceType.TypeVectorPoint,
+    "lines": QgsProcessing.SourceType.TypeVectorLine,
+    "shapes": QgsProcessing.SourceType.TypeVectorAnyGeometry,
+}
+# An option that takes either of two things has a second parameter, whose name ends like this.
+SECOND_FORM = {"number_or_column": "_COLUMN", "place": "_LAYER", "table": "_FILE"}
+
+
+def name_of(option: Field[Any]) -> str:
+    return flag_of(option)[2:].replace("-", "_").upper()
+
+
+def label_of(option: Field[Any]) -> str:
+    return str(option.metadata["label"])
+
+
+def described(
+    parameter: QgsProcessingParameterDefinition, text: str, advanced: bool = False
+) -> QgsProcessingParameterDefinition:
+    parameter.setHelp(text[0].upper() + text[1:].rstrip(".") + ".")
+    if advanced:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def parameters_for(option: Field[Any], has_fields_layer: bool) -> list[QgsProcessingParameterDefinition]:
+    about, name, label = option.metadata, name_of(option), label_of(option)
+    kind, text, advanced = about["kind"], about["help"], about.get("advanced", False)
+    second_name = name + SECOND_FORM.get(kind, "")
+    if kind == "number_or_column":
+        column = _column(second_name, f"{label} from a column", has_fields_layer)
+        return [described(_number(option), text, advanced), described(column, text, True)]
+    if kind == "place":
+        text = text.partition(": ")[2] or text
+        points = [SOURCE_TYPES["points"]]
+        layer = QgsProcessingParameterFeatureSource(second_name, f"{label} from a layer", points, optional=True)
+        return [
+            described(QgsProcessingParameterPoint(name, f"{label} (… picks it on the map)", optional=True), text),
+            described(layer, f"a layer with one point, or one selected: {text}", True),
+        ]
+    if kind == "table":
+        table = QgsProcessingParameterMatrix(name, label, 1, False, MACHINE_COLUMNS, optional=True)
+        file = QgsProcessingParameterFile(second_name, f"{label} from a file", optional=True)
+        rows = "a row for each kind of machine. Capacity is in working metres, or in tonnes where a yield is given"
+        return [described(table, f"{rows} (default: one machine that never fills up)"), described(file, text, True)]
+    if kind == "lengths":
+        # The table of machines says the same more plainly.
+        parameter = QgsProcessingParameterString(name, f"{label} ({about['unit']}, parted by commas)", optional=True)
+        return [described(parameter, text, True)]
+    return [described(_single(option, has_fields_layer), text, advanced)]
+
+
+def _single(option: Field[Any], has_fields_layer: bool) -> QgsProcessingParameterDefinition:
+    name, label, kind = name_of(option), label_of(option), option.metadata["kind"]
+    if kind in ("length", "number", "count", "integer"):
+        return _number(option)
+    if kind in SOURCE_TYPES:
+        return QgsProcessingParameterFeatureSource(name, label, [SOURCE_TYPES[kind]], optional=True)
+    if kind == "flag":
+        return QgsProcessingParameterBoolean(name, label, option.default)
+    if kind == "choice":
+        choices = list(option.metadata["choices"])
+        return QgsProcessingParameterEnum(name, label, choices, defaultValue=choices.index(option.default))
+    if option.name == "crs":
+        return QgsProcessingParameterCrs(name, label, optional=True)
+    if option.name.endswith("_column"):
+        return _column(name, label, has_fields_layer)
+    return QgsProcessingParameterString(name, label, optional=True)
+
+
+def _column(name: str, label: str, has_fields_layer: bool) -> QgsProcessingParameterDefinition:
+    if has_fields_layer:
+        return QgsProcessingParameterField(name, label, parentLayerParameterName="INPUT", optional=True)
+    return QgsProcessingParameterString(name, label, optional=True)
+
+
+def _number(option: Field[Any]) -> QgsProcessingParameterDefinition:
+    name, label, about = name_of(option), label_of(option), option.metadata
+    default, optional = None if option.default is MISSING else option.default, option.default is None
+    if about["kind"] == "length":
+        # Its widget offers feet and other units, and hands on metres.
+        parameter = QgsProcessingParameterDistance(name, label, default, optional=optional)
+        parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
+    else:
+        label += f" ({about['unit']})" if "unit" in about else ""
+        whole = about["kind"] in ("count", "integer")
+        parameter = QgsProcessingParameterNumber(name, label, INTEGER if whole else DOUBLE, default, optional)
+    if option.default is MISSING:
+        # A script must still give it: a silent default would plan for the wrong machine.
+        parameter.setGuiDefaultValueOverride(STARTING_LENGTH_M)
+    least, most = about.get("limits", (0, math.inf))
+    parameter.setMinimum(least)
+    parameter.setMaximum(min(most, LARGEST_INTEGER))
+    if parameter.dataType() == DOUBLE:
+        parameter.setMetadata({"widget_wrapper": {"decimals": 3 if about["kind"] == "length" else 2}})
+    return parameter

@@ -1,0 +1,80 @@
+"""Reads what the plugin needs from a plan GeoPackage, and puts a finished one in its place."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import sqlite3
+import uuid
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+from .bridge.child import PluginError
+
+# From the top of the map to the bottom.
+LAYER_TITLES = {
+    "depot": "Depot",
+    "entrances": "Entrances",
+    "route": "Route",
+    "tracks": "Tracks",
+    "unworked": "Unworked land",
+    "headlands": "Headlands",
+    "fields": "Fields",
+    "tours": "Tours",
+}
+
+
+def rows(plan: Path, query: str) -> list[Any]:
+    with closing(sqlite3.connect(plan)) as database:
+        return database.execute(query).fetchall()
+
+
+def tables(plan: Path) -> set[str]:
+    return {name for (name,) in rows(plan, "SELECT name FROM sqlite_master WHERE type = 'table'")}
+
+
+def layer_source(plan: Path, name: str) -> str:
+    return f"{plan}|layername={name}"
+
+
+def record_inputs(plan: Path, inputs: list[Path], folder: Path) -> None:
+    """A plan lists its inputs so that no export writes over them, but the planner has seen only scratch copies."""
+    ways = [Path(os.path.relpath(path, folder)).as_posix() for path in inputs if path.drive == folder.drive]
+    with closing(sqlite3.connect(plan)) as database, database:
+        database.execute("UPDATE fieldroute SET value = ? WHERE key = 'inputs'", (json.dumps(ways),))
+
+
+def publish(staged: Path, target: Path) -> None:
+    """Whole or not at all."""
+    partial = target.with_name(f".{uuid.uuid4().hex}.part")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        if not _overwritten_in_place(staged, target):
+            shutil.copyfile(staged, partial)
+            for journal in ("-wal", "-shm", "-journal"):
+                Path(f"{target}{journal}").unlink(missing_ok=True)
+            partial.replace(target)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _overwritten_in_place(staged: Path, target: Path) -> bool:
+    """QGIS often has the last plan open. Swapping the file would then fail on Windows, and elsewhere leave a stale
+    journal to corrupt the new one, so SQLite does it in one transaction.
+    """
+    if not target.is_file():
+        return False
+
+    def give_up_if_locked(status: int, remaining: int, total: int) -> None:
+        if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, on which Python would wait for ever
+            raise PluginError(f"{target} is being edited. Save or close it, or choose another file.")
+
+    try:
+        with closing(sqlite3.connect(staged)) as source, closing(sqlite3.connect(target, timeout=2)) as old:
+            source.backup(old, progress=give_up_if_locked)
+    except sqlite3.DatabaseError:
+        return False
+    return True

@@ -1,0 +1,58 @@
+"""Fieldroute's branch of the Processing toolbox, and its page in the Processing options."""
+
+from __future__ import annotations
+
+from processing.core.ProcessingConfig import ProcessingConfig, Setting  # QGIS's package, not this one
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..arp_core import __version__
+from . import ICON
+from .algorithms.batchplan import BatchPlan
+from .algorithms.exportroute import ExportRoute
+from .algorithms.generatetracks import GenerateTracks
+from .algorithms.planroutes import PlanRoutes
+from .algorithms.setup import SetUp
+from .runtime import PYTHON_SETTING
+
+
+class FieldrouteProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "fieldroute"
+
+    def name(self) -> str:
+        return "Fieldroute"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def load(self) -> bool:
+        label = "Python interpreter (empty: find one)"
+        setting = Setting(self.name(), PYTHON_SETTING, label, "", valuetype=Setting.FILE)
+        setting.read()
+        ProcessingConfig.settingIcons[self.name()] = self.icon()
+        ProcessingConfig.addSetting(setting)
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        ProcessingConfig.settings.pop(PYTHON_SETTING, None)
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (PlanRoutes, GenerateTracks, BatchPlan, ExportRoute, SetUp):
+            self.addAlgorithm(algorithm())
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return ["gpkg"]
+
+    def defaultVectorFileExtension(self, hasGeometry: bool = True) -> str:
+        return "gpkg"
+
+    def supportsNonFileBasedOutput(self) -> bool:
+        return False

@@ -1,0 +1,31 @@
+"""The styles of all but the route. They are quiet, so that the tours' colours stand out."""
+
+from __future__ import annotations
+
+from qgis.core import QgsSingleSymbolRenderer, QgsVectorLayer, QgsVectorLayerSimpleLabeling
+
+from .symbols import fill, label, line, marker, renderer, rule
+
+NAMES_FROM_SCALE = 25_000
+RED = "#c62828"
+
+
+def style_ground(layer: QgsVectorLayer, name: str) -> None:
+    if name == "fields":
+        planned = rule("Planned", "\"status\" = 'planned'", fill("#f1f5e4", "#55683f", 0.4))
+        layer.setRenderer(renderer(planned, rule("Skipped", "\"status\" = 'skipped'", fill("#e3e3e3", RED, 0.4))))
+        names = label('"name"', 9)
+        names.scaleVisibility, names.minimumScale = True, NAMES_FROM_SCALE
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(names))
+        layer.setLabelsEnabled(True)
+    elif name == "tracks":
+        tracks = rule("Track", "\"kind\" = 'track'", line("#9aa88a", 0.15))
+        layer.setRenderer(renderer(tracks, rule("Headland pass", "\"kind\" = 'headland'", line("#b3a06a", 0.15))))
+    else:
+        symbols = {
+            "headlands": fill("#ebe0bf"),
+            "unworked": fill("229,57,53,130", RED, 0.1),
+            "entrances": marker("diamond", "#ffd23f", 3.4),
+            "depot": marker("star", "#26301f", 6.5, "#ffffff", 0.4),
+        }
+        layer.setRenderer(QgsSingleSymbolRenderer(symbols[name]))

@@ -1,0 +1,139 @@
+"""The route's style: a colour for each tour, arrows, the order of work, and the machines on their way."""
+
+from __future__ import annotations
+
+import datetime
+from pathlib import Path
+
+from qgis.core import (
+    QgsGeometryGeneratorSymbolLayer,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRuleBasedRenderer,
+    QgsSymbol,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+    QgsVectorLayerTemporalProperties,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..plan_file import rows
+from .symbols import label, line, marker, renderer, rule
+
+START_HOUR = 8
+ORDER_FROM_SCALE = 2_500
+ARROWS_FROM_SCALE = 15_000
+FIRST_COLOURS = ("#0b6fb8", "#e06c00", "#1b8a4c", "#9c3fb5", "#00969e", "#d6336c", "#7a5230", "#3f3fb0", "#8a8a00")
+WORKING = "\"kind\" IN ('track', 'headland')"
+ORDER = f'array_find(array_agg("seq", group_by:="tour", filter:={WORKING}, order_by:="seq"), "seq") + 1'
+
+
+def colour_of(tour: int) -> str:
+    if tour <= len(FIRST_COLOURS):
+        return FIRST_COLOURS[tour - 1]
+    golden_turn = 0.381966  # keeps neighbouring numbers far apart in hue, however many there are
+    return str(QColor.fromHsvF(tour * golden_turn % 1, 0.85, (0.55, 0.7, 0.85)[tour % 3]).name())
+
+
+def style_route(layer: QgsVectorLayer, plan: Path) -> None:
+    today = datetime.date.today()
+    start = f"make_datetime({today.year}, {today.month}, {today.day}, {START_HOUR}, 0, 0)"
+    # Seconds into the plan; NULL while the Temporal Controller is off. QGIS filters layers by the map's time as read
+    # off the clock, whatever its time zone, so this does too.
+    now = f"(epoch(to_datetime(format_date(@map_end_time, 'yyyy-MM-ddTHH:mm:ss'))) - epoch({start})) / 1000"
+    driven = f'(@map_end_time IS NULL OR "end_s" <= {now})'
+    tours = [_tour(tour, machine, driven) for tour, machine in _tours(plan)]
+    layer.setRenderer(renderer(*tours, _machines(plan, now)))
+
+    order = label(f"if({WORKING} AND {driven}, {ORDER}, NULL)", 8)
+    order.placement = QgsPalLayerSettings.Placement.Horizontal
+    order.scaleVisibility, order.minimumScale = True, ORDER_FROM_SCALE
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(order))
+    layer.setLabelsEnabled(True)
+
+    [(last_s,)] = rows(plan, "SELECT coalesce(max(end_s), 0) FROM route")
+    timing = layer.temporalProperties()
+    timing.setMode(_from_expressions())
+    timing.setStartExpression(f'{start} + make_interval(seconds:="start_s")')
+    # A row stays once it is driven. The margin gives the animation a last frame with every machine home.
+    timing.setEndExpression(f"{start} + make_interval(seconds:={round(last_s * 1.01) + 60})")
+    timing.setIsActive(True)
+
+
+def style_tours(layer: QgsVectorLayer, plan: Path) -> None:
+    rules = [rule(f"Tour {tour}", f'"tour" = {tour}', line(colour_of(tour), 0.3)) for tour, _ in _tours(plan)]
+    layer.setRenderer(renderer(*rules))
+
+
+def _tours(plan: Path) -> list[tuple[int, str]]:
+    return rows(plan, "SELECT DISTINCT tour, machine_name FROM route ORDER BY tour")
+
+
+def _from_expressions() -> object:
+    # In QGIS 3.22 this enum has no members under its own name.
+    modes = QgsVectorLayerTemporalProperties.TemporalMode
+    name = "ModeFeatureDateTimeStartAndEndFromExpressions"
+    return getattr(modes if hasattr(modes, name) else QgsVectorLayerTemporalProperties, name)
+
+
+def _tour(tour: int, machine: str, driven: str) -> QgsRuleBasedRenderer.Rule:
+    colour = colour_of(tour)
+    idle = line(colour, 0.25, "1.2;0.9")
+    idle[0].setDataDefinedProperty(
+        QgsSymbolLayer.Property.PropertyCustomDash,
+        QgsProperty.fromExpression("if(\"reversing\", '0.3;0.4', '1.2;0.9')"),
+    )
+    children = [
+        rule("Working", WORKING, _with_arrows(line(colour, 0.45), colour, 1.9)),
+        rule("Idle", f"NOT {WORKING}", _with_arrows(idle, colour, 1.4)),
+    ]
+    return rule(f"Tour {tour}: {machine}", f'"tour" = {tour} AND {driven}', children=children)
+
+
+def _with_arrows(symbol: QgsLineSymbol, colour: str, size: float) -> QgsLineSymbol:
+    arrows = QgsMarkerLineSymbolLayer(True, 45)
+    arrows.setOffsetAlongLine(12)
+    arrows.setSubSymbol(marker("filled_arrowhead", colour, size * 1.3, colour, 0.1))
+    near = QgsProperty.fromExpression(f"coalesce(@map_scale, 0) <= {ARROWS_FROM_SCALE}")
+    arrows.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyLayerEnabled, near)
+    symbol.appendSymbolLayer(arrows)
+    return symbol
+
+
+def _machines(plan: Path, now: str) -> QgsRuleBasedRenderer.Rule:
+    """Each machine's dot, and the part of its present row that lies behind it."""
+    along = f'length($geometry) * coalesce(clamp(0, ({now} - "start_s") / ("end_s" - "start_s"), 1), 1)'
+    colours = ", ".join(f"'{tour}', '{colour_of(tour)}'" for tour, _ in _tours(plan))
+    colour = QgsProperty.fromExpression(f"coalesce(map_get(map({colours}), to_string(\"tour\")), '{colour_of(1)}')")
+    trail, dot = line(colour_of(1), 0.45), marker("circle", colour_of(1), 4.2, "#ffffff", 0.6)
+    trail[0].setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeColor, colour)
+    trail[0].setDataDefinedProperty(
+        QgsSymbolLayer.Property.PropertyStrokeWidth, QgsProperty.fromExpression(f"if({WORKING}, 0.45, 0.2)")
+    )
+    dot[0].setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillColor, colour)
+    at = f"coalesce(line_interpolate_point($geometry, {along}), end_point($geometry))"
+    symbol = QgsLineSymbol(
+        [_generated("Line", f"line_substring($geometry, 0, {along})", trail), _generated("Marker", at, dot)]
+    )
+    here = f'@map_end_time IS NOT NULL AND "start_s" <= {now} AND {now} < {_leaves_at(plan)}'
+    return rule("Machines, while animated", here, symbol)
+
+
+def _leaves_at(plan: Path) -> str:
+    """An expression for when a machine starts its next row: later than `end_s` where it waits or has finished."""
+    route = rows(plan, "SELECT machine, tour, seq, start_s, end_s FROM route ORDER BY machine, tour, seq")
+    waits = []
+    for index, (machine, tour, seq, _, end_s) in enumerate(route, 1):
+        leaves_s = route[index][3] if index < len(route) and route[index][0] == machine else 1e12
+        if leaves_s > end_s:
+            waits.append(f"'{tour}-{seq}', {leaves_s!r}")
+    return f'coalesce(map_get(map({", ".join(waits)}), "tour" || \'-\' || "seq"), "end_s")'
+
+
+def _generated(kind: str, geometry: str, symbol: QgsSymbol) -> QgsSymbolLayer:
+    generator = QgsGeometryGeneratorSymbolLayer.create({"SymbolType": kind, "geometryModifier": geometry})
+    generator.setSubSymbol(symbol)
+    return generator
