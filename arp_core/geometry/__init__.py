@@ -1,0 +1,1 @@
+"""Steerable curves and the tests on them, which the layout and the paths share."""

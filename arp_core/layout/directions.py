@@ -1,0 +1,86 @@
+"""Finds the directions and sideways offsets in which an area is cheap to work."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from shapely import Polygon
+
+from ..geometry.shapes import edges_of
+from .bands import cut_bands, estimate
+from .parts import Ground
+
+_COARSE_ANGLES = 24
+_LONG_EDGES = 10
+_FINE_OFFSETS = 6
+_FINE_TURNS = np.radians([-3.0, -1.5, -0.5, 0.0, 0.5, 1.5, 3.0])
+_DISTINCT = math.radians(8)
+
+
+class Block(NamedTuple):
+    """Parallel tracks over one area."""
+
+    edges: np.ndarray
+    angle: float
+    offset: float
+    work_m: float
+    turns_m: float
+
+    @property
+    def estimate_m(self) -> float:
+        return self.work_m + self.turns_m
+
+    def pieces(self, ground: Ground) -> np.ndarray:
+        return cut_bands(self.edges, self.angle, self.offset, ground.pitch, ground.radius)
+
+
+def best_blocks(ground: Ground, area: Polygon, count: int = 1, rough: bool = False) -> list[Block]:
+    """The `count` best in clearly different directions, cheapest first."""
+    area = area.simplify(ground.width / 200)
+    edges = edges_of(area)
+
+    def priced(trials: np.ndarray) -> Iterator[Block]:
+        costs = estimate(edges, trials, area.area, ground.pitch, ground.radius, bool(ground.options.reverse))
+        return (Block(edges, *trials[k], *costs[k]) for k in costs.sum(axis=1).argsort(kind="stable"))
+
+    if (line := ground.field.ab_line) is not None:
+        (x, y), (to_x, to_y) = line.coords[0][:2], line.coords[-1][:2]
+        angle = math.atan2(to_y - y, to_x - x)
+        return list(priced(np.array([[angle, y * math.cos(angle) - x * math.sin(angle)]])))
+    if ground.field.bearing_deg is not None:
+        angles = np.radians([90 - ground.field.bearing_deg])
+        return list(priced(_trials(edges, angles, ground.width, 2 * _FINE_OFFSETS)))[:count]
+
+    coarse = np.concatenate([_edge_angles(area, ground.width), np.arange(_COARSE_ANGLES) * math.pi / _COARSE_ANGLES])
+    leaders: list[Block] = []
+    for block in priced(_trials(edges, coarse, ground.width, 0 if rough else 1)):
+        if all(abs(math.sin(block.angle - other.angle)) > math.sin(_DISTINCT) for other in leaders):
+            leaders.append(block)
+            if len(leaders) > count:
+                break
+    if rough:
+        return leaders[:count]
+    refined = []
+    for leader in leaders:
+        near = coarse[np.abs(np.sin(coarse - leader.angle)) < math.sin(_DISTINCT / 4)]
+        refined.append(
+            next(priced(_trials(edges, np.append(near, leader.angle + _FINE_TURNS), ground.width, _FINE_OFFSETS)))
+        )
+    return sorted(refined, key=lambda block: block.estimate_m)[:count]
+
+
+def _edge_angles(area: Polygon, width: float) -> np.ndarray:
+    edges = edges_of(area.simplify(width / 4))
+    dx, dy = (edges[:, 2:] - edges[:, :2]).T
+    return np.arctan2(dy, dx)[np.argsort(-np.hypot(dx, dy), kind="stable")[:_LONG_EDGES]]
+
+
+def _trials(edges: np.ndarray, angles: np.ndarray, width: float, between: int) -> np.ndarray:
+    """Each angle with the first band flush with one side, with the other, and at `between` offsets in between."""
+    across = np.outer(np.cos(angles), edges[:, 1]) - np.outer(np.sin(angles), edges[:, 0])
+    low, high = across.min(axis=1) + width / 2, across.max(axis=1) - width / 2
+    offsets = np.column_stack([low, high, *(low + width * (k + 1) / (between + 1) for k in range(between))])
+    return np.column_stack([np.repeat(angles, between + 2), offsets.ravel()])

@@ -1,0 +1,180 @@
+"""Chooses the entrances: outwards from the depot, until every field that can be reached is."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from ..layout.parts import LOST_GROUND_PRICE
+from ..model import Job
+from .gates import Gate, given_entrances, possible_gates
+from .network import Network
+from .outside import Outside
+from .roads import Place, Roads
+
+_MOST_CHOSEN_GATES = 4
+_WORTH_A_GATE_RADII = 4
+"""A further entrance must open up this much work."""
+_BY_A_NEIGHBOUR_M = 2000.0
+"""What it counts against an entrance that it lies beyond another field, so that a road is taken if there is one."""
+
+
+class _Field:
+    """One field's network with all its possible gates, and what the open ones give access to."""
+
+    def __init__(self, network: Network, gates: list[Gate]) -> None:
+        self.gates = gates
+        self.network, nodes = network.with_ports(np.array([gate.port for gate in gates]).reshape(-1, 3))
+        self.open: list[Gate] = []
+        self.work = np.zeros(2 * len(self.network.poses))
+        """Metres of work that lie ahead of each node, halved since each can be driven either way."""
+        for way in self.network.work:
+            np.add.at(self.work, way.nodes[:-1], np.diff(way.metres) / 2)
+            np.add.at(self.work, way.nodes[1:] ^ 1, np.diff(way.metres) / 2)
+        tracks = [way for way in self.network.work if way.line.kind == "track"]
+        starts = np.array([node for way in tracks for node in (way.nodes[0], way.nodes[-1] ^ 1)], np.int64)
+        self.reaches: dict[Gate, np.ndarray] = {}
+        self.to_work: dict[Gate, float] = {}
+        self.to_gates: dict[Gate, np.ndarray] = {}
+        for gate, node in zip(gates, nodes, strict=True):
+            gate.node = int(node)
+            efforts = self.network.graph.efforts_from(node)
+            self.reaches[gate], self.to_gates[gate] = np.isfinite(efforts), efforts[nodes ^ 1] + gate.stub_m
+            onto = [efforts[where][self.reaches[gate][where]] for where in (self.work > 0, starts)]
+            self.to_work[gate] = gate.stub_m + sum(0.45 * to.min() + 0.05 * to.mean() for to in onto if len(to))
+
+    def gain_m(self, gate: Gate) -> float:
+        return float(self.work[self.reaches[gate]].sum())
+
+    def price(self, gate: Gate) -> float:
+        return self.to_work[gate] - LOST_GROUND_PRICE * self.gain_m(gate)
+
+    def open_gate(self, gate: Gate) -> None:
+        self.open.append(gate)
+        self.work[self.reaches[gate]] = 0
+
+
+class Access:
+    """The depot, each field's open gates, and the networks that hold them."""
+
+    def __init__(self, job: Job, networks: Sequence[Network], outside: Outside, depot: Place | None) -> None:
+        possible = possible_gates(job, networks, outside, None if depot is None else shapely.Point(depot.point))
+        by_field: list[list[Gate]] = [[] for _ in networks]
+        for gate in possible:
+            by_field[gate.field].append(gate)
+        self._fields = [_Field(network, gates) for network, gates in zip(networks, by_field, strict=True)]
+        self._given = given_entrances(job)
+        self._spare_entrances = 2 * len(networks) + 2
+        self._outer = [gate for gate in possible if gate.apron is not None]
+        self._effort = dict.fromkeys(possible, math.inf)
+        """From the depot to just outside each gate."""
+        central = None if depot else self._most_central(outside)
+        self.depot = Place(central.point, central.apron) if central and central.apron is not None else depot
+        if self.depot is not None:
+            places = [Place(gate.point, gate.apron) for gate in self._outer if gate.apron is not None]
+            self._roads = Roads(outside, [self.depot, *places], mutual=1)
+            self._spread_by_road(0, 0.0)
+            if central:
+                self._open(central)
+            self._open_all()
+        self.networks = [field.network for field in self._fields]
+        self.gates = [field.open for field in self._fields]
+
+    def _most_central(self, outside: Outside) -> Gate | None:
+        def is_outermost(gate: Gate) -> bool:
+            return gate.apron is not None and outside.outline.boundary.dwithin(shapely.Point(gate.apron), 0.01)
+
+        useful = [gate for gate in self._outer if self._fields[gate.field].gain_m(gate) > 0]
+        useful = useful if outside.off_road_effort > 1 else [gate for gate in useful if is_outermost(gate)] or useful
+        best = [max(map(field.gain_m, field.gates), default=0.0) for field in self._fields]
+        centre = np.array(outside.land.centroid.coords[0])
+        pull = 1.0 if self._given or len(self._fields) > 1 else 0.0
+
+        def price(gate: Gate) -> float:
+            field = self._fields[gate.field]
+            off_centre = pull * math.dist(gate.point, centre) + outside.off_road_effort * outside.metres_off_road(
+                gate.point
+            )
+            return off_centre + field.price(gate) + LOST_GROUND_PRICE * best[gate.field]
+
+        return min(useful, key=price, default=None)
+
+    def _spread_by_road(self, place: int, so_far: float) -> None:
+        for gate, effort in zip(self._outer, self._roads.efforts_from(place)[1:], strict=True):
+            self._effort[gate] = min(self._effort[gate], so_far + effort)
+
+    def _open(self, gate: Gate) -> None:
+        for side in (gate, gate.partner):
+            if side is not None:
+                self._fields[side.field].open_gate(side)
+                self._spare_entrances -= side.field not in self._given
+        field = self._fields[gate.field]
+        for onward, effort in zip(field.gates, field.to_gates[gate], strict=True):
+            if onward.partner is not None:
+                total = self._effort[gate] + effort + _BY_A_NEIGHBOUR_M
+                self._effort[onward.partner] = min(self._effort[onward.partner], total)
+
+    def _open_all(self) -> None:
+        while self._open_first_gates() or self._open_further_gate() or self._open_way_out():
+            pass
+        for index in self._given:
+            self._open_other_given(self._fields[index])
+
+    def _best(self, field: _Field, gates: Sequence[Gate]) -> Gate | None:
+        reached = [gate for gate in gates if math.isfinite(self._effort[gate]) and gate not in field.open]
+        return min(reached, key=lambda gate: self._effort[gate] + field.price(gate), default=None)
+
+    def _open_first_gates(self) -> bool:
+        """Those by road at once; those beyond a neighbour only after every gate that could bring them nearer."""
+        gates = [self._best(field, field.gates) for field in self._fields if not field.open]
+        found = sorted((gate for gate in gates if gate), key=self._effort.__getitem__)
+        for gate in found:
+            if self._effort[gate] < self._effort[found[0]] + _BY_A_NEIGHBOUR_M / 2:
+                self._open(gate)
+        return bool(found)
+
+    def _open_further_gate(self) -> bool:
+        """For what lies beyond a neck, or at the far end of a strip too narrow to turn in."""
+        reserved = 2 * sum(1 for field in self._fields if field.gates and not field.open)
+        opened = False
+        for index, field in enumerate(self._fields):
+            given = index in self._given
+            worth = 0.0 if given else _WORTH_A_GATE_RADII * field.network.ground.radius
+            if field.open and field.work.sum() > worth and (given or len(field.open) < _MOST_CHOSEN_GATES):
+                room = self._spare_entrances - reserved + given
+                useful = [gate for gate in field.gates if field.gain_m(gate) > worth and room > bool(gate.partner)]
+                if gate := self._best(field, useful):
+                    self._open(gate)
+                    opened = True
+        return opened
+
+    def _open_way_out(self) -> bool:
+        """From a field that is reached onto open ground that is not, if another field waits there."""
+        waiting = [k for k, gate in enumerate(self._outer, 1) if not self._fields[gate.field].open]
+        while waiting:
+            linked = np.isfinite(self._roads.efforts_from(waiting[0]))
+            waiting = [k for k in waiting if not linked[k]]
+            exits = [
+                (self._effort[entry] + field.to_gates[entry][field.gates.index(gate)], place)
+                for place, gate in enumerate(self._outer, 1)
+                if linked[place]
+                for field in [self._fields[gate.field]]
+                for entry in field.open
+            ]
+            effort, place = min(exits, default=(math.inf, 0))
+            if math.isfinite(effort):
+                self._spread_by_road(place, effort)
+                self._open(self._outer[place - 1])
+                return True
+        return False
+
+    def _open_other_given(self, field: _Field) -> None:
+        """Every given entrance is there to be used, each at its best slant."""
+        for gate in sorted(field.gates, key=field.to_work.__getitem__):
+            is_new = all(math.dist(gate.point, other.point) > 1 for other in field.open)
+            is_free = gate.partner is None or gate.partner.field in self._given
+            if is_new and is_free and math.isfinite(self._effort[gate]) and field.reaches[gate].sum() > 1:
+                self._open(gate)

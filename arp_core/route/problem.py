@@ -1,0 +1,49 @@
+"""States a job as the solver's problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model import Job
+from ..paths.farm import Farm
+from ..paths.pieces import Piece
+from ..solver.problem import Block, Costs, Problem, Timing
+
+_KM_PER_HOUR = 1 / 3.6
+_PASS_PIECES_PER_LOAD = 8
+_PASS_PIECES_PER_MACHINE = 2
+
+
+def longest_pass_m(job: Job, field: int) -> float:
+    """Passes are cut this short, so that a machine can stop close to where it fills up, or machines can share one."""
+    own = job.fields[field]
+    by_load = min(machine.capacity_m for machine in job.machines) / own.load_factor / _PASS_PIECES_PER_LOAD
+    if job.options.objective == "time" and len(job.machines) > 1:
+        return min(by_load, own.shape.length / len(job.machines) / _PASS_PIECES_PER_MACHINE)
+    return by_load
+
+
+def timing_of(job: Job) -> Timing:
+    options = job.options
+    speeds = (speed * _KM_PER_HOUR for speed in (options.work_speed, options.turn_speed, options.road_speed))
+    return Timing(*speeds, unload_s=options.unload_time)
+
+
+def problem_of(job: Job, pieces: Sequence[Sequence[Piece]], farm: Farm | None) -> Problem:
+    """Its tracks are the pieces, field after field."""
+    blocks = tuple(Block(*farm.prices(index)) for index, own in enumerate(pieces) if own and farm)
+    work = [(field, piece) for field, own in zip(job.fields, pieces, strict=True) for piece in own]
+    later = "headland" if job.options.headland_work == "last" else "track"
+    is_staged = job.options.headland_work != "none"
+    return Problem(
+        costs=Costs(blocks, farm.between if farm else np.zeros((1, 1))),
+        length=np.array([piece.length_m for _, piece in work], float),
+        load=np.array([piece.length_m * field.load_factor for field, piece in work], float),
+        field=np.array([field.number for field, _ in work], np.int64),
+        stage=np.array([is_staged and piece.kind == later for _, piece in work], np.int64),
+        capacity=np.array([machine.capacity_m for machine in job.machines], float),
+        trips=job.options.trips,
+        timing=timing_of(job),
+    )
