@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from ..monitor import Monitor
-from .conventional import conventional_order, signed
-from .fleet import check_fleet, no_packing, spread, tour_capacities
+from .budget import Budget
+from .conventional import signed
+from .enda.search import enda
+from .fleet import check_fleet, no_packing, overload, spread, tour_capacities, tour_loads
 from .graph import graph_of, non_working_m
 from .problem import Problem, Solution
-from .split import split
+from .stages import in_stage_order
 
 
 def solve(
@@ -25,7 +27,8 @@ def solve(
         return Solution((), (), 0.0)
     check_fleet(problem)
     graph = graph_of(problem)
-    tours = split(graph, conventional_order(problem, graph), problem.load, tour_capacities(problem))
-    if tours is None:
+    budget = Budget(time_limit, threads, effort, monitor or Monitor())
+    tours = in_stage_order(problem, enda(problem, graph, budget, seed))
+    if overload(tour_loads(problem, tours), tour_capacities(problem)) > 0:
         raise no_packing(problem)
-    return Solution(signed(tours), tuple(spread(problem, tours)), non_working_m(graph, tours))
+    return Solution(signed(tours), tuple(spread(problem, tours)), non_working_m(graph, tours), budget.seconds())

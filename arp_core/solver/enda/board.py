@@ -1,0 +1,219 @@
+"""A part of a plan, set out on its own so that it can be searched quickly.
+
+A piece is one track, or a run of tracks in one field that stays as it is. Piece `p` has the ends `2p` and `2p+1`. After
+the pieces comes a copy of the depot for each tour. A link joins two ends, and a tour's links are its gaps, from 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import kernel
+from ..graph import FORBIDDEN, Graph, Tours, cost
+from ..jit import inlined, kernel_part
+from ..problem import Problem
+
+NEAR = 16
+"""How many neighbours each end has."""
+_DEPOT_FEE = 1e-4
+"""Settles a tie in favour of fewer tours."""
+
+_END = np.dtype(
+    [
+        ("link_m", np.float64),
+        ("load", np.float64),  # of its piece
+        ("partner", np.int32),
+        ("tour", np.int32),
+        ("place", np.int32),  # twice its link's gap, plus 1 if the piece is entered here
+        ("field", np.int32),
+        ("stage", np.int32),  # -1 in a field that has only one stage on this board
+        ("bit", np.int32),  # its field's place in `Board.stages`
+    ]
+)
+_NEIGHBOUR = np.dtype([("cost", np.float64), ("end", np.int64)])
+_TOUR = np.dtype([("load", np.float64), ("capacity", np.float64), ("pieces", np.int64)])
+
+
+class Board(NamedTuple):
+    cost: np.ndarray
+    near: np.ndarray
+    ends: np.ndarray
+    tours: np.ndarray
+    order: np.ndarray
+    """For each tour, the end that is entered after each gap."""
+    carried: np.ndarray
+    """For each tour, its load at each gap."""
+    stages: np.ndarray
+    """For each tour and stage, a bit for each field in which it works that stage."""
+    depot: int
+    """The first end that belongs to the depot."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """Whole tours and the capacities that they may use, or a stretch of one tour `between` two ends that stay."""
+
+    tours: Tours
+    capacities: np.ndarray
+    between: tuple[int, int] | None = None
+    glued: np.ndarray | None = None
+    """For each track of the tours, whether it stays joined to the one before."""
+
+
+@inlined
+def overloaded(board: Board, tour: int) -> float:
+    return max(0.0, board.tours[tour].load - board.tours[tour].capacity)
+
+
+@kernel_part
+def relink(board: Board, tour: int, first_gap: int, last_gap: int) -> None:
+    """Bring the ends up to date with `board.order`."""
+    order, carried = board.order[tour], board.carried[tour]
+    left = order[first_gap - 1] ^ 1 if first_gap else board.depot + 2 * tour + 1
+    load = carried[first_gap]
+    for gap in range(first_gap, last_gap + 1):
+        entered = order[gap]
+        tail, head = board.ends[left], board.ends[entered]
+        if tail.partner != entered or head.partner != left:
+            tail.partner, head.partner = entered, left
+            tail.link_m = head.link_m = board.cost[left, entered]
+        tail.tour = head.tour = tour
+        tail.place, head.place = 2 * gap, 2 * gap + 1
+        carried[gap] = load
+        load += head.load
+        left = entered ^ 1
+    board.tours[tour].load = carried[board.tours[tour].pieces]
+
+
+@inlined
+def bit_of(board: Board, end: int) -> tuple[int, int]:
+    """The word and the mask of its field in `Board.stages`."""
+    bit = board.ends[end].bit
+    return bit >> 6, 1 << (bit & 63)
+
+
+@kernel_part
+def lay_out(board: Board, partners: np.ndarray) -> None:
+    """Put the tours that `partners` describes on the board."""
+    for tour in range(len(board.tours)):
+        for word in range(board.stages.shape[2]):
+            board.stages[tour, 0, word] = board.stages[tour, 1, word] = 0
+        entered, gap = partners[board.depot + 2 * tour + 1], 0
+        while entered < board.depot:
+            board.order[tour, gap] = entered
+            for end in (entered, entered ^ 1):
+                if board.ends[end].stage >= 0:
+                    word, mask = bit_of(board, end)
+                    board.stages[tour, board.ends[end].stage, word] |= mask
+            entered, gap = partners[entered ^ 1], gap + 1
+        board.order[tour, gap], board.tours[tour].pieces = entered, gap
+        relink(board, tour, 0, gap)
+
+
+@kernel
+def _fill(board: Board, graph: Graph, origin: np.ndarray, partners: np.ndarray) -> None:
+    for a in range(len(origin)):
+        for b in range(a + 1):
+            price = min(cost(graph, origin[a], origin[b]), FORBIDDEN)
+            board.cost[a, b] = board.cost[b, a] = price + (_DEPOT_FEE if b < board.depot <= a else 0.0)
+    for a in range(len(origin)):
+        near, found = board.near[a], 0
+        for b in range(board.depot):
+            price = board.cost[a, b]
+            if a >> 1 == b >> 1 or (found == NEAR and price >= near[-1].cost):
+                continue
+            found = min(found + 1, NEAR)
+            rank = found - 1
+            while rank and near[rank - 1].cost > price:
+                near[rank].cost, near[rank].end = near[rank - 1].cost, near[rank - 1].end
+                rank -= 1
+            near[rank].cost, near[rank].end = price, b
+        for rank in range(found, NEAR):
+            near[rank].end = near[rank % found].end if found else board.depot
+            near[rank].cost = board.cost[a, near[rank].end]
+    lay_out(board, partners)
+
+
+class Pieces:
+    """Turns a part into a board, and the board's links back into tours."""
+
+    def __init__(self, problem: Problem, graph: Graph, part: Part) -> None:
+        entries = np.concatenate(part.tours)
+        tour_of = np.repeat(np.arange(len(part.tours)), [len(tour) for tour in part.tours])
+        field = problem.field[entries >> 1]
+        begins = np.ones(len(entries), bool)
+        if part.glued is not None:
+            begins[1:] = ~part.glued[1:] | (np.diff(tour_of) != 0) | (np.diff(field) != 0)
+        self._entries, self._first = entries, np.flatnonzero(begins)
+        self._last = np.append(self._first[1:], len(entries)) - 1
+
+        slots, depot = len(part.capacities), 2 * len(self._first)
+        origin = np.empty(depot + 2 * slots, np.int64)
+        origin[:depot:2], origin[1:depot:2] = entries[self._first], entries[self._last] ^ 1
+        origin[depot + 1 :: 2], origin[depot::2] = part.between or (graph.depot, graph.depot)
+        self.origin = origin
+        """The problem's end that each end of the board stands for."""
+
+        ends = np.zeros(len(origin), _END)
+        ends["load"][:depot] = self.total(problem.load).repeat(2)
+        ends["partner"] = ends["field"] = ends["stage"] = -1
+        words = _mark_stages(ends[:depot], problem, origin[:depot] >> 1)
+        tours = np.zeros(slots, _TOUR)
+        tours["capacity"] = part.capacities
+        self.board = Board(
+            np.empty((len(origin), len(origin))),
+            np.zeros((len(origin), NEAR), _NEIGHBOUR),
+            ends,
+            tours,
+            np.zeros((slots, depot // 2 + 1), np.int64),
+            np.zeros((slots, depot // 2 + 1)),
+            np.zeros((slots, 2, words), np.int64),
+            depot,
+        )
+        _fill(self.board, graph, origin, _first_partners(tour_of[self._first], slots))
+
+    def total(self, of_track: np.ndarray) -> np.ndarray:
+        """For each piece, the sum over its tracks."""
+        return np.add.reduceat(of_track[self._entries >> 1], self._first)
+
+    def tours(self, partners: np.ndarray) -> Tours:
+        """One for each of the board's tours, empty ones too."""
+        depot, linked = self.board.depot, partners.tolist()
+        entries, first, last = self._entries.tolist(), self._first.tolist(), self._last.tolist()
+        tours = []
+        for start in range(depot + 1, len(linked), 2):
+            tour: list[int] = []
+            end = linked[start]
+            while end < depot:
+                run = entries[first[end >> 1] : last[end >> 1] + 1]
+                tour += [entry ^ 1 for entry in reversed(run)] if end & 1 else run
+                end = linked[end ^ 1]
+            tours.append(np.array(tour, np.int64))
+        return tours
+
+
+def _mark_stages(ends: np.ndarray, problem: Problem, tracks: np.ndarray) -> int:
+    """Returns how many words it takes to give a bit to each field with two stages."""
+    field = np.unique(problem.field[tracks], return_inverse=True)[1]
+    stage = problem.stage[tracks]
+    late = np.bincount(field, stage)
+    has_both = (late > 0) & (late < np.bincount(field))
+    ends["field"], ends["bit"] = field, np.cumsum(has_both)[field] - 1
+    ends["stage"] = np.where(has_both[field], stage, -1)
+    return -(-int(has_both.sum()) // 64)
+
+
+def _first_partners(tour_of: np.ndarray, slots: int) -> np.ndarray:
+    """Links that keep the pieces in the order, direction and tours that they came in."""
+    depot = 2 * len(tour_of)
+    entered = np.append(np.arange(0, depot, 2), depot + 2 * np.arange(slots))
+    entered = entered[np.argsort(np.append(tour_of, np.arange(slots)), kind="stable")]
+    left = np.append(depot, entered[:-1])
+    left = np.where(left < depot, left, left + 2) ^ 1
+    left[0] = depot + 1
+    partners = np.empty(depot + 2 * slots, np.int64)
+    partners[entered], partners[left] = left, entered
+    return partners

@@ -1,0 +1,35 @@
+"""The plan that a search starts from, and how two plans compare."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .conventional import conventional_order
+from .graph import Graph, Tours
+from .problem import Problem
+from .split import directed, split
+
+
+def first_tours(problem: Problem, graph: Graph, capacities: np.ndarray) -> Tours:
+    """Conventional driving, split as well as may be. With few trips allowed it can be overloaded."""
+    tracks = conventional_order(problem, graph)
+    tours = split(graph, tracks, problem.load, capacities)
+    return tours or [directed(graph, tour) for tour in _packed(problem, tracks, capacities)]
+
+
+def _packed(problem: Problem, tracks: np.ndarray, capacities: np.ndarray) -> Tours:
+    """Fill each tour in order, then top it up with the heaviest tracks that fit. The last one takes what is left."""
+    tours = []
+    for capacity in capacities[:-1]:
+        taken = np.cumsum(problem.load[tracks]) <= capacity
+        while not taken.all():
+            left = tracks[~taken]
+            unopened = np.isin(problem.field[tracks], problem.field[left[problem.stage[left] == 0]])
+            fits = problem.load[tracks] <= capacity - problem.load[tracks[taken]].sum()
+            fits &= ~taken & ~(unopened & (problem.stage[tracks] > 0))
+            if not fits.any():
+                break
+            taken[np.argmax(np.where(fits, problem.load[tracks], -1))] = True
+        tours.append(tracks[taken])
+        tracks = tracks[~taken]
+    return [tour for tour in (*tours, tracks) if len(tour)]
