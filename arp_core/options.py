@@ -3,6 +3,8 @@
 QGIS imports this file, so it needs only the standard library, and runs on Python 3.8.
 """
 
+# ruff: noqa: RUF009  `_option` makes a dataclass field, not a shared default.
+
 from __future__ import annotations
 
 import math

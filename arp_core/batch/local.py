@@ -74,7 +74,7 @@ def run_locally(
                         worker = workers[index] = _Worker(work)
                     worker.give(upcoming)
                     upcoming = next(tasks, None)
-            busy = {worker.pipe: worker for worker in workers if worker.task}
+            busy: dict[Any, _Worker] = {worker.pipe: worker for worker in workers if worker.task}
             for pipe in wait(list(busy), timeout=min(wait_s, 60) if wait_s > 0 else None):
                 worker = busy[pipe]
                 message = _answer(worker)

@@ -52,7 +52,7 @@ def run(given: Namespace, console: Console) -> int:
         raise
     console.close()
     if given.json:
-        print(json.dumps(asdict(result), default=str))
+        print(json.dumps({**asdict(result), "done": result.planned + result.unchanged}, default=str))
     else:
         kept = f", {result.unchanged:,} unchanged since the last run" if result.unchanged else ""
         print(f"{counted(result.jobs, 'job')}: {result.planned:,} planned{kept}, {result.failed:,} failed")

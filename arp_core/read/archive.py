@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import zipfile
 import zlib
@@ -10,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from ..errors import FieldrouteError
 from . import limits
 
-_NEVER_READ = (".bin", ".tif", ".tiff", ".jpg", ".jpeg", ".png", ".pdf")
+_NEVER_READ = re.compile(r"\.(tiff?|jpe?g|png|pdf)$|^(TLG|GRD)\d{5}\.BIN$", re.IGNORECASE)  # pictures and machine logs
 
 
 class Unpacker:
@@ -48,7 +49,7 @@ class Unpacker:
                 raise FieldrouteError(
                     f"{file} holds the path {entry.filename}, which leads outside the zip. Zip the files again."
                 )
-            if name.parts and not entry.filename.endswith(("/", "\\")) and name.suffix.lower() not in _NEVER_READ:
+            if name.parts and not entry.filename.endswith(("/", "\\")) and not _NEVER_READ.search(name.name):
                 wanted.append((entry, PurePosixPath(str(name).replace(":", "_"))))
                 self.size += entry.file_size
         limits.check_size(f"{file}, unpacked,", self.size, limits.MOST_UNPACKED_BYTES)

@@ -6,20 +6,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 import shapely
-from pyproj import Geod
 from shapely import Geometry, Polygon
 
 from ..errors import FieldrouteError
 from ..model import Field
 from . import limits
 from .parcels import Parcel
-from .projection import Frame, crs_label, lonlat
+from .projection import EARTH, Frame, crs_label, lonlat
 from .shapes import polygons_in, repaired
 
 SLIVER_M = 2.0
 _ROUNDING_M = 0.01
 _DUST_M2 = 1e-4
-EARTH = Geod(ellps="WGS84")
 
 
 def within_limits(parcels: Iterable[Parcel], file: str) -> list[Parcel]:
@@ -60,7 +58,7 @@ def local_shapes(parcels: Sequence[Parcel], frame: Frame) -> list[Geometry]:
 
 
 def _overlaps(shapes: Sequence[Geometry]) -> Iterator[tuple[int, int, Geometry]]:
-    """Each larger shape, a smaller one that it overlaps by more than rounding explains, and the land that they share."""
+    """Each larger shape, a smaller one that it overlaps by more than rounding explains, and the land they share."""
     tree = shapely.STRtree(shapes)
     for one, shape in enumerate(shapes):
         for other in sorted(tree.query(shape, "intersects")):

@@ -101,7 +101,9 @@ def files_of(path: Path) -> list[Path]:
     if found == "OpenFileGDB":
         return sorted(each for each in path.iterdir() if each.is_file())
     if found == "isoxml":
-        others = (each for each in path.parent.iterdir() if re.fullmatch(r"[A-Z]{3}\d{5}\.XML", each.name.upper()))
-        return [path, *sorted(others)]
+        others = (
+            each for each in path.parent.iterdir() if re.fullmatch(r"PFD\d{5}\.XML|PNT\d{5}\.BIN", each.name.upper())
+        )
+        return [path, *sorted(each for each in others if each.resolve().parent == path.resolve().parent)]
     suffixes = {"ESRI Shapefile": SHAPEFILE_PARTS[1:], "GPKG": (path.suffix + "-wal",)}
     return [path, *filter(None, (beside(path, path.stem + suffix) for suffix in suffixes.get(found or "", ())))]

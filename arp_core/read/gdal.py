@@ -5,13 +5,15 @@ from __future__ import annotations
 import logging
 import re
 import shutil
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import fiona
+import numpy as np
 import shapely
 from fiona.errors import FionaError
 
@@ -20,6 +22,7 @@ from . import limits
 from .formats import files_of, head_of
 from .layer import Feature, Hints, Layer
 from .projection import parse_crs
+from .safe_xml import xml_text
 from .text import code_page, decode, is_utf8, marked_encoding
 
 _SETTINGS = {
@@ -29,8 +32,9 @@ _SETTINGS = {
     "GML_SKIP_RESOLVE_ELEMS": "ALL",
     "OGR_GEOJSON_DATE_AS_STRING": "YES",
     "OGR_GEOJSON_ARRAY_AS_STRING": "YES",
-    "OGR_GEOJSON_MAX_OBJ_SIZE": "400",
+    "OGR_GEOJSON_MAX_OBJ_SIZE": "100",
 }
+_MOST_BYTES_IN_VERTEX = 33
 _NAMES = {"ESRI Shapefile": "a shapefile", "GPKG": "a GeoPackage", "OpenFileGDB": "a file geodatabase"}
 
 
@@ -57,6 +61,8 @@ def _reading(path: Path, driver: str, file: str, **settings: str) -> Iterator[No
         complaints.messages.append(str(fault.__cause__ or fault))
     finally:
         logging.getLogger("fiona").removeHandler(complaints)
+    if any("too complex" in message for message in complaints.messages):
+        limits.check_shape(file, limits.MOST_VERTICES_IN_SHAPE + 1)
     if complaints.messages:
         cause = complaints.messages[0].replace(str(path), file).splitlines()[0][:200].rstrip(". ")
         raise FieldrouteError(
@@ -85,10 +91,24 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
             opener = partial(fiona.open, path, layer=name, enabled_drivers=[driver], encoding=encoding)
             with opener() as rows:
                 if rows.schema["geometry"] != "None":
+                    limits.check_shape(file, _largest_shape_bytes(path, driver, name) // _MOST_BYTES_IN_VERTEX)
                     crs = parse_crs(rows.crs_wkt) if rows.crs_wkt else None
                     features = partial(_features, opener, path, driver, file)
                     layers.append(Layer(name or stem, file, crs, features, len(rows)))
     return layers
+
+
+def _largest_shape_bytes(path: Path, driver: str, layer: str | None) -> int:
+    """From the file's index, where it has one: fiona would take ten times as much memory to read that shape."""
+    if driver == "ESRI Shapefile":
+        return 2 * int(np.fromfile(path.with_suffix(".shx"), ">u4", offset=100)[1::2].max(initial=0))
+    if driver == "GPKG":
+        with suppress(sqlite3.Error), closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
+            query = "SELECT table_name, column_name FROM gpkg_geometry_columns WHERE table_name = ?"
+            for names in database.execute(query, (layer,)).fetchall():
+                table, column = (name.replace('"', '""') for name in names)
+                return database.execute(f'SELECT max(length("{column}")) FROM "{table}"').fetchone()[0] or 0
+    return 0
 
 
 def _features(opener: Any, path: Path, driver: str, file: str) -> Iterator[Feature]:
@@ -132,7 +152,7 @@ def _shape(geometry: Any) -> shapely.Geometry | None:
 def _whole_shapefile(path: Path, scratch: Path, file: str, hints: Hints) -> tuple[Path, str | None]:
     """A copy with lower-case extensions, beside which GDAL may rebuild a lost index; and its code page."""
     main, *others = files_of(path)
-    limits.check_size(file, main.stat().st_size, limits.MOST_TEXT_BYTES)
+    limits.check_size(file, sum(part.stat().st_size for part in (main, *others)), limits.MOST_UNPACKED_BYTES)
     copy = Path(shutil.copyfile(main, scratch / "copy.shp"))
     for part in others:
         if part.stat().st_size:
@@ -184,8 +204,6 @@ def _plain_json(path: Path, scratch: Path, file: str, hints: Hints) -> Path:
 
 def _plain_gml(path: Path, scratch: Path, file: str, hints: Hints) -> Path:
     """A copy, because GDAL writes a .gfs file beside what it reads; without the schema, which can name other files."""
-    from .safe_xml import xml_text
-
     copy = scratch / "copy.gml"
-    copy.write_text(xml_text(path, file, hints), encoding="utf-8")
+    copy.write_text('<?xml version="1.0" encoding="UTF-8"?>' + xml_text(path, file, hints), encoding="utf-8")
     return copy

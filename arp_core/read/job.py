@@ -16,7 +16,7 @@ from . import limits
 from .fields import cut_into_fields, frame_around, local_shapes, within_limits, without_overlaps
 from .fleet import fleet_of
 from .formats import files_of
-from .guidance import AB_REACH_M, bearing_of, match_ab_lines
+from .guidance import AB_REACH_M, bearing_of, match_ab_lines, own_ab_lines
 from .layer import Hints, Layer
 from .parcels import Parcel, Tidier, field_layer
 from .shapes import lines_in
@@ -78,16 +78,12 @@ def job_of(
     fields = [field for _, field in pieces]
     limits.check_tracks(fields, options)
 
+    rows = [parcel.row for parcel, _ in pieces]
     if options.ab_lines:
         lines = around.read(options.ab_lines, "ab_lines", lines_in, "lines", AB_REACH_M)
+        ab_lines = match_ab_lines(fields, rows, lines, options.ab_lines.name, hints.warn)
     else:  # An angle that the user asks for overrules the lines that happen to be in the file.
-        wanted = [layer for layer in own if layer.role == "ab_lines" and options.angle is None]
-        lines = [line for layer in wanted for line in around.near(layer, lines_in, AB_REACH_M)]
-    ab_lines = match_ab_lines(fields, [parcel.row for parcel, _ in pieces], lines, hints.warn)
-    if options.ab_lines and lines and not ab_lines:
-        hints.warn(
-            f"No AB line in {options.ab_lines.name} is used: none is straight and within {AB_REACH_M:g} m of a field."
-        )
+        ab_lines = own_ab_lines(fields, rows, own if options.angle is None else (), frame, hints.warn)
     machines, load_factors = fleet_of(options, fields, hints)
     return Job(
         fields=tuple(

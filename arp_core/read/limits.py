@@ -10,13 +10,15 @@ from ..options import Options
 
 MOST_FIELDS = 5_000
 MOST_ROWS = 500_000
-MOST_VERTICES = 2_000_000
+MOST_VERTICES = 1_000_000
+MOST_VERTICES_IN_SHAPE = 200_000
 MOST_TRACKS = 100_000
 MOST_TRACKS_IN_FIELD = 5_000
 MOST_MACHINES = 1_000
-MOST_EXTENT_M = 200_000
+MOST_EXTENT_M = 500_000
+FARTHEST_DEPOT_M = 200_000
 MOST_UNPACKED_BYTES = 1_000_000_000
-MOST_TEXT_BYTES = 200_000_000
+MOST_TEXT_BYTES = 100_000_000
 MOST_ZIP_ENTRIES = 20_000
 MOST_XML_ELEMENTS = 1_000_000
 MOST_XML_DEPTH = 100
@@ -35,7 +37,14 @@ def check_size(file: str, size: int, most: int) -> None:
 def check_rows(file: str, rows: int) -> None:
     if rows > MOST_ROWS:
         raise FieldrouteError(
-            f"{file} has {rows:,} rows, and the limit is {MOST_ROWS:,}. Save those that you need to a file of their own."
+            f"{file} has {rows:,} rows, and the limit is {MOST_ROWS:,}. Save those you need to a file of their own."
+        )
+
+
+def check_shape(file: str, vertices: int) -> None:
+    if vertices > MOST_VERTICES_IN_SHAPE:
+        raise FieldrouteError(
+            f"A shape in {file} has more than {MOST_VERTICES_IN_SHAPE:,} vertices, the limit. Simplify it."
         )
 
 

@@ -122,7 +122,7 @@ class Tidier:
                 continue
             crs = crs or crs_of(self.layer, shape, self.hints)
             try:
-                limits.check_vertices(self.layer.file, shapely.get_num_coordinates(shape))
+                limits.check_shape(self.layer.file, shapely.get_num_coordinates(shape))
                 shape = self._area(self._flat(shape, name, crs), name)
             except FieldrouteError as refusal:
                 if not self.keep_going:

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS, Transformer
+from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
 from ..errors import FieldrouteError
 
 WGS84 = CRS.from_epsg(4326)
+EARTH = Geod(ellps="WGS84")
 
 
 @lru_cache(maxsize=64)
@@ -87,7 +88,7 @@ class Frame:
     @classmethod
     def of(cls, local_crs: CRS) -> Frame:
         assert local_crs.coordinate_operation is not None
-        origin = {parameter.code: parameter.value for parameter in local_crs.coordinate_operation.params}
+        origin = {parameter.code: float(parameter.value) for parameter in local_crs.coordinate_operation.params}
         return cls(origin["8802"], origin["8801"])
 
     @property
@@ -99,7 +100,7 @@ class Frame:
 
     def lonlat_points(self, points: np.ndarray) -> np.ndarray:
         """Across the 180th meridian the longitudes run on past it."""
-        return unwrapped(np.column_stack(self._project(*points.T, direction="INVERSE")), self.lon)
+        return unwrapped(np.column_stack(self._project(points[:, 0], points[:, 1], direction="INVERSE")), self.lon)
 
     def to_local(self, shapes: Any, crs: CRS) -> Any:
         return shapely.transform(shapes, lambda points: self.local_points(lonlat(points, crs)))
@@ -109,7 +110,8 @@ class Frame:
 
     def to_crs(self, shapes: Any, crs: CRS) -> Any:
         def move(points: np.ndarray) -> np.ndarray:
-            moved = np.column_stack(_to_wgs84(crs.srs).transform(*self.lonlat_points(points).T, direction="INVERSE"))
+            lon, lat = self.lonlat_points(points).T
+            moved = np.column_stack(_to_wgs84(crs.srs).transform(lon, lat, direction="INVERSE"))
             return unwrapped(moved, self.lon) if in_degrees(crs) else moved
 
         return shapely.transform(shapes, move)

@@ -19,7 +19,10 @@ from ..errors import FieldrouteError
 from . import limits
 from .archive import Unpacker
 from .formats import SUPPORTED, format_of, inputs_below, main_file
+from .frames import frame_layer, parquet_layer
 from .gdal import gdal_layers
+from .isoxml import isoxml_layers
+from .kml import kml_layers
 from .layer import Hints, Layer
 from .projection import crs_label, in_degrees, lonlat, parse_crs
 
@@ -30,8 +33,6 @@ _DEEPEST_ZIP = 2
 def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
     """`source` is a path or a GeoDataFrame. The layers can be read until the block ends."""
     if hasattr(source, "geometry"):
-        from .frames import frame_layer
-
         yield [frame_layer(source, "GeoDataFrame", "The GeoDataFrame")]
         return
     with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
@@ -61,16 +62,10 @@ def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpack
             name: _layers(each, f"{file}/{name}", scratch, hints, unpacker, depth) for name, each in inside.items()
         })  # fmt: skip
     if found == "isoxml":
-        from .isoxml import isoxml_layers
-
         return isoxml_layers(path, file, hints)
     if found == "kml":
-        from .kml import kml_layers
-
         return kml_layers(path, file, hints)
     if found == "parquet":
-        from .frames import parquet_layer
-
         return [parquet_layer(path, file)]
     if found is None:
         what = "is in no format that can be read" if path.stat().st_size else "is empty"

@@ -13,9 +13,8 @@ from shapely import Geometry, LineString, Point, Polygon
 
 from ..errors import FieldrouteError
 from . import limits
-from .fields import EARTH
 from .layer import Hints, Layer
-from .projection import Frame, lonlat, unwrapped
+from .projection import EARTH, Frame, lonlat, unwrapped
 from .shapes import lines_in, parts, points_in, polygons_in, repaired
 from .sources import crs_of, holding, listed, open_layers
 
@@ -105,15 +104,15 @@ class Surroundings:
         away_m = self._distance_m(lon, lat)
         if not isinstance(given, Path) and away_m > _SURELY_NEAR_M and abs(lon) <= 90:
             swapped_m = self._distance_m(lat, lon)
-            if swapped_m < min(away_m / 4, limits.MOST_EXTENT_M):
+            if swapped_m < min(away_m / 4, limits.FARTHEST_DEPOT_M):
                 raise FieldrouteError(
                     f"--depot {lon},{lat} is {away_m / 1000:,.0f} km from the fields, and looks like latitude first. "
                     f"Put the longitude first: --depot {lat},{lon}."
                 )
-        if away_m > limits.MOST_EXTENT_M:
+        if away_m > limits.FARTHEST_DEPOT_M:
             raise FieldrouteError(
-                f"--depot is {away_m / 1000:,.0f} km from the fields, and the limit is {limits.MOST_EXTENT_M // 1000} "
-                f"km. The fields are around {self.frame.lon},{self.frame.lat} (longitude, latitude)."
+                f"--depot is {away_m / 1000:,.0f} km from the fields, and the limit is "
+                f"{limits.FARTHEST_DEPOT_M // 1000} km. They are around {self.frame.lon},{self.frame.lat} (longitude, latitude)."
             )
         return Point(self.frame.local_points(np.array([[lon, lat]]))[0])
 

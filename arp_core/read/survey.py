@@ -10,11 +10,11 @@ import shapely
 
 from ..errors import FieldrouteError
 from . import limits
-from .fields import EARTH, frame_around, local_shapes, within_limits, without_overlaps
+from .fields import frame_around, local_shapes, within_limits, without_overlaps
 from .job import companions
 from .layer import Hints
 from .parcels import Parcel, Tidier, field_layer
-from .projection import crs_label, lonlat
+from .projection import EARTH, crs_label, lonlat
 from .shapes import polygons_in
 from .sources import open_layers
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections import Counter
 
 from ..errors import FieldrouteError
 from .layer import Hints
@@ -15,6 +16,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ALPHABETS = {
+    "cp1252": "äöüßé åäöé æøåé àâçèéêëîïôùûœ áéíñóúü ãáàâçéêíõóôú àèéìòù",
+    "cp1250": "áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž ąćęłńóśźż áéíóöőúüű ăâîşţ čćđšž",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž äöõüšž",
+    "cp850": "äöüßé åäöé æøåé àâçèéêëîïôùû",
+}
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -45,15 +52,27 @@ def known_encoding(name: str) -> str | None:
     return codecs.lookup(name).name
 
 
+def _likeliest(data: bytes) -> str:
+    """The code page in which the accented letters best fit one language's alphabet."""
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    high = b"".join(runs)
+    if sum(len(run) for run in runs if len(run) > 3) > len(high) / 2:  # Whole words of high bytes are Cyrillic.
+        return "cp1251"
+    letters = {page: Counter(high.decode(page, errors="replace").lower()) for page in _ALPHABETS}
+    fits = {
+        page: max(sum(letters[page][letter] for letter in alphabet) for alphabet in alphabets.split())
+        for page, alphabets in _ALPHABETS.items()
+    }
+    return max(fits, key=fits.__getitem__)
+
+
 def code_page(data: bytes, file: str, hints: Hints) -> str:
     """For text that is not UTF-8 and does not say what it is."""
     if hints.encoding:
         if encoding := known_encoding(hints.encoding):
             return encoding
         raise FieldrouteError(f"--encoding {hints.encoding} is no known code page. Try one such as cp1250 or cp1251.")
-    # Cyrillic words consist of high bytes; western ones have one or two among plain letters.
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data)]
-    guess = "cp1251" if sum(run for run in runs if run > 3) > sum(runs) / 2 else "cp1252"
+    guess = _likeliest(data[:1_000_000])
     word = re.search(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}", data)
     example = word[0].decode(guess, errors="replace") if word else ""
     hints.warn(

@@ -12,8 +12,7 @@ import numpy as np
 import shapely
 
 from ..model import WORK_KINDS, Plan, Segment
-from ..read.fields import EARTH
-from ..read.projection import Frame, unwrapped
+from ..read.projection import EARTH, Frame, unwrapped
 from .tables import plan_tables, route_table
 from .views import segments_by_tour
 

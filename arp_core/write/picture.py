@@ -28,6 +28,8 @@ _MAP_IN = (11.0, 10.0)
 _LEAST_IN = (7.5, 3.0)
 _TITLE_IN, _LEGEND_ROW_IN, _LEGEND_COLUMN_IN = 0.75, 0.24, 2.1
 _INK, _PAPER = "#2b2f2b", "#fbfaf6"
+_LEGEND: dict[str, Any] = {"loc": "lower left", "mode": "expand", "frameon": False, "fontsize": 8.5}
+_LABEL: dict[str, Any] = {"fontsize": 8.5, "ha": "center", "va": "center", "color": _INK, "weight": "bold"}
 _AREAS: dict[str, dict[str, Any]] = {
     "Field": {"facecolor": "#e9f0da", "edgecolor": "#55664a", "linewidth": 0.8},
     "Headland": {"facecolor": "#ecdfba", "edgecolor": "none"},
@@ -35,7 +37,7 @@ _AREAS: dict[str, dict[str, Any]] = {
     "Unworked": {"facecolor": "#e23b3b", "edgecolor": "none", "alpha": 0.7},
 }
 _IDLE: dict[str, dict[str, Any]] = {
-    "Turn or transfer": {"color": _INK, "linewidth": 0.55, "alpha": 0.8},
+    "Turn or transfer": {"color": _INK, "linewidth": 0.6, "alpha": 0.8},
     "Reversing": {"color": "#e0009a", "linewidth": 1.0},
     "Road": {"color": "#6a6f78", "linewidth": 1.0, "linestyle": (0, (4, 2.5))},
 }
@@ -68,8 +70,8 @@ def picture(plan: Plan) -> bytes:
     axes.set_xlim(left, left + 2 * half[0])
     axes.set_ylim(bottom - below / inches_per_m, bottom + (size[1] + _TITLE_IN) / inches_per_m)
     _draw_scale(axes, left + 0.3 / inches_per_m, bottom - 0.2 / inches_per_m, 1.8 / inches_per_m)
-    legend = figure.legend(handles=keys + tour_keys, loc="lower left", ncols=columns, frameon=False, fontsize=8.5,
-                           mode="expand", bbox_to_anchor=(0.2 / size[0], 0.05 / height, 1 - 0.4 / size[0], 1))  # fmt: skip
+    place = (0.2 / size[0], 0.05 / height, 1 - 0.4 / size[0], 1)
+    legend = figure.legend(handles=keys + tour_keys, bbox_to_anchor=place, ncols=columns, **_LEGEND)
     for text in legend.get_texts():
         text.set(parse_math=False, color=_INK)
     heading, figures = _title(plan)
@@ -160,7 +162,7 @@ def _draw_driving(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:
     for name, lines in idle.items():
         thickness = _IDLE[name]["linewidth"] * (1 if name == "Road" else np.clip(track_pt / 5, 0.45, 1.6))
         _draw_lines(axes, lines, zorder=5, **_IDLE[name] | {"linewidth": thickness})
-    return [Line2D([], [], label=name, **_IDLE[name] | {"linewidth": 1.1}) for name, lines in idle.items() if lines]
+    return [Line2D([], [], label=name, **_IDLE[name]) for name, lines in idle.items() if lines]
 
 
 def _draw_marks(axes: Axes, plan: Plan) -> list[Any]:
@@ -178,8 +180,8 @@ def _draw_names(axes: Axes, plan: Plan, inches_per_m: float) -> None:
         room = shapely.maximum_inscribed_circle(each.field.shape, 1.0)
         if (room_in := room.length * inches_per_m) > 0.06:
             name = each.field.name[:28] if len(each.field.name[:28]) * 0.02 < room_in else str(each.field.number)
-            axes.text(*room.coords[0], name, fontsize=8.5, ha="center", va="center", color=_INK, weight="bold",
-                      path_effects=halo, parse_math=False, zorder=6)  # fmt: skip
+            x, y = room.coords[0]
+            axes.text(x, y, name, path_effects=halo, parse_math=False, zorder=6, **_LABEL)
 
 
 def _draw_scale(axes: Axes, x: float, y: float, most_m: float) -> None:

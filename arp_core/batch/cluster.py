@@ -1,0 +1,146 @@
+"""The same jobs on a Dask cluster. A job carries its files with it, so the workers need no shared disk."""
+
+from __future__ import annotations
+
+import asyncio
+import tempfile
+import uuid
+from collections.abc import Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from .. import __version__
+from ..errors import FieldrouteError
+from ..monitor import Monitor
+from ..read import limits
+from ..read.formats import files_of, main_file
+from ..read.job import side_inputs
+from .task import Outcome, Task, run_task
+
+_CONNECT_S = 10
+_JOBS_FOR_THREAD = 2
+
+
+@dataclass(frozen=True)
+class _Packed:
+    """One input's files, by their paths from the folder that holds it."""
+
+    name: str
+    files: Mapping[str, bytes]
+
+    @classmethod
+    def of(cls, path: Path) -> _Packed:
+        path = main_file(path)
+        path = path.resolve() if path.is_dir() else path
+        files = files_of(path)
+        limits.check_size(path.name, sum(file.stat().st_size for file in files), limits.MOST_UNPACKED_BYTES)
+        return cls(path.name, {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in files})
+
+    def unpack(self, folder: Path) -> Path:
+        for name, data in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+        return folder / self.name
+
+
+@dataclass(frozen=True)
+class _Shipment:
+    """Dask leaves an object of this kind alone, where it would search a list or a dict for its own keys."""
+
+    task: Task
+    inputs: Mapping[str, _Packed]
+    version: str = __version__
+
+    def __call__(self) -> Outcome:
+        if self.version != __version__:
+            return Outcome(f"A worker has Fieldroute {__version__}, not {self.version}. Install the same on all.")
+        with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
+            paths: dict[str, Any] = {name: each.unpack(Path(scratch, name)) for name, each in self.inputs.items()}
+            source = paths.pop("fields", self.task.source)
+            return run_task(replace(self.task, source=source, options=replace(self.task.options, **paths)))
+
+
+def _shipment(task: Task) -> _Shipment:
+    """No path travels: it would mean nothing there, and Windows and Linux cannot unpickle each other's."""
+    sides = side_inputs(task.options)
+    inputs = sides if task.parcel else {"fields": task.source, **sides}
+    bare: Any = dict.fromkeys(sides)
+    source: Any = PurePosixPath(task.source.name)
+    portable = replace(task, source=source, options=replace(task.options, **bare))
+    return _Shipment(portable, {name: _Packed.of(path) for name, path in inputs.items()})
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise FieldrouteError(
+            '--scheduler needs Dask. Install it here and on the workers: pip install "dask[distributed]".'
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError, AssertionError):
+        raise FieldrouteError(
+            f"No Dask scheduler answers at {address}. Check that it runs, and that the address is like tcp://HOST:8786."
+        ) from None
+
+
+def run_on_cluster(
+    tasks: Iterator[Task], address: str, at_once: int | None, monitor: Monitor
+) -> Iterator[tuple[Task, Outcome]]:
+    """Only a few jobs are out at a time. Dask gives a lost worker's jobs to another."""
+    with _connect(address) as client:
+        running: dict[Any, Task] = {}
+        if not client.nthreads():
+            monitor.note(f"The scheduler at {address} has no workers yet. Waiting for one.")
+        more = True
+        while more or running:
+            try:
+                room = (at_once or _JOBS_FOR_THREAD * max(sum(client.nthreads().values()), 1)) - len(running)
+            except OSError:
+                raise _lost(address) from None
+            taken = list(islice(tasks, max(room, 0)))
+            more = len(taken) >= room
+            for task in taken:
+                try:
+                    running[client.submit(_shipment(task), key=f"fieldroute-{uuid.uuid4().hex}")] = task
+                except (OSError, FieldrouteError) as fault:
+                    yield task, Outcome(str(fault))
+            for future in _finished(running):
+                outcome = _outcome(future, address)
+                future.release()
+                yield running.pop(future), outcome
+
+
+def _finished(running: Mapping[Any, Task]) -> list[Any]:
+    """Wakes now and then, so that workers which join are noticed."""
+    from distributed import wait
+
+    if running:
+        with suppress(asyncio.TimeoutError, CancelledError):
+            wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
+    return [future for future in running if future.done()]
+
+
+def _outcome(future: Any, address: str) -> Outcome:
+    from distributed import KilledWorker
+
+    if future.cancelled():
+        raise _lost(address)
+    try:
+        outcome: Outcome = future.result()
+    except KilledWorker:
+        return Outcome("Every worker that tried this job died, perhaps for lack of memory.")
+    except Exception as fault:
+        return Outcome(
+            f"The cluster could not run this job ({type(fault).__name__}: {fault}). Is Fieldroute installed there?"
+        )
+    return outcome
+
+
+def _lost(address: str) -> FieldrouteError:
+    return FieldrouteError(f"The scheduler at {address} is gone. Once it is back, the same command goes on from here.")

@@ -1,0 +1,144 @@
+"""ISOXML (ISO 11783-10) task data, versions 3 and 4: boundaries, obstacles, AB lines and entrances."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ..errors import FieldrouteError
+from . import limits
+from .formats import beside
+from .layer import Feature, Hints, Layer
+from .projection import EARTH, WGS84, unwrapped
+from .safe_xml import parse_xml
+from .shapes import polygons_in, repaired
+
+_BOUNDARY = "1"
+_BLOCKING_POLYGONS = ("3", "4", "6", "12")  # water, building, obstacle, windbreak
+_INTERIOR_RING, _GUIDANCE_LINE, _OBSTACLE_LINE = "2", "5", "9"
+_ENTRANCE_POINT, _OBSTACLE_POINT = "3", "5"
+_A_PLUS, _PIVOT = "2", "4"
+# An attribute that is left empty in a point's template is a column of its binary file.
+_BINARY_COLUMNS = {"A": "u1", "C": "<i8", "D": "<i8", "E": "<i4", "F": "u1", "H": "<u2", "I": "<u2"}
+_BINARY_DEGREE = 1e-16
+
+
+def isoxml_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
+    rows: dict[str, list[Feature]] = {"fields": [], "obstacles": [], "ab_lines": [], "entrances": []}
+    data = _TaskData(path, file, hints)
+    for row, partfield in enumerate(data.partfields(), 1):
+        name = partfield.get("C") or partfield.get("A", "")
+        try:
+            about = {"name": name, "id": partfield.get("A"), "code": partfield.get("B")}
+            rows["fields"].append(Feature(data.boundary(partfield), about))
+            for role, shape in data.extras(partfield):
+                rows[role].append(Feature(shape, {"row": row}))
+        except (KeyError, ValueError):
+            raise FieldrouteError(f"{file}: {name} has a point without a proper position. Export it again.") from None
+    return [
+        Layer(role, file, WGS84, partial(iter, found), len(found), role)
+        for role, found in rows.items()
+        if found or role == "fields"
+    ]
+
+
+class _TaskData:
+    def __init__(self, path: Path, file: str, hints: Hints) -> None:
+        self.path, self.file, self.hints = path, file, hints
+        self.vertices = 0
+
+    def partfields(self) -> Iterator[Element]:
+        seen = set()
+        for element in parse_xml(self.path, self.file, self.hints):
+            if element.tag == "PFD":
+                yield element
+            elif element.tag == "XFR" and (name := self._plain(element.get("A", ""))) not in seen:
+                seen.add(name)
+                if name.startswith("PFD"):
+                    external = self._beside(name, ".XML")
+                    yield from parse_xml(external, external.name, self.hints).iter("PFD")
+
+    def _plain(self, name: str) -> str:
+        if not re.fullmatch(r"[A-Za-z]{3}[0-9]{5}", name):
+            raise FieldrouteError(
+                f"{self.file} refers to {name!r}, which is not followed. "
+                "An external file must lie in the same folder, with a name such as PFD00001."
+            )
+        return name.upper()
+
+    def _beside(self, name: str, suffix: str) -> Path:
+        found = beside(self.path, self._plain(name) + suffix)
+        if found is None:
+            raise FieldrouteError(
+                f"{self.file} needs {name}{suffix}, which is missing. Copy the whole TASKDATA folder."
+            )
+        if found.resolve().parent not in (self.path.parent.resolve(), self.path.resolve().parent):
+            raise FieldrouteError(f"{found.name} is a link that leads outside its folder. Put the file itself there.")
+        return found
+
+    def boundary(self, partfield: Element) -> Geometry | None:
+        """Holes may stand in a polygon of their own, apart from the ring around them."""
+        return self._area(
+            [ring for each in partfield.findall(f"PLN[@A='{_BOUNDARY}']") for ring in each.findall("LSG")]
+        )
+
+    def _area(self, rings: list[Element]) -> Geometry | None:
+        outers: list[Geometry] = []
+        holes: list[Geometry] = []
+        near_lon = None
+        for ring in rings:
+            if len(points := self._points(ring)) > 2:
+                near_lon = points[0, 0] if near_lon is None else near_lon
+                polygon = shapely.Polygon(unwrapped(points, near_lon))
+                (holes if ring.get("A") == _INTERIOR_RING else outers).append(polygon)
+        if not (outers and holes):
+            return shapely.MultiPolygon(outers or holes)
+        pieces = []
+        for outer in map(repaired, outers):  # An island in a pond is an outer ring too, and that pond is not its hole.
+            pieces += polygons_in(outer - shapely.union_all([h for h in map(repaired, holes) if not h.covers(outer)]))
+        return shapely.MultiPolygon(pieces)
+
+    def extras(self, partfield: Element) -> Iterator[tuple[str, Geometry | None]]:
+        for element in partfield:
+            kind = element.get("A")
+            if element.tag == "PLN" and kind in _BLOCKING_POLYGONS:
+                yield "obstacles", self._area(element.findall("LSG"))
+            elif element.tag == "LSG" and kind in (_GUIDANCE_LINE, _OBSTACLE_LINE):
+                if len(points := self._points(element)) > 1:
+                    yield "ab_lines" if kind == _GUIDANCE_LINE else "obstacles", shapely.LineString(points)
+            elif element.tag == "PNT" and kind in (_ENTRANCE_POINT, _OBSTACLE_POINT):
+                yield "entrances" if kind == _ENTRANCE_POINT else "obstacles", shapely.MultiPoint(self._places(element))
+        for pattern in partfield.findall("GGP/GPN"):
+            points = self._points(pattern.find("LSG"))
+            if pattern.get("C") == _A_PLUS and len(points) == 1 and pattern.get("G"):
+                points = np.array(
+                    [points[0], EARTH.fwd(points[0, 0], points[0, 1], float(pattern.attrib["G"]), 100)[:2]]
+                )
+            if pattern.get("C") != _PIVOT and len(points) > 1:
+                yield "ab_lines", shapely.LineString(points)
+
+    def _points(self, line: Element | None) -> np.ndarray:
+        found = [place for point in (() if line is None else line.findall("PNT")) for place in self._places(point)]
+        return np.array(found).reshape(-1, 2)
+
+    def _places(self, point: Element) -> list[tuple[float, float]]:
+        places = self._binary(point) if point.get("J") else [(float(point.attrib["D"]), float(point.attrib["C"]))]
+        self.vertices += len(places)
+        limits.check_vertices(self.file, self.vertices)
+        if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in places):
+            raise ValueError(point.attrib)
+        return places
+
+    def _binary(self, template: Element) -> list[tuple[float, float]]:
+        record = np.dtype([(name, kind) for name, kind in _BINARY_COLUMNS.items() if template.get(name) == ""])
+        path = self._beside(template.attrib["J"], ".BIN")
+        limits.check_shape(path.name, path.stat().st_size // max(record.itemsize, 1))
+        table = np.frombuffer(path.read_bytes(), record)
+        return list(zip(table["D"] * _BINARY_DEGREE, table["C"] * _BINARY_DEGREE, strict=True))

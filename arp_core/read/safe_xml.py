@@ -1,0 +1,47 @@
+"""XML from strangers: decoded in one place, with no entities, and of bounded size."""
+
+from __future__ import annotations
+
+import io
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+from ..errors import FieldrouteError
+from . import limits
+from .layer import Hints
+from .text import decode, known_encoding
+
+_DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
+
+
+def xml_text(path: Path, file: str, hints: Hints) -> str:
+    """Without its declaration, so that a parser sees exactly the text that was checked here."""
+    limits.check_size(file, path.stat().st_size, limits.MOST_TEXT_BYTES)
+    data = path.read_bytes()
+    if data.count(b"<") - data.count(b"</") > limits.MOST_XML_ELEMENTS:
+        raise FieldrouteError(f"{file} has more than {limits.MOST_XML_ELEMENTS:,} XML elements, the limit. Split it.")
+    stated = re.search(rb"""^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", data[:200])
+    declared = known_encoding(stated[1].decode()) if stated else None
+    text = decode(data, file, hints, None if (declared or "").startswith("utf") else declared).rstrip("\0\x1a")
+    if "<!ENTITY" in text or "<!ATTLIST" in text:
+        raise FieldrouteError(f"{file} declares XML entities, which are never expanded. Save it without its DOCTYPE.")
+    if "\0" in text:
+        raise FieldrouteError(f"{file} is not well-formed XML: it holds zero bytes. Save or export it again.")
+    found = _DECLARATION.match(text)
+    return text[found.end() :] if found else text
+
+
+def parse_xml(path: Path, file: str, hints: Hints) -> ElementTree.Element:
+    """Tags come without their namespaces."""
+    depth = 0
+    try:
+        for event, element in ElementTree.iterparse(io.StringIO(xml_text(path, file, hints)), ("start", "end")):
+            depth += 1 if event == "start" else -1
+            element.tag = element.tag.rpartition("}")[2]
+            if depth > limits.MOST_XML_DEPTH:
+                raise FieldrouteError(f"{file} nests elements over {limits.MOST_XML_DEPTH} deep, the limit.")
+    except ElementTree.ParseError as fault:
+        raise FieldrouteError(f"{file} is not well-formed XML: {fault}. Save or export it again.") from None
+    root: ElementTree.Element = element
+    return root

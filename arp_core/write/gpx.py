@@ -1,0 +1,41 @@
+"""GPX 1.1, for a phone or a handheld receiver: a track for each tour, and waypoints at the depot and entrances."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from xml.etree.ElementTree import Element
+
+from ..model import Plan
+from ..read.projection import Frame
+from .markup import add, degrees, document
+from .views import segments_by_tour
+
+
+def gpx(plan: Plan) -> bytes:
+    root = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="Fieldroute")
+    frame = Frame.of(plan.job.local_crs)
+    names = {each.field.number: each.field.name for each in plan.fields}
+    marks = [("Depot", "depot", plan.depot)] if plan.depot else []
+    marks += [(names[each.field], "entrance", each.point) for each in plan.entrances]
+    gated = {each.field for each in plan.entrances}
+    marks += [
+        (each.field.name, "field", each.field.shape.representative_point())
+        for each in plan.fields
+        if each.field.number not in gated
+    ]
+    for name, kind, point in marks:
+        ((lon, lat),) = degrees(point, frame)
+        waypoint = add(root, "wpt", lat=lat, lon=lon)
+        add(waypoint, "name", name)
+        add(waypoint, "type", kind)
+    paths = {
+        f"Tour {tour}, {plan.job.machines[rows[0].machine - 1].name}": [row.line for row in rows]
+        for tour, rows in segments_by_tour(plan).items()
+    }
+    for name, lines in (paths or {f"Track {each.number}": [each.line] for each in plan.tracks}).items():
+        track = add(root, "trk")
+        add(track, "name", name)
+        segment = add(track, "trkseg")
+        for (lon, lat), _ in groupby(place for line in lines for place in degrees(line, frame)):
+            add(segment, "trkpt", lat=lat, lon=lon)
+    return document(root)

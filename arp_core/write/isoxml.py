@@ -1,0 +1,101 @@
+"""ISOXML (ISO 11783-10) task data, as version 4.3 or 3.3. The standard names attributes by letter."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from shapely import Geometry, Polygon
+
+from .. import __version__
+from ..errors import FieldrouteError
+from ..model import Plan
+from ..read.formats import head_of
+from ..read.projection import Frame
+from ..read.shapes import polygons_in
+from .guides import Guide, guides_by_field
+from .markup import add, degrees, document
+
+TASKDATA = "TASKDATA.XML"
+
+_MAKER = "Fieldroute"
+_LONGEST_NAME = 32
+_BOUNDARY, _OTHER_POLYGON, _HEADLAND = 1, 8, 10
+_EXTERIOR, _INTERIOR, _GUIDANCE = 1, 2, 5
+_FLAG, _PLAIN_POINT, _ENTRANCE, _POINT_A, _POINT_B, _GUIDANCE_POINT = 1, 2, 3, 6, 7, 9
+_AB, _CURVE = 1, 3
+_BOTH_WAYS, _NEITHER_WAY = 1, 4
+_MADE_AT_A_DESK = 16
+_PLANNED = 1
+
+
+def isoxml(plan: Plan, version: int) -> bytes:
+    root = Element(
+        "ISO11783_TaskData",
+        VersionMajor=str(version),
+        VersionMinor="3",
+        ManagementSoftwareManufacturer=_MAKER,
+        ManagementSoftwareVersion=__version__,
+        DataTransferOrigin="1",
+    )
+    add(root, "CTR", A="CTR1", B=_MAKER)  # Terminals file their fields under a customer and a farm.
+    add(root, "FRM", A="FRM1", B=_MAKER, I="CTR1")
+    pen = _Pen(Frame.of(plan.job.local_crs), version, round(plan.job.options.width * 1000))
+    guides = guides_by_field(plan)
+    for each in plan.fields:
+        number, name = each.field.number, each.field.name[:_LONGEST_NAME]
+        partfield = add(root, "PFD", A=f"PFD{number}", C=name, D=round(each.field.shape.area), E="CTR1", F="FRM1")
+        pen.polygon(partfield, each.field.shape, _BOUNDARY, name)
+        for part in polygons_in(each.headland):
+            pen.polygon(partfield, part, _HEADLAND if version == 4 else _OTHER_POLYGON, "Headland")
+        for entrance in (entrance for entrance in plan.entrances if entrance.field == number):
+            ((lon, lat),) = degrees(entrance.point, pen.frame)
+            add(partfield, "PNT", A=_ENTRANCE if version == 4 else _FLAG, B="Entrance", C=lat, D=lon)
+        if guides[number]:
+            pen.guidance(partfield, number, name, guides[number])
+    for each in sorted(
+        (each for each in plan.fields if guides[each.field.number]), key=lambda each: guides[each.field.number][0].order
+    ):
+        number, name = each.field.number, each.field.name[:_LONGEST_NAME]
+        add(root, "TSK", A=f"TSK{number}", B=name, C="CTR1", D="FRM1", E=f"PFD{number}", G=_PLANNED)
+    return document(root)
+
+
+class _Pen:
+    def __init__(self, frame: Frame, version: int, width_mm: int) -> None:
+        self.frame, self.version, self.width_mm = frame, version, width_mm
+
+    def polygon(self, partfield: Element, shape: Polygon, kind: int, name: str) -> None:
+        polygon = add(partfield, "PLN", A=kind, B=name, C=round(shape.area))
+        self._points(add(polygon, "LSG", A=_EXTERIOR), shape.exterior)
+        for ring in shape.interiors:
+            self._points(add(polygon, "LSG", A=_INTERIOR), ring)
+
+    def guidance(self, partfield: Element, number: int, name: str, guides: Sequence[Guide]) -> None:
+        """A straight track repeats to both sides, so any one of them steers its whole block; a curve stands alone."""
+        group = add(partfield, "GGP", A=f"GGP{number}", B=name) if self.version == 4 else None
+        for guide in guides:
+            parent, kinds = partfield, None
+            if group is not None:
+                kind, ways = (_AB, _BOTH_WAYS) if guide.is_straight else (_CURVE, _NEITHER_WAY)
+                parent = add(
+                    group, "GPN", A=f"GPN{guide.order}", B=guide.name, C=kind, E=ways, F=ways, I=_MADE_AT_A_DESK
+                )
+                kinds = [_POINT_A, *[_GUIDANCE_POINT] * (len(guide.line.coords) - 2), _POINT_B]
+            self._points(add(parent, "LSG", A=_GUIDANCE, B=guide.name, C=self.width_mm), guide.line, kinds)
+
+    def _points(self, line: Element, shape: Geometry, kinds: Sequence[int] | None = None) -> None:
+        for index, (lon, lat) in enumerate(degrees(shape, self.frame)):
+            add(line, "PNT", A=kinds[index] if kinds else _PLAIN_POINT, C=lat, D=lon)
+
+
+def check_not_terminals_own(path: Path) -> None:
+    """A memory stick's task data may be the only record of a season's work."""
+    if path.is_file() and path.stat().st_size:
+        head = head_of(path)
+        if f'ManagementSoftwareManufacturer="{_MAKER}"' not in head or 'DataTransferOrigin="1"' not in head:
+            raise FieldrouteError(
+                f"{path} holds task data from a terminal or another program, and is not written over. "
+                "Move it away, or choose another -o."
+            )

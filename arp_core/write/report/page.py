@@ -1,0 +1,99 @@
+"""Puts the page together. Every text of the user's passes through `escape`."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections import Counter
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from ... import __version__
+from ...model import Plan
+from ..views import counted, distance_text, duration_text
+from .map import map_svg
+from .sheets import sheets
+from .table import table
+
+
+def report(plan: Plan) -> bytes:
+    here, options = files(__package__), plan.job.options
+    script = (here / "map.js").read_text(encoding="utf-8")
+    tours = [
+        f'<option value="{tour.number}">Tour {tour.number}, {escape(plan.job.machines[tour.machine - 1].name)}</option>'
+        for tour in plan.tours
+    ]
+    headland = {"first": "headland first", "last": "headland last", "none": "headland not worked"}[
+        options.headland_work
+    ]
+    page = Template((here / "page.html").read_text(encoding="utf-8")).substitute(
+        title=f"{counted(plan.totals.fields, 'field')}, {plan.totals.area_ha:,.1f} ha",
+        settings=f"Width {options.width:.4g} m · radius {options.radius:.4g} m · {headland}"
+        + (" · may reverse" if options.reverse else ""),
+        style=(here / "style.css").read_text(encoding="utf-8"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        totals=_totals(plan),
+        map=map_svg(plan),
+        tour_options="".join(tours),
+        warnings=_warnings(plan),
+        fields=_fields(plan),
+        unworked=_unworked(plan),
+        sheets=sheets(plan),
+        version=__version__,
+    )
+    return page.encode(errors="replace")
+
+
+def _totals(plan: Plan) -> str:
+    totals = plan.totals
+    # One machine's share of a plan keeps the whole plan's coverage and saving, which then no longer fit its metres.
+    whole = abs(totals.conventional_non_working_m * (1 - totals.saving) - totals.non_working_m) < 1 or not plan.route
+    of_land = "of the land inside the headlands" if plan.job.options.headland_work == "none" else "of the land"
+    cards = [
+        ("Working", distance_text(totals.working_m), counted(totals.tracks, "track")),
+        ("Coverage", f"{totals.coverage:.1%}", of_land + ("" if whole else ", by the whole fleet")),
+    ]
+    if plan.route:
+        machines = counted(len({tour.machine for tour in plan.tours}), "machine")
+        conventional = f"{distance_text(totals.conventional_non_working_m)} non-working in conventional driving"
+        cards[1:1] = [
+            ("Non-working", distance_text(totals.non_working_m), "turns, transfers and roads"),
+            ("Total distance", distance_text(totals.total_m), counted(totals.tours, "tour")),
+            ("Time", duration_text(totals.duration_s), f"with {machines}"),
+        ]
+        cards.append(("Saving", f"{totals.saving:.1%}", f"of {conventional}" + ("" if whole else ", whole fleet")))
+    return "".join(f"<div><dt>{label}</dt><dd><b>{value}</b>{remark}</dd></div>" for label, value, remark in cards)
+
+
+def _warnings(plan: Plan) -> str:
+    items = "".join(f"<li>{escape(warning)}</li>" for warning in plan.warnings)
+    return f'<section id="warnings"><h2>Worth knowing</h2><ul>{items}</ul></section>' if items else ""
+
+
+def _fields(plan: Plan) -> str:
+    tracks = Counter(track.field for track in plan.tracks)
+    rows = [
+        (
+            str(each.field.number),
+            each.field.name,
+            f"{each.field.shape.area / 1e4:,.2f}",
+            "skipped" if each.reason else f"{tracks[each.field.number]:,}",
+            "" if each.reason else f"{each.headland_m:.1f}",
+        )
+        for each in plan.fields
+    ]
+    return table(("No.", "Field", "Area, ha", "Tracks", "Headland, m"), rows, numeric=(0, 2, 3, 4))
+
+
+def _unworked(plan: Plan) -> str:
+    rows = []
+    for each in sorted(plan.fields, key=lambda each: not each.reason):
+        areas: dict[str, float] = {}
+        for land in each.unworked:
+            areas[land.reason] = areas.get(land.reason, 0.0) + land.shape.area
+        if each.reason:
+            areas = {f"Skipped: {each.reason}": each.field.shape.area}
+        rows += [(each.field.name, f"{area:,.0f}", reason) for reason, area in areas.items()]
+    return table(("Field", "Area, m²", "Reason"), rows, numeric=(1,)) if rows else "<p>None.</p>"

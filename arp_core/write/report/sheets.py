@@ -1,0 +1,68 @@
+"""A driver's sheet for each machine: its tours, their fields, and the tracks in order."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from html import escape
+from itertools import groupby
+
+from ...model import WORK_KINDS, Plan, Segment, Tour
+from ..views import counted, distance_text, duration_text, segments_by_tour, tour_colour
+from .map import sheet_map_svg
+from .table import table
+
+_ARROWS = (
+    "↑",
+    "↗\ufe0e",
+    "→",
+    "↘\ufe0e",
+    "↓",
+    "↙\ufe0e",
+    "←",
+    "↖\ufe0e",
+)  # The selector keeps phones from drawing emoji.
+
+
+def sheets(plan: Plan) -> str:
+    names = {each.field.number: each.field.name for each in plan.fields}
+    segments = segments_by_tour(plan)
+    pages = []
+    for number, machine in enumerate(plan.job.machines, 1):
+        if tours := [tour for tour in plan.tours if tour.machine == number]:
+            working = distance_text(sum(tour.working_m for tour in tours))
+            finish = duration_text(segments[tours[-1].number][-1].end_s)
+            pages.append(
+                f'<section class="sheet"><header><h2>Driver\'s sheet: {escape(machine.name)}</h2>'
+                '<button type="button" class="print" hidden>Print</button></header>'
+                f'<p class="quiet">{counted(len(tours), "tour")} · {working} working · finished after {finish}. '
+                "Numbers are tracks, as on the map when zoomed in; H marks a headland pass. "
+                "An arrow shows the way to set off, with north up.</p>"
+                f"{sheet_map_svg(plan, tours)}"
+                f"{''.join(_tour(tour, segments[tour.number], names) for tour in tours)}</section>"
+            )
+    return "".join(pages)
+
+
+def _tour(tour: Tour, segments: Sequence[Segment], names: Mapping[int, str]) -> str:
+    rows = []
+    for field, group in groupby((each for each in segments if each.kind != "road"), lambda each: each.field):
+        visit = list(group)
+        work = [_piece(each) for each in visit if each.kind in WORK_KINDS]
+        rows.append((_clock(visit[0].start_s), names[field or 0], ", ".join(work) or "drive through"))
+    rows.append((_clock(segments[-1].end_s), "Depot", ""))
+    return (
+        f'<h3><i class="swatch" style="background:{tour_colour(tour.number)}"></i>Tour {tour.number} '
+        f'<span class="quiet">{distance_text(tour.working_m)} working, {distance_text(tour.non_working_m)} non-working'
+        f"</span></h3>{table(('Time', 'Field', 'Tracks in order'), rows)}"
+    )
+
+
+def _piece(segment: Segment) -> str:
+    (x0, y0), (x1, y1) = segment.line.coords[0], segment.line.interpolate(min(5, segment.line.length)).coords[0]
+    arrow = _ARROWS[round(math.degrees(math.atan2(x1 - x0, y1 - y0)) / 45) % 8]
+    return f"{'H' if segment.kind == 'headland' else ''}{segment.track}\u2060{arrow}"
+
+
+def _clock(seconds: float) -> str:
+    return "{}:{:02}".format(*divmod(round(seconds / 60), 60))

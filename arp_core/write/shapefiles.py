@@ -1,0 +1,71 @@
+"""Shapefiles in WGS 84, as terminals import them: boundaries, AB lines, curved guidance lines and headlands."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import fiona
+import shapely
+from shapely import Geometry
+
+from ..model import Plan
+from ..read.projection import EARTH, Frame
+from ..read.shapes import polygons_in
+from .guides import guides_by_field
+
+_LONGEST_TEXT = 254
+_TYPES = {"name": "str:254", "field_name": "str:254", "status": "str:8", "kind": "str:8"}
+_TYPES |= {"area_ha": "float:12.4", "heading": "float:9.4", "width_m": "float:9.3"}
+_GUIDE_COLUMNS = ("name", "order", "field", "field_name", "track", "kind", "tour", "machine", "width_m")
+
+
+def shapefiles(plan: Plan) -> dict[str, bytes]:
+    frame = Frame.of(plan.job.local_crs)
+    names = {each.field.number: each.field.name for each in plan.fields}
+    boundaries = [
+        (each.field.shape, (each.field.name, each.field.number, each.status, each.field.shape.area / 1e4))
+        for each in plan.fields
+    ]
+    headlands = [
+        (part, (each.field.name, each.field.number)) for each in plan.fields for part in polygons_in(each.headland)
+    ]
+    ab_lines: list[tuple[Geometry, tuple[Any, ...]]] = []
+    curves = []
+    for guide in sorted(
+        (guide for guides in guides_by_field(plan).values() for guide in guides), key=lambda guide: guide.order
+    ):
+        row = (guide.name, guide.order, guide.field, names[guide.field], guide.track, guide.kind)
+        driven = (guide.tour, guide.machine, plan.job.options.width)
+        if guide.is_straight:
+            heading = EARTH.inv(*frame.lonlat_points(shapely.get_coordinates(guide.line)).ravel())[0] % 360
+            ab_lines.append((guide.line, (*row, *driven, heading)))
+        else:
+            curves.append((guide.line, (*row, *driven)))
+    with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
+        folder = Path(scratch)
+        _write(folder / "boundaries.shp", "Polygon", ("name", "field", "status", "area_ha"), boundaries, frame)
+        _write(folder / "ab_lines.shp", "LineString", (*_GUIDE_COLUMNS, "heading"), ab_lines, frame)
+        _write(folder / "curves.shp", "LineString", _GUIDE_COLUMNS, curves, frame)
+        _write(folder / "headlands.shp", "Polygon", ("name", "field"), headlands, frame)
+        return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
+
+
+def _write(
+    path: Path, kind: str, columns: Sequence[str], rows: Sequence[tuple[Geometry, Sequence[Any]]], frame: Frame
+) -> None:
+    schema = {"geometry": kind, "properties": {column: _TYPES.get(column, "int32:9") for column in columns}}
+    with fiona.open(path, "w", "ESRI Shapefile", schema, "EPSG:4326", encoding="utf-8") as layer:
+        layer.writerecords(
+            {
+                "geometry": shapely.geometry.mapping(frame.to_lonlat(shape)),
+                "properties": dict(zip(columns, map(_fitted, values), strict=True)),
+            }
+            for shape, values in rows
+        )
+
+
+def _fitted(value: Any) -> Any:
+    return value.encode()[:_LONGEST_TEXT].decode(errors="ignore") if isinstance(value, str) else value
