@@ -8,7 +8,8 @@ from shapely import Point
 
 from .compiled import announcing_compilation
 from .errors import UndrivablePlanError
-from .layout.parts import Ground, Layout
+from .layout.candidates import Layout
+from .layout.parts import Ground
 from .model import Job, Plan, Segment, Track
 from .monitor import Monitor
 from .paths.access import Access

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +15,8 @@ from .parts import Ground
 
 _COARSE_ANGLES = 24
 _LONG_EDGES = 10
-_FINE_OFFSETS = 6
-_FINE_TURNS = np.radians([-3.0, -1.5, -0.5, 0.0, 0.5, 1.5, 3.0])
+_FINE_OFFSETS = 4
+_FINE_TURNS = np.radians([-3.0, -1.0, 0.0, 1.0, 3.0])
 _DISTINCT = math.radians(8)
 
 
@@ -37,8 +37,10 @@ class Block(NamedTuple):
         return cut_bands(self.edges, self.angle, self.offset, ground.pitch, ground.radius)
 
 
-def best_blocks(ground: Ground, area: Polygon, count: int = 1, rough: bool = False) -> list[Block]:
-    """The `count` best in clearly different directions, cheapest first."""
+def best_blocks(
+    ground: Ground, area: Polygon, count: int = 1, rough: bool = False, near: Sequence[float] = ()
+) -> list[Block]:
+    """The `count` best in clearly different directions, cheapest first. `near` spares the search all round."""
     area = area.simplify(ground.width / 200)
     edges = edges_of(area)
 
@@ -54,22 +56,29 @@ def best_blocks(ground: Ground, area: Polygon, count: int = 1, rough: bool = Fal
         angles = np.radians([90 - ground.field.bearing_deg])
         return list(priced(_trials(edges, angles, ground.width, 2 * _FINE_OFFSETS)))[:count]
 
-    coarse = np.concatenate([_edge_angles(area, ground.width), np.arange(_COARSE_ANGLES) * math.pi / _COARSE_ANGLES])
-    leaders: list[Block] = []
-    for block in priced(_trials(edges, coarse, ground.width, 0 if rough else 1)):
-        if all(abs(math.sin(block.angle - other.angle)) > math.sin(_DISTINCT) for other in leaders):
-            leaders.append(block)
-            if len(leaders) > count:
-                break
-    if rough:
-        return leaders[:count]
+    along_edges = _edge_angles(area, ground.width)
+    if not near:
+        coarse = np.append(along_edges, np.arange(_COARSE_ANGLES) * math.pi / _COARSE_ANGLES)
+        leaders = _distinct(priced(_trials(edges, coarse, ground.width, 0)), count + (not rough))
+        if rough:
+            return leaders
+        near = [leader.angle for leader in leaders]
     refined = []
-    for leader in leaders:
-        near = coarse[np.abs(np.sin(coarse - leader.angle)) < math.sin(_DISTINCT / 4)]
-        refined.append(
-            next(priced(_trials(edges, np.append(near, leader.angle + _FINE_TURNS), ground.width, _FINE_OFFSETS)))
-        )
+    for angle in near:
+        close = along_edges[np.abs(np.sin(along_edges - angle)) < math.sin(_DISTINCT / 2)]
+        trials = _trials(edges, np.append(close, angle + _FINE_TURNS), ground.width, _FINE_OFFSETS)
+        refined.append(next(priced(trials)))
     return sorted(refined, key=lambda block: block.estimate_m)[:count]
+
+
+def _distinct(blocks: Iterator[Block], count: int) -> list[Block]:
+    found: list[Block] = []
+    for block in blocks:
+        if all(abs(math.sin(block.angle - other.angle)) > math.sin(_DISTINCT) for other in found):
+            found.append(block)
+            if len(found) == count:
+                break
+    return found
 
 
 def _edge_angles(area: Polygon, width: float) -> np.ndarray:

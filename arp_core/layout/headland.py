@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import shapely
 from shapely import Geometry, Polygon
@@ -35,13 +36,12 @@ def _pass_counts(ground: Ground) -> range:
     return range(fewest, max(most, fewest) + 1)
 
 
-def headlands(ground: Ground) -> list[Headland]:
+def headlands(ground: Ground) -> Iterator[Headland]:
     counts = _pass_counts(ground)
     rim_m = max(ground.clearance - ground.width / 2, 0.0)
     unworked: Geometry = ground.field.shape.buffer(-rim_m) if rim_m else ground.field.shape
     lost_m2 = 0.0
     passes: list[Line] = []
-    found: list[Headland] = []
     for count in range(1, counts[-1] + _EXTRA_ROUNDS_TO_FINISH + 1):
         if count > counts[-1] and not _nearly_finished(ground, unworked, counts[-1] + _EXTRA_ROUNDS_TO_FINISH - count):
             break
@@ -52,15 +52,14 @@ def headlands(ground: Ground) -> list[Headland]:
                 passes.append(line)
                 unworked = _without_specks(ground, left)
                 lost_m2 += left.area - unworked.area
-        if found and len(passes) == before:
+        if count > counts[0] and len(passes) == before:
             break
         if count >= counts[0]:
             depth_m = min(rim_m + count * ground.width, deepest_m(ground))
             if ground.works_headland:
-                found.append(Headland(depth_m, tuple(passes), unworked, lost_m2))
+                yield Headland(depth_m, tuple(passes), unworked, lost_m2)
             else:
-                found.append(Headland(depth_m, tuple(passes), inside_headland(ground, depth_m)))
-    return found
+                yield Headland(depth_m, tuple(passes), inside_headland(ground, depth_m))
 
 
 def _nearly_finished(ground: Ground, unworked: Geometry, rounds_after_next: int) -> bool:

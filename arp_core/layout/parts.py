@@ -70,14 +70,5 @@ class Headland:
     """The ground that is left for tracks."""
     lost_m2: float = 0.0
     """The specks between the passes, too small for a track."""
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    headland: Headland
-    tracks: tuple[Line, ...]
-    """Side by side, block after block."""
-    work_m: float
-    """The passes and tracks, with the price of any ground that they leave."""
-    turns_m: float
-    """A quick guess at the idle driving between the tracks."""
+    detour_m: float = 0.0
+    """A guess at the idle driving to passes that lie away from the edge."""

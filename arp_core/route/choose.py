@@ -3,39 +3,68 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..layout.candidates import candidates
-from ..layout.parts import LOST_GROUND_PRICE, Ground, Headland, Layout
+from ..layout.candidates import Layout, layouts_within
+from ..layout.headland import headlands
+from ..layout.parts import LOST_GROUND_PRICE, Ground
+from ..layout.seams import with_seam
 from ..paths.graph import symmetric
 from ..paths.network import Network
 from ..paths.pieces import within_reach
 from ..solver import solve
 from ..solver.problem import Block, Costs, Problem
 
-_MOST_ROUTED = 4
+_MOST_SEAMS = 3
+_NO_HOPE_DEEPER = 1.03
 _TRIAL_EFFORT = 0.1
 _CUT_OFF_SHARE = 0.6
 """The share of its swath that the cut-off end of a track would have newly worked."""
-_HOPE = 0.85
+_HOPE = 1.0
 """The least share of their estimate that a layout's turns come to."""
 
 
+class _Trial(NamedTuple):
+    price_m: float
+    layout: Layout
+    network: Network
+
+
 def choose_layout(ground: Ground) -> tuple[Layout, Network]:
-    layouts = candidates(ground)
-    bases: dict[Headland, Network] = {}
-    routed: list[tuple[float, Layout, Network]] = []
+    """Deeper headlands are tried for as long as one might pay, and then seams."""
+    best: _Trial | None = None
+    angles: list[float] = []
+    for headland in headlands(ground):
+        layouts = layouts_within(ground, headland, angles)
+        angles = [layout.blocks[0].angle for layout in layouts if layout.blocks]
+        if best and layouts[0].work_m + layouts[0].turns_m > _NO_HOPE_DEEPER * best.price_m:
+            break
+        best = _best_routed(layouts, best)
+    assert best is not None
+    for _ in range(_MOST_SEAMS):
+        seamed = with_seam(ground, best.layout.headland)
+        if seamed is None:
+            break
+        best = _best_routed(layouts_within(ground, seamed), best)
+        if best.layout.headland is not seamed:
+            break
+    return best.layout, best.network
+
+
+def _best_routed(layouts: list[Layout], best: _Trial | None) -> _Trial:
+    """The layouts share a headland."""
+    passes: Network | None = None
     for layout in layouts:
-        best_m = min((price for price, _, _ in routed), default=math.inf)
-        is_deeper = all(layout.headland.depth_m > headland.depth_m for headland in bases)
-        if layout.work_m + _HOPE * layout.turns_m > best_m or (len(routed) >= _MOST_ROUTED and not is_deeper):
-            continue
-        if layout.headland not in bases:
-            bases[layout.headland] = Network(ground, layout.headland)
-        network = bases[layout.headland].with_tracks(layout.tracks)
-        routed.append((layout.work_m + (_idle_and_loss_m(network) if len(layouts) > 1 else 0.0), layout, network))
-    return min(routed, key=lambda trial: trial[0])[1:]
+        if best is None or layout.work_m + _HOPE * layout.turns_m < best.price_m:
+            passes = passes or Network(layout.ground, layout.headland)
+            network = passes.with_tracks(layout.tracks)
+            price_m = layout.work_m + _idle_and_loss_m(network)
+            if best is None or price_m < best.price_m:
+                best = _Trial(price_m, layout, network)
+    assert best is not None
+    return best
 
 
 def _idle_and_loss_m(network: Network) -> float:

@@ -1,0 +1,87 @@
+"""Parts the arms of a bent field by a seam of straight passes, so that each arm can have its own direction.
+
+The seam runs on from an edge at the inside of the bend. It is headland: the tracks on both sides turn on it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely import LineString, Point, Polygon
+
+from ..geometry.poses import wrapped
+from ..geometry.shapes import edges_of, polygons_of, rings_of
+from .directions import Block, best_blocks
+from .headland import has_fixed_direction, without_small_obstacles
+from .parts import LOST_GROUND_PRICE, Ground, Headland
+from .tracks import tracks_of
+
+_MOST_BENDS = 3
+_LEAST_BEND = math.radians(20)
+_LEAST_BAY_WIDTHS = 3
+_DETOUR_SHARE = 0.05
+"""Of the outline's length: the drive to a seam and back, as it is worked with the other passes."""
+
+
+def with_seam(ground: Ground, headland: Headland) -> Headland | None:
+    """The headland with the most promising seam added, if one promises to drive less."""
+    areas = polygons_of(headland.inner)
+    if not areas or not ground.works_headland or has_fixed_direction(ground):
+        return None
+    largest = max(areas, key=lambda area: area.area)
+    area = without_small_obstacles(ground, largest)
+    if not (seams := list(_seams(ground, area))):
+        return None
+    prices = [_price_m(ground, area, strip, block) for strip, block in seams]
+    if min(prices) >= best_blocks(ground, area, rough=True)[0].estimate_m:
+        return None
+    strip, block = seams[int(np.argmin(prices))]
+    passes = tuple(replace(line, kind="headland") for line in tracks_of(ground, block))
+    inner = shapely.MultiPolygon([*(other for other in areas if other is not largest), *polygons_of(largest - strip)])
+    detour_m = headland.detour_m + _DETOUR_SHARE * area.length
+    return replace(headland, passes=headland.passes + passes, inner=inner, detour_m=detour_m)
+
+
+def _price_m(ground: Ground, area: Polygon, strip: Polygon, seam: Block) -> float:
+    price = sum(last - first + math.pi * ground.radius for _, first, last, _ in seam.pieces(ground))
+    for part in polygons_of(area - strip):
+        is_speck = part.area < ground.width**2
+        price += (
+            LOST_GROUND_PRICE * part.area / ground.width
+            if is_speck
+            else best_blocks(ground, part, rough=True)[0].estimate_m
+        )
+    return price + _DETOUR_SHARE * area.length
+
+
+def _seams(ground: Ground, area: Polygon) -> Iterator[tuple[Polygon, Block]]:
+    # An even number, so that the machine ends the seam on the side where it began.
+    count = 2 * math.ceil((ground.radius + ground.width / 2) / ground.width / 2)
+    for corner, angle, side in _edges_at_bends(ground, area):
+        forward, inward = np.array([math.cos(angle), math.sin(angle)]), np.array([-math.sin(angle), math.cos(angle)])
+        centre = corner + inward * count * ground.pitch / 2
+        band = LineString([centre - area.length * forward, centre + area.length * forward])
+        band = band.buffer(count * ground.pitch / 2, cap_style="flat")
+        beyond = Point(centre + side * ground.width * forward)
+        for part in polygons_of(area & band):
+            if part.contains(beyond):
+                offset = float(corner @ inward) + ground.pitch / 2
+                # Grown along its edges, the cut leaves no hairline of ground behind.
+                yield part.buffer(1e-3, join_style="mitre"), Block(edges_of(part), angle, offset, 0.0, 0.0)
+
+
+def _edges_at_bends(ground: Ground, area: Polygon) -> Iterator[tuple[np.ndarray, float, int]]:
+    """The inner corners of the deepest bays; each edge's direction; and 1 if it arrives there or -1 if it leaves."""
+    corners = rings_of(Polygon(area.exterior).simplify(ground.width))[0][:-1]
+    leaving = np.arctan2(*(np.roll(corners, -1, axis=0) - corners).T[::-1])
+    arriving = np.roll(leaving, 1)
+    depths = shapely.distance(shapely.points(corners), area.convex_hull.exterior)
+    depths[wrapped(leaving - arriving) > -_LEAST_BEND] = 0
+    for k in np.argsort(-depths, kind="stable")[:_MOST_BENDS]:
+        if depths[k] > _LEAST_BAY_WIDTHS * ground.width:
+            yield corners[k], float(arriving[k]), 1
+            yield corners[k], float(leaving[k]), -1
