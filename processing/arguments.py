@@ -12,6 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCsException
 from ..arp_core.options import flag_of
 from .bridge.child import PluginError
 from .call import Call, is_blank
+from .feedback import MACHINE_TABLE
 from .inputs import hand_over
 from .parameters import MACHINE_COLUMNS, SECOND_FORM, SOURCE_TYPES, label_of, name_of
 
@@ -87,11 +88,8 @@ def _machine_table(call: Call, name: str) -> Path | None:
         raise PluginError(
             f"“{call.label(name)}” needs a name, a count and a capacity in each row, as in Combine,2,9000."
         )
-    path = call.scratch / "machine-table.csv"
+    path = call.scratch / MACHINE_TABLE
     call.reporter.names[path.name] = call.label(name)
-    call.reporter.names.update(
-        {f"{path.name}, line {row + 2}": f"{call.label(name)}, row {row + 1}" for row in range(len(cells) // width)}
-    )
     with path.open("w", encoding="utf-8", newline="") as stream:
         rows = [cells[start : start + width] for start in range(0, len(cells), width)]
         csv.writer(stream).writerows([MACHINE_COLUMNS, *rows])

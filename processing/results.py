@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from qgis import utils
 from qgis.core import (
+    Qgis,
     QgsInterval,
     QgsLayerTreeGroup,
     QgsProcessingContext,
@@ -19,12 +20,14 @@ from qgis.core import (
 )
 
 from .inputs import file_of
-from .plan_file import LAYER_TITLES, layer_source, tables
+from .plan_file import LAYER_TITLES, layer_source, rows, tables
+from .styles.route import day_of
 
 PLAN_PROPERTY = "fieldroute/plan"
+HEADLINE_S = 60
 MOST_FRAMES = 1500
 STEPS_S = (5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600)
-MOST_LEGEND_ROWS = 20
+MOST_LEGEND_ROWS = 25
 
 
 def take_request(context: QgsProcessingContext, output: str) -> QgsProcessingContext.LayerDetails | None:
@@ -36,11 +39,15 @@ def take_request(context: QgsProcessingContext, output: str) -> QgsProcessingCon
 
 
 def load_as_group(
-    context: QgsProcessingContext, details: QgsProcessingContext.LayerDetails, plan: Path, title: str
+    context: QgsProcessingContext,
+    details: QgsProcessingContext.LayerDetails,
+    plan: Path,
+    title: str,
+    headline: str = "",
 ) -> None:
     source = layer_source(plan, "fields")
     context.addLayerToLoadOnCompletion(source, details)
-    context.layerToLoadOnCompletionDetails(source).setPostProcessor(GroupLoader(plan, title, details.project))
+    context.layerToLoadOnCompletionDetails(source).setPostProcessor(GroupLoader(plan, title, headline, details.project))
 
 
 class GroupLoader(QgsProcessingLayerPostProcessorInterface):
@@ -49,46 +56,49 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
     _alive: ClassVar[list[GroupLoader]] = []
     """Older QGIS lets Python collect a post-processor that is still to be called."""
 
-    def __init__(self, plan: Path, title: str, project: QgsProject | None) -> None:
+    def __init__(self, plan: Path, title: str, headline: str, project: QgsProject | None) -> None:
         super().__init__()
-        self.plan, self.title, self.project = plan, title, project
+        self.plan, self.title, self.headline, self.project = plan, title, headline, project
         self._alive.append(self)
 
     def postProcessLayer(self, layer: Any, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
         project = self.project or context.project()
         root = project.layerTreeRoot()
         loaded_as = root.findLayer(layer.id())
-        self._remove_earlier(project, layer)
+        earlier = [each for each in _groups(root) if each.customProperty(PLAN_PROPERTY) == str(self.plan)]
         group = root.insertGroup(0, self.title)
         group.setCustomProperty(PLAN_PROPERTY, str(self.plan))
         present = tables(self.plan)
         for name, title in LAYER_TITLES.items():
             if name not in present:
                 continue
-            each = layer if name == "fields" else QgsVectorLayer(layer_source(self.plan, name), title, "ogr")
+            if name == "fields":
+                each = layer
+            elif rows(self.plan, f"SELECT 1 FROM {name} LIMIT 1"):
+                each = project.addMapLayer(QgsVectorLayer(layer_source(self.plan, name), title, "ogr"), False)
+            else:
+                continue
             each.setName(title)
-            if each is not layer:
-                if not each.hasFeatures():
-                    continue
-                project.addMapLayer(each, False)
+            # Processing opens a layer without its style, and QGIS 3.22 forgets the temporal part while opening one.
+            each.loadDefaultStyle()
             node = group.addLayer(each)
-            rows = len(each.renderer().legendSymbolItems()) if each.renderer() else 0
-            node.setExpanded(name == "route" and rows <= MOST_LEGEND_ROWS)
+            node.setExpanded(name == "route" and len(each.renderer().legendSymbolItems()) <= MOST_LEGEND_ROWS)
             node.setItemVisibilityChecked(name != "tours")
             if name == "route":
                 _ready_the_clock(project, each)
         if loaded_as is not None:
             loaded_as.parent().removeChildNode(loaded_as)
+        for each in earlier:
+            self._remove(each, project)
+        if self.headline and utils.iface:
+            utils.iface.messageBar().pushMessage("Fieldroute", self.headline, Qgis.MessageLevel.Info, HEADLINE_S)
 
-    def _remove_earlier(self, project: QgsProject, new: QgsVectorLayer) -> None:
+    def _remove(self, group: QgsLayerTreeGroup, project: QgsProject) -> None:
         """The group of a plan that this one has overwritten, less what the user has put in it."""
-        for group in _groups(project.layerTreeRoot()):
-            if group.customProperty(PLAN_PROPERTY) == str(self.plan):
-                layers = [node.layer() for node in group.findLayers() if node.layer() is not None]
-                stale = [each for each in layers if each is not new and file_of(each) == self.plan]
-                project.removeMapLayers([each.id() for each in stale if not each.isEditable()])
-                if not group.children():
-                    group.parent().removeChildNode(group)
+        layers = [node.layer() for node in group.findLayers() if node.layer() is not None]
+        project.removeMapLayers([each.id() for each in layers if file_of(each) == self.plan and not each.isEditable()])
+        if not group.children():
+            group.parent().removeChildNode(group)
 
 
 def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
@@ -97,7 +107,7 @@ def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
 
 def _ready_the_clock(project: QgsProject, route: QgsVectorLayer) -> None:
     """The controller starts with steps of an hour, in which a machine would cross a whole field."""
-    day = route.temporalProperties().calculateTemporalExtent(route)
+    day = day_of(route)
     seconds = day.begin().secsTo(day.end())
     step = next((step for step in STEPS_S if seconds / step <= MOST_FRAMES), STEPS_S[-1])
     clock = utils.iface.mapCanvas().temporalController() if utils.iface else None

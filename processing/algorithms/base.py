@@ -28,7 +28,7 @@ from ..bridge.child import PluginError
 from ..call import Call, is_blank
 from ..feedback import Reporter
 from ..inputs import plain_file
-from ..parameters import label_of, parameters_for
+from ..parameters import SOURCE_TYPES, label_of, parameters_for
 
 LAYER_PARAMETERS = (QgsProcessingParameterFeatureSource, QgsProcessingParameterVectorLayer)
 
@@ -68,7 +68,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def add_options(self, has_fields_layer: bool) -> None:
-        for option in self.options:
+        # Layers take the most room in a dialog, and are the least often used.
+        for option in sorted(self.options, key=lambda option: option.metadata["kind"] in SOURCE_TYPES):
             for parameter in parameters_for(option, has_fields_layer):
                 self.addParameter(parameter)
 

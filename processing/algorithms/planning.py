@@ -69,8 +69,9 @@ class PlanningAlgorithm(Algorithm):
         self.addParameter(described(plan, "a GeoPackage, which holds the layers and their styles"))
         for name in self.extra_files:
             label, kind, suffix, _ = EXTRA_FILES[name]
-            file = QgsProcessingParameterFileDestination(name, label, f"{kind} files (*{suffix})", None, True, False)
-            self.addParameter(described(file, f"a {suffix} file, written if it is named", advanced=name != "REPORT"))
+            usual = name == "REPORT"
+            file = QgsProcessingParameterFileDestination(name, label, f"{kind} files (*{suffix})", None, True, usual)
+            self.addParameter(described(file, f"a {suffix} file, written if it is named", advanced=not usual))
         for name in self.layers:
             self.addOutput(QgsProcessingOutputVectorLayer(f"OUTPUT_{name.upper()}", f"{LAYER_TITLES[name]} layer"))
         for name in self.totals:
@@ -102,7 +103,7 @@ class PlanningAlgorithm(Algorithm):
 
         if to_open is not None:
             subject = call.reporter.names.get(fields.name, fields.stem) if _is_temporary(plan) else plan.stem
-            load_as_group(call.context, to_open, plan, f"{self.product}: {subject}")
+            load_as_group(call.context, to_open, plan, f"{self.product}: {subject}", _headline(totals))
         for name in self.totals:
             call.reporter.note(f"{TOTALS[name][0]}: {TOTALS[name][1].format(totals[name])}")
         return {
@@ -112,6 +113,17 @@ class PlanningAlgorithm(Algorithm):
             **{name.upper(): totals[name] for name in self.totals},
             "WARNINGS": "\n".join(call.reporter.warnings),
         }
+
+
+def _headline(totals: dict[str, Any]) -> str:
+    """For the message bar: in the log, the totals scroll away behind Processing's own listing."""
+    parts = [f"{totals['coverage']:.1%} covered", f"{totals['working_m'] / 1000:,.1f} km working"]
+    if totals["tours"]:
+        hours, minutes = divmod(round(totals["duration_s"] / 60), 60)
+        parts += [f"{totals['non_working_m'] / 1000:,.1f} km idle", f"{hours} h {minutes} min"]
+    if totals["skipped"]:
+        parts.append(f"{totals['skipped']} of {totals['fields']} fields skipped (the log says why)")
+    return ", ".join(parts) + "."
 
 
 def _is_temporary(path: Path) -> bool:

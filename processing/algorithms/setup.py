@@ -31,8 +31,7 @@ class SetUp(Algorithm):
     )
 
     def flags(self) -> Any:
-        flag = QgsProcessingAlgorithm.Flag
-        return super().flags() & ~flag.FlagSupportsBatch | flag.FlagHideFromModeler
+        return super().flags() & ~QgsProcessingAlgorithm.Flag.FlagSupportsBatch
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         rebuild = QgsProcessingParameterBoolean("REBUILD", "Rebuild, even if nothing seems wrong", False)

@@ -61,6 +61,8 @@ def _object(text: str) -> dict[str, Any]:
 def _crash(python: Interpreter, outcome: Outcome) -> PluginError:
     for line in reversed(outcome.stderr):
         kind, _, cause = line.partition(": ")
+        if kind in ("ModuleNotFoundError", "ImportError") and "'arp_core" in cause:
+            return PluginError(f"Some of the plugin's files are missing ({cause}). Install it again.")
         if kind in ("ModuleNotFoundError", "ImportError", "SyntaxError"):
             return UnfitPython(f"{python.executable} cannot load the planner: {cause.rstrip('.')}.")
     if outcome.status < 0:

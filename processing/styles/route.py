@@ -6,6 +6,8 @@ import datetime
 from pathlib import Path
 
 from qgis.core import (
+    QgsDateTimeRange,
+    QgsExpression,
     QgsGeometryGeneratorSymbolLayer,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
@@ -18,6 +20,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
     QgsVectorLayerTemporalProperties,
 )
+from qgis.PyQt.QtCore import QDateTime, QTimeZone
 from qgis.PyQt.QtGui import QColor
 
 from ..plan_file import rows
@@ -63,6 +66,16 @@ def style_route(layer: QgsVectorLayer, plan: Path) -> None:
     timing.setIsActive(True)
 
 
+def day_of(route: QgsVectorLayer) -> QgsDateTimeRange:
+    """The time that a styled route spans, in UTC as the Temporal Controller has it."""
+    timing = route.temporalProperties()
+    times = [
+        QgsExpression(each.replace('"start_s"', "0")).evaluate()
+        for each in (timing.startExpression(), timing.endExpression())
+    ]
+    return QgsDateTimeRange(*(QDateTime(time.date(), time.time(), QTimeZone.utc()) for time in times))
+
+
 def style_tours(layer: QgsVectorLayer, plan: Path) -> None:
     rules = [rule(f"Tour {tour}", f'"tour" = {tour}', line(colour_of(tour), 0.3)) for tour, _ in _tours(plan)]
     layer.setRenderer(renderer(*rules))
@@ -86,20 +99,21 @@ def _tour(tour: int, machine: str, driven: str) -> QgsRuleBasedRenderer.Rule:
         QgsSymbolLayer.Property.PropertyCustomDash,
         QgsProperty.fromExpression("if(\"reversing\", '0.3;0.4', '1.2;0.9')"),
     )
-    children = [
-        rule("Working", WORKING, _with_arrows(line(colour, 0.45), colour, 1.9)),
-        rule("Idle", f"NOT {WORKING}", _with_arrows(idle, colour, 1.4)),
-    ]
-    return rule(f"Tour {tour}: {machine}", f'"tour" = {tour} AND {driven}', children=children)
+    # The tour's own symbol shows its colour in the legend, but draws only its work.
+    work = _with_arrows(line(colour, 0.45), colour, 2.5, WORKING)
+    children = [rule("Idle", f"NOT {WORKING}", _with_arrows(idle, colour, 1.8))]
+    return rule(f"Tour {tour}: {machine}", f'"tour" = {tour} AND {driven}', work, children)
 
 
-def _with_arrows(symbol: QgsLineSymbol, colour: str, size: float) -> QgsLineSymbol:
+def _with_arrows(symbol: QgsLineSymbol, colour: str, size: float, condition: str = "TRUE") -> QgsLineSymbol:
     arrows = QgsMarkerLineSymbolLayer(True, 45)
     arrows.setOffsetAlongLine(12)
-    arrows.setSubSymbol(marker("filled_arrowhead", colour, size * 1.3, colour, 0.1))
-    near = QgsProperty.fromExpression(f"coalesce(@map_scale, 0) <= {ARROWS_FROM_SCALE}")
-    arrows.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyLayerEnabled, near)
+    arrows.setSubSymbol(marker("filled_arrowhead", colour, size, colour, 0.1))
     symbol.appendSymbolLayer(arrows)
+    for index, drawn in enumerate((condition, f"{condition} AND coalesce(@map_scale, 0) <= {ARROWS_FROM_SCALE}")):
+        symbol[index].setDataDefinedProperty(
+            QgsSymbolLayer.Property.PropertyLayerEnabled, QgsProperty.fromExpression(drawn)
+        )
     return symbol
 
 
@@ -115,9 +129,9 @@ def _machines(plan: Path, now: str) -> QgsRuleBasedRenderer.Rule:
     )
     dot[0].setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillColor, colour)
     at = f"coalesce(line_interpolate_point($geometry, {along}), end_point($geometry))"
-    symbol = QgsLineSymbol(
-        [_generated("Line", f"line_substring($geometry, 0, {along})", trail), _generated("Marker", at, dot)]
-    )
+    symbol = QgsLineSymbol()  # Given its layers as a list, it would not take them over, and QGIS would crash.
+    symbol.changeSymbolLayer(0, _generated("Line", f"line_substring($geometry, 0, {along})", trail))
+    symbol.appendSymbolLayer(_generated("Marker", at, dot))
     here = f'@map_end_time IS NOT NULL AND "start_s" <= {now} AND {now} < {_leaves_at(plan)}'
     return rule("Machines, while animated", here, symbol)
 

@@ -3,11 +3,11 @@
 import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 from qgis_plugin import plugin_source  # noqa: F401
+from qgis_plugin.processes import ends
 
 # isort: split
 from fieldroute.processing.bridge import planner
@@ -28,15 +28,6 @@ class Recorder(Listener):
         self.heard = []
         self.progress = lambda *news: self.heard.append(news)
         self.note = self.warn = self.detail = self.heard.append
-
-
-def ends(pid):
-    for _ in range(100):
-        state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout
-        if state.strip()[:1] in ("", "Z"):
-            return True
-        time.sleep(0.05)
-    return False
 
 
 @pytest.fixture
@@ -60,6 +51,18 @@ def test_cancel_ends_a_child_that_ignores_the_request_and_its_workers():
 def test_a_worker_that_outlives_the_child_is_ended():
     script = "import os, time\nif pid := os.fork(): print(pid)\nelse: time.sleep(600)"
     assert ends(run_child([sys.executable, "-c", script], os.environ, Listener()).stdout[0])
+
+
+def test_the_planner_ends_when_qgis_is_killed(tmp_path):
+    launcher = tmp_path / "processing" / "bridge" / "launch.py"
+    launcher.parent.mkdir(parents=True)
+    launcher.write_bytes(planner.LAUNCHER.read_bytes())
+    (tmp_path / "arp_core.py").write_text("import os, time; print(os.getpid(), flush=True); time.sleep(60)")
+    script = "import subprocess, sys; subprocess.run([sys.executable, sys.argv[1]], start_new_session=True)"
+    with subprocess.Popen([sys.executable, "-c", script, launcher], stdout=subprocess.PIPE) as qgis:
+        pid = qgis.stdout.readline()
+        qgis.kill()
+        assert ends(pid)
 
 
 def test_news_is_passed_on_and_stray_lines_are_not(run):

@@ -1,0 +1,29 @@
+import pytest
+from farm import run, shape, two_fields
+from qgis.core import QgsProject, QgsReferencedPointXY
+
+
+@pytest.fixture(autouse=True)
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="session")
+def planned(tmp_path_factory):
+    """The outputs of a plan for two fields and two machines."""
+    folder, fields = tmp_path_factory.mktemp("Høst 2026"), two_fields()
+    results = run(
+        "planroutes",
+        INPUT=fields,
+        MACHINES=["Big, red", 1, 2500, "Small", None, "1500"],
+        DEPOT=QgsReferencedPointXY(shape("POINT(130 -40)").asPoint(), fields.crs()),
+        OBJECTIVE="time",
+        OUTPUT=str(folder / "plan.gpkg"),
+        REPORT=str(folder / "report.html"),
+        GEOJSON=str(folder / "route.geojson"),
+        PICTURE=str(folder / "plan.png"),
+        SAVE_PROBLEM=str(folder / "problem.npz"),
+    )
+    QgsProject.instance().clear()
+    return results
