@@ -8,7 +8,6 @@ from shapely import Point
 
 from .compiled import announcing_compilation
 from .errors import UndrivablePlanError
-from .layout.candidates import Layout
 from .layout.parts import Ground
 from .model import Job, Plan, Segment, Track
 from .monitor import Monitor
@@ -16,11 +15,11 @@ from .paths.access import Access
 from .paths.depot import place_depot
 from .paths.farm import Farm
 from .paths.gates import given_entrances
-from .paths.network import Network
 from .paths.outside import Outside
 from .paths.pieces import Piece, pieces_of
+from .paths.roads import Place
 from .route.audit import faults_of
-from .route.choose import choose_layout
+from .route.choose import Trial, choose_layout
 from .route.drive import drive
 from .route.entrances import entrances_used
 from .route.outcome import outcome_of, totals_of, tours_of, why_no_work
@@ -60,7 +59,7 @@ def lay_out_job(job: Job, monitor: Monitor) -> Plan:
     """Headlands and tracks as a plan would have them, without the search for a route."""
     with announcing_compilation(monitor.note):
         chosen = _lay_out(job, monitor)
-        access = Access(job, [network for _, network in chosen], Outside(job), None)
+        access = _access(job, chosen, {}, Outside(job), None)
         plan = _assemble(job, chosen, access, _tracks(job, _pieces(job, access)), {}, [], 0.0, [])
     for warning in plan.warnings:
         monitor.warn(warning)
@@ -68,21 +67,18 @@ def lay_out_job(job: Job, monitor: Monitor) -> Plan:
     return plan
 
 
-def _lay_out(job: Job, monitor: Monitor) -> list[tuple[Layout, Network]]:
+def _lay_out(job: Job, monitor: Monitor) -> list[Trial]:
     stage = Stage(monitor, "Laying out the fields", 0.0, 0.45)
     return each_field(job, lambda index: choose_layout(Ground(job.fields[index], job.options)), stage)
 
 
-def _route(
-    job: Job, chosen: Sequence[tuple[Layout, Network]], refused: dict[int, str], monitor: Monitor
-) -> tuple[Plan, Problem]:
+def _route(job: Job, chosen: Sequence[Trial], refused: dict[int, str], monitor: Monitor) -> tuple[Plan, Problem]:
     options = job.options
     warnings: list[str] = []
     monitor.progress("Finding entrances and roads", 0.45)
     outside = Outside(job)
     depot = None if job.depot is None else place_depot(job.depot, outside, warnings.append)
-    networks = [network.closed() if network.ground.field.number in refused else network for _, network in chosen]
-    access = Access(job, networks, outside, depot)
+    access = _access(job, chosen, refused, outside, depot)
     pieces = _pieces(job, access)
     tracks = _tracks(job, pieces)
     monitor.progress("Pricing the turns", 0.5)
@@ -108,6 +104,16 @@ def _route(
     ), problem
 
 
+def _access(
+    job: Job, chosen: Sequence[Trial], refused: dict[int, str], outside: Outside, depot: Place | None
+) -> Access:
+    trials = [
+        Trial(trial.layout, trial.network.closed()) if field.number in refused else trial
+        for field, trial in zip(job.fields, chosen, strict=True)
+    ]
+    return Access(job, [trial.network for trial in trials], [trial.links for trial in trials], outside, depot)
+
+
 def _pieces(job: Job, access: Access) -> list[list[Piece]]:
     return [
         pieces_of(network, [gate.node for gate in gates], longest_pass_m(job, index)) if gates else []
@@ -122,7 +128,7 @@ def _tracks(job: Job, pieces: Sequence[Sequence[Piece]]) -> tuple[Track, ...]:
 
 def _assemble(
     job: Job,
-    chosen: Sequence[tuple[Layout, Network]],
+    chosen: Sequence[Trial],
     access: Access,
     tracks: tuple[Track, ...],
     refused: dict[int, str],
@@ -132,7 +138,7 @@ def _assemble(
 ) -> Plan:
     given = given_entrances(job)
     outcomes = []
-    for index, (layout, network) in enumerate(chosen):
+    for index, (layout, network, *_) in enumerate(chosen):
         field = job.fields[index]
         own = [track for track in tracks if track.field == field.number]
         reason = ""

@@ -12,7 +12,7 @@ from ..geometry.shapes import diameter, polygons_of, swath
 from .parts import Ground, Headland, Line
 from .passes import round_of_passes
 
-_LEAST_NEW_GROUND = 0.3
+_LEAST_NEW_GROUND = 0.55
 """An inner pass must newly work this share of its swath, or tracks do the job better."""
 
 _EXTRA_ROUNDS_TO_FINISH = 2

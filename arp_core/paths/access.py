@@ -18,6 +18,10 @@ from .roads import Place, Roads
 _MOST_CHOSEN_GATES = 4
 _WORTH_A_GATE_RADII = 4
 """A further entrance must open up this much work."""
+_LONG_LINK_BONUS = 1.25
+"""An entrance is best on the round trip's longest idle drive, which then comes before or after the work."""
+_MEAN_WAY_SHARE = 0.05
+_FAR_M = 1e4
 _BY_A_NEIGHBOUR_M = 2000.0
 """What it counts against an entrance that it lies beyond another field, so that a road is taken if there is one."""
 
@@ -25,7 +29,7 @@ _BY_A_NEIGHBOUR_M = 2000.0
 class _Field:
     """One field's network with all its possible gates, and what the open ones give access to."""
 
-    def __init__(self, network: Network, gates: list[Gate]) -> None:
+    def __init__(self, network: Network, links: np.ndarray, gates: list[Gate]) -> None:
         self.gates = gates
         self.network, nodes = network.with_ports(np.array([gate.port for gate in gates]).reshape(-1, 3))
         self.open: list[Gate] = []
@@ -34,8 +38,7 @@ class _Field:
         for way in self.network.work:
             np.add.at(self.work, way.nodes[:-1], np.diff(way.metres) / 2)
             np.add.at(self.work, way.nodes[1:] ^ 1, np.diff(way.metres) / 2)
-        tracks = [way for way in self.network.work if way.line.kind == "track"]
-        starts = np.array([node for way in tracks for node in (way.nodes[0], way.nodes[-1] ^ 1)], np.int64)
+        leaving, entering = links[:, :2].T.astype(np.int64)
         self.reaches: dict[Gate, np.ndarray] = {}
         self.to_work: dict[Gate, float] = {}
         self.to_gates: dict[Gate, np.ndarray] = {}
@@ -43,8 +46,10 @@ class _Field:
             gate.node = int(node)
             efforts = self.network.graph.efforts_from(node)
             self.reaches[gate], self.to_gates[gate] = np.isfinite(efforts), efforts[nodes ^ 1] + gate.stub_m
-            onto = [efforts[where][self.reaches[gate][where]] for where in (self.work > 0, starts)]
-            self.to_work[gate] = gate.stub_m + sum(0.45 * to.min() + 0.05 * to.mean() for to in onto if len(to))
+            detours = efforts[leaving ^ 1] + efforts[entering ^ 1] - _LONG_LINK_BONUS * links[:, 2]
+            to_work = efforts[(self.work > 0) & self.reaches[gate]]
+            near_m = detours.min() if np.isfinite(detours).any() else 2 * to_work.min(initial=_FAR_M)
+            self.to_work[gate] = gate.stub_m + near_m / 2 + _MEAN_WAY_SHARE * (to_work.mean() if len(to_work) else 0.0)
 
     def gain_m(self, gate: Gate) -> float:
         return float(self.work[self.reaches[gate]].sum())
@@ -60,12 +65,15 @@ class _Field:
 class Access:
     """The depot, each field's open gates, and the networks that hold them."""
 
-    def __init__(self, job: Job, networks: Sequence[Network], outside: Outside, depot: Place | None) -> None:
-        possible = possible_gates(job, networks, outside, None if depot is None else shapely.Point(depot.point))
+    def __init__(
+        self, job: Job, networks: Sequence[Network], links: Sequence[np.ndarray], outside: Outside, depot: Place | None
+    ) -> None:
+        """`links` has, for each field, the idle drives of a round trip through its tracks: two exits, and metres."""
+        possible = possible_gates(job, networks, links, outside, None if depot is None else shapely.Point(depot.point))
         by_field: list[list[Gate]] = [[] for _ in networks]
         for gate in possible:
             by_field[gate.field].append(gate)
-        self._fields = [_Field(network, gates) for network, gates in zip(networks, by_field, strict=True)]
+        self._fields = [_Field(*parts) for parts in zip(networks, links, by_field, strict=True)]
         self._given = given_entrances(job)
         self._spare_entrances = 2 * len(networks) + 2
         self._outer = [gate for gate in possible if gate.apron is not None]

@@ -59,7 +59,9 @@ def nearest_on(shape: shapely.Geometry, point: Point) -> np.ndarray:
     return np.array(shapely.shortest_line(shape, point).coords[0])
 
 
-def possible_gates(job: Job, networks: Sequence[Network], outside: Outside, depot: Point | None) -> list[Gate]:
+def possible_gates(
+    job: Job, networks: Sequence[Network], links: Sequence[np.ndarray], outside: Outside, depot: Point | None
+) -> list[Gate]:
     given = given_entrances(job)
     gates = []
     shapes = [field.shape for field in job.fields]
@@ -70,7 +72,7 @@ def possible_gates(job: Job, networks: Sequence[Network], outside: Outside, depo
         if index in given:
             poses = _facing_in(job.fields[index], np.array(given[index]), _SLANTS)
         else:
-            poses = _poses_round(network, tree, depot)
+            poses = _poses_round(network, links[index], tree, depot)
         aprons = outside.aprons(poses[:, :2])
         leads_out = ~np.isnan(aprons[:, 0])
         for gate, apron in zip(_gates_at(index, network, poses[leads_out]), aprons[leads_out], strict=True):
@@ -83,7 +85,7 @@ def possible_gates(job: Job, networks: Sequence[Network], outside: Outside, depo
     return gates
 
 
-def _poses_round(network: Network, fields: shapely.STRtree, depot: Point | None) -> np.ndarray:
+def _poses_round(network: Network, links: np.ndarray, fields: shapely.STRtree, depot: Point | None) -> np.ndarray:
     field = network.ground.field
     points = [np.empty((0, 2))]
     for ring in shapely.get_rings(field.shape):
@@ -92,6 +94,9 @@ def _poses_round(network: Network, fields: shapely.STRtree, depot: Point | None)
         if in_use or len(points) == 1:
             shares = (np.arange(_PLACES_ROUND_A_FIELD) + 0.5) / _PLACES_ROUND_A_FIELD
             points.append(shapely.get_coordinates(shapely.line_interpolate_point(ring, shares, normalized=True)))
+    if len(links):
+        ends = network.poses[links[links[:, 2].argmax(), :2].astype(np.int64) >> 1]
+        points += [nearest_on(field.shape.exterior, Point(ahead(end, network.reach / 2)[:2]))[None] for end in ends]
     poses = [_facing_in(field, np.vstack(points), _SLANTS[:1])]
     if depot is not None:
         poses.append(_facing_in(field, nearest_on(field.shape.boundary, depot)[None], _SLANTS[:5]))

@@ -22,19 +22,32 @@ _NO_HOPE_DEEPER = 1.03
 _TRIAL_EFFORT = 0.1
 _CUT_OFF_SHARE = 0.6
 """The share of its swath that the cut-off end of a track would have newly worked."""
-_HOPE = 1.0
-"""The least share of their estimate that a layout's turns come to."""
+_HOPE = 0.9
+"""Another layout's turns may beat their estimate by this much more than the best one's did."""
+_MANY_TRACKS = 80
+"""With more, chance evens out and the estimate ranks the directions well enough."""
 
 
-class _Trial(NamedTuple):
-    price_m: float
+class Trial(NamedTuple):
     layout: Layout
     network: Network
+    idle_m: float = 0.0
+    loss_m: float = 0.0
+    links: np.ndarray = np.empty((0, 3))
+    """The idle drives of a good round trip through the tracks: the two exits that each joins, and its metres."""
+
+    @property
+    def price_m(self) -> float:
+        return self.layout.work_m + self.idle_m + self.loss_m
+
+    def may_lose_to(self, other: Layout) -> bool:
+        optimism = min(self.idle_m / self.layout.turns_m, 1.3) if self.idle_m else 1.0
+        return other.work_m + _HOPE * optimism * other.turns_m < self.price_m
 
 
-def choose_layout(ground: Ground) -> tuple[Layout, Network]:
+def choose_layout(ground: Ground) -> Trial:
     """Deeper headlands are tried for as long as one might pay, and then seams."""
-    best: _Trial | None = None
+    best: Trial | None = None
     angles: list[float] = []
     for headland in headlands(ground):
         layouts = layouts_within(ground, headland, angles)
@@ -50,29 +63,29 @@ def choose_layout(ground: Ground) -> tuple[Layout, Network]:
         best = _best_routed(layouts_within(ground, seamed), best)
         if best.layout.headland is not seamed:
             break
-    return best.layout, best.network
+    return best
 
 
-def _best_routed(layouts: list[Layout], best: _Trial | None) -> _Trial:
+def _best_routed(layouts: list[Layout], best: Trial | None) -> Trial:
     """The layouts share a headland."""
     passes: Network | None = None
     for layout in layouts:
-        if best is None or layout.work_m + _HOPE * layout.turns_m < best.price_m:
+        if best is None or best.may_lose_to(layout):
             passes = passes or Network(layout.ground, layout.headland)
-            network = passes.with_tracks(layout.tracks)
-            price_m = layout.work_m + _idle_and_loss_m(network)
-            if best is None or price_m < best.price_m:
-                best = _Trial(price_m, layout, network)
+            trial = _routed(layout, passes.with_tracks(layout.tracks))
+            best = trial if best is None or trial.price_m < best.price_m else best
+            if len(layout.tracks) > _MANY_TRACKS:
+                break
     assert best is not None
     return best
 
 
-def _idle_and_loss_m(network: Network) -> float:
-    """For one round trip through the tracks, from a stand-in for the entrance on the longest pass."""
+def _routed(layout: Layout, network: Network) -> Trial:
+    """One round trip through the tracks, from a stand-in for the entrance on the longest pass."""
     tracks = [way for way in network.ways if way.line.kind == "track"]
     passes = [way for way in network.ways if way.line.kind == "headland"]
     if not tracks or not passes:
-        return 0.0
+        return Trial(layout, network)
     lane = max(passes, key=lambda way: way.line.length_m)
     longest = max(tracks, key=lambda way: way.line.length_m)
     node = lane.nodes[np.hypot(*(lane.poses[lane.stops, :2] - longest.poses[0, :2]).T).argmin()]
@@ -82,10 +95,15 @@ def _idle_and_loss_m(network: Network) -> float:
     lengths = np.array([piece.length_m for piece in pieces])
     loss_m = (sum(way.line.length_m for way in tracks) - lengths.sum()) * (_CUT_OFF_SHARE * LOST_GROUND_PRICE - 1)
     if not pieces:
-        return loss_m
+        return Trial(layout, network, loss_m=loss_m)
     exits = np.array([node for piece in pieces for node in piece.exits])
     within = symmetric(network.graph.metres(exits, exits ^ 1))
     block = Block(within, from_entrance[exits ^ 1, None] + math.pi * network.ground.radius / 2, np.array([1]))
     nothing = np.zeros(len(pieces), np.int64)
     problem = Problem(Costs((block,), np.zeros((2, 2))), lengths, lengths, nothing, nothing, np.array([math.inf]))
-    return loss_m + solve(problem, threads=1, effort=_TRIAL_EFFORT).non_working_m
+    solution = solve(problem, threads=1, effort=_TRIAL_EFFORT)
+    order = np.concatenate(solution.tours)
+    entering = 2 * (np.abs(order) - 1) + (order < 0)
+    leaving = np.roll(entering, 1) ^ 1
+    links = np.column_stack([exits[leaving], exits[entering], within[leaving, entering]])
+    return Trial(layout, network, solution.non_working_m, loss_m, links[np.isfinite(links[:, 2])])

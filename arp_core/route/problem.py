@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -37,6 +38,8 @@ def problem_of(job: Job, pieces: Sequence[Sequence[Piece]], farm: Farm | None) -
     work = [(field, piece) for field, own in zip(job.fields, pieces, strict=True) for piece in own]
     later = "headland" if job.options.headland_work == "last" else "track"
     is_staged = job.options.headland_work != "none"
+    # A machine that never fills up has no reason to call at the depot, even where that would save a turn.
+    never_full = all(math.isinf(machine.capacity_m) for machine in job.machines)
     return Problem(
         costs=Costs(blocks, farm.between if farm else np.zeros((1, 1))),
         length=np.array([piece.length_m for _, piece in work], float),
@@ -44,6 +47,6 @@ def problem_of(job: Job, pieces: Sequence[Sequence[Piece]], farm: Farm | None) -
         field=np.array([field.number for field, _ in work], np.int64),
         stage=np.array([is_staged and piece.kind == later for _, piece in work], np.int64),
         capacity=np.array([machine.capacity_m for machine in job.machines], float),
-        trips=job.options.trips,
+        trips=job.options.trips or (1 if never_full else None),
         timing=timing_of(job),
     )
