@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import asyncio
+import logging
 import tempfile
+import threading
 import uuid
 from collections.abc import Iterator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path, PurePosixPath
@@ -23,6 +23,7 @@ from .task import Outcome, Task, run_task
 
 _CONNECT_S = 10
 _JOBS_FOR_THREAD = 2
+_LOOK_AROUND_S = 2
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ def _connect(address: str) -> Any:
         raise FieldrouteError(
             '--scheduler needs Dask. Install it here and on the workers: pip install "dask[distributed]".'
         ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs a lost connection with a traceback.
     try:
         return Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, AssertionError):
@@ -93,37 +95,42 @@ def run_on_cluster(
     tasks: Iterator[Task], address: str, at_once: int | None, monitor: Monitor
 ) -> Iterator[tuple[Task, Outcome]]:
     """Only a few jobs are out at a time. Dask gives a lost worker's jobs to another."""
+    running: dict[Any, Task] = {}
+    woken, more, had_workers = threading.Event(), True, True
     with _connect(address) as client:
-        running: dict[Any, Task] = {}
-        if not client.nthreads():
-            monitor.note(f"The scheduler at {address} has no workers yet. Waiting for one.")
-        more = True
         while more or running:
-            try:
-                room = (at_once or _JOBS_FOR_THREAD * max(sum(client.nthreads().values()), 1)) - len(running)
-            except OSError:
-                raise _lost(address) from None
-            taken = list(islice(tasks, max(room, 0)))
-            more = len(taken) >= room
+            threads = _threads(client, address)
+            if had_workers and not threads:
+                monitor.note(f"The scheduler at {address} has no workers. Waiting for one.")
+            had_workers = threads > 0
+            room = max((at_once or _JOBS_FOR_THREAD * max(threads, 1)) - len(running), 0)
+            taken = list(islice(tasks, room))
+            more = more and len(taken) == room
             for task in taken:
                 try:
-                    running[client.submit(_shipment(task), key=f"fieldroute-{uuid.uuid4().hex}")] = task
+                    shipment = _shipment(task)
                 except (OSError, FieldrouteError) as fault:
                     yield task, Outcome(str(fault))
-            for future in _finished(running):
+                    continue
+                future = client.submit(shipment, key=f"fieldroute-{uuid.uuid4().hex}")
+                future.add_done_callback(lambda _: woken.set())
+                running[future] = task
+            if running:
+                woken.wait(_LOOK_AROUND_S)
+                woken.clear()
+            for future in [future for future in running if future.done()]:
                 outcome = _outcome(future, address)
                 future.release()
                 yield running.pop(future), outcome
 
 
-def _finished(running: Mapping[Any, Task]) -> list[Any]:
-    """Wakes now and then, so that workers which join are noticed."""
-    from distributed import wait
-
-    if running:
-        with suppress(asyncio.TimeoutError, CancelledError):
-            wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
-    return [future for future in running if future.done()]
+def _threads(client: Any, address: str) -> int:
+    try:
+        if client.status == "running":
+            return sum(client.nthreads().values())
+    except (OSError, RuntimeError, CancelledError):
+        pass
+    raise _lost(address)
 
 
 def _outcome(future: Any, address: str) -> Outcome:

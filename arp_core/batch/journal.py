@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 import json
@@ -83,7 +84,7 @@ class Journal:
         write_files({self.folder / SUMMARY: self._summary_lines()})
 
     def _summary_lines(self) -> Iterator[bytes]:
-        yield _line(COLUMNS)
+        yield codecs.BOM_UTF8 + _line(COLUMNS)  # Without the mark, Excel garbles accents.
         for row in self.rows():
             yield _line(tuple(_cell(row.get(column)) for column in COLUMNS))
 

@@ -86,7 +86,7 @@ def run_locally(
                 elif isinstance(message, str) and message not in notes:
                     notes.add(message)
                     monitor.note(message)
-                    if wait_s > 0 and message.startswith("Compiling"):
+                    if wait_s > 0:
                         alone_until = float("inf")
     finally:
         for worker in workers:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -13,14 +14,17 @@ from typing import Any
 from ..errors import FieldrouteError
 from ..monitor import Monitor
 from ..options import Options
-from ..read.job import hints_of, side_inputs
+from ..read.job import check_options, hints_of, side_inputs
 from ..write.whole import check_target, sweep_drafts, write_files
 from .journal import SUMMARY, Journal
 from .local import run_locally
-from .sources import Entry, count_fields, field_jobs, file_jobs, find_inputs, options_key
-from .task import Outcome, Task
+from .sources import Entry, count_fields, field_jobs, file_jobs, find_inputs, options_key, stems_of
+from .task import SUFFIXES, Outcome, Task
 
 _SUMMARY_EVERY_S = 10.0
+_CLASH = "{} is an input, and is never written over. Choose another -o."
+_MOST_REPEATS = 3
+_MOST_REMEMBERED = 200
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,8 @@ def run_batch(
     paths = find_inputs([Path(each) for each in inputs], folder, options)
     protected = [*paths, *side_inputs(options).values()]
     check_target(folder / SUMMARY, protected)
+    _check_clashes(paths, folder, protected, each_field)
+    check_options(options)
     hints, key = hints_of(options, monitor), options_key(options)
     total = count_fields(paths, hints) if each_field else len(paths)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -79,12 +85,22 @@ def run_batch(
         return batch.result()
 
 
+def _check_clashes(paths: Sequence[Path], folder: Path, protected: Sequence[Path], each_field: bool) -> None:
+    """With --each-field the names are not known yet, so each job is checked as it comes."""
+    inputs = {_identity(path) for path in protected} - {None}
+    for stem in () if each_field else stems_of(paths):
+        for output in (folder / (stem + suffix) for suffix in SUFFIXES):
+            if _identity(output) in inputs:
+                raise FieldrouteError(_CLASH.format(output))
+
+
 class _Batch:
     def __init__(self, journal: Journal, total: int, protected: Sequence[Path], monitor: Monitor) -> None:
         self.journal, self.total, self.monitor = journal, total, monitor
         self.inputs = {identity for path in protected if (identity := _identity(path))}
         self.entered = self.planned = self.unchanged = self.failed = 0
         self.summarised = time.monotonic()
+        self.said: Counter[str] = Counter()
 
     def to_do(self, entries: Iterator[Entry]) -> Iterator[Task]:
         self._report()
@@ -96,7 +112,7 @@ class _Batch:
                 self.unchanged += 1
                 self._report()
             elif clash := [path for path in self.journal.outputs(task) if _identity(path) in self.inputs]:
-                self.finish(task, Outcome(f"{clash[0]} is an input, and is never written over. Choose another -o."))
+                self.finish(task, Outcome(_CLASH.format(clash[0])))
             elif failure:
                 self.finish(task, failure)
             else:
@@ -107,11 +123,18 @@ class _Batch:
             write_files({self.journal.folder / (task.name + suffix): data for suffix, data in outcome.files.items()})
         except FieldrouteError as fault:
             outcome = Outcome(str(fault))
+        if outcome.failure and any(path.exists() for path in self.journal.outputs(task)):
+            outcome = replace(outcome, failure=f"{outcome.failure} The files of its name are from an earlier run.")
         self.journal.finish(task, outcome)
         self.failed += bool(outcome.failure)
         self.planned += not outcome.failure
         for warning in outcome.warnings:
-            self.monitor.warn(f"{task.name}: {warning}")
+            self.said[warning] += 1
+            if self.said[warning] <= _MOST_REPEATS:
+                last = self.said[warning] == _MOST_REPEATS
+                self.monitor.warn(f"{task.name}: {warning}" + (f" (From here on only in {SUMMARY}.)" if last else ""))
+        if len(self.said) > _MOST_REMEMBERED:
+            self.said = Counter(dict(self.said.most_common(_MOST_REMEMBERED // 2)))
         if outcome.failure:
             self.monitor.warn(f"{task.name} failed: {outcome.failure}")
         if time.monotonic() - self.summarised > _SUMMARY_EVERY_S:

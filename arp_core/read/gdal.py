@@ -22,7 +22,7 @@ from . import limits
 from .formats import files_of, head_of
 from .layer import Feature, Hints, Layer
 from .projection import parse_crs
-from .safe_xml import xml_text
+from .safe_xml import well_formed_xml
 from .text import code_page, decode, is_utf8, marked_encoding
 
 _SETTINGS = {
@@ -205,5 +205,5 @@ def _plain_json(path: Path, scratch: Path, file: str, hints: Hints) -> Path:
 def _plain_gml(path: Path, scratch: Path, file: str, hints: Hints) -> Path:
     """A copy, because GDAL writes a .gfs file beside what it reads; without the schema, which can name other files."""
     copy = scratch / "copy.gml"
-    copy.write_text('<?xml version="1.0" encoding="UTF-8"?>' + xml_text(path, file, hints), encoding="utf-8")
+    copy.write_text(well_formed_xml(path, file, hints), encoding="utf-8")
     return copy

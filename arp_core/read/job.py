@@ -18,10 +18,12 @@ from .fleet import fleet_of
 from .formats import files_of
 from .guidance import AB_REACH_M, bearing_of, match_ab_lines, own_ab_lines
 from .layer import Hints, Layer
+from .machine_table import read_machine_table
 from .parcels import Parcel, Tidier, field_layer
 from .shapes import lines_in
-from .sources import open_layers
+from .sources import given_crs, open_layers
 from .surroundings import ENTRANCE_REACH_M, Surroundings
+from .text import code_page
 
 _OBSTACLE_REACH_M = 1000.0
 
@@ -32,6 +34,20 @@ def hints_of(options: Options, monitor: Monitor) -> Hints:
 
 def side_inputs(options: Options) -> dict[str, Path]:
     return {name: value for name, value in vars(options).items() if isinstance(value, Path)}
+
+
+def check_options(options: Options) -> None:
+    """Refuses what would be wrong for any fields, so that a batch need not find it out for each job."""
+    hints = hints_of(options, Monitor())
+    given_crs(hints)
+    if options.encoding:
+        code_page(b"", "", hints)
+    for name, path in side_inputs(options).items():
+        if name == "machines":
+            read_machine_table(path, options.crop_yield is not None, hints)
+        else:
+            with open_layers(path, hints):
+                pass
 
 
 def read_job(path: Any, options: Options, monitor: Monitor) -> Job:

@@ -6,6 +6,7 @@ import io
 import re
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 from ..errors import FieldrouteError
 from . import limits
@@ -15,7 +16,7 @@ from .text import decode, known_encoding
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 
 
-def xml_text(path: Path, file: str, hints: Hints) -> str:
+def _text(path: Path, file: str, hints: Hints) -> str:
     """Without its declaration, so that a parser sees exactly the text that was checked here."""
     limits.check_size(file, path.stat().st_size, limits.MOST_TEXT_BYTES)
     data = path.read_bytes()
@@ -27,21 +28,35 @@ def xml_text(path: Path, file: str, hints: Hints) -> str:
     if "<!ENTITY" in text or "<!ATTLIST" in text:
         raise FieldrouteError(f"{file} declares XML entities, which are never expanded. Save it without its DOCTYPE.")
     if "\0" in text:
-        raise FieldrouteError(f"{file} is not well-formed XML: it holds zero bytes. Save or export it again.")
+        raise _malformed(file, "it holds zero bytes")
     found = _DECLARATION.match(text)
     return text[found.end() :] if found else text
+
+
+def well_formed_xml(path: Path, file: str, hints: Hints) -> str:
+    """For GDAL, which takes a file that breaks off for one without rows."""
+    text = _text(path, file, hints)
+    try:
+        expat.ParserCreate().Parse(text, True)
+    except expat.ExpatError as fault:
+        raise _malformed(file, fault) from None
+    return '<?xml version="1.0" encoding="UTF-8"?>' + text
+
+
+def _malformed(file: str, cause: object) -> FieldrouteError:
+    return FieldrouteError(f"{file} is not well-formed XML: {cause}. Save or export it again.")
 
 
 def parse_xml(path: Path, file: str, hints: Hints) -> ElementTree.Element:
     """Tags come without their namespaces."""
     depth = 0
     try:
-        for event, element in ElementTree.iterparse(io.StringIO(xml_text(path, file, hints)), ("start", "end")):
+        for event, element in ElementTree.iterparse(io.StringIO(_text(path, file, hints)), ("start", "end")):
             depth += 1 if event == "start" else -1
             element.tag = element.tag.rpartition("}")[2]
             if depth > limits.MOST_XML_DEPTH:
                 raise FieldrouteError(f"{file} nests elements over {limits.MOST_XML_DEPTH} deep, the limit.")
     except ElementTree.ParseError as fault:
-        raise FieldrouteError(f"{file} is not well-formed XML: {fault}. Save or export it again.") from None
+        raise _malformed(file, fault) from None
     root: ElementTree.Element = element
     return root

@@ -116,12 +116,17 @@ def listed(layers: list[Layer]) -> str:
     return ", ".join(names) + (f" and {len(layers) - 30} more" if layers[30:] else "")
 
 
-def crs_of(layer: Layer, first: Geometry, hints: Hints) -> CRS:
-    """The layer's own CRS, unless it has none, or one in degrees that its numbers belie; then the user's."""
-    limits.check_rows(layer.file, layer.count)
+def given_crs(hints: Hints) -> CRS | None:
     given = parse_crs(hints.crs) if hints.crs else None
     if hints.crs and given is None:
         raise FieldrouteError(f"--crs {hints.crs} is no known coordinate system. Give a code such as EPSG:25832.")
+    return given
+
+
+def crs_of(layer: Layer, first: Geometry, hints: Hints) -> CRS:
+    """The layer's own CRS, unless it has none, or one in degrees that its numbers belie; then the user's."""
+    limits.check_rows(layer.file, layer.count)
+    given = given_crs(hints)
     point = shapely.get_coordinates(first)[:1]
     x, y = point[0]
     where = f"Its first point is ({x:.10g}, {y:.10g})"

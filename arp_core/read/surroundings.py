@@ -112,7 +112,7 @@ class Surroundings:
         if away_m > limits.FARTHEST_DEPOT_M:
             raise FieldrouteError(
                 f"--depot is {away_m / 1000:,.0f} km from the fields, and the limit is "
-                f"{limits.FARTHEST_DEPOT_M // 1000} km. They are around {self.frame.lon},{self.frame.lat} (longitude, latitude)."
+                f"{limits.FARTHEST_DEPOT_M // 1000} km. They are around LON,LAT {self.frame.lon},{self.frame.lat}."
             )
         return Point(self.frame.local_points(np.array([[lon, lat]]))[0])
 

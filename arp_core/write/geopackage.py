@@ -15,7 +15,6 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import asdict
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +24,7 @@ from pyproj.exceptions import CRSError
 
 from .. import __version__
 from ..model import Plan
-from ..read.projection import WGS84, Frame, authority
+from ..read.projection import WGS84, Frame, authority, parse_crs
 from .tables import Table, plan_tables
 
 FORMAT_VERSION = 1
@@ -60,7 +59,7 @@ INSERT INTO gpkg_spatial_ref_sys VALUES
 def geopackage(plan: Plan, folder: Path | None = None) -> bytes:
     """`folder` is where the file will lie: it records the way from there to its inputs."""
     frame, crs = Frame.of(plan.job.local_crs), plan.job.source_crs
-    systems = [_system(WGS84.srs), _system(crs.srs)]
+    systems = [_system(WGS84, frame), _system(crs, frame)]
     with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
         path = Path(scratch) / "plan.gpkg"
         with closing(sqlite3.connect(path)) as database:
@@ -72,18 +71,21 @@ def geopackage(plan: Plan, folder: Path | None = None) -> bytes:
         return path.read_bytes()
 
 
-@lru_cache(maxsize=64)
-def _system(text: str) -> tuple[str, int, str, int, str]:
-    """A code is stated only for an exact match: readers trust it over the definition."""
-    crs = CRS.from_user_input(text)
-    try:
-        definition = crs.to_wkt("WKT1_GDAL")
-    except CRSError:
-        definition = crs.to_wkt()
+def _system(crs: CRS, frame: Frame) -> tuple[str, int, str, int, str]:
+    """Readers trust a code over the definition, so one is stated only if it puts the fields in the same place."""
     organisation, code = authority(crs) or ("", "")
-    if organisation == "EPSG" and not crs.is_bound:
-        return crs.name, int(code), organisation, int(code), CRS.from_epsg(code).to_wkt("WKT1_GDAL")
-    return crs.name, _OWN_SRS_ID, "NONE", _OWN_SRS_ID, definition
+    if organisation == "EPSG" and (coded := parse_crs(f"EPSG:{code}")):
+        here, there = (frame.to_crs(shapely.Point(0, 0), each) for each in (crs, coded))
+        if here.distance(there) < (1e-8 if crs.is_geographic else 1e-3):
+            return coded.name, int(code), organisation, int(code), _definition(coded)
+    return crs.name, _OWN_SRS_ID, "NONE", _OWN_SRS_ID, _definition(crs)
+
+
+def _definition(crs: CRS) -> str:
+    try:
+        return crs.to_wkt("WKT1_GDAL")
+    except CRSError:
+        return crs.to_wkt()
 
 
 def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:

@@ -28,11 +28,23 @@ def load_plan(path: Path) -> Plan:
     about = _about(main_file(path))
     try:
         with open_layers(path, Hints(lambda _: None)) as layers:
-            return _plan(path, about, {layer.name: layer for layer in layers})
+            plan = _plan(path, about, {layer.name: layer for layer in layers})
+        _check_references(plan)
+        return plan
     except (KeyError, TypeError, ValueError, IndexError) as fault:
         raise FieldrouteError(
             f"{path.name} has been changed since it was planned, and lacks something ({fault}). Plan it again."
         ) from None
+
+
+def _check_references(plan: Plan) -> None:
+    numbers = {each.field.number for each in plan.fields}
+    if missing := {row.field for rows in (plan.tracks, plan.route, plan.entrances) for row in rows} - {None} - numbers:
+        raise ValueError(f"field {missing.pop()}")
+    if {(tour.number, tour.machine) for tour in plan.tours} != {(row.tour, row.machine) for row in plan.route}:
+        raise ValueError("a tour")
+    if not all(1 <= tour.machine <= len(plan.job.machines) for tour in plan.tours):
+        raise ValueError("a machine")
 
 
 def _about(path: Path) -> dict[str, Any]:

@@ -107,7 +107,7 @@ function drawMachines() {
   for (const tour of tours) {
     const underWay = chosen.includes(tour) && tour.start <= time && time < tour.end - 0.01;
     const now = underWay && tour.segments.find((segment) => time < segment.end);
-    tour.marker.setAttribute("d", now ? "M11 0L-7 8L-3 0L-7 -8z" : "");
+    tour.marker.setAttribute("d", now ? "M14 0L-9 10L-4 0L-9 -10z" : "");
     tour.trail.setAttribute("d", now && now.path.classList.contains("work") ? now.path.getAttribute("d") : "");
     if (!now) continue;
     const length = now.path.getTotalLength();

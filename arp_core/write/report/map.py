@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -9,11 +10,13 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point
 
-from ...model import WORK_KINDS, Plan, Segment, Tour
+from ...model import WORK_KINDS, Field, Plan, Segment
 from ...read.shapes import polygons_in
 from ..views import segments_by_tour, tour_colour
 
 _STEPS_IN_METRE = 20
+_FIELD_MAP_PX, _NUMBER_PX = 320, 20
+_NUMBER_PLACES = (0.26, 0.42, 0.58, 0.74)  # Along the line, in turn, so that neighbours' numbers do not collide.
 
 
 def map_svg(plan: Plan) -> str:
@@ -24,8 +27,7 @@ def map_svg(plan: Plan) -> str:
         _area("unworked", [land.shape for each in plan.fields for land in each.unworked]),
     ]
     tours = [
-        f'<g class="tour" id="tour-{tour}" data-tour="{tour}" color="{tour_colour(tour)}">'
-        f"{''.join(map(_segment, rows))}</g>"
+        f'<g class="tour" data-tour="{tour}" color="{tour_colour(tour)}">{"".join(map(_segment, rows))}</g>'
         for tour, rows in segments_by_tour(plan).items()
     ]
     loose = (
@@ -34,30 +36,41 @@ def map_svg(plan: Plan) -> str:
         else [f'<path class="work" color="{tour_colour(1)}" d="{_path(each.line)}"/>' for each in plan.tracks]
     )
     numbers = [
-        _text(track.line.interpolate(0.5, normalized=True), f"{'H' if track.kind == 'headland' else ''}{track.number}")
+        _text(track.line.interpolate(0.5, normalized=True), track_label(track.kind, track.number))
         for track in plan.tracks
     ]
     fields = [each.field.shape for each in plan.fields]
     return (
         f'<svg id="map" role="img" aria-label="Map of the plan" tabindex="0" viewBox="{_numbers(box)}" '
         f'data-width="{width}" style="--track:{0.6 * width:.2f}px;--pixel:{box[2:].max() / 700:.3f}px">'
-        f'<g id="land">{_area("field", fields)}{"".join(land)}{_area("boundary", fields)}</g>{"".join(tours + loose)}'
+        f"<g>{_area('field', fields)}{''.join(land)}{_area('boundary', fields)}</g>{''.join(tours + loose)}"
         f'<g id="numbers">{"".join(numbers)}</g><g id="marks">{_marks(plan)}</g>'
-        f'<g id="names">{_names(plan, None)}</g><g id="machines"></g></svg>'
+        f'<g id="names">{_names(plan)}</g><g id="machines"></g></svg>'
     )
 
 
-def sheet_map_svg(plan: Plan, tours: Sequence[Tour]) -> str:
-    """Shown only on paper. It borrows the main map's lines."""
-    numbers = {tour.number for tour in tours}
-    driven = [segment for segment in plan.route if segment.tour in numbers]
-    box = _view_box([segment.line for segment in driven])
-    uses = "".join(
-        f'<use href="#{name}"/>' for name in ("land", *(f"tour-{number}" for number in sorted(numbers)), "marks")
+def field_map_svg(field: Field, work: Sequence[Segment], width_m: float) -> str:
+    """For paper, where nobody can zoom in to find a track's number. Dense tracks get a number every so often."""
+    box = _view_box([field.shape])
+    pixel_m = box[2:].max() / _FIELD_MAP_PX
+    every = math.ceil(_NUMBER_PX * pixel_m / (width_m * len(_NUMBER_PLACES)))
+    lines, numbers = [], []
+    for index, row in enumerate(sorted(work, key=lambda row: row.track or 0)):
+        lines.append(f'<path class="work" color="{tour_colour(row.tour)}" d="{_path(row.line)}"/>')
+        if index % every == 0 or row.kind == "headland":
+            place = _NUMBER_PLACES[index // every % len(_NUMBER_PLACES)]
+            numbers.append(
+                _text(row.line.normalize().interpolate(place, normalized=True), track_label(row.kind, row.track))
+            )
+    return (
+        f'<figure><svg viewBox="{_numbers(box)}" style="--track:{0.6 * width_m:.2f}px;--pixel:{0.8 * pixel_m:.3f}px">'
+        f"{_area('field boundary', [field.shape])}{''.join(lines + numbers)}</svg>"
+        f"<figcaption>{escape(field.name)}</figcaption></figure>"
     )
-    style = f"--track:{0.6 * plan.job.options.width:.2f}px;--pixel:{max(box[2] / 680, box[3] / 380):.3f}px"
-    names = _names(plan, {segment.field for segment in driven})
-    return f'<svg viewBox="{_numbers(box)}" style="{style}">{uses}{names}</svg>'
+
+
+def track_label(kind: str, number: int | None) -> str:
+    return f"{'H' if kind == 'headland' else ''}{number}"
 
 
 def _view_box(shapes: Sequence[Geometry]) -> np.ndarray:
@@ -90,13 +103,12 @@ def _text(at: Point, text: str, more: str = "") -> str:
     return f'<text x="{at.x:.1f}" y="{-at.y:.1f}"{more}>{escape(text)}</text>'
 
 
-def _names(plan: Plan, only: set[int | None] | None) -> str:
+def _names(plan: Plan) -> str:
     labels = []
     for each in plan.fields:
-        if only is None or each.field.number in only:
-            room = shapely.maximum_inscribed_circle(each.field.shape, 1.0)
-            more = f' class="name" data-room="{room.length:.0f}" data-number="{each.field.number}"'
-            labels.append(_text(Point(room.coords[0]), each.field.name, more))
+        room = shapely.maximum_inscribed_circle(each.field.shape, 1.0)
+        more = f' class="name" data-room="{room.length:.0f}" data-number="{each.field.number}"'
+        labels.append(_text(Point(room.coords[0]), each.field.name, more))
     return "".join(labels)
 
 

@@ -57,7 +57,7 @@ def _totals(plan: Plan) -> str:
     ]
     if plan.route:
         machines = counted(len({tour.machine for tour in plan.tours}), "machine")
-        conventional = f"{distance_text(totals.conventional_non_working_m)} non-working in conventional driving"
+        conventional = f"{distance_text(totals.conventional_non_working_m)} idle in conventional driving"
         cards[1:1] = [
             ("Non-working", distance_text(totals.non_working_m), "turns, transfers and roads"),
             ("Total distance", distance_text(totals.total_m), counted(totals.tours, "tour")),
@@ -88,12 +88,13 @@ def _fields(plan: Plan) -> str:
 
 
 def _unworked(plan: Plan) -> str:
-    rows = []
-    for each in sorted(plan.fields, key=lambda each: not each.reason):
-        areas: dict[str, float] = {}
-        for land in each.unworked:
-            areas[land.reason] = areas.get(land.reason, 0.0) + land.shape.area
-        if each.reason:
-            areas = {f"Skipped: {each.reason}": each.field.shape.area}
-        rows += [(each.field.name, f"{area:,.0f}", reason) for reason, area in areas.items()]
-    return table(("Field", "Area, m²", "Reason"), rows, numeric=(1,)) if rows else "<p>None.</p>"
+    skipped = [each for each in plan.fields if each.reason]
+    rows = [(f"Skipped: {each.reason}", each.field.name, f"{each.field.shape.area:,.0f}") for each in skipped]
+    areas: dict[str, dict[str, float]] = {}
+    for each in plan.fields:
+        for land in () if each.reason else each.unworked:
+            by_field = areas.setdefault(land.reason, {})
+            by_field[each.field.name] = by_field.get(each.field.name, 0.0) + land.shape.area
+    for reason, by_field in areas.items():
+        rows.append((reason[:1].upper() + reason[1:], ", ".join(by_field), f"{sum(by_field.values()):,.0f}"))
+    return table(("Reason", "Fields", "Area, m²"), rows, numeric=(2,)) if rows else "<p>None.</p>"

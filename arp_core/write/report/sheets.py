@@ -9,7 +9,7 @@ from itertools import groupby
 
 from ...model import WORK_KINDS, Plan, Segment, Tour
 from ..views import counted, distance_text, duration_text, segments_by_tour, tour_colour
-from .map import sheet_map_svg
+from .map import field_map_svg, track_label
 from .table import table
 
 _ARROWS = (
@@ -36,12 +36,21 @@ def sheets(plan: Plan) -> str:
                 f'<section class="sheet"><header><h2>Driver\'s sheet: {escape(machine.name)}</h2>'
                 '<button type="button" class="print" hidden>Print</button></header>'
                 f'<p class="quiet">{counted(len(tours), "tour")} · {working} working · finished after {finish}. '
-                "Numbers are tracks, as on the map when zoomed in; H marks a headland pass. "
+                "Numbers are tracks, as on the maps; H marks a headland pass. "
                 "An arrow shows the way to set off, with north up.</p>"
-                f"{sheet_map_svg(plan, tours)}"
-                f"{''.join(_tour(tour, segments[tour.number], names) for tour in tours)}</section>"
+                f"{''.join(_tour(tour, segments[tour.number], names) for tour in tours)}"
+                f'<div class="maps">{_maps(plan, number)}</div></section>'
             )
     return "".join(pages)
+
+
+def _maps(plan: Plan, machine: int) -> str:
+    fields = {each.field.number: each.field for each in plan.fields}
+    work: dict[int, list[Segment]] = {}
+    for row in plan.route:
+        if row.machine == machine and row.kind in WORK_KINDS:
+            work.setdefault(row.field or 0, []).append(row)
+    return "".join(field_map_svg(fields[number], rows, plan.job.options.width) for number, rows in work.items())
 
 
 def _tour(tour: Tour, segments: Sequence[Segment], names: Mapping[int, str]) -> str:
@@ -61,7 +70,7 @@ def _tour(tour: Tour, segments: Sequence[Segment], names: Mapping[int, str]) -> 
 def _piece(segment: Segment) -> str:
     (x0, y0), (x1, y1) = segment.line.coords[0], segment.line.interpolate(min(5, segment.line.length)).coords[0]
     arrow = _ARROWS[round(math.degrees(math.atan2(x1 - x0, y1 - y0)) / 45) % 8]
-    return f"{'H' if segment.kind == 'headland' else ''}{segment.track}\u2060{arrow}"
+    return f"{track_label(segment.kind, segment.track)}\u2060{arrow}"
 
 
 def _clock(seconds: float) -> str:

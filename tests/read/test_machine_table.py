@@ -1,0 +1,76 @@
+import math
+
+import pytest
+from read.farm import frame, read, refusal
+
+FLEET = [("Mähdrescher 1", 9000.5), ("Mähdrescher 2", 9000.5), ("Old, red", 7000)]
+PLAIN = 'name,count,capacity\nMähdrescher,2,9000.5\n"Old, red",1,7000\n'
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    def of(text, encoding="utf-8", reader=read, **options):
+        (tmp_path / "m.csv").write_bytes(text.encode(encoding))
+        result = reader(frame(), machines=tmp_path / "m.csv", **options)
+        return result if reader is refusal else ([(m.name, m.capacity_m) for m in result[0].machines], result[1])
+
+    return of
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_encodings(fleet, encoding):
+    assert fleet(PLAIN, encoding)[0] == FLEET
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN.replace("\n", "\r"),
+        "name;count;capacity\r\nMähdrescher;2;9000,5\r\nOld, red;1;7000\r\n",
+        "sep=;\nNAME ; Count ; Capacity (m)\nMähdrescher;2,0;9.000,5\nOld, red;;7 000\n",
+        "Fleet, by capacity\t\n\n\tcapacity_m\tName\tcount\n\t9,000.5\tMähdrescher\t2\n\t\t\t\n\t7 km\tOld, red\t1",
+        'Capacity,,\nname,count,capacity,notes\nMähdrescher,2,"9000,5",new\nSold,0,5,\n"Old, red",1,7000\n,,\n',
+    ],
+)
+def test_as_spreadsheets_save_it(fleet, text):
+    assert fleet(text) == (FLEET, "")
+
+
+def test_only_the_capacity_is_needed(fleet):
+    assert fleet("capacity\n1000ft\nunlimited\n")[0] == [("Machine 1", 304.8), ("Machine 2", math.inf)]
+
+
+def test_tonnes(fleet):
+    for text in ("name;capacity\nA;7,5", "name,Capacity [t]\nA,7.5", "name,capacity\nA,7500 kg"):
+        assert fleet(text, crop_yield=5)[0] == [("A", pytest.approx(2500))]
+    assert fleet("name,capacity_m\nA,900", crop_yield=5) == (
+        [("A", 900)],
+        "--yield has no effect, because no machine has a capacity in tonnes.",
+    )
+    assert "Pass --yield" in fleet("name,capacity_t\nA,7.5", reader=refusal)
+
+
+def test_a_separator_that_could_be_either_is_settled_aloud(fleet):
+    machines, warnings = fleet("name;capacity\nA;9.000")
+    assert machines == [("A", 9000)]
+    assert "9.000 was read as 9000" in warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "no column called capacity"),
+        ("name,count\nA,1", "no column called capacity"),
+        ("name,capacity\n", "lists no machines"),
+        ("name,capacity\nA,lots", "line 2: the capacity"),
+        ("name,capacity\n\nA,-5", "line 3: the capacity"),
+        ("name,capacity\nA,0", "above 0"),
+        ("name,capacity\nA,9 bushels", "'9 bushels'"),
+        ("name,capacity\nA,9000,5", "more cells"),
+        ("name,count,capacity\nA,1.5,900", "whole number"),
+        ("name,count,capacity\nA,999999999,900", "whole number up to"),
+        ("PK\x03\x04", "Save it as CSV"),
+    ],
+)
+def test_refusals_name_the_line_and_the_cause(fleet, text, words):
+    assert words in fleet(text, reader=refusal)
