@@ -46,9 +46,9 @@ def headlands(ground: Ground) -> Iterator[Headland]:
         if count > counts[-1] and not _nearly_finished(ground, unworked, counts[-1] + _EXTRA_ROUNDS_TO_FINISH - count):
             break
         before = len(passes)
-        for line in round_of_passes(ground, unworked, outermost=count == 1):
+        for line in round_of_passes(ground, unworked, passes):
             left = unworked - swath(line.shape, ground.width)
-            if count == 1 or unworked.area - left.area > _LEAST_NEW_GROUND * line.length_m * ground.width:
+            if not before or unworked.area - left.area > _LEAST_NEW_GROUND * line.length_m * ground.width:
                 passes.append(line)
                 unworked = _without_specks(ground, left)
                 lost_m2 += left.area - unworked.area
@@ -64,13 +64,9 @@ def headlands(ground: Ground) -> Iterator[Headland]:
 
 def _nearly_finished(ground: Ground, unworked: Geometry, rounds_after_next: int) -> bool:
     """Whether a few more passes would work a narrow field without any tracks."""
-    if ground.options.headland_passes or not ground.works_headland or has_fixed_direction(ground):
+    if ground.options.headland_passes or not ground.may_add_passes:
         return False
     return bool(unworked.buffer(-(rounds_after_next + 1.5) * ground.width, quad_segs=2).is_empty)
-
-
-def has_fixed_direction(ground: Ground) -> bool:
-    return ground.field.ab_line is not None or ground.field.bearing_deg is not None
 
 
 def _without_specks(ground: Ground, area: Geometry) -> Geometry:

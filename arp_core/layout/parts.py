@@ -51,6 +51,9 @@ class Ground:
         self.radius = float(options.radius)
         self.clearance = float(options.clearance_m)
         self.works_headland = options.headland_work != "none"
+        has_own_direction = field.ab_line is not None or field.bearing_deg is not None
+        self.may_add_passes = self.works_headland and not has_own_direction
+        """Whether passes may take over from tracks inside the headland. Not where the rows are already sown."""
         self.drivable = field.shape.buffer(-max(self.clearance - SLACK_M, -SLACK_M))
         """Where the machine's centre may be."""
         self.fence = self.fence_of(self.drivable)

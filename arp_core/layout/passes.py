@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -25,7 +26,10 @@ _MOST_STARTS = 4
 _SQUARE_ENOUGH = math.radians(60)
 
 
-def round_of_passes(ground: Ground, unworked: Geometry, outermost: bool) -> list[Line]:
+def round_of_passes(ground: Ground, unworked: Geometry, earlier: Sequence[Line]) -> list[Line]:
+    outermost = not earlier
+    # Inner passes break off only in a strip that has no room to turn in anywhere.
+    may_break = not any(line.closed for line in earlier) and (outermost or _is_strip(ground))
     room = ground.field.shape if outermost else unworked
     ideal = room.buffer(-max(ground.width / 2, ground.clearance if outermost else 0.0) + ground.width - ground.pitch)
     if not outermost:
@@ -37,18 +41,22 @@ def round_of_passes(ground: Ground, unworked: Geometry, outermost: bool) -> list
     for ring in rings_of(ideal):
         outline = LinearRing(ring)
         if outline.length > ground.radius and (outline.is_ccw or diameter(outline) > grown_obstacle_m):
-            passes += _passes_along(ground, shapely.get_coordinates(shapely.remove_repeated_points(outline)), outermost)
+            passes += _passes_along(ground, shapely.get_coordinates(shapely.remove_repeated_points(outline)), may_break)
     return passes
 
 
-def _passes_along(ground: Ground, ring: np.ndarray, outermost: bool) -> list[Line]:
+def _is_strip(ground: Ground) -> bool:
+    return bool(ground.drivable.buffer(-ground.radius, quad_segs=2).is_empty)
+
+
+def _passes_along(ground: Ground, ring: np.ndarray, may_break: bool) -> list[Line]:
     # The pass is pinned to its start, and the middle of a long edge is the likeliest place for it to run.
     lengths = np.diff(along(ring))
     for edge in np.argsort(-lengths, kind="stable")[:_MOST_STARTS]:
         middle = (ring[edge] + ring[edge + 1]) / 2
         outline = np.vstack([middle, ring[edge + 1 : -1], ring[: edge + 1], middle])
         stations = stations_along(outline, ground.radius / 4)
-        breaks = _break_prices(ground, stations, outermost)
+        breaks = _break_prices(ground, stations, may_break)
         pieces = follow(stations, breaks, ground.fence, ground.radius, ground.width)
         if len(pieces) == 1:
             return [Line("headland", thinned(pieces[0]), closed=True)]
@@ -62,14 +70,14 @@ def _passes_along(ground: Ground, ring: np.ndarray, outermost: bool) -> list[Lin
     return []
 
 
-def _break_prices(ground: Ground, stations: np.ndarray, outermost: bool) -> np.ndarray:
+def _break_prices(ground: Ground, stations: np.ndarray, may_break: bool) -> np.ndarray:
     if ground.works_headland and ground.options.reverse:
         metres = along(stations)
         before, after = (np.interp(metres + k * ground.radius, metres, stations[:, 2]) for k in (-2, 2))
         corner = np.minimum(np.diff(stations[:, 2], append=stations[-1, 2]), after - before) > _SQUARE_ENOUGH
         prices = np.where(corner, _SQUARE_CORNER, _SHUNT)
     else:
-        prices = np.full(len(stations), _OWN_ENTRANCE if outermost else math.inf)
+        prices = np.full(len(stations), _OWN_ENTRANCE if may_break else math.inf)
     return prices * ground.radius * ground.width
 
 

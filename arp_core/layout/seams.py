@@ -16,7 +16,7 @@ from shapely import LineString, Point, Polygon
 from ..geometry.poses import wrapped
 from ..geometry.shapes import edges_of, polygons_of, rings_of
 from .directions import Block, best_blocks
-from .headland import has_fixed_direction, without_small_obstacles
+from .headland import without_small_obstacles
 from .parts import LOST_GROUND_PRICE, Ground, Headland
 from .tracks import tracks_of
 
@@ -30,7 +30,7 @@ _DETOUR_SHARE = 0.05
 def with_seam(ground: Ground, headland: Headland) -> Headland | None:
     """The headland with the most promising seam added, if one promises to drive less."""
     areas = polygons_of(headland.inner)
-    if not areas or not ground.works_headland or has_fixed_direction(ground):
+    if not areas or not ground.may_add_passes:
         return None
     largest = max(areas, key=lambda area: area.area)
     area = without_small_obstacles(ground, largest)

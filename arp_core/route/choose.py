@@ -11,8 +11,9 @@ from ..layout.candidates import Layout, layouts_within
 from ..layout.headland import headlands
 from ..layout.parts import LOST_GROUND_PRICE, Ground
 from ..layout.seams import with_seam
+from ..layout.spines import with_spines
 from ..paths.graph import symmetric
-from ..paths.network import Network
+from ..paths.network import Network, Way
 from ..paths.pieces import within_reach
 from ..solver import solve
 from ..solver.problem import Block, Costs, Problem
@@ -50,7 +51,7 @@ def choose_layout(ground: Ground) -> Trial:
     best: Trial | None = None
     angles: list[float] = []
     for headland in headlands(ground):
-        layouts = layouts_within(ground, headland, angles)
+        layouts = layouts_within(ground, with_spines(ground, headland), angles)
         angles = [layout.blocks[0].angle for layout in layouts if layout.blocks]
         if best and layouts[0].work_m + layouts[0].turns_m > _NO_HOPE_DEEPER * best.price_m:
             break
@@ -81,15 +82,12 @@ def _best_routed(layouts: list[Layout], best: Trial | None) -> Trial:
 
 
 def _routed(layout: Layout, network: Network) -> Trial:
-    """One round trip through the tracks, from a stand-in for the entrance on the longest pass."""
+    """One round trip through the tracks, before the entrances are known."""
     tracks = [way for way in network.ways if way.line.kind == "track"]
     passes = [way for way in network.ways if way.line.kind == "headland"]
     if not tracks or not passes:
         return Trial(layout, network)
-    lane = max(passes, key=lambda way: way.line.length_m)
-    longest = max(tracks, key=lambda way: way.line.length_m)
-    node = lane.nodes[np.hypot(*(lane.poses[lane.stops, :2] - longest.poses[0, :2]).T).argmin()]
-    from_entrance = np.minimum(network.graph.efforts_from(node), network.graph.efforts_from(node ^ 1))
+    from_entrance = _from_stand_ins(network, passes, max(tracks, key=lambda way: way.line.length_m).poses[0])
     entered = np.isfinite(from_entrance)
     pieces = [piece for way in tracks if (piece := within_reach(way, entered, network.ground.width))]
     lengths = np.array([piece.length_m for piece in pieces])
@@ -107,3 +105,14 @@ def _routed(layout: Layout, network: Network) -> Trial:
     leaving = np.roll(entering, 1) ^ 1
     links = np.column_stack([exits[leaving], exits[entering], within[leaving, entering]])
     return Trial(layout, network, solution.non_working_m, loss_m, links[np.isfinite(links[:, 2])])
+
+
+def _from_stand_ins(network: Network, passes: list[Way], near: np.ndarray) -> np.ndarray:
+    """The effort to each node from a stop on the longest pass, and likewise in each part that a neck cuts off."""
+    efforts = np.full(2 * len(network.poses), math.inf)
+    for lane in sorted(passes, key=lambda way: -way.line.length_m):
+        if not np.isfinite(efforts[lane.nodes]).any():
+            away = np.hypot(*(lane.poses[lane.stops, :2] - near[:2]).T)
+            node = lane.nodes[away.argmin() if lane.line.closed else len(away) // 2]
+            efforts = np.min([efforts, *(network.graph.efforts_from(way) for way in (node, node ^ 1))], axis=0)
+    return efforts

@@ -1,0 +1,71 @@
+"""Works a long, thin, bent leftover by one pass down its middle, where straight tracks would chop it up."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely import LineString, Polygon
+
+from ..geometry.poses import along, thinned
+from ..geometry.shapes import polygons_of, swath
+from .directions import best_blocks
+from .follow import follow
+from .parts import LOST_GROUND_PRICE, Ground, Headland, Line
+from .stations import stations_along
+
+_THICKEST_WIDTHS = 1.2
+_SHORTEST_RADII = 6
+_OUTLINE_POINTS = 200
+
+
+def with_spines(ground: Ground, headland: Headland) -> Headland:
+    if not ground.may_add_passes:
+        return headland
+    passes, areas = list(headland.passes), []
+    for area in polygons_of(headland.inner):
+        length_m = area.length / 2
+        is_thin = length_m > _SHORTEST_RADII * ground.radius and area.area < _THICKEST_WIDTHS * ground.width * length_m
+        found = _spine_that_pays(ground, area) if is_thin else None
+        if found:
+            passes.append(found[0])
+        areas += found[1] if found else [area]
+    return replace(headland, passes=tuple(passes), inner=shapely.MultiPolygon(areas))
+
+
+def _spine_that_pays(ground: Ground, area: Polygon) -> tuple[Line, list[Polygon]] | None:
+    """The pass, and what it leaves."""
+    tracks = best_blocks(ground, area, rough=True)[0]
+    if len(tracks.pieces(ground)) == 1 and tracks.work_m < 0.6 * area.length:
+        return None
+    middle = LineString(_middle_of(area)).simplify(ground.width / 20)
+    if middle.length < ground.radius:
+        return None
+    stations = stations_along(shapely.get_coordinates(middle), ground.radius / 4)
+    breaks = np.full(len(stations), ground.radius * ground.width)
+    poses = max(follow(stations, breaks, ground.fence, ground.radius, ground.width), key=lambda piece: along(piece)[-1])
+    if len(poses) < 2 or not shapely.contains_xy(ground.drivable, *poses[0, :2]):
+        return None
+    line = Line("headland", thinned(poses))
+    left = area - swath(line.shape, ground.width)
+    price_m = line.length_m + 2 * math.pi * ground.radius + LOST_GROUND_PRICE * left.area / ground.width
+    return (line, polygons_of(left)) if price_m < tracks.estimate_m else None
+
+
+def _middle_of(area: Polygon) -> np.ndarray:
+    """A thin shape's two tips are where its outline can be folded so that the halves lie closest."""
+    shares = np.arange(_OUTLINE_POINTS) / _OUTLINE_POINTS
+    points = shapely.get_coordinates(shapely.line_interpolate_point(area.exterior, shares, normalized=True))
+    if area.interiors:
+        one_side, other_side = points, max(area.interiors, key=lambda ring: ring.length)
+    else:
+        tips, steps = np.arange(_OUTLINE_POINTS // 2)[:, None], np.arange(_OUTLINE_POINTS // 2 + 1)
+        tip = np.linalg.norm(points[tips + steps] - points[tips - steps], axis=2).sum(axis=1).argmin()
+        one_side, other_side = points[tip + steps], LineString(points[tip - steps])
+    facing = shapely.get_coordinates(shapely.shortest_line(shapely.points(one_side), other_side))[1::2]
+    middle = (one_side + facing) / 2
+    # Across a blunt tip the midpoints run sideways, so they are left out.
+    blunt = min(math.ceil(2 * area.area / area.length / (area.length / _OUTLINE_POINTS)), _OUTLINE_POINTS // 8)
+    return middle[blunt:-blunt]
