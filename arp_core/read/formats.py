@@ -37,8 +37,8 @@ def format_of(path: Path) -> str | None:
         if start.startswith(magic):
             return name
     head = head_of(path)
-    if head.startswith("{"):
-        return "ESRIJSON" if "esriGeometry" in head else "GeoJSON"
+    if head.startswith(("{", "\x1e{")):
+        return "geojson"
     if head.startswith("<"):
         if "ISO11783_TaskData" in head:
             return "isoxml"
@@ -86,7 +86,7 @@ def _holds_shapes(path: Path) -> bool:
     """For a name that could be anything, such as a data set's description."""
     try:
         found = format_of(path)
-        marker = {"GeoJSON": r'"(features|coordinates)"', "GML": r"FeatureCollection|[mM]ember"}.get(found or "")
+        marker = {"geojson": r'"(features|coordinates)"', "GML": r"FeatureCollection|[mM]ember"}.get(found or "")
         return found is not None and (marker is None or bool(re.search(marker, head_of(path))))
     except OSError:
         return False

@@ -14,25 +14,23 @@ from typing import Any
 
 import fiona
 import numpy as np
-import shapely
 from fiona.errors import FionaError
+from shapely.errors import ShapelyError
 
 from ..errors import FieldrouteError
 from . import limits
-from .formats import files_of, head_of
+from .formats import files_of
 from .layer import Feature, Hints, Layer
 from .projection import parse_crs
 from .safe_xml import well_formed_xml
-from .text import code_page, decode, is_utf8, marked_encoding
+from .shapes import shape_from
+from .text import code_page, decode, is_utf8
 
 _SETTINGS = {
     "OGR_ARC_STEPSIZE": "1",
     "GML_DOWNLOAD_SCHEMA": "NO",
     "GML_DOWNLOAD_WFS_SCHEMA": "NO",
     "GML_SKIP_RESOLVE_ELEMS": "ALL",
-    "OGR_GEOJSON_DATE_AS_STRING": "YES",
-    "OGR_GEOJSON_ARRAY_AS_STRING": "YES",
-    "OGR_GEOJSON_MAX_OBJ_SIZE": "100",
 }
 _MOST_BYTES_IN_VERTEX = 33
 _NAMES = {"ESRI Shapefile": "a shapefile", "GPKG": "a GeoPackage", "OpenFileGDB": "a file geodatabase"}
@@ -57,12 +55,10 @@ def _reading(path: Path, driver: str, file: str, **settings: str) -> Iterator[No
     try:
         with fiona.Env(**_SETTINGS, **settings):
             yield
-    except (FionaError, fiona._err.CPLE_BaseError, ValueError) as fault:
+    except (FionaError, fiona._err.CPLE_BaseError, ShapelyError, ValueError) as fault:
         complaints.messages.append(str(fault.__cause__ or fault))
     finally:
         logging.getLogger("fiona").removeHandler(complaints)
-    if any("too complex" in message for message in complaints.messages):
-        limits.check_shape(file, limits.MOST_VERTICES_IN_SHAPE + 1)
     if complaints.messages:
         cause = complaints.messages[0].replace(str(path), file).splitlines()[0][:200].rstrip(". ")
         raise FieldrouteError(
@@ -76,8 +72,6 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
     if driver == "ESRI Shapefile":
         path, encoding = _whole_shapefile(path, scratch, file, hints)
         settings = {} if path.with_suffix(".shx").exists() else {"SHAPE_RESTORE_SHX": "YES"}
-    elif driver in ("GeoJSON", "ESRIJSON"):
-        path = _plain_json(path, scratch, file, hints)
     elif driver == "GML":
         path = _plain_gml(path, scratch, file, hints)
     elif driver == "OpenFileGDB" and path.suffix.lower() != ".gdb":
@@ -121,32 +115,12 @@ def _features(opener: Any, path: Path, driver: str, file: str) -> Iterator[Featu
         while True:
             with _reading(path, driver, file):
                 row = next(rows, None)
-                feature = None if row is None else Feature(_shape(row.geometry), dict(row.properties))
+                feature = None if row is None else Feature(shape_from(row.geometry), dict(row.properties))
             if feature is None:
                 return
             yield feature
     finally:
         collection.close()
-
-
-def _shape(geometry: Any) -> shapely.Geometry | None:
-    if geometry is None:
-        return None
-    if geometry.type == "GeometryCollection":
-        return shapely.GeometryCollection([_shape(part) for part in geometry.geometries])
-    if geometry.type.endswith("Polygon"):
-        parts = [geometry.coordinates] if geometry.type == "Polygon" else geometry.coordinates
-        polygons = [
-            shapely.polygons(rings[0], [shapely.linearrings(hole) for hole in rings[1:] if len(hole) > 2] or None)
-            for rings in parts
-            if rings and len(rings[0]) > 2
-        ]
-        return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
-    if geometry.type.endswith("LineString"):
-        parts = [geometry.coordinates] if geometry.type == "LineString" else geometry.coordinates
-        lines = [shapely.linestrings(line) for line in parts if len(line) > 1]
-        return lines[0] if len(lines) == 1 else shapely.MultiLineString(lines)
-    return shapely.geometry.shape(geometry)
 
 
 def _whole_shapefile(path: Path, scratch: Path, file: str, hints: Hints) -> tuple[Path, str | None]:
@@ -181,25 +155,6 @@ def _table_encoding(copy: Path, file: str, hints: Hints) -> str | None:
         return "utf-8"
     unstated_in_header = header[29] in (0, 0x57)  # 0x57 is "whatever Windows used on that computer"
     return code_page(text, file, hints) if hints.encoding or unstated_in_header or stated else None
-
-
-def _plain_json(path: Path, scratch: Path, file: str, hints: Hints) -> Path:
-    limits.check_size(file, path.stat().st_size, limits.MOST_TEXT_BYTES)
-    if re.search(r'"crs"\s*:\s*\{[^}]*"(href|url)"', head_of(path)):
-        raise FieldrouteError(f'{file} links to its CRS, and links are not followed. Remove "crs", and pass --crs.')
-    with path.open("rb") as stream:
-        marked = marked_encoding(stream.read(4))
-    if not marked:
-        try:
-            with path.open(encoding="utf-8") as text:
-                while text.read(1 << 16):
-                    pass
-            return path
-        except UnicodeDecodeError:
-            pass
-    copy = scratch / "copy.json"
-    copy.write_text(decode(path.read_bytes(), file, hints), encoding="utf-8")
-    return copy
 
 
 def _plain_gml(path: Path, scratch: Path, file: str, hints: Hints) -> Path:

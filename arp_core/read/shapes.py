@@ -2,9 +2,39 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import shapely
 from shapely import Geometry, LineString, Point, Polygon
+
+
+def shape_from(geometry: Any) -> Geometry | None:
+    """From GeoJSON's form, without heights, and without the rings and lines that have too few points to be one."""
+    if not geometry:
+        return None
+    kind = geometry["type"].strip().lower()
+    if kind == "geometrycollection":
+        return shapely.GeometryCollection([shape_from(part) for part in geometry["geometries"]])
+    given = (geometry["coordinates"] or []) if kind.startswith("multi") else [geometry["coordinates"] or []]
+    with np.errstate(invalid="ignore"):
+        simple, gather = _simple_shapes(kind.removeprefix("multi"), given)
+    return simple[0] if len(simple) == 1 else gather(simple)
+
+
+def _simple_shapes(kind: str, given: Any) -> tuple[list[Geometry], type]:
+    def flat(points: Any) -> np.ndarray:
+        return np.array([point[:2] for point in points], float)
+
+    if kind == "polygon":
+        ringed = [rings for rings in given if rings and len(rings[0]) > 2]
+        polygons = [Polygon(flat(outer), [flat(hole) for hole in holes if len(hole) > 2]) for outer, *holes in ringed]
+        return polygons, shapely.MultiPolygon
+    if kind == "linestring":
+        return [LineString(flat(line)) for line in given if len(line) > 1], shapely.MultiLineString
+    if kind == "point":
+        return [Point(flat([point])[0]) for point in given if point], shapely.MultiPoint
+    raise ValueError(f"a shape of the unknown kind {kind}")
 
 
 def parts(shape: Geometry) -> list[Geometry]:

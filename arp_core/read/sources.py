@@ -21,6 +21,7 @@ from .archive import Unpacker
 from .formats import SUPPORTED, format_of, inputs_below, main_file
 from .frames import frame_layer, parquet_layer
 from .gdal import gdal_layers
+from .geojson import geojson_layer
 from .isoxml import isoxml_layers
 from .kml import kml_layers
 from .layer import Hints, Layer
@@ -63,6 +64,8 @@ def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpack
         })  # fmt: skip
     if found == "isoxml":
         return isoxml_layers(path, file, hints)
+    if found == "geojson":
+        return [geojson_layer(path, file, hints)]
     if found == "kml":
         return kml_layers(path, file, hints)
     if found == "parquet":

@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 from collections import Counter
+from itertools import islice
+from pathlib import Path
 
 from ..errors import FieldrouteError
 from .layer import Hints
@@ -54,8 +56,10 @@ def known_encoding(name: str) -> str | None:
 
 def _likeliest(data: bytes) -> str:
     """The code page in which the accented letters best fit one language's alphabet."""
-    runs = re.findall(rb"[\x80-\xff]+", data)
+    runs = [found[0] for found in islice(re.finditer(rb"[\x80-\xff]{1,99}", data), 10_000)]
     high = b"".join(runs)
+    if sum(len(run) for run in runs if is_utf8(run)) > len(high) / 2:  # but for a stray byte
+        return "utf-8"
     if sum(len(run) for run in runs if len(run) > 3) > len(high) / 2:  # Whole words of high bytes are Cyrillic.
         return "cp1251"
     letters = {page: Counter(high.decode(page, errors="replace").lower()) for page in _ALPHABETS}
@@ -72,7 +76,7 @@ def code_page(data: bytes, file: str, hints: Hints) -> str:
         if encoding := known_encoding(hints.encoding):
             return encoding
         raise FieldrouteError(f"--encoding {hints.encoding} is no known code page. Try one such as cp1250 or cp1251.")
-    guess = _likeliest(data[:1_000_000])
+    guess = _likeliest(data)
     word = re.search(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}", data)
     example = word[0].decode(guess, errors="replace") if word else ""
     hints.warn(
@@ -80,6 +84,19 @@ def code_page(data: bytes, file: str, hints: Hints) -> str:
         "If that looks wrong, pass --encoding, for example --encoding cp1250."
     )
     return guess
+
+
+def encoding_of(path: Path, file: str, hints: Hints) -> str:
+    with path.open("rb") as stream:
+        if marked := marked_encoding(stream.read(4)):
+            return marked
+    try:
+        with path.open(encoding="utf-8") as text:
+            while text.read(1 << 16):
+                pass
+    except UnicodeDecodeError:
+        return code_page(path.read_bytes(), file, hints)
+    return "utf-8"
 
 
 def decode(data: bytes, file: str, hints: Hints, declared: str | None = None) -> str:

@@ -73,5 +73,7 @@ def test_too_many_tracks():
 
 
 def test_a_link_to_a_crs_is_not_followed(tmp_path):
-    (tmp_path / "f.geojson").write_text('{"crs": {"type": "link", "properties": {"href": "f.prj"}}, "features": []}')
-    assert "not followed" in refusal(tmp_path / "f.geojson")
+    link = '{"crs": {"type": "link", "properties": {"href": "f.prj"}}, '
+    saved(tmp_path / "f.shp", crs=25832)
+    (tmp_path / "f.geojson").write_text(link + frame().to_json()[1:])
+    assert "states no coordinate system" in refusal(tmp_path / "f.geojson")
