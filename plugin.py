@@ -47,6 +47,8 @@ class FieldroutePlugin:
             self.iface.removeToolBarIcon(action)
             action.deleteLater()
         self.actions = []
+        if isinstance(Runtime.ask, Question):
+            Runtime.ask.deleteLater()
         Runtime.ask = None
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)

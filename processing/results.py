@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from qgis import utils
 from qgis.core import (
     Qgis,
+    QgsDateTimeRange,
     QgsInterval,
     QgsLayerTreeGroup,
     QgsProcessingContext,
@@ -25,7 +26,8 @@ from .styles.route import day_of
 
 PLAN_PROPERTY = "fieldroute/plan"
 HEADLINE_S = 60
-MOST_FRAMES = 1500
+MOST_FRAMES = 1000
+ROWS_DRAWN_A_SECOND = 8000
 STEPS_S = (5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600)
 MOST_LEGEND_ROWS = 25
 
@@ -45,9 +47,11 @@ def load_as_group(
     title: str,
     headline: str = "",
 ) -> None:
-    source = layer_source(plan, "fields")
-    context.addLayerToLoadOnCompletion(source, details)
-    context.layerToLoadOnCompletionDetails(source).setPostProcessor(GroupLoader(plan, title, headline, details.project))
+    # Named by its source, Processing would take a layer that is still open from the file's former plan.
+    fields = context.temporaryLayerStore().addMapLayer(QgsVectorLayer(layer_source(plan, "fields"), "Fields", "ogr"))
+    context.addLayerToLoadOnCompletion(fields.id(), details)
+    loader = GroupLoader(plan, title, headline, details.project)
+    context.layerToLoadOnCompletionDetails(fields.id()).setPostProcessor(loader)
 
 
 class GroupLoader(QgsProcessingLayerPostProcessorInterface):
@@ -82,6 +86,7 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
             # Processing opens a layer without its style, and QGIS 3.22 forgets the temporal part while opening one.
             each.loadDefaultStyle()
             node = group.addLayer(each)
+            node.setExpanded(True)  # Without a change to show, the panel leaves a long legend open.
             node.setExpanded(name == "route" and len(each.renderer().legendSymbolItems()) <= MOST_LEGEND_ROWS)
             node.setItemVisibilityChecked(name != "tours")
             if name == "route":
@@ -110,15 +115,18 @@ def _ready_the_clock(project: QgsProject, route: QgsVectorLayer) -> None:
     day = day_of(route)
     seconds = day.begin().secsTo(day.end())
     step = next((step for step in STEPS_S if seconds / step <= MOST_FRAMES), STEPS_S[-1])
+    rate = max(1, min(10, ROWS_DRAWN_A_SECOND // max(route.featureCount(), 1)))
     clock = utils.iface.mapCanvas().temporalController() if utils.iface else None
     if isinstance(clock, QgsTemporalNavigationObject):
         if clock.navigationMode() != QgsTemporalNavigationObject.NavigationMode.NavigationOff:
             return  # The user has set it.
         clock.setTemporalExtents(day)
         clock.setFrameDuration(QgsInterval(step, QgsUnitTypes.TemporalUnit.TemporalSeconds))
-        clock.setFramesPerSecond(10)
+        clock.setFramesPerSecond(rate)
+        # After "New project", QGIS 3.22 can leave the map at some time though the controller is off, hiding the route.
+        utils.iface.mapCanvas().setTemporalRange(QgsDateTimeRange())
     settings = project.timeSettings()
     settings.setTemporalRange(day)
     settings.setTimeStep(step)
     settings.setTimeStepUnit(QgsUnitTypes.TemporalUnit.TemporalSeconds)
-    settings.setFramesPerSecond(10)
+    settings.setFramesPerSecond(rate)

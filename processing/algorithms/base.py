@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+import sqlite3
 import tempfile
 from dataclasses import Field
 from pathlib import Path
@@ -109,6 +110,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
         labels = {flag_of(option): label_of(option) for option in self.options}
+        labels["`fieldroute batch --each-field`"] = "Plan a folder of files"
         reporter = Reporter(feedback or QgsProcessingFeedback(), labels)
         scratch = tempfile.mkdtemp(prefix="fieldroute-", dir=QgsProcessingUtils.tempFolder())
         try:
@@ -117,6 +119,8 @@ class Algorithm(QgsProcessingAlgorithm):
             complaint = reporter.reworded(str(error))
         except OSError as error:
             complaint = f"{error.filename or 'A file'} cannot be used: {error.strerror or error}."
+        except sqlite3.Error as error:
+            complaint = f"The plan cannot be saved: {error}. Check that the disk has room."
         else:
             reporter.feedback.setProgress(100)
             return results

@@ -25,8 +25,8 @@ class SetUp(Algorithm):
     title = "Set up planner"
     summary = "Builds the planner's private Python environment, and compiles the planner for this computer."
     paragraphs = (
-        f"This is needed once, and takes a few minutes. It {DOWNLOAD}: they go into the folder <i>fieldroute</i> in "
-        "your QGIS profile.",
+        f"This is needed once, and takes a few minutes. It {DOWNLOAD}. The environment is the folder "
+        "<i>fieldroute</i> in your QGIS profile.",
         f"To use a Python of your own, name it under {WHERE_TO_NAME.replace('>', '&gt;')}.",
     )
 

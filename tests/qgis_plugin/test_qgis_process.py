@@ -28,8 +28,7 @@ def checked(shared, fields, plan, options):
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def test_an_empty_profile_builds_its_environment_and_plans(new_profile, plugin_zip):
-    profile = new_profile().install(plugin_zip)
+def test_an_empty_profile_builds_its_environment_and_plans(profile):
     environment = profile.folder / "fieldroute" / "environment"
     (environment / "left by a power cut").mkdir(parents=True)
     results, log = profile.run("setup", {})

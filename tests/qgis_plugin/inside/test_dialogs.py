@@ -10,8 +10,14 @@ from processing.core.ProcessingConfig import ProcessingConfig
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
 from qgis import utils
-from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingOutputLayerDefinition, QgsSettings
-from qgis.PyQt.QtCore import QTimer
+from qgis.core import (
+    QgsApplication,
+    QgsDateTimeRange,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsSettings,
+)
+from qgis.PyQt.QtCore import QDateTime, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QProgressBar, QPushButton, QTextEdit
 
 import processing
@@ -44,6 +50,8 @@ def first_use(monkeypatch):
 
 def test_the_dialog_needs_only_a_layer_and_loads_a_styled_group(project):
     memory_layer({"West": WEST_FIELD, "Verge": SLIVER})
+    canvas, yesterday = utils.iface.mapCanvas(), QDateTime.currentDateTime().addDays(-1)
+    canvas.setTemporalRange(QgsDateTimeRange(yesterday, yesterday))
     log = log_when_done(started("planroutes"))
     assert "Verge" in log
     assert "Coverage: 9" in log
@@ -51,10 +59,11 @@ def test_the_dialog_needs_only_a_layer_and_loads_a_styled_group(project):
     assert groups(project) == {"Plan: Home farm": layers}
     assert len(project.layerTreeRoot().findLayers()) == len(project.mapLayers()) == len(layers) + 1
     assert project.mapLayersByName("Fields")[0].labelsEnabled()
-    assert "1 of 2 fields skipped" in utils.iface.messageBar().currentItem().text()
+    assert any("1 of 2 fields skipped" in item.text() for item in utils.iface.messageBar().items())
     [route] = project.mapLayersByName("Route")
     assert route.temporalProperties().isActive()
-    clock = utils.iface.mapCanvas().temporalController()
+    assert not canvas.mapSettings().isTemporal()
+    clock = canvas.temporalController()
     day = clock.temporalExtents()
     assert day.begin().toString("HH:mm") == "08:00"
     assert 1 < day.begin().secsTo(day.end()) / max(row["end_s"] for row in route.getFeatures()) < 1.1
