@@ -29,7 +29,8 @@ class FieldroutePlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        Runtime.ask = Question(self.iface.mainWindow())
+        Runtime.ask = question = Question(self.iface.mainWindow())
+        question.shown.connect(self.withdraw_offer)
         for name in ("planroutes", "generatetracks", "batchplan", "exportroute", "setup"):
             algorithm = self.provider.algorithm(name)
             action = QAction(algorithm.icon(), f"{algorithm.displayName()}…", self.iface.mainWindow())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +59,7 @@ def hand_over(call: Call, name: str) -> Path | None:
     title = source.sourceName() or call.label(name)
     if not source.sourceCrs().isValid() and not call.has("CRS"):
         raise PluginError(f"“{title}” has no coordinate system. Set one under Layer Properties > Source.")
-    path = call.scratch / name / _file_name(title)
+    path = call.scratch / f"layer-{name.lower()}.gpkg"
     call.reporter.names.update({path.name: title, str(path): title})
     # A GeoPackage's row id is no column of the user's, and is unset in an unsaved feature.
     row_id = layer.primaryKeyAttributes() if layer is not None and layer.storageType() == "GPKG" else []
@@ -70,12 +69,6 @@ def hand_over(call: Call, name: str) -> Path | None:
         raise PluginError(f"“{title}” has no features to plan. Select some, or clear “Selected features only”.")
     call.reporter.warn(f"“{title}” has no features, so “{call.label(name)}” is left out.")
     return None
-
-
-def _file_name(title: str) -> str:
-    """The report takes its title from it. Windows keeps a few names for devices."""
-    stem = re.sub(r"[^\w -]", "_", title)[:50].strip()
-    return f"{stem}_.gpkg" if re.fullmatch(r"(?i)|con|prn|aux|nul|com\d|lpt\d", stem) else f"{stem}.gpkg"
 
 
 def _layer_behind(call: Call, name: str) -> QgsVectorLayer | None:
@@ -92,7 +85,6 @@ def _copy(source: QgsProcessingFeatureSource, path: Path, left_out: list[int], c
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = "GPKG", "features", "UTF-8"
     options.layerOptions = ["FID=fieldroute_row", "GEOMETRY_NAME=fieldroute_shape", "SPATIAL_INDEX=NO"]
-    path.parent.mkdir()
     writer = QgsVectorFileWriter.create(
         str(path), columns, QgsWkbTypes.Type.Unknown, source.sourceCrs(), call.context.transformContext(), options
     )

@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QWidget
 class Question(QObject):
     """Make it in the main thread. Calling it waits for the answer."""
 
+    shown = pyqtSignal()
     _asked = pyqtSignal(str)
 
     def __init__(self, window: QWidget) -> None:
@@ -25,6 +26,7 @@ class Question(QObject):
 
     @pyqtSlot(str)
     def _show(self, text: str) -> None:
+        self.shown.emit()
         yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
         window = QApplication.activeWindow() or self.parent()
         self._agreed = QMessageBox.question(window, "Fieldroute", text, yes | no, yes) == yes

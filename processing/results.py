@@ -19,6 +19,7 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QDateTime
 
 from .inputs import file_of
 from .plan_file import LAYER_TITLES, layer_source, rows, tables
@@ -124,7 +125,7 @@ def _ready_the_clock(project: QgsProject, route: QgsVectorLayer) -> None:
         clock.setFrameDuration(QgsInterval(step, QgsUnitTypes.TemporalUnit.TemporalSeconds))
         clock.setFramesPerSecond(rate)
         # After "New project", QGIS 3.22 can leave the map at some time though the controller is off, hiding the route.
-        utils.iface.mapCanvas().setTemporalRange(QgsDateTimeRange())
+        utils.iface.mapCanvas().setTemporalRange(QgsDateTimeRange(QDateTime(), QDateTime()))
     settings = project.timeSettings()
     settings.setTemporalRange(day)
     settings.setTimeStep(step)

@@ -15,7 +15,8 @@ class PlanRoutes(PlanningAlgorithm):
         "<b>turning radius</b>. The rest is optional. Layers may be in any CRS; lengths are true ground lengths.",
         "Work the headland <b>first</b> to harvest, and <b>last</b> to sow.",
         "<b>Machines</b> has a row for each kind. A machine returns to the <b>depot</b> when it has worked its "
-        "capacity: metres, or tonnes if you give a yield under Advanced. With no rows, one machine does it all.",
+        "capacity: metres, or tonnes if you give a yield under Advanced. With no rows, one machine does it all. "
+        "The <b>objective</b> is the least idle distance, or the earliest finish of the whole fleet.",
         "Without <b>entrances</b>, the planner chooses them. Without <b>roads</b>, it drives around the fields, and "
         "road distances are estimates. A field's tracks follow its <b>AB line</b>, if it has one.",
         "In the result, solid lines are work and dashed ones are idle driving. Zoom in to see the order of work, and "

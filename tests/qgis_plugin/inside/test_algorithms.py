@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from farm import MACHINE, Log, rows, run, two_fields
+from farm import MACHINE, Log, rows, run, two_fields, wait_until
 from fieldroute.arp_core.options import EXPORT_FORMATS
 from qgis.core import (
     QgsApplication,
@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
+    QgsProcessingOutputLayerDefinition,
     QgsVectorLayer,
 )
 
@@ -125,7 +126,11 @@ def test_a_saved_model_chains_them(project, tmp_path):
 
     files = {"plan": tmp_path / "harvest.gpkg", "gpx": tmp_path / "route.gpx", "swept": tmp_path / "swept.gpkg"}
     outputs = {each.name(): str(files[each.name().split(":")[-1]]) for each in model.destinationParameterDefinitions()}
-    processing.runAndLoadResults(model, outputs)
+    opened = {name: QgsProcessingOutputLayerDefinition(path, project) for name, path in outputs.items()}
+    model.setProvider(QgsApplication.processingRegistry().providerById("model"))
+    dialog = processing.createAlgorithmDialog(model.create(), opened)
+    dialog.runAlgorithm()
+    wait_until(dialog.runButton().isEnabled)
     assert "<trkpt" in files["gpx"].read_text(encoding="utf-8")
     assert len(rows(str(files["swept"]))) == len(rows(f"{files['plan']}|layername=route")) > 20
     assert [group.name() for group in project.layerTreeRoot().findGroups()] == ["Plan: harvest"]

@@ -17,7 +17,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsSettings,
 )
-from qgis.PyQt.QtCore import QDateTime, QTimer
+from qgis.PyQt.QtCore import QDateTime, QLockFile, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QProgressBar, QPushButton, QTextEdit
 
 import processing
@@ -138,6 +138,18 @@ def test_the_set_up_is_offered_and_can_be_cancelled(first_use):
     dialog.cancelButton().click()
     assert "Cancelled" in log_when_done(dialog)
     assert list(ENVIRONMENT.parent.iterdir()) == []
+
+
+def test_a_second_set_up_waits_for_the_first(first_use):
+    ENVIRONMENT.parent.mkdir(exist_ok=True)
+    first = QLockFile(str(ENVIRONMENT.with_name("building.lock")))
+    assert first.tryLock()
+    dialog = started("setup")
+    wait_until(lambda: "Waiting for another run" in dialog.findChild(QTextEdit, "txtLog").toPlainText())
+    dialog.cancelButton().click()
+    assert "Cancelled" in log_when_done(dialog)
+    first.unlock()
+    assert not ENVIRONMENT.exists()
 
 
 def test_the_processing_options_name_another_python(monkeypatch, request):
