@@ -7,59 +7,33 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import dataclass
 from typing import TypeVar
 
 from ..monitor import Monitor
+from .graph import Graph, Tours
+from .problem import Problem
 
 Result = TypeVar("Result")
 
-STAGE = "Searching for routes"
-_SLICES = 40
-"""With a time limit, the least number of times that a run looks at the clock."""
-
-
-@dataclass(frozen=True)
-class Allowance:
-    """What one run may use: `steps`, or with a time limit `seconds`, whichever ends first."""
-
-    budget: Budget
-    steps: float
-    seconds: float = math.inf
-
-    def share(self, share: float) -> Allowance:
-        return Allowance(self.budget, self.steps * share, self.seconds * share)
-
-    def slices(self, longest: float) -> Iterator[tuple[int, float, float]]:
-        """Deals out the steps, `longest` at a time at most, each lot with how far on the run is before and after it."""
-        started, taken = time.perf_counter(), 0
-        done = 0.0
-        while done < 1 and not self.budget.is_over():
-            pace = self.steps
-            if self.seconds < math.inf:
-                pace = min(pace, taken / done if taken else longest)
-                longest_now = min(longest, pace / _SLICES)
-            else:
-                longest_now = longest
-            steps = max(1, math.ceil(min(longest_now, pace * (1 - done))))
-            yield steps, done, min(1.0, done + steps / pace)
-            taken += steps
-            done = max(taken / self.steps, (time.perf_counter() - started) / self.seconds)
+_LONGEST_IN_DEFAULTS = 200
+"""A time limit allows this many times the default effort at most, so that a small job does not use it all up."""
+_LEAST_SLICES = 20
+"""With a time limit, how often a run looks at the clock at least."""
 
 
 class Budget:
     """Shared by the threads of one search. The clock starts when it is made."""
 
     def __init__(self, time_limit: float | None, threads: int | None, effort: float, monitor: Monitor) -> None:
-        self.time_limit, self.effort, self.monitor = time_limit, effort, monitor
-        self.threads = threads or _cores()
-        self.started = time.perf_counter()
-        self._deadline = self.started + (math.inf if time_limit is None else time_limit)
+        self.time_limit, self.monitor, self.threads = time_limit, monitor, threads or _cores()
+        self._default_effort = effort
+        self.effort = effort * (1 if time_limit is None else _LONGEST_IN_DEFAULTS)
+        self._deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit)
         self._spent = 0.0
+        self._progress_from, self._progress_span = 0.0, 1.0
         self._failed = False
-
-    def seconds(self) -> float:
-        return time.perf_counter() - self.started
 
     def seconds_left(self) -> float:
         return self._deadline - time.perf_counter()
@@ -67,32 +41,84 @@ class Budget:
     def is_over(self) -> bool:
         return self._failed or self.monitor.stop.is_set() or self.seconds_left() <= 0
 
+    def in_defaults(self, default_seconds: float) -> float:
+        """How many times the default effort there is room for, if that takes `default_seconds` on one core."""
+        return min(self.effort, max(self.seconds_left(), 1e-3) * self.threads / default_seconds)
+
     def report(self, done: float) -> None:
-        self.monitor.progress(STAGE, min(done, 1.0))
+        self.monitor.progress("Searching for routes", self._progress_from + self._progress_span * min(done, 1.0))
+
+    def _take(self, share: float) -> float:
+        """Returns the seconds that `share` of the whole comes to, now that the earlier ones are known."""
+        seconds = max(self.seconds_left(), 1e-9) * share / max(1 - self._spent, share)
+        self._spent += share
+        return seconds
+
+    def part(self, share: float, at_default: bool = False) -> Budget:
+        """The budget of a search that is the next `share` of this one. `at_default` leaves spare time unused."""
+        part = copy(self)
+        part.effort = self._default_effort if at_default else self.effort
+        part._progress_from += self._progress_span * self._spent
+        part._progress_span *= share
+        part._spent, part._deadline = 0.0, time.perf_counter() + self._take(share)
+        return part
+
+    def whole(self, steps: float) -> Allowance:
+        """All of it for one run, whose default effort is `steps`."""
+        return Allowance(self, steps * self.effort, self._take(1.0))
 
     def spend(
         self, share: float, steps: float, runs: Sequence[tuple[float, Callable[[Allowance], Result]]]
     ) -> list[Result]:
-        """Use `share` of the search, and `steps` at most, on runs that each have a weight and may go side by side."""
-        seconds = max(self.seconds_left(), 1e-9) * share / max(1 - self._spent, share)
+        """Deal the next `share` of a search of `steps` to runs that go side by side, in proportion to their weights."""
+        before, seconds = self._spent, self._take(share)
         lanes = len(runs) / math.ceil(len(runs) / self.threads)
         total = sum(weight for weight, _ in runs)
-        allowances = [
-            Allowance(self, max(steps * weight / total, 1.0), seconds * min(1.0, lanes * weight / total))
-            for weight, _ in runs
-        ]
+
+        def start(weighted: tuple[float, Callable[[Allowance], Result]]) -> Result:
+            weight, run = weighted
+            own_steps = steps * self.effort * share * weight / total
+            return run(Allowance(self, own_steps, seconds * min(1.0, lanes * weight / total)))
+
         results: list[Result] = []
         with ThreadPoolExecutor(self.threads) as pool:
-            each = pool.map if self.threads > 1 and len(runs) > 1 else map
             try:
-                for result in each(lambda run, allowance: run[1](allowance), runs, allowances):
+                for result in pool.map(start, runs) if lanes > 1 else map(start, runs):
                     results.append(result)
-                    self.report(self._spent + share * len(results) / len(runs))
+                    self.report(before + share * len(results) / len(runs))
             except BaseException:
-                self._failed = True  # Or else the pool would wait for every run to finish.
+                self._failed = True  # Or else leaving the pool would wait for every run to finish.
                 raise
-        self._spent += share
         return results
+
+
+Algorithm = Callable[[Problem, Graph, Budget, int], Tours]
+"""The last argument is the seed."""
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What one run may use: `steps` or `seconds`, whichever ends first."""
+
+    budget: Budget
+    steps: float
+    seconds: float
+
+    def share(self, share: float) -> Allowance:
+        return Allowance(self.budget, self.steps * share, self.seconds * share)
+
+    def slices(self, longest: float) -> Iterator[tuple[int, float, float]]:
+        """Deals out the steps, `longest` at a time at most, with how far on the run is before and after each lot."""
+        started, taken, done = time.perf_counter(), 0, 0.0
+        while done < 1 and not self.budget.is_over():
+            expected, lot = self.steps, longest
+            if self.seconds < math.inf:
+                expected = min(expected, taken / done if done else longest)
+                lot = min(lot, expected / _LEAST_SLICES)
+            steps = max(1, math.ceil(min(lot, expected * (1 - done))))
+            yield steps, done, min(1.0, done + steps / expected)
+            taken += steps
+            done = max(taken / self.steps, (time.perf_counter() - started) / self.seconds)
 
 
 def _cores() -> int:

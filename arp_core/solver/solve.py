@@ -2,14 +2,31 @@
 
 from __future__ import annotations
 
+import math
+import time
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ..errors import FieldrouteError
 from ..monitor import Monitor
-from .budget import Budget
+from .budget import Algorithm, Budget
 from .conventional import signed
 from .enda.search import enda
+from .exact.proof import TOLERANCE_M, load_highs, prove
+from .finish.search import earliest_finish
 from .fleet import check_fleet, no_packing, overload, spread, tour_capacities, tour_loads
-from .graph import graph_of, non_working_m
-from .problem import Problem, Solution
+from .graph import Graph, Tours, graph_of, non_working_m
+from .paper.enda import enda_as_printed
+from .paper.genetic import genetic
+from .paper.tabu import tabu
+from .problem import Problem, Solution, Timing
+from .problem_file import dense_problem
 from .stages import in_stage_order
+
+_HEURISTICS: dict[str, Algorithm] = {"enda": enda, "enda-paper": enda_as_printed, "ga": genetic, "tabu": tabu}
+_SHARE_BEFORE_PROOF = 0.1
 
 
 def solve(
@@ -23,12 +40,66 @@ def solve(
     effort: float = 1.0,
     monitor: Monitor | None = None,
 ) -> Solution:
+    """The best tours that `algorithm` finds. Without a time limit they depend on `seed` and `effort` alone.
+
+    Setting `monitor.stop` ends the search with the best so far.
+    """
+    _check_settings(problem, algorithm, objective)
     if not len(problem.length):
-        return Solution((), (), 0.0)
+        return Solution((), (), 0.0, proved_optimal=algorithm == "exact")
     check_fleet(problem)
-    graph = graph_of(problem)
+    _warm_up(algorithm, objective)
+    started = time.perf_counter()
     budget = Budget(time_limit, threads, effort, monitor or Monitor())
-    tours = in_stage_order(problem, enda(problem, graph, budget, seed))
-    if overload(tour_loads(problem, tours), tour_capacities(problem)) > 0:
+    solution = _search(problem, algorithm, objective, budget, seed % 2**64)
+    budget.report(1.0)
+    return replace(solution, seconds=time.perf_counter() - started)
+
+
+def _check_settings(problem: Problem, algorithm: str, objective: str) -> None:
+    if algorithm not in (*_HEURISTICS, "exact"):
+        raise FieldrouteError(f"There is no --algorithm {algorithm}. Choose {', '.join(_HEURISTICS)} or exact.")
+    if objective not in ("distance", "time"):
+        raise FieldrouteError(f"There is no --objective {objective}. Choose distance or time.")
+    if objective == "time" and problem.timing is None:
+        raise FieldrouteError("--objective time needs speeds, and this problem has none. Use --objective distance.")
+    if algorithm == "exact":
+        if objective == "time":
+            raise FieldrouteError("--algorithm exact proves distances only. For --objective time use --algorithm enda.")
+        load_highs()
+
+
+@cache
+def _warm_up(algorithm: str, objective: str) -> None:
+    """Compile or load the kernels before the clock starts."""
+    problem = dense_problem(np.ones((7, 7)), np.ones(3), np.full(2, 2.0), np.zeros(3, int))
+    problem = replace(problem, timing=Timing(1.0, 1.0, 1.0, 1.0))
+    _search(problem, algorithm, objective, Budget(None, 1, 0.01, Monitor()), 0)
+
+
+def _search(problem: Problem, algorithm: str, objective: str, budget: Budget, seed: int) -> Solution:
+    graph = graph_of(problem)
+    if algorithm == "exact":
+        known = in_stage_order(problem, enda(problem, graph, budget.part(_SHARE_BEFORE_PROOF, at_default=True), seed))
+        tours, bound_m = prove(problem, graph, budget.part(1 - _SHARE_BEFORE_PROOF), known)
+        solution = _solution(problem, graph, tours)
+        return replace(solution, lower_bound_m=bound_m, proved_optimal=bound_m >= solution.non_working_m - TOLERANCE_M)
+    if objective == "time" and problem.timing:
+        schedule = earliest_finish(problem, graph, problem.timing, _HEURISTICS[algorithm], budget, seed)
+        return _solution(problem, graph, schedule.tours, schedule.machines)
+    return _solution(problem, graph, _HEURISTICS[algorithm](problem, graph, budget, seed))
+
+
+def _solution(problem: Problem, graph: Graph, tours: Tours, machines: list[int] | None = None) -> Solution:
+    loads = tour_loads(problem, tours)
+    if overload(loads, tour_capacities(problem)) > 0:
         raise no_packing(problem)
-    return Solution(signed(tours), tuple(spread(problem, tours)), non_working_m(graph, tours), budget.seconds())
+    if not math.isfinite(length_m := non_working_m(graph, tours)):
+        raise FieldrouteError(
+            "No route was found that works every track without a forbidden connection. "
+            "Allow more tours with --trips or --capacity, or a longer search with --time-limit."
+        )
+    if machines is None:
+        tours = in_stage_order(problem, [tours[tour] for tour in np.argsort(-loads, kind="stable")])
+        machines = spread(problem, tours)
+    return Solution(signed(tours), tuple(machines), length_m)

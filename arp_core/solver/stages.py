@@ -44,15 +44,19 @@ class Precedence:
 
 
 def in_stage_order(problem: Problem, tours: Tours) -> Tours:
-    """The tours in an order that keeps the stages, with those that others wait for as early as may be."""
+    """The tours in an order that keeps the stages, if there is one, with those that others wait for early on."""
     if len(tours) < 2 or not problem.stage.any():
         return tours
     precedence = Precedence(problem, tours)
     urgency = np.array([precedence.holds_up(tour) for tour in range(len(tours))])
     ordered = []
-    for _ in tours:
-        ready = precedence.ready()
+    while len(ready := precedence.ready()):
         tour = int(ready[np.argmax(urgency[ready])])
         precedence.take(tour)
         ordered.append(tours[tour])
-    return ordered
+    return ordered if len(ordered) == len(tours) else tours
+
+
+def keeps_stages(problem: Problem, entries: np.ndarray) -> bool:
+    tracks = entries[np.argsort(problem.field[entries >> 1], kind="stable")] >> 1
+    return not ((np.diff(problem.field[tracks]) == 0) & (np.diff(problem.stage[tracks].astype(int)) < 0)).any()

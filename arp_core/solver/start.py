@@ -1,4 +1,4 @@
-"""The plan that a search starts from, and how two plans compare."""
+"""The plan that a search starts from."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from .problem import Problem
 from .split import directed, split
 
 
-def first_tours(problem: Problem, graph: Graph, capacities: np.ndarray) -> Tours:
+def first_tours(problem: Problem, graph: Graph, capacities: np.ndarray, optimal_split: bool = True) -> Tours:
     """Conventional driving, split as well as may be. With few trips allowed it can be overloaded."""
     tracks = conventional_order(problem, graph)
-    tours = split(graph, tracks, problem.load, capacities)
+    tours = split(graph, tracks, problem.load, capacities) if optimal_split else None
     return tours or [directed(graph, tour) for tour in _packed(problem, tracks, capacities)]
 
 
@@ -21,6 +21,8 @@ def _packed(problem: Problem, tracks: np.ndarray, capacities: np.ndarray) -> Tou
     """Fill each tour in order, then top it up with the heaviest tracks that fit. The last one takes what is left."""
     tours = []
     for capacity in capacities[:-1]:
+        if not len(tracks):
+            break
         taken = np.cumsum(problem.load[tracks]) <= capacity
         while not taken.all():
             left = tracks[~taken]

@@ -18,7 +18,7 @@ from ..problem import Problem
 
 NEAR = 16
 """How many neighbours each end has."""
-_DEPOT_FEE = 1e-4
+DEPOT_FEE = 1e-4
 """Settles a tie in favour of fewer tours."""
 
 _END = np.dtype(
@@ -118,7 +118,7 @@ def _fill(board: Board, graph: Graph, origin: np.ndarray, partners: np.ndarray) 
     for a in range(len(origin)):
         for b in range(a + 1):
             price = min(cost(graph, origin[a], origin[b]), FORBIDDEN)
-            board.cost[a, b] = board.cost[b, a] = price + (_DEPOT_FEE if b < board.depot <= a else 0.0)
+            board.cost[a, b] = board.cost[b, a] = price + (DEPOT_FEE if b < board.depot <= a else 0.0)
     for a in range(len(origin)):
         near, found = board.near[a], 0
         for b in range(board.depot):
@@ -147,18 +147,18 @@ class Pieces:
         begins = np.ones(len(entries), bool)
         if part.glued is not None:
             begins[1:] = ~part.glued[1:] | (np.diff(tour_of) != 0) | (np.diff(field) != 0)
-        self._entries, self._first = entries, np.flatnonzero(begins)
-        self._last = np.append(self._first[1:], len(entries)) - 1
+        self.entries, self.first = entries, np.flatnonzero(begins)
+        self._last = np.append(self.first[1:], len(entries)) - 1
 
-        slots, depot = len(part.capacities), 2 * len(self._first)
+        slots, depot = len(part.capacities), 2 * len(self.first)
         origin = np.empty(depot + 2 * slots, np.int64)
-        origin[:depot:2], origin[1:depot:2] = entries[self._first], entries[self._last] ^ 1
+        origin[:depot:2], origin[1:depot:2] = entries[self.first], entries[self._last] ^ 1
         origin[depot + 1 :: 2], origin[depot::2] = part.between or (graph.depot, graph.depot)
         self.origin = origin
         """The problem's end that each end of the board stands for."""
 
         ends = np.zeros(len(origin), _END)
-        ends["load"][:depot] = self.total(problem.load).repeat(2)
+        ends["load"][:depot] = np.add.reduceat(problem.load[entries >> 1], self.first).repeat(2)
         ends["partner"] = ends["field"] = ends["stage"] = -1
         words = _mark_stages(ends[:depot], problem, origin[:depot] >> 1)
         tours = np.zeros(slots, _TOUR)
@@ -173,16 +173,19 @@ class Pieces:
             np.zeros((slots, 2, words), np.int64),
             depot,
         )
-        _fill(self.board, graph, origin, _first_partners(tour_of[self._first], slots))
+        _fill(self.board, graph, origin, _first_partners(tour_of[self.first], slots))
 
-    def total(self, of_track: np.ndarray) -> np.ndarray:
-        """For each piece, the sum over its tracks."""
-        return np.add.reduceat(of_track[self._entries >> 1], self._first)
+    def partners_as_in(self, partners: np.ndarray) -> np.ndarray:
+        """Given each of the problem's ends' partner in some plan, that of each piece's end on the board, or -1."""
+        origin = self.origin[: self.board.depot]
+        on_board = np.full(len(partners), -1)
+        on_board[origin] = np.arange(len(origin))
+        return on_board[partners[origin]]
 
     def tours(self, partners: np.ndarray) -> Tours:
         """One for each of the board's tours, empty ones too."""
         depot, linked = self.board.depot, partners.tolist()
-        entries, first, last = self._entries.tolist(), self._first.tolist(), self._last.tolist()
+        entries, first, last = self.entries.tolist(), self.first.tolist(), self._last.tolist()
         tours = []
         for start in range(depot + 1, len(linked), 2):
             tour: list[int] = []

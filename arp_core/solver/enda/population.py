@@ -10,12 +10,31 @@ from ..budget import Allowance
 from ..fleet import overload, tour_loads
 from ..graph import FORBIDDEN, Graph, Tours, costs, links
 from ..problem import Problem
-from ..stages import in_stage_order
-from .anneal import anneal, new_walk
-from .board import Part, Pieces
+from .anneal import anneal
+from .board import DEPOT_FEE, Part, Pieces
+from .propose import proposer_for
+from .recipe import Cooling, Recipe
 
-T = dict(least=20, fine=1.0, adapt=20, hot=0.4, cold=0.03, chot=8.0, ccold=0.3, piece=5, cshare=0.4, xhot=1.0, fhot=0.25, size=4, gens=2, px=0.5, xshare=0.5,
- window=150, epochs=8, macro=0.15, wsize=2, wgens=1, whole=350, mpiece=6, mwin=400, sweep=2, first=1.0, mhot=10.0)
+_FEWEST_PIECES = 20
+_UNGLUED_SHARE = 0.1
+"""Of the links on which two parents agree, those that may change all the same."""
+_AGREED_SHARE = 0.6
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all the populations of one search share."""
+
+    problem: Problem
+    graph: Graph
+    recipe: Recipe
+    turn_m: float
+
+
+def typical_turn_m(graph: Graph, tours: Tours) -> float:
+    prices = costs(graph, *links(graph, tours))
+    prices = np.sort(prices[(prices > 1e-3) & (prices < FORBIDDEN)])
+    return float(prices[len(prices) // 2]) if len(prices) else 1.0
 
 
 @dataclass(frozen=True, order=True)
@@ -26,63 +45,84 @@ class Individual:
 
 
 class Population:
-    def __init__(self, problem: Problem, graph: Graph, part: Part, size: int, turn_m: float) -> None:
-        self.problem, self.graph, self.part, self.size, self.turn_m = problem, graph, part, size, turn_m
-        self.members = [self.judge(part.tours)]
+    """Breeding changes nothing until the children are admitted, so threads may breed at once."""
 
-    def judge(self, tours: Tours) -> Individual:
-        left, entered = links(self.graph, tours)
-        if self.part.between:
-            left[0], entered[-1] = self.part.between
-        length_m = float(np.minimum(costs(self.graph, left, entered), FORBIDDEN).sum()) + 2e-4 * len(tours)
-        return Individual(overload(tour_loads(self.problem, tours), self.part.capacities), length_m, tours)
+    def __init__(self, setting: Setting, part: Part) -> None:
+        self.setting, self.part = setting, part
+        self.tracks = sum(map(len, part.tours))
+        self.members = [self._judge(part.tours)]
 
-    def admit(self, children: list[Individual]) -> None:
-        ranked = sorted(children + self.members)
-        self.members = [ranked[0]]
-        for one in ranked[1:]:
-            if len(self.members) < self.size and abs(one.length_m - self.members[-1].length_m) > 1e-6:
+    def admit(self, children: list[Individual], size: int) -> None:
+        """Elitism: the best of parents and children stay, each length once."""
+        best, *others = sorted(children + self.members)
+        self.members = [best]
+        for one in others:
+            if len(self.members) < size and abs(one.length_m - self.members[-1].length_m) > 1e-6:
                 self.members.append(one)
 
-    def breed(self, seed: int, founder: bool, allowance: Allowance) -> Individual:
-        rng = np.random.default_rng(seed)
-        parents = rng.permutation(len(self.members))[:2]
-        tours = self.members[min(parents)].tours
-        count = sum(map(len, tours))
-        if len(parents) > 1 and rng.random() < T["px"]:
-            glued = self._agreed(tours, self.members[max(parents)].tours) & (rng.random(count) > 0.1)
-            tours = self.anneal(tours, glued, T["xhot"], 0.1, rng, allowance.share(T["xshare"]), True)
-            tours = self.anneal(tours, None, 0.12, T["cold"], rng, allowance.share(1 - T["xshare"]))
-        elif T["cshare"] and (len(tours) > 1 or np.ptp(self.problem.field[tours[0] >> 1]) or self.members[0].overload or count < 25):
-            glued = rng.random(count) > max(1 / T["piece"], T["least"] / count)
-            tours = self.anneal(tours, glued, T["chot"], T["ccold"], rng, allowance.share(T["cshare"]), glued.any())
-            tours = self.anneal(tours, None, T["hot"], T["cold"], rng, allowance.share(1 - T["cshare"]))
-        else:
-            tours = self.anneal(tours, None, T["fhot"], T["cold"], rng, allowance)
-        return self.judge(tours)
+    def founder(self, heat: float, rng: np.random.Generator, allowance: Allowance) -> Individual:
+        """Settle which tour works what on whole pieces, whose turns survive the heat that this takes. Then refine."""
+        recipe, tours = self.setting.recipe, self.members[0].tours
+        fields = self.setting.problem.field[tours[0] >> 1]
+        if recipe.coarse_share and (len(self.part.capacities) > 1 or fields.min() < fields.max()):
+            glued = rng.random(self.tracks) > max(1 / recipe.tracks_per_piece, _FEWEST_PIECES / self.tracks)
+            tours = self._anneal(tours, recipe.coarse, rng, allowance.share(recipe.coarse_share), glued)
+            allowance = allowance.share(1 - recipe.coarse_share)
+        return self._judge(self._anneal(tours, (heat, recipe.cold), rng, allowance))
 
-    def _agreed(self, tours: Tours, other: Tours) -> np.ndarray:
-        partner = np.full(self.graph.depot + 2, -1)
-        left, entered = links(self.graph, other)
-        partner[left], partner[entered] = entered, left
+    def outline(self, rng: np.random.Generator, allowance: Allowance) -> Individual:
+        """A founder's first step alone, on the part's own pieces."""
+        tours = self.members[0].tours
+        return self._judge(self._anneal(tours, self.setting.recipe.coarse, rng, allowance, self.part.glued))
+
+    def child(self, rng: np.random.Generator, allowance: Allowance) -> Individual:
+        """Distribution search: keep the links on which two parents agree, and search among the rest."""
+        recipe = self.setting.recipe
+        parents = np.sort(rng.permutation(len(self.members))[:2])
+        tours = self.members[parents[0]].tours
+        guide = np.full(self.setting.graph.depot + 2, -1)
+        left, entered = links(self.setting.graph, self.members[parents[-1]].tours)
+        guide[left], guide[entered] = entered, left
         entries = np.concatenate(tours)
-        return np.append(False, partner[entries[1:]] == entries[:-1] ^ 1)
+        agreed = np.append(False, guide[entries[1:]] == entries[:-1] ^ 1) & (rng.random(self.tracks) > _UNGLUED_SHARE)
+        tours = self._anneal(tours, recipe.agreed, rng, allowance.share(_AGREED_SHARE), agreed, guide)
+        return self.polished(rng, allowance.share(1 - _AGREED_SHARE), tours)
 
-    def anneal(self, tours, glued, hot, cold, rng, allowance, forget=False) -> Tours:
-        capacities = self.part.capacities[: len(tours) + 1]
-        pieces = Pieces(self.problem, self.graph, replace(self.part, tours=tours, capacities=capacities, glued=glued))
-        board = pieces.board
-        walk, move = new_walk(board, int(rng.integers(1 << 62)))
-        sweep = int(T["sweep"] * len(board.ends))
-        hot, cold = hot * self.turn_m, cold * self.turn_m
-        walk.state["fine"] = T["fine"] * (hot + self.turn_m) / max(self.problem.load.mean(), 1e-9)
-        up = min(2.0, max(1.02, 1 + T["adapt"] * sweep / allowance.steps))
-        walk.state["up"], walk.state["down"] = up, 1 / up
-        for steps, before, after in allowance.slices(min(50_000, allowance.steps / (4 if forget else 1))):
-            if forget and before > 0.2:
-                forget = False
-                walk.state["best_overload"] = np.inf
-            sweeps = -(-steps // sweep)
-            heat, cooling = hot * (cold / hot) ** before, (cold / hot) ** ((after - before) / sweeps)
-            anneal(board, walk, move, sweeps, -(-steps // sweeps), heat, cooling)
-        return [tour for tour in pieces.tours(walk.best) if len(tour)]
+    def polished(self, rng: np.random.Generator, allowance: Allowance, tours: Tours | None = None) -> Individual:
+        """Intra-neighbourhood discovery: every link is free, at a heat that changes only turns."""
+        cooling = (self.setting.recipe.polish_heat, self.setting.recipe.cold)
+        return self._judge(self._anneal(tours or self.members[0].tours, cooling, rng, allowance))
+
+    def _judge(self, tours: Tours) -> Individual:
+        problem, graph = self.setting.problem, self.setting.graph
+        left, entered = links(graph, tours)
+        if self.part.between:
+            left[0], entered[-1] = self.part.between
+        length_m = np.minimum(costs(graph, left, entered), FORBIDDEN).sum() + 2 * DEPOT_FEE * len(tours)
+        return Individual(overload(tour_loads(problem, tours), self.part.capacities), float(length_m), tours)
+
+    def _anneal(
+        self,
+        tours: Tours,
+        cooling: Cooling,
+        rng: np.random.Generator,
+        allowance: Allowance,
+        glued: np.ndarray | None = None,
+        guide: np.ndarray | None = None,
+    ) -> Tours:
+        if allowance.budget.is_over():
+            return tours
+        problem, recipe, turn_m = self.setting.problem, self.setting.recipe, self.setting.turn_m
+        with_a_spare = self.part.capacities[: len(tours) + 1]
+        part = replace(self.part, tours=tours, capacities=with_a_spare, glued=glued)
+        pieces = Pieces(problem, self.setting.graph, part)
+        proposer = proposer_for(pieces.board, recipe, turn_m, rng)
+        proposer.state["fine"] = (
+            2 * (cooling[0] + 1) * turn_m / max(pieces.board.tours["load"].sum() / self.tracks, 1e-9)
+        )
+        if guide is not None and recipe.guided_swaps:
+            proposer.guide[: pieces.board.depot] = pieces.partners_as_in(guide)
+        # Pieces that are glued make a worse plan at first than the polished one that they came from.
+        must_leave = glued is not None and bool(glued.any())
+        best = anneal(pieces.board, proposer, cooling[0] * turn_m, cooling[1] * turn_m, allowance, must_leave)
+        return [tour for tour in pieces.tours(best) if len(tour)]

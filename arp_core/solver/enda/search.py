@@ -1,59 +1,102 @@
+"""ENDA from start to finish: a small job as one population, a large one in windows that each have their own."""
+
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
-from ..budget import Budget
+from ..budget import Allowance, Budget
 from ..fleet import tour_capacities
-from ..graph import FORBIDDEN, Graph, Tours, costs, links
+from ..graph import Graph, Tours
 from ..problem import Problem
-from ..stages import in_stage_order
 from ..start import first_tours
 from .board import Part
-from .population import Population, T
-from .windows import rejoin, windows
+from .population import Individual, Population, Setting, typical_turn_m
+from .recipe import Recipe
+from .windows import rejoin, visits, windows
+
+Breeding = Callable[..., Individual]
+"""A method of `Population` that takes `rng` and `allowance`."""
+
+_OUTLINE_PIECES = 400
+_OUTLINES = 2
+_TRIALS_PER_S = 4e6
+"""Roughly, on one core. It only shapes a search that has a time limit."""
+_TRIALS_FOR_ONE_RUN = 200_000
+"""Up to this, setting up a population's boards would take as long as searching them."""
+_POLISH_TRIALS_PER_TRACK = 2000
 
 
-def enda(problem: Problem, graph: Graph, budget: Budget, seed: int) -> Tours:
-    rng = np.random.default_rng(seed)
-    capacities = tour_capacities(problem)
-    tours = first_tours(problem, graph, capacities)
-    n = len(problem.length)
-    prices = costs(graph, *links(graph, tours))
-    prices = prices[(prices > 1e-3) & (prices < FORBIDDEN)]
-    turn_m = float(np.median(prices)) if len(prices) else 1.0
-    steps = T.get("steps") or budget.effort * n * min(20_000, 500 * n)
-    if budget.time_limit:
-        steps *= 200
+class _Search:
+    def __init__(self, setting: Setting, budget: Budget, trials: float, rng: np.random.Generator) -> None:
+        self.setting, self.budget, self.trials, self.rng = setting, budget, trials, rng
 
-    def evolve(parts, share, size, gens):
-        pops = [Population(problem, graph, part, size, turn_m) for part in parts]
-        total = T["first"] + gens - 1
-        for g in range(gens):
-            runs = [
-                (sum(map(len, pop.part.tours)), partial(pop.breed, int(rng.integers(1 << 62)), g == 0))
-                for pop in pops
-                for _ in range(size)
-            ]
-            s = share * (T["first"] if g == 0 else 1) / total
-            children = budget.spend(s, steps * s, runs)
-            for i, pop in enumerate(pops):
-                pop.admit(children[i * size : (i + 1) * size])
-        return rejoin(graph, parts, [pop.members[0].tours for pop in pops])
+    def _generation(self, populations: list[Population], share: float, breedings: Sequence[Breeding]) -> None:
+        runs = [
+            (population.tracks, partial(self._breed, breeding, population, int(self.rng.integers(1 << 62))))
+            for population in populations
+            for breeding in breedings
+        ]
+        children, size = self.budget.spend(share, self.trials, runs), len(breedings)
+        for number, population in enumerate(populations):
+            population.admit(children[number * size : (number + 1) * size], size)
 
-    if steps < 100_000 and len(tours) == 1 and not problem.stage.any():
-        return evolve([Part(tours, capacities)], 1.0, 1, 1)
-    if n <= T["whole"]:
-        return evolve([Part(tours, capacities)], 1.0, T["size"], T["gens"])
-    if T["macro"]:
-        glued = rng.random(n) > 1 / T["mpiece"]
-        pop = Population(problem, graph, Part(tours, capacities), 1, turn_m)
-        def macro(seed, allowance):
-            return pop.judge(pop.anneal(tours, glued, T["mhot"], T["ccold"], np.random.default_rng(seed), allowance))
-        pop.admit(budget.spend(T["macro"], steps * T["macro"], [(1, partial(macro, int(rng.integers(1 << 62)))) for _ in range(2)]))
-        tours = pop.members[0].tours
-    for epoch in range(T["epochs"]):
-        parts = windows(problem, graph, Part(tours, capacities), T["window"], rng)
-        tours = evolve(parts, (1 - T["macro"]) / T["epochs"], T["wsize"], T["wgens"])
-    return tours
+    @staticmethod
+    def _breed(breeding: Breeding, population: Population, seed: int, allowance: Allowance) -> Individual:
+        if allowance.budget.is_over():
+            return population.members[0]
+        return breeding(population, rng=np.random.default_rng(seed), allowance=allowance)
+
+    def breed(self, parts: list[Part], share: float, founders: Sequence[Breeding], generations: int = 0) -> Tours:
+        """The plan with the best of each part's population in its place."""
+        populations = [Population(self.setting, part) for part in parts]
+        first = self.setting.recipe.founders_share if generations else 1.0
+        self._generation(populations, share * first, founders)
+        for _ in range(generations):
+            self._generation(populations, share * (1 - first) / generations, [Population.child] * len(founders))
+        return rejoin(self.setting.graph, parts, [population.members[0].tours for population in populations])
+
+    def in_windows(self, tours: Tours, capacities: np.ndarray) -> Tours:
+        problem, graph, recipe = self.setting.problem, self.setting.graph, self.setting.recipe
+        if recipe.outline_share:
+            glued = self.rng.random(len(problem.load)) > 1 / recipe.tracks_per_piece
+            parts = windows(problem, graph, Part(tours, capacities, glued=glued), _OUTLINE_PIECES, self.rng)
+            tours = self.breed(parts, recipe.outline_share, [Population.outline] * _OUTLINES)
+        epochs = math.ceil(recipe.epochs * math.sqrt(self.budget.in_defaults(self.trials / _TRIALS_PER_S)))
+        share = (1 - recipe.outline_share) / epochs
+        for _ in range(epochs):
+            if not self.budget.is_over():
+                parts = windows(problem, graph, Part(tours, capacities), recipe.window_tracks, self.rng)
+                tours = self.breed(parts, share, _founders(recipe.window_heats))
+        return tours
+
+
+def _founders(heats: Sequence[float]) -> list[Breeding]:
+    return [partial(Population.founder, heat=heat) for heat in heats]
+
+
+def enda(problem: Problem, graph: Graph, budget: Budget, seed: int, recipe: Recipe | None = None) -> Tours:
+    recipe, tracks, capacities = recipe or Recipe(), len(problem.load), tour_capacities(problem)
+    tours = first_tours(problem, graph, capacities, recipe.optimal_split)
+    trials = tracks * min(recipe.trials_per_track, recipe.trials_per_pair * tracks)
+    setting = Setting(problem, graph, recipe, typical_turn_m(graph, tours))
+    search = _Search(setting, budget, trials, np.random.default_rng(seed))
+    if tracks > recipe.most_whole_tracks:
+        return search.in_windows(tours, capacities)
+    if trials * budget.effort <= _TRIALS_FOR_ONE_RUN and len(tours) == 1 and not problem.stage.any():
+        return search.breed([Part(tours, capacities)], 1.0, _founders(recipe.heats[:1]))
+    heats = recipe.heats
+    if budget.time_limit is not None:  # Only then may the plan depend on the number of threads.
+        heats *= math.ceil(budget.threads / len(heats))
+    return search.breed([Part(tours, capacities)], 1.0, _founders(heats), recipe.generations)
+
+
+def polish(problem: Problem, graph: Graph, tours: Tours, budget: Budget, rng: np.random.Generator) -> Tours:
+    """Shorten each visit to a field, and leave alone which tour works what, and in which order of fields."""
+    setting = Setting(problem, graph, Recipe(), typical_turn_m(graph, tours))
+    search = _Search(setting, budget, _POLISH_TRIALS_PER_TRACK * len(problem.load), rng)
+    parts = [part for tour in tours for part in visits(problem, graph, tour, setting.recipe.most_whole_tracks)]
+    return search.breed(parts, 1.0, [Population.polished])

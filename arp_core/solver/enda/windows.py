@@ -72,18 +72,24 @@ def _stretches(
         wanted = cuts[-1] + int(size * rng.uniform(0.5, 1.2)) + 1
         soon = changes[(changes >= wanted) & (changes < cuts[-1] + 3 * size)]
         cuts.append(int(soon[0]) if len(soon) else wanted)
-    bounds = np.append(piece_starts, len(tour))
-    ends = np.concatenate([[graph.depot], tour, [graph.depot]])
-    parts = []
-    for start, stop in pairwise([*cuts, len(piece_starts)]):
-        first, last = bounds[start], bounds[stop]
-        parts.append(
-            Part([tour[first:last]], np.full(1, np.inf), (int(ends[first] ^ 1), int(ends[last + 1])), glued[first:last])
-        )
-    return parts
+    return _cut(graph, tour, piece_starts[cuts], glued)
 
 
-def stretch_m(graph: Graph, left: int, stretch: np.ndarray, entered: int) -> float:
+def visits(problem: Problem, graph: Graph, tour: np.ndarray, size: int) -> list[Part]:
+    """A tour's stretches in one field each, and of `size` tracks at most."""
+    changes = np.flatnonzero(np.diff(problem.field[tour >> 1])) + 1
+    return _cut(graph, tour, np.union1d(changes, np.arange(0, len(tour), size)), np.zeros(len(tour), bool))
+
+
+def _cut(graph: Graph, tour: np.ndarray, starts: np.ndarray, glued: np.ndarray) -> list[Part]:
+    entered = [graph.depot, *tour.tolist(), graph.depot]
+    return [
+        Part([tour[start:stop]], np.full(1, np.inf), (entered[start] ^ 1, entered[stop + 1]), glued[start:stop])
+        for start, stop in pairwise([*starts, len(tour)])
+    ]
+
+
+def _stretch_m(graph: Graph, left: int, stretch: np.ndarray, entered: int) -> float:
     """The cost of driving a stretch after leaving at `left`, up to entering at `entered`."""
     return float(np.minimum(costs(graph, np.append(left, stretch ^ 1), np.append(stretch, entered)), FORBIDDEN).sum())
 
@@ -99,6 +105,6 @@ def rejoin(graph: Graph, parts: list[Part], results: list[Tours]) -> Tours:
         continues = left < graph.depot
         if continues:
             left = tours[-1][-1] ^ 1
-        stretch = min(result[0], part.tours[0], key=lambda way: stretch_m(graph, left, way, entered))
+        stretch = min(result[0], part.tours[0], key=lambda way: _stretch_m(graph, left, way, entered))
         tours.append(np.append(tours.pop(), stretch) if continues else stretch)
     return tours

@@ -1,0 +1,48 @@
+"""ENDA's settings. The ablation benchmark turns the stages off one by one here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+Cooling = tuple[float, float]
+"""The first and the last temperature, in typical turns."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    trials_per_track: int = 25_000
+    trials_per_pair: int = 400
+    """A small job gets this many trials for each pair of tracks, if that is fewer."""
+
+    optimal_split: bool = True
+    """Start from the best split of the conventional order, and not from filling each machine in turn."""
+    longest_chain: int = 4
+    patches: bool = True
+    crossings: bool = True
+    guided_swaps: bool = True
+    long_link: float = 4.0
+    """In typical turns. A longer link counts as a crossing."""
+
+    heats: tuple[float, ...] = (0.5, 2.0, 1.0, 1.5)
+    """Where each founder of a small job's population starts to cool, in typical turns."""
+    cold: float = 0.03
+    generations: int = 2
+    """Of distribution search, after the founders."""
+    founders_share: float = 0.7
+
+    tracks_per_piece: int = 5
+    coarse_share: float = 0.25
+    """Of a founder's trials, those spent on pieces before single tracks."""
+    coarse: Cooling = (20.0, 0.4)
+    agreed: Cooling = (0.6, 0.1)
+    """For the links on which two parents differ."""
+    polish_heat: float = 0.12
+
+    most_whole_tracks: int = 350
+    """A larger job is searched in windows."""
+    outline_share: float = 0.12
+    """Of a large job's trials, those spent on the whole of it in pieces, before the windows."""
+    window_tracks: int = 150
+    window_heats: tuple[float, ...] = (0.3, 0.8)
+    epochs: int = 10
+    """How often the windows are drawn anew, at the default effort."""

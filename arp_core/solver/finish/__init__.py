@@ -1,0 +1,1 @@
+"""The objective `time`: the earliest finish of the whole fleet."""

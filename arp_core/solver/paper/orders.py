@@ -1,0 +1,157 @@
+"""What the paper's three algorithms share: the price of an order of tracks, their effort, and their last step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import kernel
+from ..budget import Budget
+from ..chance import stream
+from ..conventional import conventional_order
+from ..fleet import tour_capacities
+from ..graph import FORBIDDEN, Graph, Tours, cost
+from ..jit import inlined, kernel_part
+from ..problem import Problem
+from ..split import split
+from ..start import first_tours
+
+GENERATIONS_PER_TRACK = 50
+POPULATION_PER_TRACK = 5
+ELITE_SHARE = 0.1
+_LARGEST_POPULATION = 600
+_MOST_VISITS = 1.2e9
+"""Tracks priced in one search. Table 8's effort grows with the cube of their number, and passes this at about 190."""
+_VISITS_A_SLICE = 2e6
+_OVERLOAD_FINE = 1e4
+
+
+class Pricer(NamedTuple):
+    graph: Graph
+    load: np.ndarray
+    capacities: np.ndarray
+    group: np.ndarray
+    """For each track, twice its field's index plus its stage. Empty if there are no stages."""
+    group_starts: np.ndarray
+    cursors: np.ndarray
+    grouped: np.ndarray
+    staged: np.ndarray
+
+
+class Herd(NamedTuple):
+    """A population of orders, and the best that has been seen."""
+
+    orders: np.ndarray
+    prices: np.ndarray
+    best: np.ndarray
+    best_price: np.ndarray
+    random: np.ndarray
+
+
+@inlined
+def copy(source: np.ndarray, target: np.ndarray) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@inlined
+def swap(order: np.ndarray, i: int, j: int) -> None:
+    order[i], order[j] = order[j], order[i]
+
+
+@inlined
+def flip(order: np.ndarray, i: int, j: int) -> None:
+    for step in range((abs(j - i) + 1) // 2):
+        swap(order, min(i, j) + step, max(i, j) - step)
+
+
+@kernel_part
+def _keep_stages(pricer: Pricer, order: np.ndarray) -> None:
+    """Fills `staged`: each field keeps its places in the order, and its first stage takes the earliest of them."""
+    copy(order, pricer.staged)
+    if len(pricer.group):
+        copy(pricer.group_starts, pricer.cursors)
+        for track in order:
+            pricer.grouped[pricer.cursors[pricer.group[track]]] = track
+            pricer.cursors[pricer.group[track]] += 1
+        copy(pricer.group_starts, pricer.cursors)
+        for place in range(len(order)):
+            field = pricer.group[order[place]] & ~1
+            pricer.staged[place] = pricer.grouped[pricer.cursors[field]]
+            pricer.cursors[field] += 1
+
+
+@inlined
+def _reach(graph: Graph, last: int, so_far_0: float, so_far_1: float, end: int) -> float:
+    """The cheapest way to `end`, given the cost of entering the last track at `last` and at its other end."""
+    return min(so_far_0 + min(cost(graph, last + 1, end), FORBIDDEN), so_far_1 + min(cost(graph, last, end), FORBIDDEN))
+
+
+@kernel_part
+def price(pricer: Pricer, order: np.ndarray) -> float:
+    """Machines fill up in turn, largest first, and every track is driven in the best direction."""
+    _keep_stages(pricer, order)
+    graph, capacities = pricer.graph, pricer.capacities
+    last, so_far_0, so_far_1, tour, carried = graph.depot, 0.0, 0.0, 0, 0.0
+    for track in pricer.staged:
+        while carried + pricer.load[track] > capacities[tour] and tour + 1 < len(capacities):
+            so_far_0 = so_far_1 = _reach(graph, last, so_far_0, so_far_1, graph.depot)
+            last, tour, carried = graph.depot, tour + 1, 0.0
+        so_far_0, so_far_1 = (
+            _reach(graph, last, so_far_0, so_far_1, 2 * track),
+            _reach(graph, last, so_far_0, so_far_1, 2 * track + 1),
+        )
+        last, carried = 2 * track, carried + pricer.load[track]
+    fine = _OVERLOAD_FINE * (1 + carried - capacities[tour]) if carried > capacities[tour] else 0.0
+    return _reach(graph, last, so_far_0, so_far_1, graph.depot) + fine
+
+
+@inlined
+def note_best(herd: Herd, order: np.ndarray, its_price: float) -> bool:
+    is_best = its_price < herd.best_price[0] - 1e-9
+    if is_best:
+        copy(order, herd.best)
+        herd.best_price[0] = its_price
+    return is_best
+
+
+@kernel
+def _price_all(pricer: Pricer, herd: Herd) -> None:
+    """Also leaves the best order, with its stages kept, in `pricer.staged`."""
+    for one in range(len(herd.orders)):
+        herd.prices[one] = price(pricer, herd.orders[one])
+        note_best(herd, herd.orders[one], herd.prices[one])
+    _keep_stages(pricer, herd.best)
+
+
+def _pricer(problem: Problem, graph: Graph) -> Pricer:
+    group = 2 * np.unique(problem.field, return_inverse=True)[1] + (problem.stage > 0)
+    sizes = np.bincount(group, minlength=group.max() + 2)
+    group = group.astype(np.int64)[: len(group) * bool(problem.stage.any())]
+    scratch = (np.zeros(size, np.int64) for size in (len(sizes), len(problem.load), len(problem.load)))
+    load = np.array(problem.load, float)
+    return Pricer(graph, load, tour_capacities(problem), group, np.cumsum(sizes) - sizes, *scratch)
+
+
+def search_orders(
+    problem: Problem, graph: Graph, budget: Budget, seed: int, breed: Callable[[Pricer, Herd, int], None]
+) -> Tours:
+    """`breed` runs a number of generations. They start from random orders and the conventional one."""
+    rng, tracks = np.random.default_rng(seed), len(problem.load)
+    size = min(POPULATION_PER_TRACK * tracks, _LARGEST_POPULATION)
+    orders = rng.permuted(np.tile(np.arange(tracks, dtype=np.int64), (size, 1)), axis=1)
+    orders[0] = conventional_order(problem, graph)
+    pricer, herd = (
+        _pricer(problem, graph),
+        Herd(orders, np.zeros(size), orders[0].copy(), np.full(1, np.inf), stream(rng)),
+    )
+    _price_all(pricer, herd)
+    generations = min(GENERATIONS_PER_TRACK * tracks, _MOST_VISITS / (size * tracks))
+    for count, _, done in budget.whole(generations).slices(_VISITS_A_SLICE / (size * tracks)):
+        breed(pricer, herd, count)
+        budget.report(done)
+    _price_all(pricer, herd)
+    tours = split(graph, pricer.staged, problem.load, pricer.capacities)
+    return tours or first_tours(problem, graph, pricer.capacities)
