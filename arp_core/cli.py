@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from . import __version__
 from .commands import batch, export, inspect, plan, solve
 from .commands.arguments import Parser
-from .commands.console import PROGRESS_STYLES, console_for
+from .commands.console import INTERRUPTED, INTERRUPTED_MESSAGE, PROGRESS_STYLES, console_for
 from .errors import FieldrouteError
 from .faults import unexpected
 
-WRONG_INPUT, OWN_FAULT, INTERRUPTED = 2, 3, 130
+WRONG_INPUT, OWN_FAULT = 2, 3
 
 
 def _parser() -> Parser:
@@ -54,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         console.error(str(fault))
         return WRONG_INPUT
     except KeyboardInterrupt:
-        console.error("Interrupted. No file was left half written.")
+        console.error(INTERRUPTED_MESSAGE)
         return INTERRUPTED
     except BrokenPipeError:  # as in `fieldroute inspect ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

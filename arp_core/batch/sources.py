@@ -74,7 +74,6 @@ def _digest(files: Iterable[Path], *more: object) -> str:
         with file.open("rb") as stream:
             for block in iter(partial(stream.read, 1 << 20), b""):
                 digest.update(block)
-        digest.update(b"\0")
     return digest.hexdigest()
 
 

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import json
+import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from ..monitor import Monitor
 
+INTERRUPTED = 130
+INTERRUPTED_MESSAGE = "Interrupted. No file was left half written."
 PROGRESS_STYLES = ("auto", "bar", "lines", "json", "none")
 _CONTROL_CHARACTERS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *range(127, 160))}
 
@@ -107,22 +110,46 @@ def console_for(style: str) -> Console:
 
 
 @contextmanager
-def stopping_on_interrupt(console: Console) -> Iterator[None]:
-    """The first Ctrl-C ends the search, so that the best plan so far gets written. The second gives up."""
-
-    def interrupted(*_: Any) -> None:
-        if console.stop.is_set():
-            raise KeyboardInterrupt
-        console.stop.set()
-        note = "Stopping the search, to keep the best plan so far. Press Ctrl-C again to give up."
-        # The interrupted code may be in the middle of writing to stderr itself.
-        threading.Thread(target=console.note, args=(note,)).start()
-
+def _on_interrupt(react: Callable[[], None]) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGINT, interrupted)
+    before = signal.signal(signal.SIGINT, lambda *_: react())
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def _tell_aside(tell: Callable[[str], None], message: str) -> None:
+    """From another thread, because the interrupted code may be in the middle of writing to stderr itself."""
+    messenger = threading.Thread(target=tell, args=(message,), daemon=True)
+    messenger.start()
+    messenger.join(0.2)
+
+
+def planning(console: Console, has_search: bool = True) -> AbstractContextManager[None]:
+    """The first Ctrl-C ends the search, so that the best plan so far gets written. The second gives up.
+
+    Giving up ends the process at once: no file is open yet, and an exception would wait for threads that are compiling.
+    """
+
+    def react() -> None:
+        if console.stop.is_set() or not has_search:
+            _tell_aside(console.error, INTERRUPTED_MESSAGE)
+            os._exit(INTERRUPTED)
+        console.stop.set()
+        _tell_aside(console.note, "Stopping the search, to keep the best plan so far. Press Ctrl-C again to give up.")
+
+    return _on_interrupt(react)
+
+
+def writing(console: Console) -> AbstractContextManager[None]:
+    """A first Ctrl-C that comes just too late for the search must not cost the finished plan."""
+
+    def react() -> None:
+        if console.stop.is_set():
+            raise KeyboardInterrupt
+        console.stop.set()
+
+    return _on_interrupt(react)

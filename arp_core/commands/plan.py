@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import FieldrouteError
 from ..options import OPTIONS
 from .arguments import add_command, add_options, options_from
-from .console import Console, printable, stopping_on_interrupt
+from .console import Console, planning, printable, writing
 
 if TYPE_CHECKING:
     from ..model import Job, Plan
@@ -43,7 +43,7 @@ def add_to(commands: Any) -> None:
 
 def run_plan(given: Namespace, console: Console) -> int:
     job = _job(given, console)
-    from ..plan import plan_job, plan_with_problem
+    from ..plan import plan_with_problem
     from ..solver import save_problem
     from ..write.whole import check_target
 
@@ -51,13 +51,12 @@ def run_plan(given: Namespace, console: Console) -> int:
         if given.save_problem.resolve() in [path.resolve() for path in given.output]:
             raise FieldrouteError(f"{given.save_problem} is named twice. Give --save-problem a file of its own.")
         check_target(given.save_problem, job.inputs)
-    with stopping_on_interrupt(console):
+    with planning(console):
+        plan, problem = plan_with_problem(job, console)
+    with writing(console):
         if given.save_problem:
-            plan, problem = plan_with_problem(job, console)
             given.save_problem.parent.mkdir(parents=True, exist_ok=True)
             save_problem(problem, given.save_problem)
-        else:
-            plan = plan_job(job, console)
         return _hand_over(plan, given, console)
 
 
@@ -65,7 +64,9 @@ def run_tracks(given: Namespace, console: Console) -> int:
     job = _job(given, console)
     from ..plan import lay_out_job
 
-    return _hand_over(lay_out_job(job, console), given, console)
+    with planning(console, has_search=False):
+        layout = lay_out_job(job, console)
+    return _hand_over(layout, given, console)
 
 
 def _job(given: Namespace, console: Console) -> Job:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..monitor import Monitor
 from .arguments import add_command, add_options, values_from
-from .console import Console, stopping_on_interrupt
+from .console import Console, planning
 
 
 def add_to(commands: Any) -> None:
@@ -22,7 +22,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(given: Namespace, console: Console) -> int:
-    with stopping_on_interrupt(console):
+    with planning(console):
         result = solved(given.problem, values_from(given), console)
     console.close()
     print(json.dumps(result))

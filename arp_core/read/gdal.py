@@ -33,6 +33,7 @@ _SETTINGS = {
     "GML_SKIP_RESOLVE_ELEMS": "ALL",
 }
 _MOST_BYTES_IN_VERTEX = 33
+_ODD_NAME = re.compile("[!\ud800-\udfff]")  # fiona takes the first for an archive, and cannot encode the rest
 _NAMES = {"ESRI Shapefile": "a shapefile", "GPKG": "a GeoPackage", "OpenFileGDB": "a file geodatabase"}
 
 
@@ -55,7 +56,7 @@ def _reading(path: Path, driver: str, file: str, **settings: str) -> Iterator[No
     try:
         with fiona.Env(**_SETTINGS, **settings):
             yield
-    except (FionaError, fiona._err.CPLE_BaseError, ShapelyError, ValueError) as fault:
+    except (FionaError, fiona._err.CPLE_BaseError, ShapelyError, sqlite3.Error, ValueError) as fault:
         complaints.messages.append(str(fault.__cause__ or fault))
     finally:
         logging.getLogger("fiona").removeHandler(complaints)
@@ -74,12 +75,16 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
         settings = {} if path.with_suffix(".shx").exists() else {"SHAPE_RESTORE_SHX": "YES"}
     elif driver == "GML":
         path = _plain_gml(path, scratch, file, hints)
-    elif driver == "OpenFileGDB" and path.suffix.lower() != ".gdb":
+    elif driver == "OpenFileGDB" and (_ODD_NAME.search(str(path.absolute())) or path.suffix.lower() != ".gdb"):
         path = Path(shutil.copytree(path, scratch / "copy.gdb"))
-    if "!" in str(path.absolute()) and path.is_file():  # fiona takes it for the name of an archive
-        path = Path(shutil.copyfile(path, scratch / f"renamed{path.suffix}"))
+    if driver == "GPKG" and (_ODD_NAME.search(str(path.absolute())) or path.suffix.lower() != ".gpkg"):
+        for part in files_of(path):
+            shutil.copyfile(part, scratch / f"copy.gpkg{part.name.removeprefix(path.name)}")
+        path = scratch / "copy.gpkg"
     path, layers = path.absolute(), []
     with _reading(path, driver, file, **settings):
+        if driver == "GPKG":
+            _check_sound(path)
         has_layers = driver in ("GPKG", "GML", "OpenFileGDB")
         for name in fiona.listlayers(path) if has_layers else [None]:
             opener = partial(fiona.open, path, layer=name, enabled_drivers=[driver], encoding=encoding)
@@ -92,12 +97,28 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
     return layers
 
 
+def read_only(path: Path) -> closing[sqlite3.Connection]:
+    """Leaves no journal beside the file, but heeds one that is there."""
+    mode = "mode=ro" if path.with_name(path.name + "-wal").exists() else "immutable=1"
+    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True))
+
+
+def _check_sound(path: Path) -> None:
+    """fiona can crash on a damaged GeoPackage. Of a large one, only the list of tables is checked."""
+    with suppress(sqlite3.OperationalError), read_only(path) as database:  # such as a lock, or an unknown extension
+        database.execute("SELECT count(*) FROM sqlite_master")
+        if path.stat().st_size < limits.MOST_TEXT_BYTES and database.execute("PRAGMA quick_check(1)").fetchone() != (
+            "ok",
+        ):
+            raise ValueError("its tables do not hold together")
+
+
 def _largest_shape_bytes(path: Path, driver: str, layer: str | None) -> int:
     """From the file's index, where it has one: fiona would take ten times as much memory to read that shape."""
     if driver == "ESRI Shapefile":
         return 2 * int(np.fromfile(path.with_suffix(".shx"), ">u4", offset=100)[1::2].max(initial=0))
     if driver == "GPKG":
-        with suppress(sqlite3.Error), closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
+        with suppress(sqlite3.Error), read_only(path) as database:
             query = "SELECT table_name, column_name FROM gpkg_geometry_columns WHERE table_name = ?"
             for names in database.execute(query, (layer,)).fetchall():
                 table, column = (name.replace('"', '""') for name in names)

@@ -8,6 +8,11 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, Point, Polygon
 
+from ..errors import FieldrouteError
+from . import limits
+
+_EDGES_AT_ONCE = 20
+
 
 def shape_from(geometry: Any) -> Geometry | None:
     """From GeoJSON's form, without heights, and without the rings and lines that have too few points to be one."""
@@ -70,4 +75,21 @@ def closed_lines_in(shape: Geometry) -> list[LineString]:
 
 
 def repaired(shape: Geometry) -> Geometry:
-    return shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)
+    if shape.is_valid:
+        return shape
+    _check_crossings(shape)
+    return shapely.make_valid(shape, method="structure", keep_collapsed=False)
+
+
+def _check_crossings(shape: Geometry) -> None:
+    """Points in random order cross millions of times, and the repair would take gigabytes."""
+    points, rings = shapely.get_coordinates(shapely.get_rings(polygons_in(shape)), return_index=True)
+    edges = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)[rings[:-1] == rings[1:]])
+    tree, crossings = shapely.STRtree(edges), 0
+    for start in range(0, len(edges), _EDGES_AT_ONCE):
+        crossings += tree.query(edges[start : start + _EDGES_AT_ONCE], "crosses").shape[1] // 2
+        if crossings > limits.MOST_CROSSINGS:
+            raise FieldrouteError(
+                f"The outline that starts at ({points[0, 0]:.10g}, {points[0, 1]:.10g}) crosses itself more than "
+                f"{limits.MOST_CROSSINGS:,} times, the limit. Its points may be out of order: draw it again."
+            )

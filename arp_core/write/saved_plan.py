@@ -6,7 +6,6 @@ import json
 import math
 import sqlite3
 from collections import defaultdict
-from contextlib import closing
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from ..errors import FieldrouteError
 from ..model import Entrance, Field, FieldOutcome, Job, Machine, Plan, Segment, Totals, Tour, Track, Unworked
 from ..options import OPTIONS, Options
 from ..read.formats import main_file
+from ..read.gdal import read_only
 from ..read.layer import Hints, Layer
 from ..read.projection import WGS84, Frame
 from ..read.sources import open_layers
@@ -49,12 +49,12 @@ def _check_references(plan: Plan) -> None:
 
 def _about(path: Path) -> dict[str, Any]:
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+        with read_only(path) as database:
             about = {key: json.loads(value) for key, value in database.execute(f"SELECT key, value FROM {ABOUT_TABLE}")}
         version = int(about["format_version"])
     except (sqlite3.Error, ValueError, KeyError, TypeError):
         raise FieldrouteError(
-            f"{path.name} is not a plan. Make one with `fieldroute plan FIELDS -o plan.gpkg`, and export that."
+            f"{path} is not a plan. Make one with `fieldroute plan FIELDS -o plan.gpkg`, and export that."
         ) from None
     if version > FORMAT_VERSION:
         raise FieldrouteError(

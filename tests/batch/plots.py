@@ -3,6 +3,7 @@
 import csv
 import os
 import signal
+import time
 
 from read.farm import saved
 from shapely import box
@@ -32,3 +33,12 @@ def die_if_asked(task, tell):
     if task.name == "die":
         os.kill(os.getpid(), signal.SIGKILL)
     return Outcome(totals={"process": os.getpid()})
+
+
+def compile_first(task, tell):
+    """Stands in for planning whose first job has to compile."""
+    started = time.time()
+    if task.name == "first":
+        tell("Compiling")
+        time.sleep(2)
+    return Outcome(totals={"started": started, "ended": time.time()})

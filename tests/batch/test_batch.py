@@ -1,5 +1,6 @@
 import json
 import signal
+import subprocess
 import sys
 from contextlib import closing
 from dataclasses import replace
@@ -8,9 +9,9 @@ from pathlib import Path
 import geopandas as gpd
 import psutil
 import pytest
-from batch.plots import die_if_asked, plot_files, plots, summary, written_at
+from batch.plots import compile_first, die_if_asked, plot_files, plots, summary, written_at
 from cli.command import MACHINE, started, wait_until
-from read.farm import saved
+from read.farm import Heard, saved
 from shapely import Point
 from write.sample_plan import AWKWARD_NAMES
 
@@ -153,9 +154,23 @@ def test_a_wrong_option_is_refused_before_any_job(tmp_path, monkeypatch, options
     assert not Path("out").exists()
 
 
+def test_a_script_needs_no_main_guard(tmp_path):
+    plot_files(tmp_path / "in", 1)
+    script = "from arp_core.batch import run_batch\nfrom arp_core.options import Options\n"
+    (tmp_path / "s.py").write_text(script + "print(run_batch(['in'], 'out', Options(6, 6)).planned)")
+    assert subprocess.run([sys.executable, "s.py"], cwd=tmp_path, capture_output=True, text=True).stdout == "1\n"
+
+
 def test_two_batches_do_not_share_a_folder(tmp_path):
     with closing(Journal(tmp_path)), pytest.raises(FieldrouteError, match="another batch"):
         run_batch(plot_files(tmp_path / "in", 1), tmp_path, OPTIONS)
+
+
+def test_only_one_worker_compiles():
+    tasks, heard = (Task(name, Path(name), OPTIONS) for name in ("first", "second")), Heard()
+    times = {task.name: outcome.totals for task, outcome in run_locally(tasks, 2, heard, compile_first)}
+    assert times["second"]["started"] >= times["first"]["ended"]
+    assert heard.notes == ["Compiling"]
 
 
 @needs_signals

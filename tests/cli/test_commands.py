@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import sys
 from dataclasses import fields
@@ -115,7 +116,7 @@ def test_wrong_input_gives_status_2_a_cause_and_no_output(run, tmp_path, argumen
 
 
 def test_an_unforeseen_fault_is_a_sentence_too(run, monkeypatch):
-    monkeypatch.setattr("arp_core.plan.plan_job", lambda *_: 1 / 0)
+    monkeypatch.setattr("arp_core.plan.plan_with_problem", lambda *_: 1 / 0)
     ran = run("plan", "farm.shp", "-o", "p.gpkg", *MACHINE)
     assert (ran.status, "ZeroDivisionError" in ran.err, "Traceback" in ran.err) == (3, True, False)
     monkeypatch.setenv("FIELDROUTE_TRACEBACK", "1")
@@ -151,14 +152,13 @@ def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     assert gpd.read_file(tmp_path / "p.gpkg", layer="route").track.count() == json.loads(out)["tracks"]
 
 
-def test_a_second_ctrl_c_gives_up(run, monkeypatch):
-    def impatient(job, monitor):
-        signal.raise_signal(signal.SIGINT)
-        assert monitor.stop.is_set()
-        signal.raise_signal(signal.SIGINT)
-
-    monkeypatch.setattr("arp_core.plan.plan_job", impatient)
-    before = signal.getsignal(signal.SIGINT)
-    ran = run("plan", "farm.shp", "-o", "p.gpkg", *MACHINE)
-    assert (ran.status, "Interrupted" in ran.err, Path("p.gpkg").exists()) == (130, True, False)
-    assert signal.getsignal(signal.SIGINT) == before
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+def test_a_second_ctrl_c_gives_up_even_while_compiling(tmp_path):
+    arguments = ("plan", saved(tmp_path / "f.gpkg"), "-o", tmp_path / "out/p.gpkg", *MACHINE)
+    with started(*arguments, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "empty")}) as process:
+        for awaited in ("Compiling", "Stopping"):
+            next(line for line in process.stderr if awaited in line)
+            process.send_signal(signal.SIGINT)
+        assert "Error: Interrupted" in process.stderr.read()
+        assert process.wait() == 130
+    assert not (tmp_path / "out").exists()

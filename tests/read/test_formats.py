@@ -182,3 +182,9 @@ def test_a_geodatabase_under_any_name(tmp_path):
     frame(crs=25832).to_file(tmp_path / "f.gdb", driver="OpenFileGDB")
     assert_is_the_farm(read(zipped(tmp_path / "bare.zip", tmp_path / "f.gdb"))[0])
     assert_is_the_farm(read(shutil.move(tmp_path / "f.gdb", tmp_path / "FIELDS.GDB"))[0])
+
+
+def test_a_geopackage_with_a_damaged_schema(tmp_path):
+    path = saved(tmp_path / "f.gpkg")
+    path.write_bytes(path.read_bytes().replace(b"CREATE TABLE gpkg_contents", b"CREATE TA\xaaLE gpkg_contents"))
+    assert "damaged" in refusal(path)

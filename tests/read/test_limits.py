@@ -77,3 +77,7 @@ def test_a_link_to_a_crs_is_not_followed(tmp_path):
     saved(tmp_path / "f.shp", crs=25832)
     (tmp_path / "f.geojson").write_text(link + frame().to_json()[1:])
     assert "states no coordinate system" in refusal(tmp_path / "f.geojson")
+
+
+def test_points_in_random_order():
+    assert "crosses itself" in refusal(frame([Polygon(1000 * np.random.default_rng(0).random((20_000, 2)))]))

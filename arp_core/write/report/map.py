@@ -15,7 +15,7 @@ from ...read.shapes import polygons_in
 from ..views import segments_by_tour, tour_colour
 
 _STEPS_IN_METRE = 20
-_FIELD_MAP_PX, _NUMBER_PX = 320, 20
+_FIELD_MAP_PX, _NUMBER_PX = 330, 24
 _NUMBER_PLACES = (0.26, 0.42, 0.58, 0.74)  # Along the line, in turn, so that neighbours' numbers do not collide.
 
 
@@ -63,7 +63,7 @@ def field_map_svg(field: Field, work: Sequence[Segment], width_m: float) -> str:
                 _text(row.line.normalize().interpolate(place, normalized=True), track_label(row.kind, row.track))
             )
     return (
-        f'<figure><svg viewBox="{_numbers(box)}" style="--track:{0.6 * width_m:.2f}px;--pixel:{0.8 * pixel_m:.3f}px">'
+        f'<figure><svg viewBox="{_numbers(box)}" style="--track:{0.6 * width_m:.2f}px;--pixel:{pixel_m:.3f}px">'
         f"{_area('field boundary', [field.shape])}{''.join(lines + numbers)}</svg>"
         f"<figcaption>{escape(field.name)}</figcaption></figure>"
     )

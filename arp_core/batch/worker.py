@@ -1,0 +1,98 @@
+"""A worker process, from both sides of its pipes.
+
+It is not started by `multiprocessing`, which would run the top level of a user's script once more in each worker.
+"""
+
+from __future__ import annotations
+
+import importlib
+import json
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import IO, Any
+
+from .task import Outcome, Task
+
+READY, DIED = 1, 2
+Message = Outcome | str | int
+"""An outcome, a note for the user, READY or DIED."""
+Work = Callable[[Task, Callable[[str], None]], Outcome]
+
+# Ctrl-C reaches every process in the terminal, but is for the batch to deal with.
+_START = (
+    "import json, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = json.loads(sys.argv[1]); "
+    f"from {__name__} import serve; serve()"
+)
+
+
+class Worker:
+    """Has one job at a time, so it is clear which job a dead one had. What it says lands in `inbox`."""
+
+    def __init__(self, inbox: SimpleQueue[tuple[Worker, Message]]) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", _START, json.dumps([str(folder) for folder in sys.path])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        self.task: Task | None = None
+        self._listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
+        self._listener.start()
+
+    def _listen(self, inbox: SimpleQueue[tuple[Worker, Message]]) -> None:
+        _relay(self.process.stdout, lambda message: inbox.put((self, message)))
+        inbox.put((self, DIED))
+
+    def give(self, work: Work, task: Task) -> None:
+        self.task = task
+        with suppress(OSError):  # Its death is reported through the inbox.
+            _send(self.process.stdin, (work, task))
+
+    def end(self) -> None:
+        self.process.kill()
+        self._listener.join(timeout=1)
+        with suppress(OSError), self.process:
+            pass
+
+
+def _send(pipe: IO[bytes] | None, message: object) -> None:
+    assert pipe is not None
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
+
+
+def _relay(pipe: IO[bytes] | None, deliver: Callable[[Any], None]) -> None:
+    """Until the other side is gone."""
+    assert pipe is not None
+    with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+        while True:
+            deliver(pickle.load(pipe))
+
+
+def serve() -> None:
+    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    quiet = os.open(os.devnull, os.O_RDWR)
+    for standard in (0, 1):  # No library may read or print into the pipes.
+        os.dup2(quiet, standard)
+    jobs: SimpleQueue[tuple[Work, Task]] = SimpleQueue()
+
+    def listen() -> None:
+        try:
+            _relay(orders, jobs.put)
+        finally:  # A batch that was killed leaves no worker behind, not even a busy one.
+            os._exit(1)
+
+    threading.Thread(target=listen, daemon=True).start()
+    importlib.import_module("..plan", __package__)
+    with suppress(OSError):
+        _send(answers, READY)
+        while True:
+            work, task = jobs.get()
+            _send(answers, work(task, lambda note: _send(answers, note)))
+    os._exit(1)
