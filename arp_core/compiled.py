@@ -7,12 +7,12 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,17 +39,36 @@ def _cache_folder(for_solver: bool) -> str:
     return str(_cache_home() / digest.hexdigest()[:16])
 
 
+class SourceLocator(caching.UserProvidedCacheLocator):
+    """Leaves the install's own path out of the cache's, so that a reinstall or a second copy need not compile."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return Path(py_file).parent.name
+
+    def get_source_stamp(self) -> Any:
+        return "the folder is named after the source"
+
+
 def _compile(function: Function, **flags: Any) -> Function:
     config: Any = numba.config
-    before, config.CACHE_DIR = config.CACHE_DIR, _cache_folder(".solver." in function.__module__)
+    before = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
+    config.CACHE_DIR = _cache_folder(".solver." in function.__module__)
+    config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceLocator.__name__},InTreeCacheLocator"
+    jit = partial(numba.njit, nogil=True, error_model="numpy", **flags)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy", **flags)(function))
+        return cast(Function, jit(cache=True)(function))
+    except RuntimeError:  # Nowhere can be written to, so every run has to compile.
+        return cast(Function, jit()(function))
     finally:
-        config.CACHE_DIR = before
+        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = before
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, cache outside the install, and let other threads run meanwhile."""
+    """Compile on first use, cache outside the install, and let other threads run meanwhile.
+
+    A plain constant passed from one kernel to another has that one compiled again for it; a numpy scalar does not.
+    """
     return _compile(function)
 
 

@@ -21,7 +21,7 @@ _ROUNDING = 1e-6
 
 
 @kernel
-def _arc_m(angle: float, radius: float, reverse: bool) -> float:
+def _arc_m(angle: float, radius: float, reverse: bool | np.bool_) -> float:
     angle -= TAU * math.floor(angle / TAU)
     if angle < _ROUNDING or angle > TAU - _ROUNDING:
         return 0.0
@@ -29,7 +29,7 @@ def _arc_m(angle: float, radius: float, reverse: bool) -> float:
 
 
 @kernel
-def list_curves(start: np.ndarray, end: np.ndarray, radius: float, reverse: bool, curves: np.ndarray) -> int:
+def list_curves(start: np.ndarray, end: np.ndarray, radius: float, reverse: bool | np.bool_, curves: np.ndarray) -> int:
     """Fill `curves` with every curve from `start` to `end`, and return their number."""
     count = 0
     left_x, left_y = -radius * math.sin(start[2]), radius * math.cos(start[2])

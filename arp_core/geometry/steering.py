@@ -38,9 +38,9 @@ def best_curve(
     Effort is metres, with a surcharge on backing up. Where no curve fits, there are no points.
     """
     curves = scratch[MOST_POINTS:]
-    count = list_curves(start, end, radius, False, curves)
-    if reverse:
-        count += list_curves(start, end, radius, True, curves[count:])
+    count = np.int64(0)
+    for gears in range(1 + reverse):
+        count += list_curves(start, end, radius, gears > 0, curves[count:])
     for k in range(count):
         curves[k, 6] = _effort(curves, k, radius)
     while True:

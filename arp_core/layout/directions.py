@@ -14,7 +14,7 @@ from .bands import cut_bands, estimate
 from .parts import Ground
 
 _COARSE_ANGLES = 24
-_LONG_EDGES = 10
+_LONG_EDGES = 6
 _FINE_OFFSETS = 4
 _FINE_TURNS = np.radians([-3.0, -1.0, 0.0, 1.0, 3.0])
 _DISTINCT = math.radians(8)
@@ -82,9 +82,12 @@ def _distinct(blocks: Iterator[Block], count: int) -> list[Block]:
 
 
 def _edge_angles(area: Polygon, width: float) -> np.ndarray:
-    edges = edges_of(area.simplify(width / 4))
-    dx, dy = (edges[:, 2:] - edges[:, :2]).T
-    return np.arctan2(dy, dx)[np.argsort(-np.hypot(dx, dy), kind="stable")[:_LONG_EDGES]]
+    """Those of the longest straight edges, and of the longest sides that are only roughly straight."""
+    angles = []
+    for edges in (edges_of(area), edges_of(area.simplify(width / 4))):
+        dx, dy = (edges[:, 2:] - edges[:, :2]).T
+        angles.append(np.arctan2(dy, dx)[np.argsort(-np.hypot(dx, dy), kind="stable")[:_LONG_EDGES]])
+    return np.concatenate(angles)
 
 
 def _trials(edges: np.ndarray, angles: np.ndarray, width: float, between: int) -> np.ndarray:

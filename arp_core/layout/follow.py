@@ -84,7 +84,7 @@ def _cheapest_chain(
             least = price[i] + max(span - 9 * radius - width, 0.0) * width / 2 * (i < j - 1) + _NOT_WORTH_TRYING
             if not least + driving * apart < price[j]:
                 continue
-            for k in range(list_curves(stations[i], stations[j], radius, False, curves)):
+            for k in range(list_curves(stations[i], stations[j], radius, np.bool_(False), curves)):
                 length = curves[k, 1] + curves[k, 3] + curves[k, 5]
                 turn = (
                     curves[k, 0] * curves[k, 1] + curves[k, 2] * curves[k, 3] + curves[k, 4] * curves[k, 5]

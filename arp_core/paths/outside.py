@@ -45,7 +45,7 @@ class Outside:
         edges = [np.column_stack([road_edges + len(corners), np.ones(len(road_edges))])]
         edges += [self._joins(self.points, k, np.arange(k)) for k in range(len(corners))]
         dead_ends = np.flatnonzero(np.bincount(road_edges.ravel()) == 1) + len(corners)
-        edges += [self._from_dead_end(k) for k in dead_ends]
+        edges += [self._from_dead_end(k) for k in dead_ends.tolist()]
         self.edges = np.vstack(edges)
 
     def aprons(self, points: np.ndarray) -> np.ndarray:

@@ -59,7 +59,7 @@ def _work_faults(plan: Plan) -> Iterator[Fault]:
 
 
 def _joint_faults(plan: Plan, tour: list[Segment]) -> Iterator[Fault]:
-    gates = shapely.multipoints([entrance.point for entrance in plan.entrances])
+    gates = shapely.MultiPoint([entrance.point for entrance in plan.entrances])
     lines = [segment.line for segment in tour]
     leaves, arrives = [plan.depot, *shapely.get_point(lines, -1)], [*shapely.get_point(lines, 0), plan.depot]
     fields = [None, *(segment.field for segment in tour), None]
@@ -95,7 +95,7 @@ def _steering_faults(tour: list[Segment], radius: float) -> Iterator[Fault]:
 
 def _ground_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> Iterator[Fault]:
     options, shape, number = plan.job.options, outcome.field.shape, outcome.field.number
-    gates = shapely.multipoints(
+    gates = shapely.MultiPoint(
         [entrance.point for entrance in plan.entrances if shape.dwithin(entrance.point, _GATE_M)]
     )
     strays = _beyond(segments, shape.buffer(_EDGE_M - options.clearance_m))

@@ -28,8 +28,8 @@ def longest_pass_m(job: Job, field: int) -> float:
 
 def timing_of(job: Job) -> Timing:
     options = job.options
-    speeds = (speed * _KM_PER_HOUR for speed in (options.work_speed, options.turn_speed, options.road_speed))
-    return Timing(*speeds, unload_s=options.unload_time)
+    work, turn, road = (speed * _KM_PER_HOUR for speed in (options.work_speed, options.turn_speed, options.road_speed))
+    return Timing(work, turn, road, options.unload_time)
 
 
 def problem_of(job: Job, pieces: Sequence[Sequence[Piece]], farm: Farm | None) -> Problem:
