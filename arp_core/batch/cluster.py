@@ -71,7 +71,7 @@ def _shipment(task: Task) -> _Shipment:
     inputs = sides if task.parcel else {"fields": task.source, **sides}
     bare: Any = dict.fromkeys(sides)
     source: Any = PurePosixPath(task.source.name)
-    portable = replace(task, source=source, options=replace(task.options, **bare))
+    portable = replace(task, source=source, folder=None, options=replace(task.options, **bare))
     return _Shipment(portable, {name: _Packed.of(path) for name, path in inputs.items()})
 
 
@@ -82,7 +82,8 @@ def _connect(address: str) -> Any:
         raise FieldrouteError(
             '--scheduler needs Dask. Install it here and on the workers: pip install "dask[distributed]".'
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs a lost connection with a traceback.
+    for name in ("distributed", "distributed.client"):  # They log a lost connection with a traceback.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError, AssertionError):

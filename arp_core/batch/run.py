@@ -23,6 +23,7 @@ from .task import SUFFIXES, Outcome, Task
 
 _SUMMARY_EVERY_S = 10.0
 _CLASH = "{} is an input, and is never written over. Choose another -o."
+_MOST_AT_ONCE = 1024
 _MOST_REPEATS = 3
 _MOST_REMEMBERED = 200
 
@@ -52,6 +53,8 @@ def run_batch(
 ) -> BatchResult:
     """Setting `monitor.stop` ends the batch once the jobs that are under way have finished."""
     monitor, folder = monitor or Monitor(), Path(folder)
+    if jobs is not None and jobs not in range(1, _MOST_AT_ONCE + 1):
+        raise FieldrouteError(f"--jobs must be a whole number between 1 and {_MOST_AT_ONCE}, not {jobs!r}.")
     paths = find_inputs([Path(each) for each in inputs], folder, options)
     protected = [*paths, *side_inputs(options).values()]
     check_target(folder / SUMMARY, protected)
@@ -116,7 +119,7 @@ class _Batch:
             elif failure:
                 self.finish(task, failure)
             else:
-                yield task
+                yield replace(task, folder=self.journal.folder.resolve())
 
     def finish(self, task: Task, outcome: Outcome) -> None:
         try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..faults import unexpected
 from ..model import Job
 from ..monitor import Monitor
 from ..options import Options
-from ..read.job import hints_of, job_of, read_job
+from ..read.job import hints_of, job_of, read_job, side_inputs
 from ..read.layer import Layer
 from ..read.parcels import Parcel
 from ..write.geopackage import plain
@@ -35,6 +35,9 @@ class Task:
     parcel: Parcel | None = None
     """With --each-field, the one field to plan."""
     own: tuple[Layer, ...] = ()
+    """The obstacles, AB lines and entrances that came in the same file as `parcel`."""
+    folder: Path | None = None
+    """Where the plan will lie, if the worker shares that disk."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def run_task(task: Task, tell: Callable[[str], None] | None = None) -> Outcome:
     started, listener = time.perf_counter(), _Listener(tell)
     try:
         plan = plan_job(_job(task, listener), listener)
-        files = {suffix: rendered(plan, suffix) for suffix in SUFFIXES}
+        files = {suffix: rendered(plan, suffix, task.folder) for suffix in SUFFIXES}
     except Exception as fault:
         failure = str(fault) if isinstance(fault, FieldrouteError) else unexpected(fault)
         return Outcome(failure, warnings=tuple(listener.warnings), seconds=time.perf_counter() - started)
@@ -77,4 +80,5 @@ def _job(task: Task, monitor: Monitor) -> Job:
     if task.parcel is None:
         return read_job(task.source, task.options, monitor)
     hints = hints_of(task.options, monitor)
-    return job_of([task.parcel], task.own, task.source.name, task.options, hints, _OWN_ENTRANCE_M)
+    job = job_of([task.parcel], task.own, task.source.name, task.options, hints, _OWN_ENTRANCE_M)
+    return replace(job, inputs=(task.source, *side_inputs(task.options).values()))

@@ -8,7 +8,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..errors import FieldrouteError
 from ..options import OPTIONS
 from .arguments import add_command, add_options, options_from
 from .console import Console, printable
@@ -32,8 +31,6 @@ def add_to(commands: Any) -> None:
 
 def run(given: Namespace, console: Console) -> int:
     options = options_from(given)
-    if given.jobs is not None and not 1 <= given.jobs <= 1024:
-        raise FieldrouteError(f"--jobs must be between 1 and 1024, not {given.jobs}.")
     from ..batch import run_batch
     from ..write.views import counted
 

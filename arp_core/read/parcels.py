@@ -53,7 +53,11 @@ def field_layer(layers: list[Layer], file: str, hints: Hints) -> Layer:
         return named(layers, hints.layer, file)
     candidates = [layer for layer in layers if layer.role in ("", "fields")]
     if len(candidates) > 1:
-        candidates = holding(candidates, polygons_in) or holding(candidates, closed_lines_in)
+        others = [layer for layer in candidates if layer.is_folder and not holding([layer], polygons_in)]
+        found = holding(candidates, polygons_in)
+        if found and (outlines := holding(others, closed_lines_in)):
+            hints.warn(f"{file}: only the polygons are read, not the closed lines in {outlines[0].name}. See --layer.")
+        candidates = found or holding(candidates, closed_lines_in)
     if not candidates:
         raise _no_polygons(file)
     if len(candidates) > 1:

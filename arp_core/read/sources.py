@@ -36,7 +36,7 @@ def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
     if hasattr(source, "geometry"):
         yield [frame_layer(source, "GeoDataFrame", "The GeoDataFrame")]
         return
-    with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="fieldroute-", ignore_cleanup_errors=True) as scratch:
         try:
             path = main_file(Path(source))
             layers = _layers(path, path.name or str(path), Path(scratch), hints, Unpacker(), 0)

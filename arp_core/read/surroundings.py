@@ -72,6 +72,9 @@ class Surroundings:
 
     def read(self, path: Path, role: str, pick: Picker, what: str, reach_m: float) -> list[Geometry]:
         with open_layers(path, self.hints) as layers:
+            if not holding(layers, parts):
+                self.hints.warn(f"{path.name} holds no shapes, so --{role.replace('_', '-')} has no effect.")
+                return []
             meant = self._layers(layers, path, role, pick, what)
             found = [shape for layer in meant for shape in self.near(layer, pick, reach_m)]
         if not found:

@@ -24,6 +24,7 @@ from arp_core.cli import main
 from arp_core.errors import FieldrouteError
 from arp_core.monitor import Monitor
 from arp_core.options import Options
+from arp_core.write import export_plan
 
 OPTIONS = Options(6, 6)
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
@@ -139,6 +140,9 @@ def test_no_input_is_written_over(tmp_path, in_this_process):
     with pytest.raises(FieldrouteError, match="is an input"):
         run_batch([file], tmp_path, OPTIONS)
     assert list(tmp_path.iterdir()) == [file]
+    run_batch([file], tmp_path / "out", OPTIONS)
+    with pytest.raises(FieldrouteError, match="is an input"):
+        export_plan(tmp_path / "out/plot00.gpkg", "geojson", file)
     assert file.read_bytes() == before
 
 

@@ -3,7 +3,7 @@ import pickle
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 import geopandas as gpd
@@ -19,6 +19,16 @@ from arp_core.errors import FieldrouteError
 from arp_core.options import Options
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+@contextmanager
+def scheduler(folder):
+    contact = folder / "scheduler.json"
+    options = (*LOOPBACK, "--port", 0, "--scheduler-file", contact)
+    with started(*options, module="distributed.cli.dask_scheduler", cwd=folder, **QUIET) as process:
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"), 60)
+        yield process, json.loads(contact.read_text())["address"]
 
 
 def test_two_workers_without_the_files_and_one_is_killed_midway(tmp_path):
@@ -28,15 +38,13 @@ def test_two_workers_without_the_files_and_one_is_killed_midway(tmp_path):
     plot_files(home / "in", 9)
     saved(home / "in/shapefile.shp", plots(1), 25832)
     saved(home / "pond.shp", [box(25, 35, 35, 45)], 3857)
-    quiet = {"cwd": away, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with ExitStack() as stack:
-        contact = away / "scheduler.json"
-        options = (*LOOPBACK, "--port", 0, "--scheduler-file", contact)
-        stack.enter_context(started(*options, module="distributed.cli.dask_scheduler", **quiet))
-        address = json.loads(wait_until(lambda: contact.exists() and contact.read_text(), 60))["address"]
+        _, address = stack.enter_context(scheduler(away))
         options = (address, *LOOPBACK, "--nthreads", 1, "--no-nanny", "--local-directory", away)
         workers = [
-            stack.enter_context(started(*options, "--name", name, module="distributed.cli.dask_worker", **quiet))
+            stack.enter_context(
+                started(*options, "--name", name, module="distributed.cli.dask_worker", cwd=away, **QUIET)
+            )
             for name in ("doomed", "spared")
         ]
         client = stack.enter_context(cluster._connect(address))
@@ -52,6 +60,16 @@ def test_two_workers_without_the_files_and_one_is_killed_midway(tmp_path):
     assert [row["status"] for row in summary(home / "out").values()] == ["planned"] * 10
     assert len(gpd.read_file(home / "out/shapefile.gpkg", layer="fields").geometry[0].interiors) == 1
     assert not list(away.rglob("*.gpkg"))
+
+
+def test_a_lost_scheduler_is_a_sentence(tmp_path):
+    with scheduler(tmp_path) as (process, address):
+        arguments = ("batch", *plot_files(tmp_path, 1), "-o", tmp_path / "out", *MACHINE, "--scheduler", address)
+        with started(*arguments) as batch:
+            assert "no workers" in next(line for line in batch.stderr if "jobs" not in line)
+            process.kill()
+            errors = batch.communicate(timeout=120)[1]
+    assert (batch.returncode, "is gone" in errors, "Traceback" in errors) == (2, True, False)
 
 
 def test_a_job_carries_its_files_and_names_no_path(tmp_path):

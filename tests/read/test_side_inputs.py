@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from read.farm import AREAS, LAT, LON, SHAPES, areas, frame, lonlat, read, refusal, saved
+from read.farm import AREAS, LAT, LON, SHAPES, areas, frame, geojson, lonlat, read, refusal, saved
 from shapely import LineString, MultiLineString, Point, box
 
 
@@ -44,6 +44,13 @@ def test_one_geopackage_can_hold_them_all(tmp_path):
 def test_the_wrong_kind_of_file(tmp_path, option, needs):
     assert f"needs {needs}" in refusal(frame(), **{option: saved(tmp_path / "f.gpkg")})
     assert "does not exist" in refusal(frame(), **{option: tmp_path / "absent.gpkg"})
+
+
+@pytest.mark.parametrize("option", ["obstacles", "entrances", "roads", "ab_lines"])
+def test_an_empty_layer_is_only_a_warning(tmp_path, option):
+    job, warnings = read(frame(), **{option: geojson(tmp_path / "none.geojson")})
+    assert areas(job) == pytest.approx(AREAS, abs=0.5)
+    assert "has no effect" in warnings
 
 
 def test_depot_as_numbers_or_a_file(tmp_path):

@@ -70,7 +70,8 @@ def test_isoxml_has_the_lines_in_driving_order(tmp_path, plan, plan_file, format
     ("format", "name"), [("isoxml", "t.zip"), ("isoxml-v3", "t.xml"), ("kml", "t.kml"), ("kml", "t.kmz")]
 )
 def test_exported_boundaries_read_back_as_the_same_fields(tmp_path, plan_file, format, name):
-    job, _ = read(*export_plan(plan_file, format, tmp_path / name))
+    job, warnings = read(*export_plan(plan_file, format, tmp_path / name))
+    assert ("closed lines in Headlands" if format == "kml" else "5 AB lines") in warnings
     assert [field.name for field in job.fields] == list(AWKWARD_NAMES)
     assert [field.shape.area for field in job.fields] == pytest.approx([5996] * 4, abs=0.1)
 
