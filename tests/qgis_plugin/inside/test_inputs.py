@@ -1,6 +1,7 @@
 """What the user sees in a layer is what gets planned."""
 
 import json
+import math
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QByteArray, QDate
 
 import processing
 
@@ -45,6 +47,26 @@ def test_unsaved_edits_count_even_when_the_layer_is_named_by_its_file(project, t
     fields.addFeature(feature(fields, EAST_FIELD, name="New"))
     assert sorted(names(run("generatetracks", INPUT=path))) == ["New", "Renamed"]
     fields.rollBack()
+
+
+def test_curves_heights_odd_columns_and_a_filter(project):
+    kinds = {"name": "string", "NAME": "string", "geom": "date", "crops": "string[]", "photo": "binary"}
+    columns = "&".join(f"field={name}:{kind}" for name, kind in kinds.items())
+    pivots = project.addMapLayer(QgsVectorLayer(f"CurvePolygonZ?crs={UTM}&{columns}", "Pivots", "memory"))
+    circle = "CURVEPOLYGON Z(CIRCULARSTRING Z(0 0 9, 70 70 9, 140 0 9, 70 -70 9, 0 0 9))"
+    values = {"geom": QDate(2026, 8, 1), "crops": ["rye", "oats"], "photo": QByteArray(b"\0\1")}
+    pivots.dataProvider().addFeatures([feature(pivots, circle, name=name, **values) for name in ("Round", "Hidden")])
+    pivots.setSubsetString("name = 'Round'")
+    results = run("generatetracks", INPUT=pivots)
+    assert names(results) == ["Round"]
+    assert results["AREA_HA"] == pytest.approx(math.pi * 70**2 / 1e4, rel=0.005)
+
+
+def test_a_job_of_skipped_fields_alone_still_loads(project):
+    values = {"INPUT": memory_layer({"Verge": SLIVER}), "WIDTH": 6, "RADIUS": 6, "OUTPUT": "TEMPORARY_OUTPUT"}
+    assert processing.runAndLoadResults("fieldroute:planroutes", values)["TOURS"] == 0
+    [group] = project.layerTreeRoot().findGroups()
+    assert [node.name() for node in group.children()] == ["Unworked land", "Fields"]
 
 
 def test_each_layer_in_its_own_crs():
