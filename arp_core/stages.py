@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import TypeVar
 
-from .model import Job
+from .model import Field, Job
 from .monitor import Monitor
 
 Result = TypeVar("Result")
@@ -31,12 +31,14 @@ class Stage(Monitor):
         self._whole.note(message)
 
 
-def each_field(job: Job, work: Callable[[int], Result], stage: Stage) -> list[Result]:
-    """`work` for each field's index. Threads are enough, as the kernels and GEOS release the interpreter."""
+def each_field(job: Job, work: Callable[[Field], Result], stage: Stage) -> list[Result]:
+    """Threads are enough, as the kernels and GEOS release the interpreter."""
     sizes = [field.shape.length for field in job.fields]
     pool = ThreadPoolExecutor(job.options.threads or os.cpu_count())
     try:
-        futures = {pool.submit(work, index): index for index in sorted(range(len(sizes)), key=lambda k: -sizes[k])}
+        futures = {
+            pool.submit(work, job.fields[index]): index for index in sorted(range(len(sizes)), key=lambda k: -sizes[k])
+        }
         done = 0.0
         for future in as_completed(futures):
             future.result()

@@ -36,7 +36,7 @@ def job_of(*shapes, width=6, radius=6, capacity=(), depot=None, entrances=(), ro
 def planned(*shapes, **settings):
     """Fails if the planner's audit had to turn a field down."""
     plan = plan_job(job_of(*shapes, **settings), Monitor())
-    assert not [outcome.reason for outcome in plan.fields if "every route" in outcome.reason]
+    assert not [outcome.reason for outcome in plan.fields if "route found" in outcome.reason]
     return plan
 
 

@@ -16,7 +16,9 @@ def wrapped(angle: np.ndarray) -> np.ndarray:
 
 def along(poses: np.ndarray) -> np.ndarray:
     """Metres from the start to each point."""
-    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(poses[:, :2], axis=0).T))])
+    metres = np.zeros(len(poses))
+    np.hypot(poses[1:, 0] - poses[:-1, 0], poses[1:, 1] - poses[:-1, 1]).cumsum(out=metres[1:])
+    return metres
 
 
 def flipped(poses: np.ndarray) -> np.ndarray:

@@ -8,8 +8,9 @@ from shapely import Geometry, LineString, Polygon
 
 
 def polygons_of(area: Geometry) -> list[Polygon]:
-    parts = shapely.get_parts(shapely.get_parts(area))
-    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+    if isinstance(area, Polygon):
+        return [] if area.is_empty else [area]
+    return [polygon for part in getattr(area, "geoms", ()) for polygon in polygons_of(part)]
 
 
 def rings_of(area: Geometry) -> list[np.ndarray]:

@@ -14,6 +14,8 @@ from .parts import LOST_GROUND_PRICE, Ground, Headland, Line
 from .tracks import tracks_of
 
 _DIRECTIONS = 3
+_DETOUR_RADII = 8
+"""The idle driving that a patch of ground apart from the others takes."""
 _UNWORKED_HEADLAND_PRICE = 1.5
 """A headland that the plan does not work is not free: someone has to, so a shallow one is better."""
 
@@ -41,7 +43,7 @@ def layouts_within(ground: Ground, headland: Headland, angles: Sequence[float] =
     """Cheapest first, by the estimate. `angles`, if any, are the only directions to look near."""
     areas = [without_small_obstacles(ground, part) for part in polygons_of(headland.inner)]
     areas.sort(key=lambda area: -area.area)
-    worth_a_track = ground.width * (math.pi * ground.radius + ground.width) / LOST_GROUND_PRICE
+    worth_a_track = ground.width * (_DETOUR_RADII * ground.radius + ground.width) / LOST_GROUND_PRICE
     fixed_m = _headland_cost_m(ground, headland)
     fixed_m += LOST_GROUND_PRICE * sum(area.area for area in areas if area.area <= worth_a_track) / ground.width
     areas = [area for area in areas if area.area > worth_a_track]

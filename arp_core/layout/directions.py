@@ -15,8 +15,10 @@ from .parts import Ground
 
 _COARSE_ANGLES = 24
 _LONG_EDGES = 6
-_FINE_OFFSETS = 4
+_FINE_OFFSETS = 3
 _FINE_TURNS = np.radians([-3.0, -1.0, 0.0, 1.0, 3.0])
+_ASKEW_SURCHARGE = 0.005
+"""Rows along one of the two longest edges are easier to line up and to come back to."""
 _DISTINCT = math.radians(8)
 
 
@@ -43,10 +45,13 @@ def best_blocks(
     """The `count` best in clearly different directions, cheapest first. `near` spares the search all round."""
     area = area.simplify(ground.width / 200)
     edges = edges_of(area)
+    along_edges = _edge_angles(area, ground.width)
 
     def priced(trials: np.ndarray) -> Iterator[Block]:
         costs = estimate(edges, trials, area.area, ground.pitch, ground.radius, bool(ground.options.reverse))
-        return (Block(edges, *trials[k], *costs[k]) for k in costs.sum(axis=1).argsort(kind="stable"))
+        askew = np.abs(np.sin(trials[:, :1] - along_edges[:2])).min(axis=1) > 1e-5
+        order = (costs.sum(axis=1) * (1 + _ASKEW_SURCHARGE * askew)).argsort(kind="stable")
+        return (Block(edges, *trials[k], *costs[k]) for k in order)
 
     if (line := ground.field.ab_line) is not None:
         (x, y), (to_x, to_y) = line.coords[0][:2], line.coords[-1][:2]
@@ -56,7 +61,6 @@ def best_blocks(
         angles = np.radians([90 - ground.field.bearing_deg])
         return list(priced(_trials(edges, angles, ground.width, 2 * _FINE_OFFSETS)))[:count]
 
-    along_edges = _edge_angles(area, ground.width)
     if not near:
         coarse = np.append(along_edges, np.arange(_COARSE_ANGLES) * math.pi / _COARSE_ANGLES)
         leaders = _distinct(priced(_trials(edges, coarse, ground.width, 0)), count + (not rough))
@@ -83,16 +87,19 @@ def _distinct(blocks: Iterator[Block], count: int) -> list[Block]:
 
 def _edge_angles(area: Polygon, width: float) -> np.ndarray:
     """Those of the longest straight edges, and of the longest sides that are only roughly straight."""
-    angles = []
-    for edges in (edges_of(area), edges_of(area.simplify(width / 4))):
-        dx, dy = (edges[:, 2:] - edges[:, :2]).T
-        angles.append(np.arctan2(dy, dx)[np.argsort(-np.hypot(dx, dy), kind="stable")[:_LONG_EDGES]])
-    return np.concatenate(angles)
+    edges = np.vstack([own[_longest(own)] for own in (edges_of(area), edges_of(area.simplify(width / 4)))])
+    return np.arctan2(*(edges[:, 2:] - edges[:, :2]).T[::-1])
+
+
+def _longest(edges: np.ndarray) -> np.ndarray:
+    return np.argsort(-np.hypot(*(edges[:, 2:] - edges[:, :2]).T), kind="stable")[:_LONG_EDGES]
 
 
 def _trials(edges: np.ndarray, angles: np.ndarray, width: float, between: int) -> np.ndarray:
-    """Each angle with the first band flush with one side, with the other, and at `between` offsets in between."""
+    """Each angle with a band flush with either side; and, if any, at offsets `between` and on the longest edges."""
     across = np.outer(np.cos(angles), edges[:, 1]) - np.outer(np.sin(angles), edges[:, 0])
     low, high = across.min(axis=1) + width / 2, across.max(axis=1) - width / 2
-    offsets = np.column_stack([low, high, *(low + width * (k + 1) / (between + 1) for k in range(between))])
-    return np.column_stack([np.repeat(angles, between + 2), offsets.ravel()])
+    offsets = [low, high, *(low + width * (k + 1) / (between + 1) for k in range(between))]
+    if between:
+        offsets += list(across[:, _longest(edges)[:2]].T + width / 2)
+    return np.column_stack([np.repeat(angles, len(offsets)), np.column_stack(offsets).ravel()])

@@ -76,7 +76,9 @@ def _cheapest_chain(
         for i in range(j - 1, -1, -1):
             span = metres[j] - metres[i]
             apart = math.sqrt((stations[j, 0] - stations[i, 0]) ** 2 + (stations[j, 1] - stations[i, 1]) ** 2)
-            if span > 5 * radius and apart > 3 * radius + width and i < j - 1:
+            is_far = span > 5 * radius and apart > 3 * radius + width
+            # A long curve changes little with where it starts, so every other start will do.
+            if i < j - 1 and (is_far or (span > 2.5 * radius and (i + j) & 1)):
                 continue
             skipped = price[i] + breaks[i] + width * span
             if skipped < price[j]:

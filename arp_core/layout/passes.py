@@ -62,11 +62,7 @@ def _passes_along(ground: Ground, ring: np.ndarray, may_break: bool) -> list[Lin
             return [Line("headland", thinned(pieces[0]), closed=True)]
         if pieces:
             pieces[0] = np.vstack([pieces.pop()[:-1], pieces[0]])
-            long_enough = [piece for piece in pieces if along(piece)[-1] > 2 * ground.radius]
-            return [
-                Line("headland", thinned(_run_on(ground, flipped(_run_on(ground, flipped(piece))))))
-                for piece in long_enough
-            ]
+            return [run_on(ground, piece, ground.width / 2) for piece in pieces if along(piece)[-1] > 2 * ground.radius]
     return []
 
 
@@ -81,7 +77,9 @@ def _break_prices(ground: Ground, stations: np.ndarray, may_break: bool) -> np.n
     return prices * ground.radius * ground.width
 
 
-def _run_on(ground: Ground, poses: np.ndarray) -> np.ndarray:
-    """Half a width further where there is room, which clears the corner at which the pass breaks off."""
-    further = np.vstack([poses[-1], ahead(poses[-1], ground.width / 2)])
-    return poses if crosses(ground.fence, further, 2) else np.vstack([poses, further[1]])
+def run_on(ground: Ground, poses: np.ndarray, metres: float) -> Line:
+    """An open pass, longer at each end where there is room, to clear the ground at which it breaks off."""
+    for _ in range(2):
+        further = np.vstack([poses[-1], ahead(poses[-1], metres)])
+        poses = flipped(poses if crosses(ground.fence, further, 2) else np.vstack([poses, further[1]]))
+    return Line("headland", thinned(poses))

@@ -22,6 +22,7 @@ from .tracks import tracks_of
 
 _MOST_BENDS = 3
 _LEAST_BEND = math.radians(20)
+_SAME_DIRECTION = math.radians(4)
 _LEAST_BAY_WIDTHS = 3
 _DETOUR_SHARE = 0.05
 """Of the outline's length: the drive to a seam and back, as it is worked with the other passes."""
@@ -83,5 +84,19 @@ def _edges_at_bends(ground: Ground, area: Polygon) -> Iterator[tuple[np.ndarray,
     depths[wrapped(leaving - arriving) > -_LEAST_BEND] = 0
     for k in np.argsort(-depths, kind="stable")[:_MOST_BENDS]:
         if depths[k] > _LEAST_BAY_WIDTHS * ground.width:
-            yield corners[k], float(arriving[k]), 1
-            yield corners[k], float(leaving[k]), -1
+            yield *_on_straight_edge(ground, area, corners[k], arriving[k]), 1
+            yield *_on_straight_edge(ground, area, corners[k], leaving[k]), -1
+
+
+def _on_straight_edge(ground: Ground, area: Polygon, corner: np.ndarray, angle: float) -> tuple[np.ndarray, float]:
+    """Rounded corners skew a simplified edge, so corner and angle come from the true edge if it is straight."""
+    edges = edges_of(area.simplify(ground.width / 200))
+    steps = edges[:, 2:] - edges[:, :2]
+    lengths, angles = np.hypot(*steps.T), np.arctan2(steps[:, 1], steps[:, 0])
+    lefts = np.column_stack([-np.sin(angles), np.cos(angles)])
+    aside = ((corner - edges[:, :2]) * lefts).sum(axis=1)
+    lengths[(np.abs(aside) > ground.width) | (np.abs(wrapped(angles - angle)) > _SAME_DIRECTION)] = 0
+    k = lengths.argmax()
+    if lengths[k] < _LEAST_BAY_WIDTHS * 2 * ground.width:
+        return corner, float(angle)
+    return corner - aside[k] * lefts[k], float(angles[k])

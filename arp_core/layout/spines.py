@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 from shapely import LineString, Polygon
 
-from ..geometry.poses import along, thinned
+from ..geometry.poses import along
 from ..geometry.shapes import polygons_of, swath
 from .directions import best_blocks
 from .follow import follow
 from .parts import LOST_GROUND_PRICE, Ground, Headland, Line
+from .passes import run_on
 from .stations import stations_along
 
 _THICKEST_WIDTHS = 1.2
@@ -48,7 +49,7 @@ def _spine_that_pays(ground: Ground, area: Polygon) -> tuple[Line, list[Polygon]
     poses = max(follow(stations, breaks, ground.fence, ground.radius, ground.width), key=lambda piece: along(piece)[-1])
     if len(poses) < 2 or not shapely.contains_xy(ground.drivable, *poses[0, :2]):
         return None
-    line = Line("headland", thinned(poses))
+    line = run_on(ground, poses, ground.width)
     left = area - swath(line.shape, ground.width)
     price_m = line.length_m + 2 * math.pi * ground.radius + LOST_GROUND_PRICE * left.area / ground.width
     return (line, polygons_of(left)) if price_m < tracks.estimate_m else None

@@ -69,12 +69,13 @@ class Access:
         self, job: Job, networks: Sequence[Network], links: Sequence[np.ndarray], outside: Outside, depot: Place | None
     ) -> None:
         """`links` has, for each field, the idle drives of a round trip through its tracks: two exits, and metres."""
+        self._given = given_entrances(job)
+        networks = [own.with_guides() if k in self._given and own.ways else own for k, own in enumerate(networks)]
         possible = possible_gates(job, networks, links, outside, None if depot is None else shapely.Point(depot.point))
         by_field: list[list[Gate]] = [[] for _ in networks]
         for gate in possible:
             by_field[gate.field].append(gate)
         self._fields = [_Field(*parts) for parts in zip(networks, links, by_field, strict=True)]
-        self._given = given_entrances(job)
         self._spare_entrances = 2 * len(networks) + 2
         self._outer = [gate for gate in possible if gate.apron is not None]
         self._effort = dict.fromkeys(possible, math.inf)

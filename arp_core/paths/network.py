@@ -13,9 +13,10 @@ import shapely
 
 from ..geometry.fence import crosses
 from ..geometry.poses import along, densified, flipped, thinned
-from ..geometry.shapes import swath
+from ..geometry.shapes import rings_of, swath
 from ..geometry.steering import new_scratch
 from ..layout.parts import SLACK_M, Ground, Headland, Line
+from ..layout.stations import stations_along
 from .graph import Graph
 from .links import IN_CROP, ON_LANE, PORT, TURNING_PLACE, find_links, have_way_out, link_curve
 
@@ -73,6 +74,17 @@ class Network:
         ends = np.array([pose for line in tracks for pose in (flipped(line.poses)[-1], line.poses[-1])])
         reaches_ring = self._reaches_ring(ends).reshape(-1, 2)
         grown._add_ways([self._track(line, *sure) for line, sure in zip(tracks, reaches_ring, strict=True)])
+        return grown
+
+    def with_guides(self) -> Network:
+        """With poses along the edges that no pass goes near, such as a driveway's, for an entrance given there."""
+        grown = self._copy()
+        lanes = shapely.MultiLineString([way.line.shape for way in self.ways if way.line.kind == "headland"])
+        rings = rings_of(self.ground.drivable.buffer(-4 * SLACK_M).segmentize(self.reach / _STOPS_PER_REACH))
+        for ring in rings:
+            poses = stations_along(ring, self.reach / _STOPS_PER_REACH)
+            poses = poses[~shapely.dwithin(lanes, shapely.points(poses[:, :2]), self.ground.radius)]
+            grown._add_poses(poses, np.full(len(poses), TURNING_PLACE))
         return grown
 
     def with_ports(self, poses: np.ndarray) -> tuple[Network, np.ndarray]:

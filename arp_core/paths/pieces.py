@@ -62,6 +62,8 @@ def within_reach(way: Way, entered: np.ndarray, shortest_m: float) -> Piece | No
 
 def pieces_of(network: Network, ports: Sequence[int], longest_pass_m: float) -> list[Piece]:
     """In a driver's order, for a machine that enters the field at `ports`."""
+    if not ports:
+        return []
     entered = np.any([np.isfinite(network.graph.efforts_from(port)) for port in ports], axis=0)
     reached = [piece for way in network.work if (piece := within_reach(way, entered, network.ground.width))]
     tracks = [piece for piece in reached if piece.kind == "track"]

@@ -20,7 +20,8 @@ from ..solver.problem import Block, Costs, Problem
 
 _MOST_SEAMS = 3
 _NO_HOPE_DEEPER = 1.03
-_TRIAL_EFFORT = 0.1
+_NO_LOSS = 0.005
+_TRIAL_EFFORT = 0.05
 _CUT_OFF_SHARE = 0.6
 """The share of its swath that the cut-off end of a track would have newly worked."""
 _HOPE = 0.9
@@ -56,6 +57,11 @@ def choose_layout(ground: Ground) -> Trial:
         if best and layouts[0].work_m + layouts[0].turns_m > _NO_HOPE_DEEPER * best.price_m:
             break
         best = _best_routed(layouts, best)
+        if (
+            headland.depth_m - best.layout.headland.depth_m > 0.9 * ground.radius
+            and best.loss_m < _NO_LOSS * best.price_m
+        ):
+            break
     assert best is not None
     for _ in range(_MOST_SEAMS):
         seamed = with_seam(ground, best.layout.headland)

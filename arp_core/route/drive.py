@@ -11,7 +11,8 @@ import numpy as np
 from shapely import LineString
 
 from ..model import WORK_KINDS, Job, Segment, Track
-from ..paths.farm import End, Farm, Leg
+from ..paths.connections import Connections, End
+from ..paths.crossings import Leg
 from ..solver.problem import Problem, Solution
 from .problem import timing_of
 
@@ -28,7 +29,9 @@ class _Row(NamedTuple):
     line: LineString
 
 
-def drive(job: Job, tracks: Sequence[Track], farm: Farm, problem: Problem, solution: Solution) -> list[Segment]:
+def drive(
+    job: Job, tracks: Sequence[Track], connections: Connections, problem: Problem, solution: Solution
+) -> list[Segment]:
     """A machine that comes to a field's second stage waits until the first is finished."""
     timing = timing_of(job)
     speeds = dict.fromkeys(WORK_KINDS, timing.work_m_per_s) | {"road": timing.road_m_per_s}
@@ -38,7 +41,7 @@ def drive(job: Job, tracks: Sequence[Track], farm: Farm, problem: Problem, solut
     segments = []
     for tour, (order, machine) in enumerate(zip(solution.tours, solution.machines, strict=True), 1):
         clock = free_s[machine]
-        for seq, row in enumerate(_rows(job, tracks, first_ends, farm, order), 1):
+        for seq, row in enumerate(_rows(job, tracks, first_ends, connections, order), 1):
             is_second_stage = row.track is not None and problem.stage[row.track - 1]
             start = max(clock, ready_s[row.field]) if is_second_stage else clock
             clock = start + row.line.length / speeds.get(row.kind, timing.turn_m_per_s)
@@ -55,14 +58,16 @@ def _first_ends(job: Job, tracks: Sequence[Track]) -> list[End]:
     return [End(index[track.field], 2 * (k - first.setdefault(track.field, k))) for k, track in enumerate(tracks)]
 
 
-def _rows(job: Job, tracks: Sequence[Track], first_ends: list[End], farm: Farm, order: Sequence[int]) -> Iterator[_Row]:
+def _rows(
+    job: Job, tracks: Sequence[Track], first_ends: list[End], connections: Connections, order: Sequence[int]
+) -> Iterator[_Row]:
     left: End | None = None
     for signed in order:
         track, (field, first) = tracks[abs(signed) - 1], first_ends[abs(signed) - 1]
-        yield from _idle_rows(job, farm.connect(left, End(field, first + (signed < 0))))
+        yield from _idle_rows(job, connections.legs(left, End(field, first + (signed < 0))))
         yield _Row(track.kind, track.field, track.number, False, track.line if signed > 0 else track.line.reverse())
         left = End(field, first + (signed > 0))
-    yield from _idle_rows(job, farm.connect(left, None))
+    yield from _idle_rows(job, connections.legs(left, None))
 
 
 def _idle_rows(job: Job, legs: list[Leg]) -> Iterator[_Row]:

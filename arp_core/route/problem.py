@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model import Job
-from ..paths.farm import Farm
+from ..paths.connections import Connections
 from ..paths.pieces import Piece
 from ..solver.problem import Block, Costs, Problem, Timing
 
@@ -32,16 +32,19 @@ def timing_of(job: Job) -> Timing:
     return Timing(work, turn, road, options.unload_time)
 
 
-def problem_of(job: Job, pieces: Sequence[Sequence[Piece]], farm: Farm | None) -> Problem:
+def problem_of(job: Job, pieces: Sequence[Sequence[Piece]], connections: Connections) -> Problem:
     """Its tracks are the pieces, field after field."""
-    blocks = tuple(Block(*farm.prices(index)) for index, own in enumerate(pieces) if own and farm)
+    crossings = connections.crossings
+    blocks = (
+        Block(connections.within[k], connections.to_gate[k], crossings.own[k]) for k, own in enumerate(pieces) if own
+    )
     work = [(field, piece) for field, own in zip(job.fields, pieces, strict=True) for piece in own]
     later = "headland" if job.options.headland_work == "last" else "track"
     is_staged = job.options.headland_work != "none"
     # A machine that never fills up has no reason to call at the depot, even where that would save a turn.
     never_full = all(math.isinf(machine.capacity_m) for machine in job.machines)
     return Problem(
-        costs=Costs(blocks, farm.between if farm else np.zeros((1, 1))),
+        costs=Costs(tuple(blocks), crossings.between),
         length=np.array([piece.length_m for _, piece in work], float),
         load=np.array([piece.length_m * field.load_factor for field, piece in work], float),
         field=np.array([field.number for field, _ in work], np.int64),

@@ -110,3 +110,16 @@ def test_a_depot_inside_a_field_moves_to_its_edge():
 def test_the_depot_is_the_most_central_entrance():
     plan = planned(*(box(x, 0, x + 80, 80) for x in (0, 150, 300)))
     assert [entrance.field for entrance in plan.entrances if entrance.point == plan.depot] == [2]
+
+
+@pytest.mark.parametrize("work", ["first", "none"])
+@pytest.mark.parametrize("bends", [[(-34, 40)], [(-120, 40)], [(-30, 40), (-50, 60), (-50, 110)]])
+def test_an_entrance_at_the_end_of_a_driveway_is_used(bends, work):
+    field = box(0, 0, 100, 80) | LineString([(1, 40), *bends]).buffer(4, cap_style="flat")
+    assert planned(field, entrances=bends[-1:], headland_work=work).totals.coverage > 0.93
+
+
+def test_a_dead_end_beyond_a_neighbour_is_no_way_in():
+    host = box(0, 0, 100, 80) | box(100, 34, 220, 46)
+    plan = planned(host, box(220, 34, 260, 46), entrances=[(0, 40), (220, 40)])
+    assert statuses(plan) == ["planned", "skipped"]

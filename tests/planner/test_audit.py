@@ -57,7 +57,7 @@ def test_a_spoilt_plan_is_caught(plan, fault):
 def test_a_field_that_fails_the_audit_is_skipped_and_the_rest_planned(monkeypatch):
     monkeypatch.setattr(stages, "faults_of", lambda plan: [Fault(2, "jumps") for row in plan.route if row.field == 2])
     plan = stages.plan_job(job_of(*FARM), Monitor())
-    assert [outcome.reason for outcome in plan.fields] == ["", "every route found for it jumps"]
+    assert [outcome.reason for outcome in plan.fields] == ["", "the route found for it jumps"]
     assert not faults_of(plan)
 
 

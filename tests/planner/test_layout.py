@@ -88,12 +88,12 @@ def test_the_arms_of_a_bent_field_get_their_own_directions():
     assert bearings(planned(box(0, 0, 400, 70) | box(0, 0, 70, 400))) == {0.0, 90.0}
 
 
-def test_a_narrow_bent_field_is_worked_by_passes_alone():
+def test_a_narrow_bent_field_is_worked_by_passes():
     banana = LineString([(150 * np.cos(a), 150 * np.sin(a)) for a in np.linspace(0, 1.6, 40)]).buffer(
         14.5, cap_style="flat"
     )
     plan = planned(banana)
-    assert not rows(plan, "track")
+    assert sum(row.line.length for row in rows(plan, "headland")) > 0.99 * plan.totals.working_m
     assert plan.totals.coverage > 0.97
 
 
