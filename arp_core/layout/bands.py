@@ -10,7 +10,9 @@ import math
 import numpy as np
 
 from ..compiled import kernel
-from .parts import LOST_GROUND_PRICE
+
+LOST_GROUND_PRICE = 10.0
+"""Leaving ground unworked counts as this many times the driving that would work it at full width."""
 
 
 @kernel

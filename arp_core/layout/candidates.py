@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..geometry.shapes import polygons_of
+from .bands import LOST_GROUND_PRICE
 from .directions import Block, best_blocks
 from .headland import without_small_obstacles
-from .parts import LOST_GROUND_PRICE, Ground, Headland, Line
+from .parts import Ground, Headland, Line
 from .tracks import tracks_of
 
 _DIRECTIONS = 3

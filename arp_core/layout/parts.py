@@ -19,9 +19,6 @@ SLACK_M = 0.04
 _HAIR_M = 1e-5
 """Swaths overlap by this much. GEOS can lose whole polygons from a union of swaths that abut exactly."""
 
-LOST_GROUND_PRICE = 10.0
-"""Leaving ground unworked counts as this many times the driving that would work it at full width."""
-
 
 @dataclass(frozen=True, eq=False)
 class Line:

@@ -15,9 +15,10 @@ from shapely import LineString, Point, Polygon
 
 from ..geometry.poses import wrapped
 from ..geometry.shapes import edges_of, polygons_of, rings_of
+from .bands import LOST_GROUND_PRICE
 from .directions import Block, best_blocks
 from .headland import without_small_obstacles
-from .parts import LOST_GROUND_PRICE, Ground, Headland
+from .parts import Ground, Headland
 from .tracks import tracks_of
 
 _MOST_BENDS = 3

@@ -11,9 +11,10 @@ from shapely import LineString, Polygon
 
 from ..geometry.poses import along
 from ..geometry.shapes import polygons_of, swath
+from .bands import LOST_GROUND_PRICE
 from .directions import best_blocks
 from .follow import follow
-from .parts import LOST_GROUND_PRICE, Ground, Headland, Line
+from .parts import Ground, Headland, Line
 from .passes import run_on
 from .stations import stations_along
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ..layout.parts import LOST_GROUND_PRICE
+from ..layout.bands import LOST_GROUND_PRICE
 from ..model import Job
 from .gates import Gate, given_entrances, possible_gates
 from .network import Network

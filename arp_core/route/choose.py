@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..layout.bands import LOST_GROUND_PRICE
 from ..layout.candidates import Layout, layouts_within
 from ..layout.headland import headlands
-from ..layout.parts import LOST_GROUND_PRICE, Ground
+from ..layout.parts import Ground
 from ..layout.seams import with_seam
 from ..layout.spines import with_spines
 from ..paths.graph import symmetric
