@@ -61,9 +61,9 @@ def _reading(path: Path, driver: str, file: str, **settings: str) -> Iterator[No
     finally:
         logging.getLogger("fiona").removeHandler(complaints)
     if complaints.messages:
-        cause = complaints.messages[0].replace(str(path), file).splitlines()[0][:200].rstrip(". ")
+        cause = complaints.messages[0].replace(str(path), file).partition("\n")[0][:200].rstrip(". ")
         raise FieldrouteError(
-            f"{file} cannot be read as {_NAMES.get(driver, driver)}: {cause}. "
+            f"{file} cannot be read as {_NAMES.get(driver, driver)}: {cause or 'it is not one'}. "
             "It may be damaged or incomplete: save or download it again."
         )
 

@@ -57,8 +57,14 @@ def _to_wgs84(text: str) -> Transformer:
         ) from None
 
 
+def _moved(points: np.ndarray, transformer: Transformer, direction: str = "FORWARD") -> np.ndarray:
+    """A lone point goes as two numbers: pyproj converts an array of one in a way that NumPy deprecates."""
+    x, y = points[0] if len(points) == 1 else points.T
+    return np.column_stack(transformer.transform(x, y, direction=direction))
+
+
 def lonlat(points: np.ndarray, crs: CRS) -> np.ndarray:
-    return np.column_stack(_to_wgs84(crs.srs).transform(points[:, 0], points[:, 1]))
+    return _moved(points, _to_wgs84(crs.srs))
 
 
 def unwrapped(points: np.ndarray, near_lon: float) -> np.ndarray:
@@ -76,7 +82,7 @@ class Frame:
     def __init__(self, lon: float, lat: float) -> None:
         self.lon, self.lat = lon, lat
         self._definition = f"+proj=tmerc +lat_0={lat!r} +lon_0={lon!r} +k=1 +x_0=0 +y_0=0 +datum=WGS84 +units=m"
-        self._project = Transformer.from_pipeline(self._definition).transform
+        self._projection = Transformer.from_pipeline(self._definition)
 
     @classmethod
     def around(cls, places: np.ndarray) -> Frame:
@@ -96,11 +102,11 @@ class Frame:
         return CRS.from_proj4(self._definition)
 
     def local_points(self, places: np.ndarray) -> np.ndarray:
-        return np.column_stack(self._project(*unwrapped(places, self.lon).T))
+        return _moved(unwrapped(places, self.lon), self._projection)
 
     def lonlat_points(self, points: np.ndarray) -> np.ndarray:
         """Across the 180th meridian the longitudes run on past it."""
-        return unwrapped(np.column_stack(self._project(points[:, 0], points[:, 1], direction="INVERSE")), self.lon)
+        return unwrapped(_moved(points, self._projection, "INVERSE"), self.lon)
 
     def to_local(self, shapes: Any, crs: CRS) -> Any:
         return shapely.transform(shapes, lambda points: self.local_points(lonlat(points, crs)))
@@ -110,8 +116,7 @@ class Frame:
 
     def to_crs(self, shapes: Any, crs: CRS) -> Any:
         def move(points: np.ndarray) -> np.ndarray:
-            lon, lat = self.lonlat_points(points).T
-            moved = np.column_stack(_to_wgs84(crs.srs).transform(lon, lat, direction="INVERSE"))
+            moved = _moved(self.lonlat_points(points), _to_wgs84(crs.srs), "INVERSE")
             return unwrapped(moved, self.lon) if in_degrees(crs) else moved
 
         return shapely.transform(shapes, move)
