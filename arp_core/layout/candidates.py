@@ -17,7 +17,7 @@ from .tracks import tracks_of
 _DIRECTIONS = 3
 _DETOUR_RADII = 8
 """The idle driving that a patch of ground apart from the others takes."""
-_UNWORKED_HEADLAND_PRICE = 1.5
+_UNWORKED_HEADLAND_PRICE = 3.0
 """A headland that the plan does not work is not free: someone has to, so a shallow one is better."""
 
 

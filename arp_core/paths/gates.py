@@ -81,7 +81,7 @@ def possible_gates(
                 gates.append(gate)
     for a, b in tree.query(shapes, "dwithin", distance=LONGEST_DRIVEWAY_M).T:
         if a < b and len(networks[a].poses) and len(networks[b].poses):
-            gates += _gates_between(job, networks, given, *((b, a) if b in given else (a, b)))
+            gates += _gates_between(job, networks, outside, given, *((b, a) if b in given else (a, b)))
     return gates
 
 
@@ -97,10 +97,16 @@ def _poses_round(network: Network, links: np.ndarray, fields: shapely.STRtree, d
     if len(links):
         ends = network.poses[links[links[:, 2].argmax(), :2].astype(np.int64) >> 1]
         points += [nearest_on(field.shape.exterior, Point(ahead(end, network.reach / 2)[:2]))[None] for end in ends]
-    poses = [_facing_in(field, np.vstack(points), _SLANTS[:1])]
+    poses = [_facing_in(field, np.vstack(points), _SLANTS[-4:] if _is_shallow(network) else _SLANTS[:1])]
     if depot is not None:
         poses.append(_facing_in(field, nearest_on(field.shape.boundary, depot)[None], _SLANTS[:5]))
     return np.vstack([*poses, _mouths(network)])
+
+
+def _is_shallow(network: Network) -> bool:
+    """Whether the headland that was asked for leaves no room to drive straight in and turn along it."""
+    ground = network.ground
+    return (ground.options.headland_passes or math.inf) * ground.width < ground.clearance + ground.radius
 
 
 def _mouths(network: Network) -> np.ndarray:
@@ -160,7 +166,7 @@ def _gates_at(index: int, network: Network, poses: np.ndarray) -> list[Gate | No
 
 
 def _gates_between(
-    job: Job, networks: Sequence[Network], given: dict[int, list[np.ndarray]], a: int, b: int
+    job: Job, networks: Sequence[Network], outside: Outside, given: dict[int, list[np.ndarray]], a: int, b: int
 ) -> list[Gate]:
     """Pairs of gates on the edge between two fields. If only one of them has given entrances, it is `a`."""
     here, there = job.fields[a], job.fields[b]
@@ -173,11 +179,15 @@ def _gates_between(
         shares = (np.arange(_PLACES_ON_A_SHARED_EDGE) + 0.5) / _PLACES_ON_A_SHARED_EDGE
         points = shapely.get_coordinates(shapely.line_interpolate_point(shared, shares, normalized=True))
         is_narrow = any(not way.line.closed for k in (a, b) for way in networks[k].ways if way.line.kind == "headland")
-        poses = _facing_in(here, points, _SLANTS[[0, 5, 6]] if is_narrow else _SLANTS[:1])
+        poses = _facing_in(
+            here, points, _SLANTS[[0, 5, 6, 7, 8]] if is_narrow or _is_shallow(networks[a]) else _SLANTS[:1]
+        )
     gates = []
     for pose in poses:
         across = _across(pose, there)
         if across is None or (b in given and min(math.dist(across[:2], point) for point in given[b]) > 0.5):
+            continue
+        if math.dist(pose[:2], across[:2]) and not outside.is_driveway(pose[None, :2], across[None, :2])[0]:
             continue
         (near,), (far,) = _gates_at(a, networks[a], pose[None]), _gates_at(b, networks[b], across[None])
         if near and far:

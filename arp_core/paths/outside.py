@@ -32,7 +32,9 @@ class Outside:
         self.barrier = self.land.buffer(VERGE_M, quad_segs=2).simplify(_OUTLINE_TOLERANCE_M)
         self.outline = shapely.union_all([Polygon(part.exterior) for part in polygons_of(self.barrier)])
         """The barrier with the yards and ponds that it encloses."""
-        self._core = self.land.buffer(-0.1)
+        self._core = shapely.union_all(
+            [self.land.buffer(-0.1), *shapely.buffer(np.array(job.obstacles, object), -0.005)]
+        )
         self._walls = self.barrier.buffer(-0.02, join_style="mitre")
         shapely.prepare([self._walls, self.outline, self._core])
         self.fence = fence_of(self._walls, 10.0)
@@ -52,10 +54,10 @@ class Outside:
         """For each point on a boundary, where its driveway meets open ground or a road; NaN if it has none."""
         places = shapely.points(points)
         found = shapely.get_coordinates(shapely.shortest_line(places, self.barrier.boundary))[1::2]
-        found[~self._is_driveway(points, found)] = math.nan
+        found[~self.is_driveway(points, found)] = math.nan
         if self._road_tree is not None:
             on_road = self.points[self._road_tree.nearest(places) + self._first_road_point, :2]
-            usable = self._is_driveway(points, on_road)
+            usable = self.is_driveway(points, on_road)
             found[usable] = on_road[usable]
         return found
 
@@ -77,7 +79,8 @@ class Outside:
             edges.append(self._joins(points, first + k, np.append(corners, first + np.arange(min(k, mutual)))))
         return points[:, :2], np.vstack(edges)
 
-    def _is_driveway(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    def is_driveway(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Whether each line is short, and clear of fields and obstacles."""
         lines = shapely.linestrings(np.stack([starts, ends], axis=1))
         return (shapely.length(lines) <= LONGEST_DRIVEWAY_M) & ~shapely.intersects(self._core, lines)
 
@@ -108,7 +111,7 @@ class Outside:
         """Onto a road that it stops just short of, and on over open ground."""
         near = self._road_points_near(self.points[k], _ROAD_JOINS_TRIED)
         near = near[np.hypot(*(self.points[near, :2] - self.points[k, :2]).T) < _ROAD_STEP_M]
-        near = near[self._is_driveway(self.points[np.full(len(near), k), :2], self.points[near, :2])]
+        near = near[self.is_driveway(self.points[np.full(len(near), k), :2], self.points[near, :2])]
         gaps = np.column_stack([np.full(len(near), k), near, np.full(len(near), 1.5)])
         return np.vstack([gaps, self._joins(self.points, k, np.arange(self._first_road_point))])
 

@@ -54,8 +54,9 @@ def choose_layout(ground: Ground) -> Trial:
     angles: list[float] = []
     for headland in headlands(ground):
         layouts = layouts_within(ground, with_spines(ground, headland), angles)
-        angles = [layout.blocks[0].angle for layout in layouts if layout.blocks]
-        if best and layouts[0].work_m + layouts[0].turns_m > _NO_HOPE_DEEPER * best.price_m:
+        angles = [layout.blocks[0].angle for layout in layouts if layout.blocks and layout.blocks[0].turns_m]
+        leaves_no_work = not (angles or ground.works_headland)
+        if best and (leaves_no_work or layouts[0].work_m + layouts[0].turns_m > _NO_HOPE_DEEPER * best.price_m):
             break
         best = _best_routed(layouts, best)
         if (

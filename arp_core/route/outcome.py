@@ -15,6 +15,7 @@ from ..model import WORK_KINDS, FieldOutcome, Segment, Totals, Tour, Track, Unwo
 
 _SMALLEST_PATCH_M2 = 1.0
 _SLIVER_M = 0.05
+_WORTH_A_WARNING = 0.15
 
 
 def why_no_work(ground: Ground, has_layout: bool, has_gate: bool, has_given_entrance: bool) -> str:
@@ -48,15 +49,26 @@ def outcome_of(
     return FieldOutcome(field, "", depth_m, headland, unworked), target.area, left.area
 
 
+def shortfall_of(outcome: FieldOutcome, target_m2: float, left_m2: float) -> str:
+    """What to tell the user about a planned field of which much is left; or nothing."""
+    if not outcome.unworked or left_m2 < _WORTH_A_WARNING * target_m2:
+        return ""
+    largest = max(outcome.unworked, key=lambda patch: patch.shape.area)
+    return f"{left_m2 / target_m2:.0%} is left unworked, and the largest patch is {largest.reason}"
+
+
 def _why_unworked(ground: Ground, patch: Polygon) -> str:
     shape = ground.field.shape
-    if any(ring.dwithin(patch, ground.width / 2) for ring in shape.interiors):
-        return "the machine cannot steer closer to the obstacle"
+    is_wide = not patch.buffer(-ground.width).is_empty
+    if is_wide and ground.options.headland_passes and patch.intersects(shape.buffer(-2 * ground.width)):
+        return "ground whose tracks have no room to turn; ask for more headland passes"
+    if not is_wide and any(ring.dwithin(patch, ground.width / 2) for ring in shape.interiors):
+        return "ground too near an obstacle to steer to"
     if shape.exterior.dwithin(patch, _SLIVER_M):
         return "a corner or edge that the machine cannot steer into"
     if patch.buffer(-ground.width / 2).is_empty:
         return "a gap between passes, too small for one of its own"
-    return "no room to turn there, or no way to get there"
+    return "ground with no room to turn, or no way to it"
 
 
 def tours_of(route: Sequence[Segment]) -> tuple[Tour, ...]:

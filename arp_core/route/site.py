@@ -15,7 +15,7 @@ from ..paths.outside import Outside
 from ..paths.pieces import pieces_of
 from .choose import Trial
 from .entrances import entrances_used
-from .outcome import outcome_of, totals_of, tours_of, why_no_work
+from .outcome import outcome_of, shortfall_of, totals_of, tours_of, why_no_work
 from .problem import longest_pass_m
 
 _ESTIMATED_ROADS = "Road distances are estimates: the shortest way around the fields. Pass --roads for real ones."
@@ -53,6 +53,8 @@ class Site:
                 reason = reason or why_no_work(ground, bool(trial.network.work), has_way_in, index in given)
                 warnings.append(f"Field {field.number} ({field.name}) is skipped: {reason}.")
             outcomes.append(outcome_of(ground, trial.layout.headland.depth_m, own, reason))
+            if own and (shortfall := shortfall_of(*outcomes[-1])):
+                warnings.append(f"Field {field.number} ({field.name}): {shortfall}.")
         if not job.roads and any(segment.kind == "road" for segment in route):
             warnings.append(_ESTIMATED_ROADS)
         return Plan(

@@ -123,3 +123,16 @@ def test_a_layout_alone_has_the_tracks_of_the_plan_and_no_route():
     layout = lay_out_job(job_of(SLANTED), Monitor())
     assert not layout.route
     assert [track.line for track in layout.tracks] == [track.line for track in planned(SLANTED).tracks]
+
+
+def test_a_headland_too_shallow_to_turn_in_gets_a_warning_with_the_way_out():
+    plan = planned(box(0, 0, 200, 120), width=3, radius=8, headland_passes=1)
+    assert plan.totals.coverage < 0.85
+    assert "more headland passes" in plan.warnings[0]
+
+
+def test_an_unworked_headland_does_not_swallow_a_small_field():
+    field = Polygon([(0, 90), (150, 85), (153, 0), (18, 45)])
+    plan = planned(field, width=12, radius=10, headland_work="none")
+    assert plan.fields[0].headland_m == 24
+    assert rows(plan, "track")
