@@ -10,12 +10,14 @@ from ..compiled import kernel
 from .graph import FORBIDDEN, Graph, Tours, costs
 
 _MOST_STEPS = 3e7
+_AMPLE_TOURS = 64
+"""Tours beyond this many, and beyond those that hold the work twice over, are left unused."""
 _TOUR_FEE = 1e-6
 """Settles a tie in favour of fewer tours."""
 
 
 def _prices(graph: Graph, tracks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """`home[i, side]` from an end to the depot, and `step[i, side, side]` between the ways of entering `i` and `i+1`."""
+    """`home[i, side]` from an end to the depot, and `step[i, side, side]` by where `i` and `i+1` are entered."""
     ends = 2 * tracks[:, None] + np.arange(2)
     home = costs(graph, ends, graph.depot)
     step = costs(graph, ends[:-1, :, None] ^ 1, ends[1:, None, :])
@@ -85,6 +87,9 @@ def _fleet_states(capacities: np.ndarray, load: np.ndarray) -> tuple[np.ndarray,
     sizes, counts = np.unique(capacities, return_counts=True)
     if counts[-1] >= len(load):
         return sizes[-1:].copy(), np.zeros((1, 1), np.int64)
+    ample = max(_AMPLE_TOURS, int(np.searchsorted(np.cumsum(capacities), 2 * load.sum())) + 1)
+    if len(capacities) > ample:
+        return _fleet_states(capacities[:ample], load)
     tracks_a_tour = len(load) * min(1.0, sizes[-1] / max(load.sum(), 1e-9))
     states = math.prod((counts + 1).tolist())
     if states > _MOST_STEPS / (len(load) * (tracks_a_tour + 10)):

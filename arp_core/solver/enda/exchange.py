@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import inlined, kernel_part
+from ..jit import inlined
 from .board import Board, relink
 
 MOST_CUTS = 6

@@ -5,7 +5,7 @@ A board's tours have no order of their own. It is enough that one exists: that n
 
 from __future__ import annotations
 
-from ..jit import inlined, kernel_part
+from ..jit import inlined
 from .board import Board, bit_of
 from .exchange import Move
 

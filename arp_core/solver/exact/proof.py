@@ -17,7 +17,7 @@ from .program import Program
 
 TOLERANCE_M = 1e-4
 _MOST_COLUMNS = 250_000
-_MOST_STAGED_TRACKS = 80
+_MOST_STAGED_TRACKS = 60
 _QUICK_TRACKS = 30
 _MOST_COLUMNS_TO_PRESOLVE = 20_000
 """Presolving cannot be interrupted."""

@@ -21,7 +21,15 @@ from .balance import balance
 from .day import day_on, drive_s
 from .shares import fair_tours, in_time
 
-F = dict(first=0.45, rounds=4, runs=2, pieces=120, visits=2e6, hot=(8.0, 3.0, 1.0, 0.3), cold=0.02, polish=0.2)
+_FIRST_SHARE = 0.45
+_POLISH_SHARE = 0.2
+"""Of each round."""
+_ROUNDS = ((8.0, 32.0), (3.0, 12.0), (1.0, 4.0), (0.3, 1.2))
+"""The heat that each run of each round starts at, in the time of a typical turn shared among the machines."""
+_COLD = 0.02
+_PIECES = 120
+_SPARE_TOURS = 8
+_VISITS_PER_TRACK = 2e6
 
 
 @dataclass(frozen=True, order=True)
@@ -57,8 +65,8 @@ class _Fleet:
     def first_schedule(self, algorithm: Algorithm, budget: Budget, seed: int) -> Schedule:
         owners, held = fair_tours(self.problem, self.graph, self.timing)
         in_shares = replace(self.timed, capacity=held, trips=1)
-        for problem, share in ((in_shares, 1.0), (self.timed, 1.0)):
-            tours = in_stage_order(problem, algorithm(problem, self.timed_graph, budget.part(share), seed))
+        for problem in (in_shares, self.timed):  # A fleet with little to spare may not fit the work in fair shares.
+            tours = in_stage_order(problem, algorithm(problem, self.timed_graph, budget.part(1.0), seed))
             loads = tour_loads(problem, tours)
             if overload(loads, tour_capacities(self.problem)) == 0:
                 plans = [self.schedule(tours, spread(self.problem, tours))]
@@ -73,15 +81,15 @@ class _Fleet:
         if allowance.budget.is_over():
             return start
         tracks = np.concatenate(start.tours) >> 1
-        glued = (rng.random(len(tracks)) * len(tracks) > F["pieces"]) & (np.diff(problem.stage[tracks], prepend=0) == 0)
-        spare = rng.permutation(len(problem.capacity))[:8]
+        glued = (rng.random(len(tracks)) * len(tracks) > _PIECES) & (np.diff(problem.stage[tracks], prepend=0) == 0)
+        spare = rng.permutation(len(problem.capacity))[:_SPARE_TOURS]
         machines = np.append(start.machines, spare)
         part = Part(start.tours, np.full(len(machines), np.inf), glued=glued)
         pieces = Pieces(self.timed, self.timed_graph, part)
         day = day_on(pieces, problem, self.graph, self.timing, machines)
         turn_m = typical_turn_m(self.graph, start.tours)
         turn_s = turn_m / self.timing.turn_m_per_s / len(set(start.machines))
-        heats = (hot * turn_s, F["cold"] * turn_s)
+        heats = (hot * turn_s, _COLD * turn_s)
         best = balance(
             pieces.board,
             proposer_for(pieces.board, Recipe(), turn_m, rng),
@@ -101,13 +109,13 @@ def earliest_finish(
     problem: Problem, graph: Graph, timing: Timing, algorithm: Algorithm, budget: Budget, seed: int
 ) -> Schedule:
     fleet, rng = _Fleet(problem, graph, timing), np.random.default_rng(seed)
-    best = fleet.first_schedule(algorithm, budget.part(F["first"]), seed)
-    share = (1 - F["first"]) / F["rounds"]
-    visits = F["visits"] * len(problem.load)
-    for hot in F["hot"]:
-        runs = [(1.0, partial(fleet.balanced, best, hot * 4**k, int(rng.integers(1 << 62)))) for k in range(F["runs"])]
-        children = budget.spend(share * (1 - F["polish"]), visits, runs)
+    best = fleet.first_schedule(algorithm, budget.part(_FIRST_SHARE), seed)
+    share = (1 - _FIRST_SHARE) / len(_ROUNDS)
+    visits = _VISITS_PER_TRACK * len(problem.load)
+    for heats in _ROUNDS:
+        runs = [(1.0, partial(fleet.balanced, best, hot, int(rng.integers(1 << 62)))) for hot in heats]
+        children = budget.spend(share * (1 - _POLISH_SHARE), visits, runs)
         best = min(best, *children)
-        polished = polish(fleet.timed, fleet.timed_graph, best.tours, budget.part(share * F["polish"]), rng)
+        polished = polish(fleet.timed, fleet.timed_graph, best.tours, budget.part(share * _POLISH_SHARE), rng)
         best = min(best, fleet.schedule(polished, best.machines))
     return best

@@ -12,10 +12,8 @@ from ..chance import pick, uniform
 from ..graph import Graph, Tours
 from ..jit import inlined, kernel_part
 from ..problem import Problem
-from .orders import ELITE_SHARE, Herd, Pricer, copy, flip, note_best, price, search_orders, swap
+from .orders import ELITE_SHARE, LEVELS, Herd, Levels, Pricer, copy, flip, note_best, price, rank, search_orders, swap
 
-DISCOVERIES_PER_TRACK = 2.5
-DISTRIBUTION_SEARCH_RATE = 0.05
 _DRAWS_BEFORE_COUNTING = 8
 
 
@@ -64,11 +62,19 @@ def _distribution_search(pricer: Pricer, herd: Herd, selected: np.ndarray, taken
         herd.prices[one] = price(pricer, herd.orders[one])
 
 
-@kernel
+@inlined
+def _roulette_wheel(herd: Herd) -> int:
+    """An individual, with a chance in proportion to the inverse of its price (Equation 18), by rejection."""
+    while True:
+        one = pick(herd.random, len(herd.prices))
+        if uniform(herd.random) * herd.prices[one] <= herd.best_price[0]:
+            return one
+
+
+@kernel_part
 def _inter_neighbourhood_discovery(pricer: Pricer, herd: Herd, discoveries: int, trial: np.ndarray) -> None:
-    wheel = np.cumsum(1 / np.maximum(herd.prices, 1e-9))
     for _ in range(discoveries):
-        one = min(np.searchsorted(wheel, uniform(herd.random) * wheel[-1]), len(wheel) - 1)
+        one = _roulette_wheel(herd)
         copy(herd.orders[one], trial)
         i, j, operator = pick(herd.random, len(trial)), pick(herd.random, len(trial)), pick(herd.random, 3)
         if operator == 0:
@@ -102,25 +108,29 @@ def _intra_neighbourhood_discovery(pricer: Pricer, herd: Herd, trial: np.ndarray
 @kernel
 def _breed(discoveries: int, distribution_rate: float, pricer: Pricer, herd: Herd, generations: int) -> None:
     size, tracks = herd.orders.shape
-    trial, taken = herd.best.copy(), np.zeros(tracks, np.bool_)
+    trial, taken, ranked = herd.best.copy(), np.zeros(tracks, np.bool_), np.arange(size)
+    selected, selected_prices = herd.orders[: size // 2].copy(), herd.prices.copy()
+    elite = max(1, int(ELITE_SHARE * size))
     for _ in range(generations):
-        ranked = np.argsort(herd.prices)
-        elite = ranked[: max(1, int(ELITE_SHARE * size))]
-        elite_orders, elite_prices = herd.orders[elite], herd.prices[elite]
-        if uniform(herd.random) < distribution_rate:
-            _distribution_search(pricer, herd, herd.orders[ranked[: size // 2]], taken)
+        by_distribution = uniform(herd.random) < distribution_rate
+        rank(herd, ranked)
+        for place in range(len(selected) if by_distribution else elite):
+            copy(herd.orders[ranked[place]], selected[place])
+            selected_prices[place] = herd.prices[ranked[place]]
+        if by_distribution:
+            _distribution_search(pricer, herd, selected, taken)
         else:
             _inter_neighbourhood_discovery(pricer, herd, min(discoveries, size), trial)
-        ranked = np.argsort(herd.prices)
+        rank(herd, ranked)
         if not note_best(herd, herd.orders[ranked[0]], herd.prices[ranked[0]]):
             _intra_neighbourhood_discovery(pricer, herd, trial)
-        copy(herd.best, elite_orders[0])
-        elite_prices[0] = herd.best_price[0]
-        for rank in range(len(elite)):
-            copy(elite_orders[rank], herd.orders[ranked[-1 - rank]])
-            herd.prices[ranked[-1 - rank]] = elite_prices[rank]
+        copy(herd.best, selected[0])
+        selected_prices[0] = herd.best_price[0]
+        for place in range(elite):
+            copy(selected[place], herd.orders[ranked[-1 - place]])
+            herd.prices[ranked[-1 - place]] = selected_prices[place]
 
 
-def enda_as_printed(problem: Problem, graph: Graph, budget: Budget, seed: int) -> Tours:
-    discoveries = int(DISCOVERIES_PER_TRACK * len(problem.load))
-    return search_orders(problem, graph, budget, seed, partial(_breed, discoveries, DISTRIBUTION_SEARCH_RATE))
+def enda_as_printed(problem: Problem, graph: Graph, budget: Budget, seed: int, levels: Levels = LEVELS) -> Tours:
+    breed = partial(_breed, int(levels.discoveries * len(problem.load)), levels.distribution_rate)
+    return search_orders(problem, graph, budget, seed, breed, levels)

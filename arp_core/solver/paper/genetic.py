@@ -10,7 +10,7 @@ from ..chance import pick, uniform
 from ..graph import Graph, Tours
 from ..jit import inlined
 from ..problem import Problem
-from .orders import ELITE_SHARE, Herd, Pricer, copy, flip, note_best, price, search_orders, swap
+from .orders import ELITE_SHARE, Herd, Pricer, copy, flip, note_best, price, rank, search_orders, swap
 
 CROSSOVER_RATE = 0.8
 MUTATION_RATE = 0.5
@@ -37,8 +37,10 @@ def cross(mother: np.ndarray, father: np.ndarray, point: int, child: np.ndarray,
 def _breed(pricer: Pricer, herd: Herd, generations: int) -> None:
     size, tracks = herd.orders.shape
     children, prices, taken = herd.orders.copy(), herd.prices.copy(), np.zeros(tracks, np.bool_)
+    ranked = np.arange(size)
     for _ in range(generations):
-        others = np.argsort(herd.prices)[max(1, int(ELITE_SHARE * size)) :]
+        rank(herd, ranked)
+        others = ranked[max(1, int(ELITE_SHARE * size)) :]
         for one in others:
             point = pick(herd.random, tracks) if uniform(herd.random) < CROSSOVER_RATE else tracks
             cross(herd.orders[_fitter_of_two(herd)], herd.orders[_fitter_of_two(herd)], point, children[one], taken)

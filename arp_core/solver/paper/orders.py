@@ -12,20 +12,30 @@ from ..budget import Budget
 from ..chance import stream
 from ..conventional import conventional_order
 from ..fleet import tour_capacities
-from ..graph import FORBIDDEN, Graph, Tours, cost
+from ..graph import FORBIDDEN, Graph, Tours, gates_between
 from ..jit import inlined, kernel_part
 from ..problem import Problem
 from ..split import split
 from ..start import first_tours
 
-GENERATIONS_PER_TRACK = 50
-POPULATION_PER_TRACK = 5
 ELITE_SHARE = 0.1
 _LARGEST_POPULATION = 600
 _MOST_VISITS = 1.2e9
 """Tracks priced in one search. Table 8's effort grows with the cube of their number, and passes this at about 190."""
 _VISITS_A_SLICE = 2e6
 _OVERLOAD_FINE = 1e4
+
+
+class Levels(NamedTuple):
+    """The factors of the paper's Table 8. All but the last are for each track."""
+
+    generations: int = 50
+    population: int = 5
+    discoveries: float = 2.5
+    distribution_rate: float = 0.05
+
+
+LEVELS = Levels()
 
 
 class Pricer(NamedTuple):
@@ -84,9 +94,28 @@ def _keep_stages(pricer: Pricer, order: np.ndarray) -> None:
 
 
 @inlined
-def _reach(graph: Graph, last: int, so_far_0: float, so_far_1: float, end: int) -> float:
-    """The cheapest way to `end`, given the cost of entering the last track at `last` and at its other end."""
-    return min(so_far_0 + min(cost(graph, last + 1, end), FORBIDDEN), so_far_1 + min(cost(graph, last, end), FORBIDDEN))
+def _go_on(graph: Graph, last: int, so_far: tuple[float, float], following: int) -> tuple[float, float]:
+    """From the least costs of entering one track at `last` and at its other end, to the same for the following."""
+    if graph.ends[last].block == graph.ends[following].block:
+        from_0, from_1 = graph.ends[last + 1].row + following, graph.ends[last].row + following
+        ways = graph.within[from_0], graph.within[from_1], graph.within[from_0 + 1], graph.within[from_1 + 1]
+    else:
+        ways = _by_gates(graph, last, following)
+    forbidden = min(so_far[0], so_far[1]) + FORBIDDEN
+    return (
+        min(so_far[0] + ways[0], so_far[1] + ways[1], forbidden),
+        min(so_far[0] + ways[2], so_far[1] + ways[3], forbidden),
+    )
+
+
+@inlined
+def _by_gates(graph: Graph, last: int, following: int) -> tuple[float, float, float, float]:
+    return (
+        gates_between(graph, last + 1, following)[0],
+        gates_between(graph, last, following)[0],
+        gates_between(graph, last + 1, following + 1)[0],
+        gates_between(graph, last, following + 1)[0],
+    )
 
 
 @kernel_part
@@ -94,18 +123,17 @@ def price(pricer: Pricer, order: np.ndarray) -> float:
     """Machines fill up in turn, largest first, and every track is driven in the best direction."""
     _keep_stages(pricer, order)
     graph, capacities = pricer.graph, pricer.capacities
-    last, so_far_0, so_far_1, tour, carried = graph.depot, 0.0, 0.0, 0, 0.0
-    for track in pricer.staged:
-        while carried + pricer.load[track] > capacities[tour] and tour + 1 < len(capacities):
-            so_far_0 = so_far_1 = _reach(graph, last, so_far_0, so_far_1, graph.depot)
-            last, tour, carried = graph.depot, tour + 1, 0.0
-        so_far_0, so_far_1 = (
-            _reach(graph, last, so_far_0, so_far_1, 2 * track),
-            _reach(graph, last, so_far_0, so_far_1, 2 * track + 1),
-        )
-        last, carried = 2 * track, carried + pricer.load[track]
-    fine = _OVERLOAD_FINE * (1 + carried - capacities[tour]) if carried > capacities[tour] else 0.0
-    return _reach(graph, last, so_far_0, so_far_1, graph.depot) + fine
+    last, so_far, tour, carried, place = graph.depot, (0.0, 0.0), 0, 0.0, 0
+    while place < len(order) or last != graph.depot:
+        track = pricer.staged[min(place, len(order) - 1)]
+        if place == len(order):
+            following = graph.depot
+        elif carried + pricer.load[track] > capacities[tour] and tour + 1 < len(capacities):
+            following, tour, carried = graph.depot, tour + 1, 0.0
+        else:
+            following, place, carried = 2 * track, place + 1, carried + pricer.load[track]
+        last, so_far = following, _go_on(graph, last, so_far, following)
+    return so_far[0] + (_OVERLOAD_FINE * (1 + carried - capacities[tour]) if carried > capacities[tour] else 0.0)
 
 
 @inlined
@@ -115,6 +143,18 @@ def note_best(herd: Herd, order: np.ndarray, its_price: float) -> bool:
         copy(order, herd.best)
         herd.best_price[0] = its_price
     return is_best
+
+
+@kernel_part
+def rank(herd: Herd, ranked: np.ndarray) -> None:
+    """Sorts the individuals' numbers, cheapest first. A Shell sort compiles seconds sooner than numba's own."""
+    for stride in (132, 57, 23, 10, 4, 1):
+        for i in range(stride, len(ranked)):
+            one = ranked[i]
+            while i >= stride and herd.prices[ranked[i - stride]] > herd.prices[one]:
+                ranked[i] = ranked[i - stride]
+                i -= stride
+            ranked[i] = one
 
 
 @kernel
@@ -136,11 +176,16 @@ def _pricer(problem: Problem, graph: Graph) -> Pricer:
 
 
 def search_orders(
-    problem: Problem, graph: Graph, budget: Budget, seed: int, breed: Callable[[Pricer, Herd, int], None]
+    problem: Problem,
+    graph: Graph,
+    budget: Budget,
+    seed: int,
+    breed: Callable[[Pricer, Herd, int], None],
+    levels: Levels = LEVELS,
 ) -> Tours:
     """`breed` runs a number of generations. They start from random orders and the conventional one."""
     rng, tracks = np.random.default_rng(seed), len(problem.load)
-    size = min(POPULATION_PER_TRACK * tracks, _LARGEST_POPULATION)
+    size = min(levels.population * tracks, _LARGEST_POPULATION)
     orders = rng.permuted(np.tile(np.arange(tracks, dtype=np.int64), (size, 1)), axis=1)
     orders[0] = conventional_order(problem, graph)
     pricer, herd = (
@@ -148,7 +193,7 @@ def search_orders(
         Herd(orders, np.zeros(size), orders[0].copy(), np.full(1, np.inf), stream(rng)),
     )
     _price_all(pricer, herd)
-    generations = min(GENERATIONS_PER_TRACK * tracks, _MOST_VISITS / (size * tracks))
+    generations = min(levels.generations * tracks, _MOST_VISITS / (size * tracks))
     for count, _, done in budget.whole(generations).slices(_VISITS_A_SLICE / (size * tracks)):
         breed(pricer, herd, count)
         budget.report(done)
