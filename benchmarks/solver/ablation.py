@@ -14,23 +14,27 @@ from arp_core.monitor import Monitor
 from arp_core.solver import load_problem
 from arp_core.solver.budget import Budget
 from arp_core.solver.conventional import signed
-from arp_core.solver.enda.recipe import Recipe
 from arp_core.solver.enda.search import enda
 from arp_core.solver.graph import Tours, graph_of
 from arp_core.solver.paper.enda import enda_as_printed
 from arp_core.solver.paper.orders import Levels
 
-RECIPES = {
-    "nothing": Recipe(),
-    "the optimal split": Recipe(optimal_split=False),
-    "the population (one founder)": Recipe(heats=(1.0,), window_heats=(0.5,), generations=0),
-    "distribution search": Recipe(generations=0),
-    "guided swaps": Recipe(guided_swaps=False),
-    "chains of three and four cuts": Recipe(longest_chain=2),
-    "patches": Recipe(patches=False),
-    "favouring crossings": Recipe(crossings=False),
-    "pieces": Recipe(coarse_share=0, outline_share=0),
-    "windows": Recipe(most_whole_tracks=10_000),
+CHANGES = {
+    "nothing": {},
+    "the optimal split": {"optimal_split": False},
+    "the population (one founder)": {
+        "heats": (1.0,),
+        "founder_trials_per_pair": 10**9,
+        "window_heats": (0.5,),
+        "generations": 0,
+    },
+    "distribution search": {"generations": 0},
+    "guided swaps": {"guided_swaps": False},
+    "chains of three and four cuts": {"longest_chain": 2},
+    "patches": {"patches": False},
+    "favouring crossings": {"crossings": False},
+    "pieces": {"coarse_share": 0, "outline_share": 0},
+    "windows": {"most_whole_tracks": 10_000},
 }
 ABLATED = ("like-4B", "field-200", "farm-300", "farm-1000")
 TABLE_8 = {"generations": (40, 50), "population": (4, 5), "discoveries": (2.0, 2.5), "distribution_rate": (0.05, 0.1)}
@@ -45,8 +49,8 @@ def mean_length_m(path: Path, algorithm: Callable[..., Tours], seeds: int, effor
 
 def stages(files: dict[str, Path], best: dict[str, float], seeds: int, effort: float) -> None:
     print_row(["without", *ABLATED], is_header=True)
-    for label, recipe in RECIPES.items():
-        lengths = {name: mean_length_m(files[name], partial(enda, recipe=recipe), seeds, effort) for name in ABLATED}
+    for label, changes in CHANGES.items():
+        lengths = {name: mean_length_m(files[name], partial(enda, **changes), seeds, effort) for name in ABLATED}
         print_row([label, *(percent_over(length_m, best[name]) for name, length_m in lengths.items())])
 
 

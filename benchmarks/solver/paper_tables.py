@@ -26,7 +26,6 @@ class Mean(NamedTuple):
 
 def measure(path: Path, algorithm: str, seeds: int, effort: float = 1.0) -> Mean:
     problem = load_problem(path)
-    solve(problem, algorithm=algorithm, effort=1e-6)
     started = time.process_time()
     runs = [solve(problem, algorithm=algorithm, seed=seed, threads=1, effort=effort) for seed in range(seeds)]
     cpu_s = (time.process_time() - started) / seeds
@@ -86,6 +85,8 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, default=Path("solver-quality.png"))
     given = parser.parse_args()
     with problem_files(given.shared) as files:
+        for algorithm in ALGORITHMS:
+            solve(load_problem(files["8rt"]), algorithm=algorithm)  # Loads the kernels.
         table_9(files, given.seeds)
         at_default = tables_10_and_11(files, given.seeds)
         curves = {

@@ -25,6 +25,8 @@ class Recipe:
 
     heats: tuple[float, ...] = (0.5, 2.0, 1.0, 1.5)
     """Where each founder of a small job's population starts to cool, in typical turns."""
+    founder_trials_per_pair: int = 50
+    """Where there is time for more than this, there are more founders instead."""
     cold: float = 0.03
     generations: int = 2
     """Of distribution search, after the founders."""
@@ -46,3 +48,12 @@ class Recipe:
     window_heats: tuple[float, ...] = (0.3, 0.8)
     epochs: int = 10
     """How often the windows are drawn anew, at the default effort."""
+
+
+_MOST_SMALL_TRACKS = 150
+_FOR_SMALL_FLEET_JOBS = Recipe(heats=(2.0, 3.0, 1.5, 1.0), coarse_share=0.08, generations=3, polish_heat=0.4)
+"""These can afford to melt every turn, which finds better ways to share their fields than pieces do."""
+
+
+def recipe_for(tracks: int, tours: int) -> Recipe:
+    return _FOR_SMALL_FLEET_JOBS if tours > 1 and tracks <= _MOST_SMALL_TRACKS else Recipe()

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ..problem import Problem
 from ..start import first_tours
 from .board import Part
 from .population import Individual, Population, Setting, typical_turn_m
-from .recipe import Recipe
+from .recipe import Recipe, recipe_for
 from .windows import rejoin, visits, windows
 
 Breeding = Callable[..., Individual]
@@ -23,6 +25,8 @@ Breeding = Callable[..., Individual]
 
 _OUTLINE_PIECES = 400
 _OUTLINES = 2
+_MOST_FOUNDERS = 32
+_MOST_CHILDREN = 8
 _TRIALS_PER_S = 4e6
 """Roughly, on one core. It only shapes a search that has a time limit."""
 _TRIALS_FOR_ONE_RUN = 200_000
@@ -56,7 +60,8 @@ class _Search:
         first = self.setting.recipe.founders_share if generations else 1.0
         self._generation(populations, share * first, founders)
         for _ in range(generations):
-            self._generation(populations, share * (1 - first) / generations, [Population.child] * len(founders))
+            children = [Population.child] * min(len(founders), _MOST_CHILDREN)
+            self._generation(populations, share * (1 - first) / generations, children)
         return rejoin(self.setting.graph, parts, [population.members[0].tours for population in populations])
 
     def in_windows(self, tours: Tours, capacities: np.ndarray) -> Tours:
@@ -78,9 +83,11 @@ def _founders(heats: Sequence[float]) -> list[Breeding]:
     return [partial(Population.founder, heat=heat) for heat in heats]
 
 
-def enda(problem: Problem, graph: Graph, budget: Budget, seed: int, recipe: Recipe | None = None) -> Tours:
-    recipe, tracks, capacities = recipe or Recipe(), len(problem.load), tour_capacities(problem)
-    tours = first_tours(problem, graph, capacities, recipe.optimal_split)
+def enda(problem: Problem, graph: Graph, budget: Budget, seed: int, **changes: Any) -> Tours:
+    """`changes` are to the `Recipe`."""
+    tracks, capacities = len(problem.load), tour_capacities(problem)
+    tours = first_tours(problem, graph, capacities, changes.get("optimal_split", True))
+    recipe = replace(recipe_for(tracks, len(tours)), **changes)
     trials = tracks * min(recipe.trials_per_track, recipe.trials_per_pair * tracks)
     setting = Setting(problem, graph, recipe, typical_turn_m(graph, tours))
     search = _Search(setting, budget, trials, np.random.default_rng(seed))
@@ -88,10 +95,12 @@ def enda(problem: Problem, graph: Graph, budget: Budget, seed: int, recipe: Reci
         return search.in_windows(tours, capacities)
     if trials * budget.effort <= _TRIALS_FOR_ONE_RUN and len(tours) == 1 and not problem.stage.any():
         return search.breed([Part(tours, capacities)], 1.0, _founders(recipe.heats[:1]))
-    heats = recipe.heats
+    for_founders = trials * budget.in_defaults(trials / _TRIALS_PER_S) * recipe.founders_share
+    founders = min(for_founders / (recipe.founder_trials_per_pair * tracks**2), _MOST_FOUNDERS)
+    repeats = max(1, int(founders / len(recipe.heats)))
     if budget.time_limit is not None:  # Only then may the plan depend on the number of threads.
-        heats *= math.ceil(budget.threads / len(heats))
-    return search.breed([Part(tours, capacities)], 1.0, _founders(heats), recipe.generations)
+        repeats = max(repeats, math.ceil(budget.threads / len(recipe.heats)))
+    return search.breed([Part(tours, capacities)], 1.0, _founders(recipe.heats * repeats), recipe.generations)
 
 
 def polish(problem: Problem, graph: Graph, tours: Tours, budget: Budget, rng: np.random.Generator) -> Tours:
