@@ -29,6 +29,9 @@ _HOPE = 0.9
 """Another layout's turns may beat their estimate by this much more than the best one's did."""
 _MANY_TRACKS = 80
 """With more, chance evens out and the estimate ranks the directions well enough."""
+_TOO_MANY_TO_ROUTE = 400
+"""The time grows with their square, so beyond this only a sample of the turns is priced."""
+_SAMPLED_TRACKS = 60
 
 
 class Trial(NamedTuple):
@@ -103,6 +106,8 @@ def _routed(layout: Layout, network: Network) -> Trial:
     if not pieces:
         return Trial(layout, network, loss_m=loss_m)
     exits = np.array([node for piece in pieces for node in piece.exits])
+    if len(pieces) > _TOO_MANY_TO_ROUTE:
+        return Trial(layout, network, _sampled_idle_m(network, exits), loss_m)
     within = symmetric(network.graph.metres(exits, exits ^ 1))
     block = Block(within, from_entrance[exits ^ 1, None] + math.pi * network.ground.radius / 2, np.array([1]))
     nothing = np.zeros(len(pieces), np.int64)
@@ -124,3 +129,10 @@ def _from_stand_ins(network: Network, passes: list[Way], near: np.ndarray) -> np
             node = lane.nodes[away.argmin() if lane.line.closed else len(away) // 2]
             efforts = np.min([efforts, *(network.graph.efforts_from(way) for way in (node, node ^ 1))], axis=0)
     return efforts
+
+
+def _sampled_idle_m(network: Network, exits: np.ndarray) -> float:
+    """As if each end turned into one of its two nearest."""
+    sample = exits.reshape(-1, 2)[:: len(exits) // 2 // _SAMPLED_TRACKS].ravel()
+    nearest = np.sort(network.graph.metres(sample, exits ^ 1), axis=1)[:, :2]
+    return float(nearest.clip(max=network.ground.field.shape.length).mean()) * len(exits) / 2

@@ -136,3 +136,10 @@ def test_an_unworked_headland_does_not_swallow_a_small_field():
     plan = planned(field, width=12, radius=10, headland_work="none")
     assert plan.fields[0].headland_m == 24
     assert rows(plan, "track")
+
+
+def test_a_field_of_very_many_tracks_gets_a_headland_that_it_can_turn_in():
+    field = Field(1, "", Polygon([(0, 0), (1300, 0), (1300, 500), (0, 100)]), bearing_deg=0)
+    totals = planned(field, width=3, time_limit=0.5).totals
+    assert totals.tracks > 400
+    assert totals.non_working_m < 35 * totals.tracks
