@@ -5,6 +5,8 @@ from __future__ import annotations
 import time
 from pathlib import Path
 from statistics import mean
+from types import SimpleNamespace
+from unittest.mock import patch
 
 from common import (
     PAPER_SIZED,
@@ -30,7 +32,9 @@ PEER_FACTOR = 10
 def compare(path: Path, best_m: float | None, seeds: int, peer_seeds: int) -> None:
     problem, seconds = load_problem(path), SECONDS.get(path.stem, SAVED_SECONDS)
     started = time.process_time()
-    runs = [solve(problem, seed=seed, time_limit=seconds, threads=1) for seed in range(seeds)]
+    # Like the peers, enda is held to processor time, so that a busy computer does not count against it.
+    with patch("arp_core.solver.budget.time", SimpleNamespace(perf_counter=time.process_time)):
+        runs = [solve(problem, seed=seed, time_limit=seconds, threads=1) for seed in range(seeds)]
     used_s = (time.process_time() - started) / seeds
     ours = [checked_length_m(path, run.tours) for run in runs]
     row = [path.stem, len(problem.length), seconds, f"{used_s:.2f}", f"{mean(ours):,.3f}", f"{min(ours):,.3f}"]

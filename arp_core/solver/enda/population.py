@@ -63,8 +63,9 @@ class Population:
     def founder(self, heat: float, rng: np.random.Generator, allowance: Allowance) -> Individual:
         """Settle which tour works what on whole pieces, whose turns survive the heat that this takes. Then refine."""
         recipe, tours = self.setting.recipe, self.members[0].tours
-        fields = self.setting.problem.field[tours[0] >> 1]
-        if recipe.coarse_share and (len(self.part.capacities) > 1 or fields.min() < fields.max()):
+        problem, tracks = self.setting.problem, np.concatenate(tours) >> 1
+        fills_up = problem.load[tracks].sum() > self.part.capacities[0]
+        if recipe.coarse_share and (fills_up or np.ptp(problem.field[tracks]) > 0):
             glued = rng.random(self.tracks) > max(1 / recipe.tracks_per_piece, _FEWEST_PIECES / self.tracks)
             tours = self._anneal(tours, recipe.coarse, rng, allowance.share(recipe.coarse_share), glued)
             allowance = allowance.share(1 - recipe.coarse_share)

@@ -55,5 +55,5 @@ _FOR_SMALL_FLEET_JOBS = Recipe(heats=(2.0, 3.0, 1.5, 1.0), coarse_share=0.08, ge
 """These can afford to melt every turn, which finds better ways to share their fields than pieces do."""
 
 
-def recipe_for(tracks: int, tours: int) -> Recipe:
-    return _FOR_SMALL_FLEET_JOBS if tours > 1 and tracks <= _MOST_SMALL_TRACKS else Recipe()
+def recipe_for(tracks: int, fills_up: bool) -> Recipe:
+    return _FOR_SMALL_FLEET_JOBS if fills_up and tracks <= _MOST_SMALL_TRACKS else Recipe()

@@ -87,13 +87,14 @@ def enda(problem: Problem, graph: Graph, budget: Budget, seed: int, **changes: A
     """`changes` are to the `Recipe`."""
     tracks, capacities = len(problem.load), tour_capacities(problem)
     tours = first_tours(problem, graph, capacities, changes.get("optimal_split", True))
-    recipe = replace(recipe_for(tracks, len(tours)), **changes)
+    fills_up = bool(problem.load.sum() > capacities[0])
+    recipe = replace(recipe_for(tracks, fills_up), **changes)
     trials = tracks * min(recipe.trials_per_track, recipe.trials_per_pair * tracks)
     setting = Setting(problem, graph, recipe, typical_turn_m(graph, tours))
     search = _Search(setting, budget, trials, np.random.default_rng(seed))
     if tracks > recipe.most_whole_tracks:
         return search.in_windows(tours, capacities)
-    if trials * budget.effort <= _TRIALS_FOR_ONE_RUN and len(tours) == 1 and not problem.stage.any():
+    if trials * budget.effort <= _TRIALS_FOR_ONE_RUN and not fills_up and not problem.stage.any():
         return search.breed([Part(tours, capacities)], 1.0, _founders(recipe.heats[:1]))
     for_founders = trials * budget.in_defaults(trials / _TRIALS_PER_S) * recipe.founders_share
     founders = min(for_founders / (recipe.founder_trials_per_pair * tracks**2), _MOST_FOUNDERS)

@@ -29,8 +29,10 @@ class Program:
         self._integers = [self.drives.ravel(), self.works.ravel()]
         for track in range(len(problem.load)):
             self._row(1, 1, (self.works[:, track], 1))
-        for tour in range(tours):
-            self._add_tour(tour, capacities[tour], 1 if tour < tours - 1 else len(capacities) - tour)
+        repeats = [*[1] * (tours - 1), len(capacities) - tours + 1]
+        outings = [self._add_tour(tour, capacities[tour], repeats[tour]) for tour in range(tours)]
+        for tour in range(1, tours):  # The larger capacities come first, so no plan is lost by using them first.
+            self._row(0, math.inf, (outings[tour - 1], repeats[tour]), (outings[tour], -1))
         if problem.stage.any():
             self._add_stages()
 
@@ -46,7 +48,8 @@ class Program:
         weights = np.concatenate([np.broadcast_to(weight, np.shape(own)).ravel() for own, weight in terms], dtype=float)
         self.highs.addRow(least, most, len(columns), columns, weights)
 
-    def _add_tour(self, tour: int, capacity: float, repeats: int) -> None:
+    def _add_tour(self, tour: int, capacity: float, repeats: int) -> np.ndarray:
+        """Returns the column that counts how often it is driven."""
         drives, works, load = self.drives[tour], self.works[tour], self.problem.load
         for end in range(self.depot):
             self._row(0, 0, (drives[(self.a == end) | (self.b == end)], 1), (works[end >> 1], -1))
@@ -54,6 +57,7 @@ class Program:
         self._integers.append(outings)
         self._row(0, 0, (drives[self.b == self.depot], 1), (outings, -2))
         self._row(-math.inf, 0, (works, load), (outings, -min(capacity, load.sum())))
+        return outings
 
     def _add_stages(self) -> None:
         """Give each track a direction and a place, and each field a place that parts its stages."""
