@@ -10,7 +10,7 @@ from solver.cases import assert_keeps_the_rules, farm
 
 from arp_core.errors import FieldrouteError
 from arp_core.monitor import Monitor
-from arp_core.solver import solve
+from arp_core.solver import conventional, solve
 
 
 class Recorder(Monitor):
@@ -78,6 +78,12 @@ def test_stop_from_another_thread_ends_enda(counts, objective):
 def test_a_time_limit_ends_an_endless_search_with_a_sound_plan(time_limit, objective):
     problem = farm(0, [60] * 8, (0.3, 0.2), rings=2)
     assert_keeps_the_rules(problem, solve(problem, objective=objective, time_limit=time_limit, effort=1e6))
+
+
+def test_a_search_stopped_at_once_still_shortens_the_turns():
+    problem, monitor = farm(0, [40]), Monitor()
+    monitor.stop.set()
+    assert solve(problem, monitor=monitor).non_working_m < conventional(problem).non_working_m
 
 
 def test_exact_says_when_a_job_is_beyond_it():

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ...monitor import Monitor
 from ..budget import Allowance, Budget
 from ..fleet import tour_capacities
 from ..graph import Graph, Tours
@@ -32,6 +33,7 @@ _TRIALS_PER_S = 4e6
 _TRIALS_FOR_ONE_RUN = 200_000
 """Up to this, setting up a population's boards would take as long as searching them."""
 _POLISH_TRIALS_PER_TRACK = 2000
+_POLISH_AFTER_STOP_S = 0.15
 
 
 class _Search:
@@ -85,6 +87,14 @@ def _founders(heats: Sequence[float]) -> list[Breeding]:
 
 def enda(problem: Problem, graph: Graph, budget: Budget, seed: int, **changes: Any) -> Tours:
     """`changes` are to the `Recipe`."""
+    tours = _evolve(problem, graph, budget, seed, changes)
+    if budget.monitor.stop.is_set():  # A search that is stopped while hot has little better than its start.
+        last_moment = Budget(_POLISH_AFTER_STOP_S, budget.threads, 1.0, Monitor())
+        tours = polish(problem, graph, tours, last_moment, np.random.default_rng(seed))
+    return tours
+
+
+def _evolve(problem: Problem, graph: Graph, budget: Budget, seed: int, changes: dict[str, Any]) -> Tours:
     tracks, capacities = len(problem.load), tour_capacities(problem)
     tours = first_tours(problem, graph, capacities, changes.get("optimal_split", True))
     fills_up = bool(problem.load.sum() > capacities[0])
