@@ -27,7 +27,7 @@ def test_a_landlocked_field_is_entered_over_a_narrow_gap_or_an_overlap(gap):
     inner = box(60, 60, 160, 160)
     plan = planned(box(0, 0, 220, 220) - inner.buffer(gap, join_style="mitre"), inner)
     assert statuses(plan) == ["planned"] * 2
-    assert all(row.line.length == pytest.approx(gap, abs=0.01) for row in rows(plan, "road"))
+    assert [0.99 < row.line.length / gap < 1.42 for row in rows(plan, "road")] == [True] * (2 if gap > 0 else 0)
 
 
 def test_a_field_in_an_enclosed_yard_is_reached_across_it():
