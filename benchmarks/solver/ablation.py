@@ -7,6 +7,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import mean
+from typing import Any
 
 from common import best_known, checked_length_m, parser_for, percent_over, print_row, problem_files
 
@@ -19,7 +20,7 @@ from arp_core.solver.graph import Tours, graph_of
 from arp_core.solver.paper.enda import enda_as_printed
 from arp_core.solver.paper.orders import Levels
 
-CHANGES = {
+CHANGES: dict[str, dict[str, Any]] = {
     "nothing": {},
     "the optimal split": {"optimal_split": False},
     "the population (one founder)": {
