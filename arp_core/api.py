@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .errors import FieldrouteError
 from .model import Plan
-from .monitor import Monitor
-from .options import Options, checked
+from .monitor import Monitor, Relay
+from .options import OPTIONS, Options, checked
 
 __all__ = ["FieldrouteError", "Monitor", "Result", "plan_batch", "plan_routes", "solve_problem"]
 
@@ -78,23 +78,16 @@ def solve_problem(
 
 
 def _options(**values: Any) -> Options:
-    known = [option.name for option in fields(Options)]
-    if unknown := sorted(values.keys() - set(known)):
-        raise FieldrouteError(f"There is no option {unknown[0]!r}. The options are {', '.join(known)}.")
+    if unknown := sorted(values.keys() - OPTIONS.keys()):
+        raise FieldrouteError(f"There is no option {unknown[0]!r}. The options are {', '.join(OPTIONS)}.")
     return Options(**values)
 
 
-class _WarningKeeper(Monitor):
+class _WarningKeeper(Relay):
     def __init__(self, monitor: Monitor) -> None:
-        self.stop, self._monitor = monitor.stop, monitor
+        super().__init__(monitor)
         self.warnings: list[str] = []
-
-    def progress(self, stage: str, done: float) -> None:
-        self._monitor.progress(stage, done)
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)
-        self._monitor.warn(message)
-
-    def note(self, message: str) -> None:
-        self._monitor.note(message)
+        super().warn(message)

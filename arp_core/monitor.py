@@ -20,3 +20,19 @@ class Monitor:
 
     def note(self, message: str) -> None:
         """News that says nothing about the plan, such as that the first run is compiling."""
+
+
+class Relay(Monitor):
+    """Passes everything on to another monitor, and stops with it."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self.stop, self._monitor = monitor.stop, monitor
+
+    def progress(self, stage: str, done: float) -> None:
+        self._monitor.progress(stage, done)
+
+    def warn(self, message: str) -> None:
+        self._monitor.warn(message)
+
+    def note(self, message: str) -> None:
+        self._monitor.note(message)

@@ -2,39 +2,33 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import TypeVar
 
+from .cores import usable_cores
 from .model import Field, Job
-from .monitor import Monitor
+from .monitor import Monitor, Relay
 
 Result = TypeVar("Result")
 
 
-class Stage(Monitor):
+class Stage(Relay):
     """Maps a stage's own progress onto its part of the whole job's."""
 
     def __init__(self, whole: Monitor, name: str, start: float, end: float) -> None:
-        self.stop = whole.stop
-        self._whole, self._name, self._start, self._end = whole, name, start, end
+        super().__init__(whole)
+        self._name, self._start, self._end = name, start, end
         self.progress(name, 0.0)
 
     def progress(self, stage: str, done: float) -> None:
-        self._whole.progress(self._name, self._start + done * (self._end - self._start))
-
-    def warn(self, message: str) -> None:
-        self._whole.warn(message)
-
-    def note(self, message: str) -> None:
-        self._whole.note(message)
+        super().progress(self._name, self._start + done * (self._end - self._start))
 
 
 def each_field(job: Job, work: Callable[[Field], Result], stage: Stage) -> list[Result]:
     """Threads are enough, as the kernels and GEOS release the interpreter."""
     sizes = [field.shape.length for field in job.fields]
-    pool = ThreadPoolExecutor(job.options.threads or os.cpu_count())
+    pool = ThreadPoolExecutor(job.options.threads or usable_cores())
     try:
         futures = {
             pool.submit(work, job.fields[index]): index for index in sorted(range(len(sizes)), key=lambda k: -sizes[k])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -11,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ..cores import usable_cores
 from ..errors import FieldrouteError
 from ..monitor import Monitor
 from ..options import Options
@@ -62,7 +62,7 @@ def run_batch(
     check_options(options)
     hints, key = hints_of(options, monitor), options_key(options)
     total = count_fields(paths, hints) if each_field else len(paths)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = usable_cores()
     at_once = max(min(jobs or cores, total), 1)
     options = replace(options, threads=options.threads or (1 if scheduler else max(cores // at_once, 1)))
     entries = field_jobs(paths, options, key, hints) if each_field else file_jobs(paths, options, key)

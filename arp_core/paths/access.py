@@ -69,9 +69,11 @@ class Access:
         self, job: Job, networks: Sequence[Network], links: Sequence[np.ndarray], outside: Outside, depot: Place | None
     ) -> None:
         """`links` has, for each field, the idle drives of a round trip through its tracks: two exits, and metres."""
-        self._given = given_entrances(job)
-        networks = [own.with_guides() if k in self._given and own.ways else own for k, own in enumerate(networks)]
-        possible = possible_gates(job, networks, links, outside, None if depot is None else shapely.Point(depot.point))
+        self.given = given_entrances(job)
+        networks = [own.with_guides() if k in self.given and own.ways else own for k, own in enumerate(networks)]
+        possible = possible_gates(
+            job, networks, links, outside, self.given, None if depot is None else shapely.Point(depot.point)
+        )
         by_field: list[list[Gate]] = [[] for _ in networks]
         for gate in possible:
             by_field[gate.field].append(gate)
@@ -94,13 +96,13 @@ class Access:
 
     def _most_central(self, outside: Outside) -> Gate | None:
         def is_outermost(gate: Gate) -> bool:
-            return gate.apron is not None and outside.outline.boundary.dwithin(shapely.Point(gate.apron), 0.01)
+            return gate.apron is not None and outside.outer_edge.dwithin(shapely.Point(gate.apron), 0.01)
 
         useful = [gate for gate in self._outer if self._fields[gate.field].gain_m(gate) > 0]
         useful = useful if outside.off_road_effort > 1 else [gate for gate in useful if is_outermost(gate)] or useful
         best = [max(map(field.gain_m, field.gates), default=0.0) for field in self._fields]
         centre = np.array(outside.land.centroid.coords[0])
-        pull = 1.0 if self._given or len(self._fields) > 1 else 0.0
+        pull = 1.0 if self.given or len(self._fields) > 1 else 0.0
 
         def price(gate: Gate) -> float:
             field = self._fields[gate.field]
@@ -119,7 +121,7 @@ class Access:
         for side in (gate, gate.partner):
             if side is not None:
                 self._fields[side.field].open_gate(side)
-                self._spare_entrances -= side.field not in self._given
+                self._spare_entrances -= side.field not in self.given
         field = self._fields[gate.field]
         for onward, effort in zip(field.gates, field.to_gates[gate], strict=True):
             if onward.partner is not None:
@@ -129,7 +131,7 @@ class Access:
     def _open_all(self) -> None:
         while self._open_first_gates() or self._open_further_gate() or self._open_way_out():
             pass
-        for index in self._given:
+        for index in self.given:
             self._open_other_given(self._fields[index])
 
     def _best(self, field: _Field, gates: Sequence[Gate]) -> Gate | None:
@@ -150,7 +152,7 @@ class Access:
         reserved = 2 * sum(1 for field in self._fields if field.gates and not field.open)
         opened = False
         for index, field in enumerate(self._fields):
-            given = index in self._given
+            given = index in self.given
             worth = 0.0 if given else _WORTH_A_GATE_RADII * field.network.ground.radius
             if field.open and field.work.sum() > worth and (given or len(field.open) < _MOST_CHOSEN_GATES):
                 room = self._spare_entrances - reserved + given
@@ -184,6 +186,6 @@ class Access:
         """Every given entrance is there to be used, each at its best slant."""
         for gate in sorted(field.gates, key=field.to_work.__getitem__):
             is_new = all(math.dist(gate.point, other.point) > 1 for other in field.open)
-            is_free = gate.partner is None or gate.partner.field in self._given
+            is_free = gate.partner is None or gate.partner.field in self.given
             if is_new and is_free and math.isfinite(self._effort[gate]) and field.reaches[gate].sum() > 1:
                 self._open(gate)

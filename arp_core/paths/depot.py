@@ -20,7 +20,7 @@ def place_depot(given: Point, outside: Outside, warn: Callable[[str], None]) -> 
     apron = outside.aprons(point[None])[0]
     if math.dist(point, apron) <= 1.2 * VERGE_M:
         return Place(point, apron)
-    apron = nearest_on(outside.outline.boundary, given)
+    apron = nearest_on(outside.outer_edge, given)
     moved = nearest_on(outside.land, Point(apron))
     where = "inside a field or an obstacle" if outside.land.contains(given) else "in a gap too narrow for a road"
     warn(f"The depot lies {where}, so it was moved {math.dist(point, moved):.0f} m to the nearest open edge.")

@@ -60,9 +60,13 @@ def nearest_on(shape: shapely.Geometry, point: Point) -> np.ndarray:
 
 
 def possible_gates(
-    job: Job, networks: Sequence[Network], links: Sequence[np.ndarray], outside: Outside, depot: Point | None
+    job: Job,
+    networks: Sequence[Network],
+    links: Sequence[np.ndarray],
+    outside: Outside,
+    given: dict[int, list[np.ndarray]],
+    depot: Point | None,
 ) -> list[Gate]:
-    given = given_entrances(job)
     gates = []
     shapes = [field.shape for field in job.fields]
     tree = shapely.STRtree(shapes)

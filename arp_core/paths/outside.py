@@ -29,16 +29,17 @@ class Outside:
 
     def __init__(self, job: Job) -> None:
         self.land = shapely.union_all([*(field.shape for field in job.fields), *job.obstacles], grid_size=1e-4)
-        self.barrier = self.land.buffer(VERGE_M, quad_segs=2).simplify(_OUTLINE_TOLERANCE_M)
-        self.outline = shapely.union_all([Polygon(part.exterior) for part in polygons_of(self.barrier)])
-        """The barrier with the yards and ponds that it encloses."""
+        barrier = self.land.buffer(VERGE_M, quad_segs=2).simplify(_OUTLINE_TOLERANCE_M)
+        self._edge = barrier.boundary
+        self.outer_edge = shapely.union_all([Polygon(part.exterior) for part in polygons_of(barrier)]).boundary
+        """Where the open ground begins, leaving out the yards and ponds that the land encloses."""
         self._core = shapely.union_all(
             [self.land.buffer(-0.1), *shapely.buffer(np.array(job.obstacles, object), -0.005)]
         )
-        self._walls = self.barrier.buffer(-0.02, join_style="mitre")
-        shapely.prepare([self._walls, self.outline, self._core])
+        self._walls = barrier.buffer(-0.02, join_style="mitre")
+        shapely.prepare([self._walls, self._core])
         self.fence = fence_of(self._walls, 10.0)
-        corners = _corners(self.barrier)
+        corners = _corners(barrier)
         road_points, road_edges = _road_graph(job, self.land)
         self._first_road_point = len(corners)
         self._road_tree = shapely.STRtree(shapely.points(road_points)) if len(road_points) else None
@@ -53,7 +54,7 @@ class Outside:
     def aprons(self, points: np.ndarray) -> np.ndarray:
         """For each point on a boundary, where its driveway meets open ground or a road; NaN if it has none."""
         places = shapely.points(points)
-        found = shapely.get_coordinates(shapely.shortest_line(places, self.barrier.boundary))[1::2]
+        found = shapely.get_coordinates(shapely.shortest_line(places, self._edge))[1::2]
         found[~self.is_driveway(points, found)] = math.nan
         if self._road_tree is not None:
             on_road = self.points[self._road_tree.nearest(places) + self._first_road_point, :2]

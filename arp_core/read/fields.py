@@ -9,11 +9,12 @@ import shapely
 from shapely import Geometry, Polygon
 
 from ..errors import FieldrouteError
+from ..geometry.shapes import polygons_of
 from ..model import Field
 from . import limits
 from .parcels import Parcel
 from .projection import EARTH, Frame, crs_label, lonlat
-from .shapes import polygons_in, repaired
+from .shapes import repaired
 
 SLIVER_M = 2.0
 _ROUNDING_M = 0.01
@@ -63,7 +64,7 @@ def _overlaps(shapes: Sequence[Geometry]) -> Iterator[tuple[int, int, Geometry]]
     for one, shape in enumerate(shapes):
         for other in sorted(tree.query(shape, "intersects")):
             if (shape.area, one) > (shapes[other].area, other):
-                shared = shapely.MultiPolygon(polygons_in(shape & shapes[other]))
+                shared = shapely.MultiPolygon(polygons_of(shape & shapes[other]))
                 if not shared.buffer(-_ROUNDING_M / 2).is_empty:
                     yield one, other, shared
 
@@ -100,7 +101,7 @@ def cut_into_fields(
     for parcel, shape in zip(parcels, shapes, strict=True):
         if len(touching := tree.query(shape, "intersects")):
             shape = shape - shapely.union_all(tree.geometries[touching])
-        pieces = sorted((part for part in polygons_in(shape) if part.area > _DUST_M2), key=lambda part: -part.area)
+        pieces = sorted((part for part in polygons_of(shape) if part.area > _DUST_M2), key=lambda part: -part.area)
         if not pieces:
             warn(f"Nothing is left of {parcel.name}: obstacles or other fields cover all of it.")
         for part, piece in enumerate(pieces, 1):

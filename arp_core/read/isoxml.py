@@ -13,12 +13,13 @@ import shapely
 from shapely import Geometry
 
 from ..errors import FieldrouteError
+from ..geometry.shapes import polygons_of
 from . import limits
 from .formats import beside
 from .layer import Feature, Hints, Layer
 from .projection import EARTH, WGS84, unwrapped
 from .safe_xml import parse_xml
-from .shapes import polygons_in, repaired
+from .shapes import repaired
 
 _BOUNDARY = "1"
 _BLOCKING_POLYGONS = ("3", "4", "6", "12")  # water, building, obstacle, windbreak
@@ -102,7 +103,7 @@ class _TaskData:
             return shapely.MultiPolygon(outers or holes)
         pieces = []
         for outer in map(repaired, outers):  # An island in a pond is an outer ring too, and that pond is not its hole.
-            pieces += polygons_in(outer - shapely.union_all([h for h in map(repaired, holes) if not h.covers(outer)]))
+            pieces += polygons_of(outer - shapely.union_all([h for h in map(repaired, holes) if not h.covers(outer)]))
         return shapely.MultiPolygon(pieces)
 
     def extras(self, partfield: Element) -> Iterator[tuple[str, Geometry | None]]:

@@ -16,10 +16,11 @@ from pyproj import CRS
 from shapely import Geometry, MultiPolygon, Polygon
 
 from ..errors import FieldrouteError
+from ..geometry.shapes import polygons_of
 from . import limits
 from .layer import Hints, Layer
 from .projection import in_degrees, lonlat, unwrapped
-from .shapes import closed_lines_in, polygons_in, repaired
+from .shapes import closed_lines_in, repaired
 from .sources import crs_of, holding, listed, named
 
 _NAME_COLUMNS = (
@@ -53,8 +54,8 @@ def field_layer(layers: list[Layer], file: str, hints: Hints) -> Layer:
         return named(layers, hints.layer, file)
     candidates = [layer for layer in layers if layer.role in ("", "fields")]
     if len(candidates) > 1:
-        others = [layer for layer in candidates if layer.is_folder and not holding([layer], polygons_in)]
-        found = holding(candidates, polygons_in)
+        others = [layer for layer in candidates if layer.is_folder and not holding([layer], polygons_of)]
+        found = holding(candidates, polygons_of)
         if found and (outlines := holding(others, closed_lines_in)):
             hints.warn(f"{file}: only the polygons are read, not the closed lines in {outlines[0].name}. See --layer.")
         candidates = found or holding(candidates, closed_lines_in)
@@ -120,7 +121,7 @@ class Tidier:
             if shape is None or shape.is_empty:
                 self._note("Left out rows without a shape", f"row {row}")
                 continue
-            if not (polygons_in(shape) or closed_lines_in(shape)):
+            if not (polygons_of(shape) or closed_lines_in(shape)):
                 others.add("points" if shapely.get_dimensions(shape) == 0 else "open lines")
                 self._note("Left out points and open lines", f"row {row}")
                 continue
@@ -154,7 +155,7 @@ class Tidier:
         return shapely.transform(shape, lambda xy: unwrapped(xy, points[0, 0]) if in_degrees(crs) else xy)
 
     def _area(self, shape: Geometry, name: str) -> Geometry:
-        if not (polygons := polygons_in(shape)):
+        if not (polygons := polygons_of(shape)):
             self._note("Took closed lines for boundaries", name)
             rings = [repaired(Polygon(line.coords)) for line in closed_lines_in(shape)]
             return reduce(shapely.symmetric_difference, rings, Polygon())

@@ -9,6 +9,7 @@ import shapely
 from shapely import Geometry, LineString, Point, Polygon
 
 from ..errors import FieldrouteError
+from ..geometry.shapes import polygons_of
 from . import limits
 
 _EDGES_AT_ONCE = 20
@@ -48,10 +49,6 @@ def parts(shape: Geometry) -> list[Geometry]:
     return [] if shape.is_empty else [shape]
 
 
-def polygons_in(shape: Geometry) -> list[Polygon]:
-    return [part for part in parts(shape) if isinstance(part, Polygon)]
-
-
 def lines_in(shape: Geometry) -> list[LineString]:
     return [part for part in parts(shape) if isinstance(part, LineString) and part.length > 0]
 
@@ -83,7 +80,7 @@ def repaired(shape: Geometry) -> Geometry:
 
 def _check_crossings(shape: Geometry) -> None:
     """Points in random order cross millions of times, and the repair would take gigabytes."""
-    points, rings = shapely.get_coordinates(shapely.get_rings(polygons_in(shape)), return_index=True)
+    points, rings = shapely.get_coordinates(shapely.get_rings(polygons_of(shape)), return_index=True)
     edges = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)[rings[:-1] == rings[1:]])
     tree, crossings = shapely.STRtree(edges), 0
     for start in range(0, len(edges), _EDGES_AT_ONCE):

@@ -12,10 +12,11 @@ import shapely
 from shapely import Geometry, LineString, Point, Polygon
 
 from ..errors import FieldrouteError
+from ..geometry.shapes import polygons_of
 from . import limits
 from .layer import Hints, Layer
 from .projection import EARTH, Frame, lonlat, unwrapped
-from .shapes import lines_in, parts, points_in, polygons_in, repaired
+from .shapes import lines_in, parts, points_in, repaired
 from .sources import crs_of, holding, listed, open_layers
 
 ENTRANCE_REACH_M = 50.0
@@ -86,7 +87,7 @@ class Surroundings:
         if path:
             shapes += self.read(path, "obstacles", parts, "shapes", reach_m)
         areas = (repaired(shape) if isinstance(shape, Polygon) else shape.buffer(buffer_m, 8) for shape in shapes)
-        return [polygon for area in areas for polygon in polygons_in(area)]
+        return [polygon for area in areas for polygon in polygons_of(area)]
 
     def entrances(self, path: Path | None, own: Sequence[Layer], reach_m: float) -> list[Point]:
         points = [point for layer in own if layer.role == "entrances" for point in self.near(layer, points_in, reach_m)]
@@ -124,7 +125,7 @@ class Surroundings:
 
     def _depot_in(self, path: Path) -> tuple[float, float]:
         def spots(shape: Geometry) -> list[Point]:
-            return points_in(shape) or [yard.representative_point() for yard in polygons_in(shape)]
+            return points_in(shape) or [yard.representative_point() for yard in polygons_of(shape)]
 
         with open_layers(path, self.hints) as layers:
             meant = self._layers(holding(layers, points_in) or layers, path, "depot", spots, "points")

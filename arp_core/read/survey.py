@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 
 from ..errors import FieldrouteError
+from ..geometry.shapes import polygons_of
 from . import limits
 from .fields import frame_around, local_shapes, within_limits, without_overlaps
 from .job import companions
 from .layer import Hints
 from .parcels import Parcel, Tidier, field_layer
 from .projection import EARTH, crs_label, lonlat
-from .shapes import polygons_in
 from .sources import open_layers
 
 
@@ -52,7 +52,7 @@ def survey(path: Path, hints: Hints, trim_overlaps: bool = False) -> Survey:
         layer = field_layer(layers, path.name, hints)
         tidier = Tidier(layer, hints)
         for parcel in tidier:
-            polygons = polygons_in(parcel.shape)
+            polygons = polygons_of(parcel.shape)
             holes = sum(len(polygon.interiors) for polygon in polygons)
             fields.append(Surveyed(parcel.row, parcel.name, round(_area_m2(parcel) / 1e4, 6), len(polygons), holes))
             if len(one_job) <= limits.MOST_FIELDS and vertices <= limits.MOST_VERTICES:
@@ -82,7 +82,7 @@ def survey(path: Path, hints: Hints, trim_overlaps: bool = False) -> Survey:
 def _area_m2(parcel: Parcel) -> float:
     """On the ellipsoid."""
     area = 0.0
-    for polygon in polygons_in(parcel.shape):
+    for polygon in polygons_of(parcel.shape):
         rings = (lonlat(np.asarray(ring.coords), parcel.crs) for ring in shapely.get_rings(polygon))
         outer, *holes = (abs(EARTH.polygon_area_perimeter(*ring.T)[0]) for ring in rings)
         area += outer - sum(holes)

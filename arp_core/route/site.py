@@ -10,7 +10,6 @@ from ..model import Job, Plan, Segment, Track
 from ..paths.access import Access
 from ..paths.crossings import Crossings
 from ..paths.depot import place_depot
-from ..paths.gates import given_entrances
 from ..paths.outside import Outside
 from ..paths.pieces import pieces_of
 from .choose import Trial
@@ -43,7 +42,7 @@ class Site:
         self.tracks = tuple(Track(k, field, piece.kind, piece.line()) for k, (field, piece) in enumerate(work, 1))
 
     def plan(self, route: Sequence[Segment] = (), conventional_m: float = 0.0) -> Plan:
-        job, given = self.job, given_entrances(self.job)
+        job, given = self.job, self._access.given
         outcomes, warnings = [], list(self._warnings)
         for index, (field, trial) in enumerate(zip(job.fields, self._chosen, strict=True)):
             ground, own = trial.layout.ground, [track for track in self.tracks if track.field == field.number]

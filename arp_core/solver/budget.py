@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +10,7 @@ from copy import copy
 from dataclasses import dataclass
 from typing import TypeVar
 
+from ..cores import usable_cores
 from ..monitor import Monitor
 from .graph import Graph, Tours
 from .problem import Problem
@@ -27,7 +27,7 @@ class Budget:
     """Shared by the threads of one search. The clock starts when it is made."""
 
     def __init__(self, time_limit: float | None, threads: int | None, effort: float, monitor: Monitor) -> None:
-        self.time_limit, self.monitor, self.threads = time_limit, monitor, threads or _cores()
+        self.time_limit, self.monitor, self.threads = time_limit, monitor, threads or usable_cores()
         self._default_effort = effort
         self.effort = effort * (1 if time_limit is None else _LONGEST_IN_DEFAULTS)
         self._deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit)
@@ -119,7 +119,3 @@ class Allowance:
             yield steps, done, min(1.0, done + steps / expected)
             taken += steps
             done = max(taken / self.steps, (time.perf_counter() - started) / self.seconds)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

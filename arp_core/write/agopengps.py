@@ -11,9 +11,10 @@ import shapely
 from shapely import Geometry, Polygon
 
 from ..errors import FieldrouteError
+from ..geometry.shapes import polygons_of
 from ..model import FieldOutcome, Plan
 from ..read.projection import Frame
-from ..read.shapes import polygons_in, repaired
+from ..read.shapes import repaired
 from .guides import Guide, guides_by_field
 from .names import Names
 
@@ -86,7 +87,7 @@ def _headland(outcome: FieldOutcome, rings: Sequence[Geometry], plane: _Plane) -
     """One line for each boundary, in their order. Where the headland parts the crop, the largest part is outlined."""
     if outcome.headland.is_empty:
         return []
-    crop = polygons_in((repaired(outcome.field.shape) - repaired(outcome.headland)).buffer(-0.05).buffer(0.05))
+    crop = polygons_of((repaired(outcome.field.shape) - repaired(outcome.headland)).buffer(-0.05).buffer(0.05))
     if not crop:
         return []
     largest = shapely.orient_polygons(max(crop, key=lambda part: part.area).simplify(0.01))

@@ -10,10 +10,10 @@ from shapely import Geometry, Polygon
 
 from .. import __version__
 from ..errors import FieldrouteError
+from ..geometry.shapes import polygons_of
 from ..model import Plan
 from ..read.formats import head_of
 from ..read.projection import Frame
-from ..read.shapes import polygons_in
 from .guides import Guide, guides_by_field
 from .markup import add, degrees, document
 
@@ -47,7 +47,7 @@ def isoxml(plan: Plan, version: int) -> bytes:
         number, name = each.field.number, each.field.name[:_LONGEST_NAME]
         partfield = add(root, "PFD", A=f"PFD{number}", C=name, D=round(each.field.shape.area), E="CTR1", F="FRM1")
         pen.polygon(partfield, each.field.shape, _BOUNDARY, name)
-        for part in polygons_in(each.headland):
+        for part in polygons_of(each.headland):
             pen.polygon(partfield, part, _HEADLAND if version == 4 else _OTHER_POLYGON, "Headland")
         for entrance in (entrance for entrance in plan.entrances if entrance.field == number):
             ((lon, lat),) = degrees(entrance.point, pen.frame)

@@ -8,9 +8,10 @@ from xml.etree.ElementTree import Element
 import shapely
 from shapely import Geometry, Point, Polygon
 
+from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
 from ..read.projection import Frame
-from ..read.shapes import parts, polygons_in
+from ..read.shapes import parts
 from .markup import add, degrees, document
 from .views import segments_by_tour, tour_colour
 
@@ -42,7 +43,7 @@ def kml(plan: Plan) -> bytes:
         [
             (each.field.name, "", "headland", part.boundary)
             for each in plan.fields
-            for part in polygons_in(each.headland)
+            for part in polygons_of(each.headland)
         ],
     )
     folder(

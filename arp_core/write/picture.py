@@ -19,8 +19,8 @@ from matplotlib.path import Path as Outline
 from matplotlib.patheffects import withStroke
 from shapely import Geometry
 
+from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
-from ..read.shapes import polygons_in
 from .views import TOUR_COLOURS, counted, distance_text, duration_text, tour_colour
 
 _DPI = 170
@@ -96,7 +96,7 @@ def _title(plan: Plan) -> tuple[str, str]:
 
 
 def _outline(shapes: Sequence[Geometry]) -> Outline:
-    rings = shapely.get_rings(shapely.orient_polygons([part for shape in shapes for part in polygons_in(shape)]))
+    rings = shapely.get_rings(shapely.orient_polygons([part for shape in shapes for part in polygons_of(shape)]))
     return Outline.make_compound_path(*(Outline(np.asarray(ring.coords), closed=True) for ring in rings))
 
 
@@ -104,7 +104,7 @@ def _draw_land(axes: Axes, plan: Plan) -> list[Any]:
     fields = [each.field.shape for each in plan.fields]
     holes = shapely.MultiPolygon([shapely.Polygon(ring) for field in fields for ring in field.interiors])
     areas = {
-        "Obstacle": [*plan.job.obstacles, *polygons_in(holes)],
+        "Obstacle": [*plan.job.obstacles, *polygons_of(holes)],
         "Field": fields,
         "Headland": [each.headland for each in plan.fields if not each.headland.is_empty],
         "Unworked": [land.shape for each in plan.fields for land in each.unworked],

@@ -11,9 +11,9 @@ import fiona
 import shapely
 from shapely import Geometry
 
+from ..geometry.shapes import polygons_of
 from ..model import Plan
 from ..read.projection import EARTH, Frame
-from ..read.shapes import polygons_in
 from .guides import guides_by_field
 
 _LONGEST_TEXT = 254
@@ -30,7 +30,7 @@ def shapefiles(plan: Plan) -> dict[str, bytes]:
         for each in plan.fields
     ]
     headlands = [
-        (part, (each.field.name, each.field.number)) for each in plan.fields for part in polygons_in(each.headland)
+        (part, (each.field.name, each.field.number)) for each in plan.fields for part in polygons_of(each.headland)
     ]
     ab_lines: list[tuple[Geometry, tuple[Any, ...]]] = []
     curves = []

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from ..geometry.shapes import polygons_of
 from ..model import Plan
-from ..read.shapes import polygons_in
 from .views import segments_by_tour
 
 FIELD_COLUMNS = {"field": int, "name": str, "status": str, "reason": str, "headland_m": float}
@@ -28,7 +28,7 @@ class Table:
 
 
 def plan_tables(plan: Plan) -> list[Table]:
-    headlands = [(each.field.number, part) for each in plan.fields for part in polygons_in(each.headland)]
+    headlands = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.headland)]
     unworked = [(each.field.number, land) for each in plan.fields for land in each.unworked]
     depots = [] if plan.depot is None else [plan.depot]
     return [

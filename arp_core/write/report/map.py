@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point
 
+from ...geometry.shapes import polygons_of
 from ...model import WORK_KINDS, Field, Plan, Segment
-from ...read.shapes import polygons_in
 from ..views import segments_by_tour, tour_colour
 
 _STEPS_IN_METRE = 20
@@ -90,7 +90,7 @@ def _path(line: Geometry) -> str:
 
 
 def _area(kind: str, shapes: Iterable[Geometry]) -> str:
-    rings = [ring for shape in shapes for part in polygons_in(shape) for ring in (part.exterior, *part.interiors)]
+    rings = [ring for shape in shapes for part in polygons_of(shape) for ring in (part.exterior, *part.interiors)]
     return f'<path class="{kind}" d="{"".join(_path(ring) + "z" for ring in rings)}"/>'
 
 
