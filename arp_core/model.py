@@ -23,6 +23,23 @@ class Machine:
 
 
 @dataclass(frozen=True)
+class GuidanceLine:
+    """One that the farmer's terminal stored with a field, straight or curved."""
+
+    name: str
+    line: LineString
+    offset_m: float = 0.0
+    """How far to the right of the line the machine's centre runs."""
+
+
+@dataclass(frozen=True)
+class Road:
+    line: LineString
+    is_off_ground: bool = False
+    """A bridge or a tunnel: it meets other roads only at its ends."""
+
+
+@dataclass(frozen=True)
 class Field:
     """One valid polygon, with its obstacles cut out. Each part of a multipart feature is a field."""
 
@@ -36,6 +53,7 @@ class Field:
     """A track must lie on the straight line through its two ends. It overrules `bearing_deg`."""
     load_factor: float = 1.0
     """Metres of capacity that one working metre takes up, where yields differ between fields."""
+    guidance: tuple[GuidanceLine, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,7 +68,7 @@ class Job:
     entrances: tuple[Point, ...] = ()
     obstacles: tuple[Polygon, ...] = ()
     """Those given apart from the fields. They are already cut out of the fields; roads avoid them too."""
-    roads: tuple[LineString, ...] = ()
+    roads: tuple[Road, ...] = ()
     inputs: tuple[Path, ...] = ()
     """Every file that was read, so that none is written over."""
 

@@ -102,12 +102,14 @@ def _place(value: Any) -> tuple[float, float] | Path:
         return _file(value)
     if not isinstance(value, Iterable) or len(both := list(value)) != 2:
         raise ValueError(f"must be a longitude and a latitude, or the path of a file, not {value!r}.")
-    lon, lat = number(both[0]), number(both[1])
+    return number(both[0]), number(both[1])
+
+
+def check_degrees(lon: float, lat: float) -> None:
     if abs(lon) <= 90 < abs(lat) <= 180:
         raise ValueError(f"{lon},{lat} looks like latitude first. Put the longitude first: --depot {lat},{lon}.")
     if abs(lon) > 360 or abs(lat) > 90:
         raise ValueError(f"{lon},{lat} is not in degrees. Give LON,LAT in WGS 84, or a file with one point in any CRS.")
-    return lon, lat
 
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import FieldrouteError
-from .option_values import parse
+from .option_values import check_degrees, parse
 
 ALGORITHMS = ("enda", "enda-paper", "ga", "tabu", "exact")
 EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps", "waypoints", "html", "png")
@@ -153,7 +153,13 @@ class Options:
     )
     threads: int | None = _option("count", "Threads", "cores to use (default: all)", advanced=True, limits=(1, 1024))
     layer: str | None = _option("text", "Layer", "which layer holds the fields", layout=True, advanced=True)
-    crs: str | None = _option("text", "CRS", "the CRS of a file that states none", layout=True, advanced=True)
+    crs: str | None = _option(
+        "text",
+        "CRS",
+        "the CRS of a file that states none; local for metres on a map of its own",
+        layout=True,
+        advanced=True,
+    )
     overlaps: str = _option(
         "choice",
         "Overlapping fields",
@@ -177,6 +183,11 @@ class Options:
     def __post_init__(self) -> None:
         for option in fields(self):
             object.__setattr__(self, option.name, checked(option.name, getattr(self, option.name)))
+        if isinstance(self.depot, tuple) and not is_local_metres(self.crs):
+            try:
+                check_degrees(*self.depot)
+            except ValueError as fault:
+                raise FieldrouteError(f"--depot {fault}") from None
         if self.capacity and self.machines:
             raise FieldrouteError("--capacity and --machines both describe the fleet. Give only one of them.")
 
@@ -186,6 +197,10 @@ class Options:
 
 
 OPTIONS = {option.name: option for option in fields(Options)}
+
+
+def is_local_metres(crs: str | None) -> bool:
+    return (crs or "").strip().lower() == "local"
 
 
 def flag_of(option: Field[Any]) -> str:

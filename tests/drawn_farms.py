@@ -6,7 +6,7 @@ from pyproj import CRS
 from shapely import Point, Polygon, affinity, box
 
 from arp_core.geometry.shapes import polygons_of
-from arp_core.model import WORK_KINDS, Field, Job, Machine
+from arp_core.model import WORK_KINDS, Field, Job, Machine, Road
 from arp_core.monitor import Monitor
 from arp_core.options import Options
 from arp_core.plan import plan_job
@@ -29,7 +29,7 @@ def job_of(*shapes, width=6, radius=6, capacity=(), depot=None, entrances=(), ro
         depot and Point(depot),
         tuple(map(Point, entrances)),
         tuple(obstacles),
-        tuple(roads),
+        tuple(road if isinstance(road, Road) else Road(road) for road in roads),
     )
 
 

@@ -13,10 +13,12 @@ from .. import __version__
 from ..errors import FieldrouteError
 from ..faults import unexpected
 from ..options import Options
+from ..read.choice import field_layer
 from ..read.formats import SUPPORTED, files_of, format_of, inputs_below, main_file
-from ..read.job import companions, side_inputs
+from ..read.inner import without_inner_rows
+from ..read.job import side_inputs
 from ..read.layer import Hints
-from ..read.parcels import Tidier, field_layer
+from ..read.parcels import Tidier
 from ..read.sources import open_layers
 from ..write.names import Names, file_name
 from .task import Outcome, Task
@@ -110,10 +112,10 @@ def field_jobs(paths: Sequence[Path], options: Options, key: str, hints: Hints) 
             with open_layers(path, hints) as layers:
                 layer = field_layer(layers, path.name, hints)
                 tidier = Tidier(layer, hints, keep_going=True)
-                own = [(each, list(each.features())) for each in companions(layers, layer)]
+                own = [(each, list(each.features())) for each in layer.companions]
                 portable = tuple(replace(each, features=partial(iter, rows)) for each, rows in own)
                 file_key = _digest((), key, [[row.shape.wkb for row in rows if row.shape] for _, rows in own])
-                for parcel in tidier:
+                for parcel in without_inner_rows(tidier.__iter__, partial(_warn_of, path, hints)):
                     field_key = _digest((), file_key, parcel.shape.wkb, parcel.name, parcel.attributes, parcel.crs.srs)
                     yield (
                         Task(names.take(f"{stem[:100]}-{parcel.name}"), path, options, field_key, parcel, portable),
@@ -122,9 +124,13 @@ def field_jobs(paths: Sequence[Path], options: Options, key: str, hints: Hints) 
             for name, refusal in tidier.refused:
                 yield Task(names.take(f"{stem[:100]}-{name}"), path, options), Outcome(refusal)
             for repair in tidier.repairs:
-                hints.warn(f"{path.name}: {repair}")
+                _warn_of(path, hints, repair)
         except Exception as fault:
             yield Task(names.take(stem), path, options), _failure(fault, path)
+
+
+def _warn_of(path: Path, hints: Hints, message: str) -> None:
+    hints.warn(f"{path.name}: {message}")
 
 
 def count_fields(paths: Sequence[Path], hints: Hints) -> int:

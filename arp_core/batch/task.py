@@ -14,8 +14,7 @@ from ..model import Job
 from ..monitor import Monitor
 from ..options import Options
 from ..read.job import hints_of, job_of, read_job, side_inputs
-from ..read.layer import Layer
-from ..read.parcels import Parcel
+from ..read.layer import Layer, Parcel
 from ..write.geopackage import plain
 from ..write.outputs import rendered
 

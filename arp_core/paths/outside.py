@@ -40,9 +40,11 @@ class Outside:
         shapely.prepare([self._walls, self._core])
         self.fence = fence_of(self._walls, 10.0)
         corners = _corners(barrier)
-        road_points, road_edges = _road_graph(job, self.land)
+        road_points, road_edges, on_ground = _road_graph(job, self.land)
         self._first_road_point = len(corners)
-        self._road_tree = shapely.STRtree(shapely.points(road_points)) if len(road_points) else None
+        self._ground_points = road_points[:on_ground]
+        """Those at which a machine can get onto a road."""
+        self._road_tree = shapely.STRtree(shapely.points(self._ground_points)) if on_ground else None
         self.off_road_effort = _OFF_ROAD_EFFORT if len(road_points) else 1.0
         self.points = np.vstack([corners, _in_the_open(road_points)])
         edges = [np.column_stack([road_edges + len(corners), np.ones(len(road_edges))])]
@@ -104,7 +106,7 @@ class Outside:
         return self._road_tree is None or not shapely.contains_xy(self._walls, point[0], point[1])
 
     def _road_points_near(self, point: np.ndarray, count: int) -> np.ndarray:
-        apart = np.hypot(*(self.points[self._first_road_point :, :2] - point[:2]).T)
+        apart = np.hypot(*(self._ground_points - point[:2]).T)
         near = np.argpartition(apart, min(count, len(apart) - 1))[:count]
         return near[np.argsort(apart[near], kind="stable")] + self._first_road_point
 
@@ -130,16 +132,24 @@ def _corners(barrier: Geometry) -> np.ndarray:
     return np.vstack(corners)
 
 
-def _road_graph(job: Job, land: Geometry) -> tuple[np.ndarray, np.ndarray]:
-    """Points at short steps along the roads near the job, and the pairs of them that a road joins."""
+def _road_graph(job: Job, land: Geometry) -> tuple[np.ndarray, np.ndarray, int]:
+    """Points at short steps along the roads near the job, and the pairs of them that a road joins.
+
+    The points on the ground come first, and the last value is their number. The rest lie within bridges and tunnels.
+    """
     job_area = land.envelope | job.depot if job.depot is not None else land
-    near = shapely.intersection(np.array(job.roads, object), job_area.envelope.buffer(_ROAD_MARGIN_M).envelope)
-    lines = [
-        line for line in shapely.get_parts(shapely.union_all(near)) if isinstance(line, LineString) and line.length
-    ]
-    if not lines:
-        return np.empty((0, 2)), np.empty((0, 2), np.int64)
-    coordinates, line = shapely.get_coordinates(shapely.segmentize(lines, _ROAD_STEP_M), return_index=True)
-    points, number = np.unique(coordinates, axis=0, return_inverse=True)
+    window = job_area.envelope.buffer(_ROAD_MARGIN_M).envelope
+    near = shapely.intersection(np.array([road.line for road in job.roads if not road.is_off_ground], object), window)
+    noded = shapely.get_parts(shapely.union_all(near))
+    lines = [line.segmentize(_ROAD_STEP_M) for line in noded if isinstance(line, LineString) and line.length]
+    bridges = [road.line for road in job.roads if road.is_off_ground and window.intersects(road.line)]
+    if not lines and not bridges:
+        return np.empty((0, 2)), np.empty((0, 2), np.int64), 0
+    coordinates, line = shapely.get_coordinates(lines + bridges, return_index=True)
+    ends = {end for bridge in bridges for end in (bridge.coords[0], bridge.coords[-1])}
+    is_aloft = line >= len(lines)
+    is_aloft[is_aloft] = [tuple(point) not in ends for point in coordinates[is_aloft].tolist()]
+    points, number = np.unique(np.column_stack([is_aloft, coordinates]), axis=0, return_inverse=True)
     number = number.ravel()
-    return points, np.column_stack([number[:-1], number[1:]])[line[:-1] == line[1:]]
+    edges = np.column_stack([number[:-1], number[1:]])[line[:-1] == line[1:]]
+    return points[:, 1:], edges, int((points[:, 0] == 0).sum())

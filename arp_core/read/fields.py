@@ -12,8 +12,8 @@ from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
 from ..model import Field
 from . import limits
-from .parcels import Parcel
-from .projection import EARTH, Frame, crs_label, lonlat
+from .layer import Parcel
+from .projection import EARTH, Frame, crs_label, is_local, lonlat
 from .shapes import repaired
 
 SLIVER_M = 2.0
@@ -44,7 +44,11 @@ def frame_around(parcels: Sequence[Parcel], file: str) -> Frame:
     if span > limits.MOST_EXTENT_M:
         raise FieldrouteError(
             f"The fields of {file} spread over {span / 1000:,.0f} km, and the limit for one job is "
-            f"{limits.MOST_EXTENT_M // 1000} km. {limits.SPLIT_IT}"
+            f"{limits.MOST_EXTENT_M // 1000} km. {limits.SPLIT_IT} {limits.OR_LOCAL}"
+        )
+    if span < 0.5 and is_local(crs):
+        raise FieldrouteError(
+            f"{file} is only {span:.3f} m across in local metres. If it is in degrees, leave out --crs."
         )
     if span < 0.5 and crs.is_projected and np.abs(parcels[0].shape.bounds).max() <= 360:
         raise FieldrouteError(
@@ -80,10 +84,16 @@ def without_overlaps(
             slivers += 1
         elif trim:
             warn(f"{shared.area:,.0f} m² that {big} shares with {small} went to the latter.")
+        elif shared.area > shapes[smaller].area / 2:  # Trimming would plan through it, if it is a pond.
+            raise FieldrouteError(
+                f"{small} lies mostly inside {big}: they overlap by {shared.area:,.0f} m². If it is an obstacle, move "
+                "it to --obstacles. If they are two versions of one field, delete one; else correct their boundaries."
+            )
         else:
             raise FieldrouteError(
                 f"The fields {big} and {small} overlap by {shared.area:,.0f} m², which is more than a sliver. "
-                "Correct their boundaries, or pass --overlaps trim to give shared land to the smaller field."
+                "Correct their boundaries, or move an obstacle to --obstacles. If both are fields, "
+                "pass --overlaps trim to give shared land to the smaller one."
             )
         kept[larger] = kept[larger] - shapes[smaller]
     if slivers:
@@ -91,6 +101,19 @@ def without_overlaps(
             f"Trimmed {slivers} {'sliver' if slivers == 1 else 'slivers'} where fields overlap by under {SLIVER_M:g} m."
         )
     return kept
+
+
+def warn_of_filled_holes(parcels: Sequence[Parcel], shapes: Sequence[Geometry], warn: Callable[[str], None]) -> None:
+    """A field can lie in another's hole, but so can the pond that the hole was cut for."""
+    tree = shapely.STRtree(shapes)
+    for parcel, shape in zip(parcels, shapes, strict=True):
+        for hole in (Polygon(ring) for part in polygons_of(shape) for ring in part.interiors):
+            for other in tree.query(hole, "intersects"):
+                if parcels[other] is not parcel and (shapes[other] & hole).area > shapes[other].area / 2:
+                    warn(
+                        f"{parcels[other].name} (row {parcels[other].row}) lies in a hole of {parcel.name}, and is "
+                        "planned as a field. If it is an obstacle, delete its row."
+                    )
 
 
 def cut_into_fields(

@@ -7,11 +7,31 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import FieldrouteError
+from .layer import Hints
+from .shape_table import place_headings
+from .sheets import tables_in, tables_in_text, workbook_suffix
 from .text import marked_encoding
+from .wkt import START as WKT_START
 
-SUPPORTED = "a shapefile, GeoPackage, GeoJSON, KML, KMZ, GML, file geodatabase, GeoParquet or ISOXML, or a zip of one"
+SUPPORTED = (
+    "a shapefile, GeoPackage, GeoJSON, KML, KMZ, GML, GPX, WKT, file geodatabase, GeoParquet, table of corners, "
+    "ISOXML or another farm program's export, or a zip of one"
+)
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".zip", ".parquet", ".geoparquet")
+RECORDINGS = ("gpx", "wkt", "table", "osm")
+"""Formats that often lie beside the fields, with something else in them."""
+_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".zip", ".parquet", ".geoparquet", ".gpx", ".wkt")
+_ANY_SUFFIXES = ("", ".xml", ".json", ".gjson", ".csv", ".tsv", ".xlsx", ".ods")
+_AGOPENGPS_FILES = ("field.txt", "boundary.txt", "tracklines.txt", "ablines.txt", "curvelines.txt", "flags.txt")
+_TRIMBLE_FEATURES = ("areafeature", "linefeature", "pointfeature", "swaths")
+_XML_MARKS = {
+    "isoxml": r"ISO11783_TaskData",
+    "kml": r"<(\w+:)?kml\b|opengis\.net/kml",
+    "gpx": r"<(\w+:)?gpx\b",
+    "osm": r"<osm\b",
+    "deere": r"<(\w+:)?SetupFile\b",
+    "GML": r"opengis\.net/gml",
+}
 _MAGIC = (
     (b"PK\x03\x04", "zip"),
     (b"PK\x05\x06", "zip"),
@@ -30,23 +50,32 @@ def head_of(path: Path) -> str:
 def format_of(path: Path) -> str | None:
     """A GDAL driver's name, or in lower case one of the formats that are read without GDAL."""
     if path.is_dir():
-        return "OpenFileGDB" if any(path.glob("*.gdbtable")) else "folder"
+        return "OpenFileGDB" if any(path.glob("*.gdbtable")) else "agopengps" if _is_agopengps(path) else "folder"
     with path.open("rb") as stream:
         start = stream.read(16)
     for magic, name in _MAGIC:
         if start.startswith(magic):
-            return name
+            return "table" if name == "zip" and workbook_suffix(path) else name
     head = head_of(path)
     if head.startswith(("{", "\x1e{")):
-        return "geojson"
+        if re.search(r'"(rootSchemaVersion|fieldBoundaries)"\s*:|^{\s*"catalog"', head):
+            return "adapt"
+        is_deere = path.suffix.lower() == ".gjson" and '"boundarytype"' in head.lower()
+        return "deere boundary" if is_deere else "geojson"
     if head.startswith("<"):
-        if "ISO11783_TaskData" in head:
-            return "isoxml"
-        if re.search(r"<(\w+:)?kml\b|opengis\.net/kml", head):
-            return "kml"
-        if "opengis.net/gml" in head:
-            return "GML"
-    return None
+        return next((name for name, mark in _XML_MARKS.items() if re.search(mark, head)), None)
+    if WKT_START.match(head):
+        return "wkt"
+    if path.suffix.lower() != ".wkt" and tables_in_text(head, place_headings):
+        return "table"
+    if any(WKT_START.match(line.strip()) for line in head.splitlines()):
+        return "wkt"
+    return "table" if head and path.suffix.lower() in (".csv", ".tsv", ".xls", ".xlsx", ".ods") else None
+
+
+def _is_agopengps(folder: Path) -> bool:
+    about = beside(folder / "Field.txt", "Field.txt")
+    return about is not None and "$fielddir" in head_of(about).lower()
 
 
 def beside(path: Path, name: str) -> Path | None:
@@ -57,39 +86,71 @@ def beside(path: Path, name: str) -> Path | None:
 
 
 def main_file(path: Path) -> Path:
-    """The input that a path stands for: any part of a shapefile means the whole."""
+    """The input that a path stands for: any part of a shapefile or of an AgOpenGPS field means the whole."""
     if not path.exists():
         raise FieldrouteError(f"{path} does not exist. Check the name and the folder.")
     if not (path.is_file() or path.is_dir()):
         raise FieldrouteError(f"{path} is not a file. Save the data as one, and pass its name.")
     if path.is_file() and path.suffix.lower() in SHAPEFILE_PARTS[1:]:
         return beside(path, path.stem + ".shp") or path
+    if path.is_file() and path.name.lower() in _AGOPENGPS_FILES and _is_agopengps(path.parent):
+        return path.absolute().parent
     return path
 
 
+def trimble_features(path: Path) -> list[Path]:
+    """The shapefiles that go with a Boundary.shp."""
+    if path.name.lower() != "boundary.shp":
+        return []
+    return list(filter(None, (beside(path, f"{stem}.shp") for stem in _TRIMBLE_FEATURES)))
+
+
+def deere_shape_files(path: Path) -> list[Path]:
+    """Those that a MasterData.xml may name. A link that leads elsewhere is not among them."""
+    folders = (each for each in path.parent.iterdir() if each.name.lower() == "spatialfiles" and each.is_dir())
+    found = (file for folder in folders for file in folder.iterdir() if file.is_file())
+    return sorted(file for file in found if path.resolve().parent in file.resolve().parents)
+
+
 def inputs_below(folder: Path, skip: Path | None = None) -> Iterator[Path]:
-    """Every input in a folder and its subfolders, without hidden files and the folder `skip`."""
-    for path in sorted(folder.iterdir()):
+    """Every input in a folder and its subfolders, without hidden files, the folder `skip`, and parts of others."""
+    paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "__MACOSX", "~$")))
+    parts = {part for path in paths for part in trimble_features(path)}
+    if any(path.name.lower() == "masterdata.xml" for path in paths):
+        parts |= {path for path in paths if path.name.lower() == "spatialfiles"}
+    for path in (path for path in paths if path not in parts):
         suffix = path.suffix.lower()
-        if path.name.startswith((".", "__MACOSX")):
-            continue
         if path.is_dir():
-            if format_of(path) == "OpenFileGDB":
+            if format_of(path) != "folder" and path.resolve() != skip:
                 yield path
             elif not path.is_symlink() and path.resolve() != skip:
                 yield from inputs_below(path, skip)
-        elif suffix in _SUFFIXES or (suffix in ("", ".xml", ".json") and path.is_file() and _holds_shapes(path)):
+        elif suffix in _SUFFIXES or (suffix in _ANY_SUFFIXES and path.is_file() and _holds_shapes(path)):
             yield path
 
 
+def inputs_within(folder: Path) -> list[Path]:
+    """Those of a folder that is read as one input. Recordings count only where there is nothing else."""
+    found = list(inputs_below(folder))
+    return [path for path in found if format_of(path) not in RECORDINGS] or found
+
+
 def _holds_shapes(path: Path) -> bool:
-    """For a name that could be anything, such as a data set's description."""
+    """For a name that could be anything, such as a data set's description or a table of machines."""
     try:
         found = format_of(path)
+        if found == "table":
+            return bool(tables_in(path, path.name, Hints(lambda _: None), place_headings))
         marker = {"geojson": r'"(features|coordinates)"', "GML": r"FeatureCollection|[mM]ember"}.get(found or "")
         return found is not None and (marker is None or bool(re.search(marker, head_of(path))))
-    except OSError:
+    except (OSError, FieldrouteError):
         return False
+
+
+def parts_of(path: Path) -> list[Path]:
+    """A shapefile or a GeoPackage, and the files of its name that go with it."""
+    suffixes = {"ESRI Shapefile": SHAPEFILE_PARTS[1:], "GPKG": (path.suffix + "-wal",)}.get(format_of(path) or "", ())
+    return [path, *filter(None, (beside(path, path.stem + suffix) for suffix in suffixes))]
 
 
 def files_of(path: Path) -> list[Path]:
@@ -97,13 +158,13 @@ def files_of(path: Path) -> list[Path]:
     path = main_file(path)
     found = format_of(path)
     if found == "folder":
-        return [file for each in inputs_below(path) for file in files_of(each)]
-    if found == "OpenFileGDB":
-        return sorted(each for each in path.iterdir() if each.is_file())
+        return [file for each in inputs_within(path) for file in files_of(each)]
+    if path.is_dir():
+        inside = sorted(each for each in path.iterdir() if each.is_file())
+        return [each for each in inside if found == "OpenFileGDB" or each.name.lower() in _AGOPENGPS_FILES]
     if found == "isoxml":
-        others = (
-            each for each in path.parent.iterdir() if re.fullmatch(r"PFD\d{5}\.XML|PNT\d{5}\.BIN", each.name.upper())
-        )
+        others = (each for each in path.parent.iterdir() if re.fullmatch(r"PFD.*\.XML|PNT.*\.BIN", each.name.upper()))
         return [path, *sorted(each for each in others if each.resolve().parent == path.resolve().parent)]
-    suffixes = {"ESRI Shapefile": SHAPEFILE_PARTS[1:], "GPKG": (path.suffix + "-wal",)}
-    return [path, *filter(None, (beside(path, path.stem + suffix) for suffix in suffixes.get(found or "", ())))]
+    if found == "deere":
+        return [path, *deere_shape_files(path)]
+    return [part for each in (path, *trimble_features(path)) for part in parts_of(each)]

@@ -1,8 +1,7 @@
-"""The formats that GDAL reads, through fiona. A file that needs mending is mended in a scratch copy."""
+"""The formats that GDAL reads. A file that needs mending is mended in a scratch copy."""
 
 from __future__ import annotations
 
-import logging
 import re
 import shutil
 import sqlite3
@@ -10,20 +9,18 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-import fiona
 import numpy as np
-from fiona.errors import FionaError
 from shapely.errors import ShapelyError
 
 from ..errors import FieldrouteError
 from . import limits
-from .formats import files_of
+from .engines import engine
+from .engines.source import Source
+from .formats import parts_of
 from .layer import Feature, Hints, Layer
 from .projection import parse_crs
 from .safe_xml import well_formed_xml
-from .shapes import shape_from
 from .text import code_page, decode, is_utf8
 
 _SETTINGS = {
@@ -33,39 +30,21 @@ _SETTINGS = {
     "GML_SKIP_RESOLVE_ELEMS": "ALL",
 }
 _MOST_BYTES_IN_VERTEX = 33
-_ODD_NAME = re.compile("[!\ud800-\udfff]")  # fiona takes the first for an archive, and cannot encode the rest
+_ODD_NAME = re.compile("[!\ud800-\udfff]")  # The engines take the first for an archive, and cannot encode the rest
 _NAMES = {"ESRI Shapefile": "a shapefile", "GPKG": "a GeoPackage", "OpenFileGDB": "a file geodatabase"}
-
-
-class _Complaints(logging.Handler):
-    """GDAL reports a row that it cannot read only to the log, and hands it on as empty."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.ERROR)
-        self.messages: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if "PROJ" not in (message := record.getMessage()):
-            self.messages.append(message)
 
 
 @contextmanager
 def _reading(path: Path, driver: str, file: str, **settings: str) -> Iterator[None]:
-    complaints = _Complaints()
-    logging.getLogger("fiona").addHandler(complaints)
     try:
-        with fiona.Env(**_SETTINGS, **settings):
+        with engine().session(_SETTINGS | settings):
             yield
-    except (FionaError, fiona._err.CPLE_BaseError, ShapelyError, sqlite3.Error, ValueError) as fault:
-        complaints.messages.append(str(fault.__cause__ or fault))
-    finally:
-        logging.getLogger("fiona").removeHandler(complaints)
-    if complaints.messages:
-        cause = complaints.messages[0].replace(str(path), file).partition("\n")[0][:200].rstrip(". ")
+    except (ShapelyError, sqlite3.Error, ValueError) as fault:
+        cause = str(fault).replace(str(path), file).partition("\n")[0][:200].rstrip(". ")
         raise FieldrouteError(
             f"{file} cannot be read as {_NAMES.get(driver, driver)}: {cause or 'it is not one'}. "
             "It may be damaged or incomplete: save or download it again."
-        )
+        ) from None
 
 
 def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints) -> list[Layer]:
@@ -78,7 +57,7 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
     elif driver == "OpenFileGDB" and (_ODD_NAME.search(str(path.absolute())) or path.suffix.lower() != ".gdb"):
         path = Path(shutil.copytree(path, scratch / "copy.gdb"))
     if driver == "GPKG" and (_ODD_NAME.search(str(path.absolute())) or path.suffix.lower() != ".gpkg"):
-        for part in files_of(path):
+        for part in parts_of(path):
             shutil.copyfile(part, scratch / f"copy.gpkg{part.name.removeprefix(path.name)}")
         path = scratch / "copy.gpkg"
     path, layers = path.absolute(), []
@@ -86,14 +65,12 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
         if driver == "GPKG":
             _check_sound(path)
         has_layers = driver in ("GPKG", "GML", "OpenFileGDB")
-        for name in fiona.listlayers(path) if has_layers else [None]:
-            opener = partial(fiona.open, path, layer=name, enabled_drivers=[driver], encoding=encoding)
-            with opener() as rows:
-                if rows.schema["geometry"] != "None":
-                    limits.check_shape(file, _largest_shape_bytes(path, driver, name) // _MOST_BYTES_IN_VERTEX)
-                    crs = parse_crs(rows.crs_wkt) if rows.crs_wkt else None
-                    features = partial(_features, opener, path, driver, file)
-                    layers.append(Layer(name or stem, file, crs, features, len(rows)))
+        for name in engine().layer_names(path) if has_layers else [None]:
+            source = Source(path, driver, name, encoding)
+            if (found := engine().contents(source)).has_shapes:
+                limits.check_shape(file, _largest_shape_bytes(path, driver, name) // _MOST_BYTES_IN_VERTEX)
+                crs = parse_crs(found.crs) if found.crs else None
+                layers.append(Layer(name or stem, file, crs, partial(_features, source, file), found.rows))
     return layers
 
 
@@ -122,31 +99,25 @@ def _largest_shape_bytes(path: Path, driver: str, layer: str | None) -> int:
             query = "SELECT table_name, column_name FROM gpkg_geometry_columns WHERE table_name = ?"
             for names in database.execute(query, (layer,)).fetchall():
                 table, column = (name.replace('"', '""') for name in names)
-                return database.execute(f'SELECT max(length("{column}")) FROM "{table}"').fetchone()[0] or 0
+                query = f'SELECT max(length("{column}")) FROM "{table}"'  # nosec B608  # names cannot be bound; quoted above
+                return database.execute(query).fetchone()[0] or 0
     return 0
 
 
-def _features(opener: Any, path: Path, driver: str, file: str) -> Iterator[Feature]:
+def _features(source: Source, file: str) -> Iterator[Feature]:
     # GDAL's settings form a stack, so they must not stay in force while the caller has control.
-    with _reading(path, driver, file):
-        collection = opener()
-    try:
-        with _reading(path, driver, file):
-            rows = iter(collection)
+    with closing(engine().features(source)) as rows:
         while True:
-            with _reading(path, driver, file):
-                row = next(rows, None)
-                feature = None if row is None else Feature(shape_from(row.geometry), dict(row.properties))
+            with _reading(source.path, source.driver, file):
+                feature = next(rows, None)
             if feature is None:
                 return
             yield feature
-    finally:
-        collection.close()
 
 
 def _whole_shapefile(path: Path, scratch: Path, file: str, hints: Hints) -> tuple[Path, str | None]:
     """A copy with lower-case extensions, beside which GDAL may rebuild a lost index; and its code page."""
-    main, *others = files_of(path)
+    main, *others = parts_of(path)
     limits.check_size(file, sum(part.stat().st_size for part in (main, *others)), limits.MOST_UNPACKED_BYTES)
     copy = Path(shutil.copyfile(main, scratch / "copy.shp"))
     for part in others:
@@ -181,5 +152,8 @@ def _table_encoding(copy: Path, file: str, hints: Hints) -> str | None:
 def _plain_gml(path: Path, scratch: Path, file: str, hints: Hints) -> Path:
     """A copy, because GDAL writes a .gfs file beside what it reads; without the schema, which can name other files."""
     copy = scratch / "copy.gml"
-    copy.write_text(well_formed_xml(path, file, hints), encoding="utf-8")
+    text = well_formed_xml(path, file, hints)
+    if re.search(r"<(\w+:)?(OGR\w+DataSource|WFS_Capabilities)", text[:100_000]):
+        raise FieldrouteError(f"{file} only points to data elsewhere, which is not followed. Save the data itself.")
+    copy.write_text(text, encoding="utf-8")
     return copy

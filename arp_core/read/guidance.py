@@ -2,21 +2,43 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
 from shapely import LineString
 
 from ..errors import FieldrouteError
-from ..model import Field
+from ..model import Field, GuidanceLine
 from ..option_values import number
+from .columns import column_named
 from .layer import Layer
-from .parcels import column_named
 from .projection import WGS84, Frame
+from .shapes import lines_in
 
 AB_REACH_M = 30.0
 _STRAIGHT_M = 0.5
+_EXPORTED = re.compile(r"(\d+ )?(Tracks?|Headlands?) \d")
+
+
+class StoredLine(NamedTuple):
+    """A line that came with the fields."""
+
+    kept: GuidanceLine
+    is_hidden: bool
+
+    @property
+    def is_worth_keeping(self) -> bool:
+        """A former plan's lines would otherwise pile up with each export."""
+        return not _EXPORTED.match(self.kept.name)
+
+
+def guidance_line(line: LineString, about: Mapping[str, Any], width: float) -> GuidanceLine:
+    nudge_m = about.get("edge_nudge_m")
+    offset_m = width / 2 + nudge_m if isinstance(nudge_m, float) else 0.0
+    return GuidanceLine(str(about.get("name") or ""), line, offset_m)
 
 
 def number_in(attributes: Mapping[str, Any], column: str, flag: str, field_name: str) -> float | None:
@@ -40,7 +62,12 @@ def bearing_of(field: Field, angle: float | str | None, frame: Frame) -> float |
 
 
 def match_ab_lines(
-    fields: Sequence[Field], rows: Sequence[int], lines: Sequence[LineString], file: str, warn: Callable[[str], None]
+    fields: Sequence[Field],
+    rows: Sequence[int],
+    lines: Sequence[GuidanceLine],
+    file: str,
+    width: float,
+    warn: Callable[[str], None],
 ) -> dict[int, LineString]:
     """By field number. `rows` tells which input row each field came from: the parts of one row share a line.
 
@@ -48,22 +75,21 @@ def match_ab_lines(
     line suits no other field better.
     """
     tree = shapely.STRtree([field.shape for field in fields])
-    straight = [line for line in lines if _is_straight(line)]
+    straight = _straight_passes(lines, width)
     if curved := len(lines) - len(straight):
         warn(f"Left out {curved} of the AB lines in {file}: tracks can follow only a straight line.")
     claims: dict[int, list[tuple[float, int]]] = {}
     for index, line in enumerate(straight):
         near = tree.query(line, "dwithin", AB_REACH_M)
-        inside = shapely.length(shapely.intersection(tree.geometries[near], line))
-        scores = inside - shapely.distance(tree.geometries[near], line)
-        for each, metres, score in zip(near, inside, scores, strict=True):
-            if score == scores.max() or metres > max(AB_REACH_M, fields[each].shape.area ** 0.5 / 4):
+        scores = _fits(tree.geometries[near], line)
+        for each, score in zip(near, scores, strict=True):
+            if score == scores.max() or score > max(AB_REACH_M, fields[each].shape.area ** 0.5 / 4):
                 claims.setdefault(each, []).append((-score, index))
     if straight and not claims:
         warn(f"No AB line in {file} is used: none is within {AB_REACH_M:g} m of a field.")
     chosen = {}
     for each, claimed in sorted(claims.items()):
-        chosen[each] = _chord(straight[min(claimed)[1]])
+        chosen[each] = straight[min(claimed)[1]]
         if len(claimed) > 1:
             warn(
                 f"{fields[each].name} has {len(claimed)} AB lines. Its tracks follow the one that runs farthest in it."
@@ -74,30 +100,54 @@ def match_ab_lines(
     }
 
 
-def own_ab_lines(
-    fields: Sequence[Field], rows: Sequence[int], own: Sequence[Layer], frame: Frame, warn: Callable[[str], None]
-) -> dict[int, LineString]:
-    """By field number, from a format that says which line is whose."""
-    of_row: dict[int, list[LineString]] = {row: [] for row in rows}
+def lines_of_fields(
+    fields: Sequence[Field], rows: Sequence[int], own: Sequence[Layer], frame: Frame, width: float
+) -> dict[int, list[StoredLine]]:
+    """By field number. Where the format does not say whose a line is, it is the nearest field's."""
+    of_row: dict[int, list[StoredLine]] = {row: [] for row in rows}
+    tree = shapely.STRtree([field.shape for field in fields])
     for layer in (layer for layer in own if layer.role == "ab_lines"):
-        for line, about in layer.features():
-            if about["row"] in of_row:
-                of_row[about["row"]].append(frame.to_local(line, layer.crs or WGS84))
+        for shape, about in layer.features():
+            if about.get("row") and about["row"] not in of_row:
+                continue
+            for line in lines_in(frame.to_local(shape, layer.crs or WGS84)):
+                near = tree.query(line, "dwithin", AB_REACH_M)
+                owner = about.get("row") or (
+                    rows[near[_fits(tree.geometries[near], line).argmax()]] if len(near) else 0
+                )
+                stored = StoredLine(guidance_line(line, about, width), bool(about.get("hidden")))
+                of_row.get(owner, []).append(stored)
+    return {field.number: of_row[row] for field, row in zip(fields, rows, strict=True)}
+
+
+def own_ab_lines(
+    fields: Sequence[Field], stored: Mapping[int, Sequence[StoredLine]], width: float, warn: Callable[[str], None]
+) -> dict[int, LineString]:
+    """By field number."""
     chosen = {}
-    for field, row in zip(fields, rows, strict=True):
-        straight = [_chord(line) for line in of_row[row] if _is_straight(line)]
-        if straight:
+    for field in fields:
+        lines = [line.kept for line in stored[field.number] if not line.is_hidden]
+        if straight := _straight_passes(lines, width):
             chosen[field.number] = max(straight, key=lambda line: round(line.length, 1))
         if len(straight) > 1:
             warn(f"{field.name} has {len(straight)} AB lines. Its tracks follow the longest; --angle overrules it.")
-        elif of_row[row] and not straight:
-            warn(f"{field.name} has only curved guidance lines, which its tracks cannot follow.")
+        elif lines and not straight:
+            warn(
+                f"{field.name} has only curved guidance lines. The plan keeps them, but its tracks cannot follow them."
+            )
     return chosen
 
 
-def _chord(line: LineString) -> LineString:
-    return LineString([line.coords[0], line.coords[-1]])
+def _fits(shapes: np.ndarray, line: LineString) -> np.ndarray:
+    """The metres that the line runs in each shape, or less than nothing by its distance."""
+    return shapely.length(shapely.intersection(shapes, line)) - shapely.distance(shapes, line)
 
 
-def _is_straight(line: LineString) -> bool:
-    return _chord(line).length > _STRAIGHT_M and shapely.hausdorff_distance(line, _chord(line)) <= _STRAIGHT_M
+def _straight_passes(lines: Sequence[GuidanceLine], width: float) -> list[LineString]:
+    """Where the machine's centre runs on each of the straight ones."""
+    tolerance_m, passes = min(_STRAIGHT_M, width / 4), []
+    for each in lines:
+        chord = LineString([each.line.coords[0], each.line.coords[-1]])
+        if chord.length > tolerance_m and shapely.hausdorff_distance(each.line, chord) <= tolerance_m:
+            passes.append(chord.offset_curve(-each.offset_m) if each.offset_m else chord)
+    return passes

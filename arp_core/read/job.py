@@ -13,14 +13,15 @@ from ..model import Job
 from ..monitor import Monitor
 from ..options import Options
 from . import limits
-from .fields import cut_into_fields, frame_around, local_shapes, within_limits, without_overlaps
+from .choice import field_layer
+from .fields import cut_into_fields, frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps
 from .fleet import fleet_of
 from .formats import files_of
-from .guidance import AB_REACH_M, bearing_of, match_ab_lines, own_ab_lines
-from .layer import Hints, Layer
+from .guidance import bearing_of, lines_of_fields, match_ab_lines, own_ab_lines
+from .inner import without_inner_rows
+from .layer import Hints, Layer, Parcel
 from .machine_table import read_machine_table
-from .parcels import Parcel, Tidier, field_layer
-from .shapes import lines_in
+from .parcels import Tidier
 from .sources import given_crs, open_layers
 from .surroundings import ENTRANCE_REACH_M, Surroundings
 from .text import code_page
@@ -59,21 +60,13 @@ def read_job(path: Any, options: Options, monitor: Monitor) -> Job:
     with open_layers(path, hints) as layers:
         layer = field_layer(layers, file, hints)
         tidier = Tidier(layer, hints)
-        parcels = within_limits(tidier, layer.file)
+        rows = within_limits(tidier, layer.file)
+        parcels = list(without_inner_rows(lambda: rows, monitor.warn))
         for repair in tidier.repairs:
             monitor.warn(repair)
-        job = job_of(parcels, companions(layers, layer), layer.file, options, hints)
+        job = job_of(parcels, layer.companions, layer.file, options, hints)
     inputs = (file.absolute() for each in (*paths, *side_inputs(options).values()) for file in files_of(each))
     return replace(job, inputs=tuple(inputs))
-
-
-def companions(layers: Sequence[Layer], fields: Layer) -> list[Layer]:
-    """The obstacles, AB lines and entrances that came in the same file as the fields."""
-    return [
-        layer
-        for layer in layers
-        if layer.role not in ("", "fields") and layer.file == fields.file and layer is not fields
-    ]
 
 
 def job_of(
@@ -86,7 +79,8 @@ def job_of(
 ) -> Job:
     frame = frame_around(parcels, file)
     shapes = without_overlaps(parcels, local_shapes(parcels, frame), options.overlaps == "trim", hints.warn)
-    around = Surroundings(frame, shapes, hints)
+    warn_of_filled_holes(parcels, shapes, hints.warn)
+    around = Surroundings(frame, parcels[0].crs, shapes, hints)
     depot = around.depot(options.depot)
     depot_m = 0.0 if depot is None else shapely.Point(0, 0).distance(depot)
     obstacles = around.obstacles(options.obstacles, own, options.obstacle_buffer, depot_m + _OBSTACLE_REACH_M)
@@ -95,11 +89,12 @@ def job_of(
     limits.check_tracks(fields, options)
 
     rows = [parcel.row for parcel, _ in pieces]
+    stored = lines_of_fields(fields, rows, own, frame, options.width)
     if options.ab_lines:
-        lines = around.read(options.ab_lines, "ab_lines", lines_in, "lines", AB_REACH_M)
-        ab_lines = match_ab_lines(fields, rows, lines, options.ab_lines.name, hints.warn)
+        lines = around.ab_lines(options.ab_lines, options.width)
+        ab_lines = match_ab_lines(fields, rows, lines, options.ab_lines.name, options.width, hints.warn)
     else:  # An angle that the user asks for overrules the lines that happen to be in the file.
-        ab_lines = own_ab_lines(fields, rows, own if options.angle is None else (), frame, hints.warn)
+        ab_lines = own_ab_lines(fields, stored, options.width, hints.warn) if options.angle is None else {}
     machines, load_factors = fleet_of(options, fields, hints)
     return Job(
         fields=tuple(
@@ -107,6 +102,7 @@ def job_of(
                 field,
                 bearing_deg=bearing_of(field, options.angle, frame),
                 ab_line=ab_lines.get(field.number),
+                guidance=tuple(line.kept for line in stored[field.number] if line.is_worth_keeping),
                 load_factor=load_factor,
             )
             for field, load_factor in zip(fields, load_factors, strict=True)

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element
 
 import shapely
 from shapely import Geometry
@@ -15,20 +14,23 @@ from shapely import Geometry
 from ..errors import FieldrouteError
 from . import limits
 from .layer import Feature, Hints, Layer
+from .programs.kml_dialects import by_dialect
 from .projection import WGS84
-from .safe_xml import parse_xml
+from .safe_xml import Element, parse_xml
 
 
 def kml_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
     """A layer for each folder. Network links are not followed."""
     folders: dict[str, list[Element]] = {}
-    for parent in parse_xml(path, file, hints).iter():
+    root = parse_xml(path, file, hints)
+    for parent in root.iter():
         if placemarks := parent.findall("Placemark"):
             folders.setdefault((parent.findtext("name") or "").strip() or path.stem, []).extend(placemarks)
-    return [
+    layers = [
         Layer(name, file, WGS84, partial(_features, placemarks, file), len(placemarks), is_folder=True)
         for name, placemarks in folders.items()
     ]
+    return by_dialect(layers, root.find(".//Data[@name='MapType']") is not None, file, hints)
 
 
 def _features(placemarks: list[Element], file: str) -> Iterator[Feature]:

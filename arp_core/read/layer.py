@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from pyproj import CRS
@@ -25,9 +26,28 @@ class Layer:
     """Starts at the first row each time, and holds no more than it must."""
     count: int
     role: str = ""
-    """Where the format says what the layer is for: `fields`, `obstacles`, `ab_lines` or `entrances`."""
+    """Where the format says what the layer is for: `fields`, `obstacles`, `ab_lines`, `entrances` or `other`."""
     is_folder: bool = False
     """A KML folder only tidies a list, so a file's folders are read together."""
+    companions: tuple[Layer, ...] = ()
+    """The obstacles, AB lines and entrances of these fields. Each feature's `row` tells whose it is, if anyone's."""
+    outlines: Callable[[], Layer] | None = None
+    """For points that may be the corners of fields: those fields."""
+
+    @classmethod
+    def of(cls, name: str, file: str, crs: CRS | None, rows: Sequence[Feature], **more: Any) -> Layer:
+        return cls(name, file, crs, partial(iter, rows), len(rows), **more)
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """One row of a layer of fields, as a valid polygon or multipolygon."""
+
+    row: int
+    name: str
+    shape: Geometry
+    attributes: Mapping[str, Any]
+    crs: CRS
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ MOST_FIELDS = 5_000
 MOST_ROWS = 500_000
 MOST_VERTICES = 1_000_000
 MOST_VERTICES_IN_SHAPE = 200_000
+MOST_COLUMNS = 2_000
 MOST_CROSSINGS = 10_000
 MOST_TRACKS = 100_000
 MOST_TRACKS_IN_FIELD = 5_000
@@ -25,6 +26,7 @@ MOST_XML_ELEMENTS = 1_000_000
 MOST_XML_DEPTH = 100
 
 SPLIT_IT = "Split the file, or plan each field on its own with `fieldroute batch --each-field`."
+OR_LOCAL = "If its numbers are metres on a map of its own, such as a robot's, pass --crs local."
 
 
 def check_size(file: str, size: int, most: int) -> None:
@@ -69,7 +71,7 @@ def check_tracks(fields: Sequence[Field], options: Options) -> None:
             raise FieldrouteError(
                 f"{field.name} ({field.shape.area / 1e4:,.0f} ha) would need about {tracks:,.0f} tracks at --width "
                 f"{options.width:g}, and the limit for one field is {MOST_TRACKS_IN_FIELD:,}. "
-                "Check the width and the CRS, or divide the field."
+                f"Check the width and the CRS, or divide the field. {OR_LOCAL}"
             )
     if total > MOST_TRACKS:
         raise FieldrouteError(

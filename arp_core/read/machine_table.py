@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
 import re
-import unicodedata
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import FieldrouteError
-from ..option_values import METRES_IN
 from . import limits
+from .capacity import capacity_in, unit_in_heading
 from .formats import main_file
 from .layer import Hints
-from .text import decode
+from .sheets import Row, Table, tables_in, word_of
 
 _MOST_BYTES = 1_000_000
-_HEADINGS = {
-    "name": ("name", "machine", "machinename", "machines"),
-    "count": ("count", "number", "quantity", "qty"),
-    "capacity": ("capacity",),
-}
-_TONNES_IN = {"t": 1.0, "tonne": 1.0, "tonnes": 1.0, "kg": 0.001}
-_METRES_IN = {**METRES_IN, "metres": 1.0, "meters": 1.0}
+_NAMES = r"name|machine(name|s)?|maschine|bezeichnung|naam|navn|namn|nom"
+_COUNTS = (
+    r"count|quantity|qty|units|pcs|(number|num|no)of(machines|units)|machinecount|anzahl|anz|stuck(zahl)?|stk|menge"
+    r"|aantal|antal|antall|quantite|quantita|quantidade|cantidad|liczba|pocet"
+)
+_COUNTS_OR_IDS = r"number"
+_TOTALS = (
+    r"(grand|sub|fleet)?(totals?|sum)(fleet|capacity|machines)?|all(machines)?|altogether|overall|(gesamt)?summe|gesamt"
+    r"|insgesamt|zusammen|totaal|totale|totalt|ialt|summa|somme|suma|razem|celkem|yhteensa|итого|всего|общо"
+)
+_NOTE = re.compile(r"[*#†‡¹²³]|\(?\d{1,2}\)|\[\d{1,2}\]|(notes?|nb|source|remarks?|hinweis|anmerkung|quelle)\b", re.I)
+_NOTE_MARK = re.compile(r"(?<=.)\s*([*†‡]+|\(\d\)|\[\d\]|(?<=\d)[¹²³])$")
+_SMALL_NUMBER = re.compile(r"\d{1,2}([.,]0*)?\s*[x\u00d7]?")
 _EXAMPLE = "Its header should be name,count,capacity, with a row such as Combine,2,9000 for each kind of machine."
 
 
@@ -36,34 +40,32 @@ class Hold(NamedTuple):
     in_tonnes: bool
 
 
-class _Table(NamedTuple):
-    columns: dict[str, int]
-    unit: str
-    width: int
-    rows: list[tuple[int, list[str]]]
+class _Kind(NamedTuple):
+    where: str
+    machines: int
+    hold: Hold
 
 
 def read_machine_table(path: Path, in_tonnes: bool, hints: Hints) -> list[Hold]:
     """`in_tonnes` holds for the capacities that name no unit, in their cell or their heading."""
     table = _table(path, hints)
-    holds: list[Hold] = []
-    for line, cells in table.rows:
-        where = f"{path.name}, line {line}"
-        if any(cells[table.width :]):
-            raise FieldrouteError(
-                f"{where} has more cells than the header. Put quotes round a value with a comma, or use semicolons."
+    unit = unit_in_heading(table.header[table.columns["capacity"]]) or ("t" if in_tonnes else "m")
+    rows = list(_machine_rows(table, path.name, hints))
+    kinds = [_kind(table, row, path.name, unit, hints) for row in rows]
+    if _adds_up_the_others(kinds):
+        last = kinds[-1]
+        if last.hold.name:
+            hints.warn(
+                f"{last.where} adds up the rows above it, but was read as machines. If it is a total, remove it."
             )
-        row = {heading: cells[at] if at < len(cells) else "" for heading, at in table.columns.items()}
-        if len(cells) <= table.columns["capacity"]:
-            raise FieldrouteError(f"{where} ends before its capacity. Give one, write unlimited, or remove the line.")
-        if row.get("name", "").casefold() in ("total", "sum"):
-            hints.warn(f"{where} was taken for a total, not a machine.")
-            continue
-        count = _count(row.get("count", ""), where)
-        amount, tonnes = _capacity(row["capacity"], table.unit or ("t" if in_tonnes else "m"), where, hints)
+        else:
+            hints.warn(f"{kinds.pop().where} was taken for a total, not a machine.")
+    _warn_of_counts(table, rows, path.name, hints)
+    holds: list[Hold] = []
+    for _, count, hold in kinds:
         for copy in range(1, count + 1):
-            name = row.get("name") and (f"{row['name']} {copy}" if count > 1 else row["name"])
-            holds.append(Hold(name or f"Machine {len(holds) + 1}", amount, tonnes))
+            name = hold.name and (f"{hold.name} {copy}" if count > 1 else hold.name)
+            holds.append(hold._replace(name=name or f"Machine {len(holds) + 1}"))
         if len(holds) > limits.MOST_MACHINES:
             break
     if not holds:
@@ -71,80 +73,93 @@ def read_machine_table(path: Path, in_tonnes: bool, hints: Hints) -> list[Hold]:
     return holds
 
 
-def _table(path: Path, hints: Hints) -> _Table:
+def _headings(cells: list[str]) -> dict[str, int]:
+    columns = {}
+    for at, cell in reversed(list(enumerate(cells[: limits.MOST_COLUMNS]))):
+        if unit_in_heading(cell) is not None:
+            columns["capacity"] = at
+    words = [word_of(cell) for cell in cells[: limits.MOST_COLUMNS]] if columns else []
+    for heading, pattern in (("name", _NAMES), ("count", _COUNTS), ("count", _COUNTS_OR_IDS)):
+        for at in (at for at, word in enumerate(words) if re.fullmatch(pattern, word)):
+            columns.setdefault(heading, at)
+    return columns
+
+
+def _table(path: Path, hints: Hints) -> Table:
     try:
         limits.check_size(path.name, main_file(path).stat().st_size, _MOST_BYTES)
-        data = path.read_bytes()
+        tables = tables_in(path, path.name, hints, _headings)
     except OSError as fault:
         raise FieldrouteError(f"{path} cannot be read: {fault.strerror}.") from None
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FieldrouteError(f"{path.name} is a workbook. Save it as CSV.")
-    text = decode(data, path.name, hints).replace("\0", "").rstrip("\x1a")
-    tables = [table for delimiter in ",;\t|" if (table := _split(text, delimiter))]
     if not tables:
         raise FieldrouteError(f"{path.name} has no column called capacity. {_EXAMPLE}")
-    return max(tables, key=lambda table: len(table.columns))
+    if tables[1:]:
+        others = ", ".join(table.sheet for table in tables[1:])
+        hints.warn(f"The machines in {path.name} come from its sheet {tables[0].sheet}, and not from {others}.")
+    return tables[0]
 
 
-def _split(text: str, delimiter: str) -> _Table | None:
-    """The table under the row that names most of the columns; what stands above it is a title."""
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error:
-        return None
-    rows = [(line, cells) for line, cells in rows if any(cells)]
-    best = None
-    for index, (_, header) in enumerate(rows[:20]):
-        columns, unit = {}, ""
-        for at, cell in reversed(list(enumerate(header))):
-            word = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", cell)).casefold()
-            rest = re.sub(r"^capacity(in(?=.))?", "", word)
-            if word.startswith("capacity") and (rest in _TONNES_IN or rest in _METRES_IN):
-                word, unit = "capacity", rest
-            columns.update({heading: at for heading, words in _HEADINGS.items() if word in words})
-        if "capacity" in columns and (best is None or len(columns) > len(best.columns)):
-            body = [row for row in rows[index + 1 :] if row[1] != header and not _is_comment(row[1])]
-            best = _Table(columns, unit, max(at for at, cell in enumerate(header, 1) if cell), body)
-    return best
+def _machine_rows(table: Table, file: str, hints: Hints) -> Iterator[Row]:
+    """Without totals and footnotes."""
+    ended = False
+    for row in table.rows:
+        filled = [cell for cell in row.cells if cell]
+        count, capacity = (row.cell(table.columns.get(name)) for name in ("count", "capacity"))
+        has_figures = any(re.fullmatch(r"[\d.,]+.{0,12}|unlimited|inf", cell, re.I) for cell in (count, capacity))
+        is_sentence = len(" ".join(filled).split()) > 4 or (len(filled) == 1 and ": " in filled[0])
+        if any(re.fullmatch(_TOTALS, word_of(re.split(r"[:(]", cell)[0])) for cell in filled[:2]):
+            hints.warn(f"{table.where(file, row)} was taken for a total, not a machine.")
+            ended = True
+        elif not has_figures and (_NOTE.match(filled[0]) or ((ended or is_sentence) and _is_text_alone(table, row))):
+            if not filled[0].startswith("#"):
+                hints.warn(f"{table.where(file, row)} was taken for a note, not a machine.")
+        else:
+            yield row._replace(cells=[_NOTE_MARK.sub("", cell) for cell in row.cells])
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and not any(cells[1:])
+def _is_text_alone(table: Table, row: Row) -> bool:
+    """Whether it is one run of words from the table's left edge, which commas may have cut up."""
+    first = next(at for at, cell in enumerate(table.header) if cell)
+    return not any(row.cells[first + 1 :]) or (bool(row.cell(first + 1)) and not re.search(r"\d", row.cell(first + 1)))
 
 
-def _count(cell: str, where: str) -> int:
-    found = re.fullmatch(r"\+?(\d{1,9})([.,]0{1,2})?", cell or "1")
+def _kind(table: Table, row: Row, file: str, unit: str, hints: Hints) -> _Kind:
+    where = table.where(file, row)
+    table.check_width(file, row)
+    if len(row.cells) <= table.columns["capacity"]:
+        raise FieldrouteError(f"{where} ends before its capacity. Give one, write unlimited, or remove the line.")
+    name, count, capacity = (row.cell(table.columns.get(heading)) for heading in ("name", "count", "capacity"))
+    found = re.fullmatch(r"\+?(\d{1,9})([.,]0{1,2})?", count or "1")
     if not found or int(found[1]) > limits.MOST_MACHINES:
-        raise FieldrouteError(f"{where}: the count must be a whole number up to {limits.MOST_MACHINES}, not {cell!r}.")
-    return int(found[1])
+        raise FieldrouteError(f"{where}: the count must be a whole number up to {limits.MOST_MACHINES}, not {count!r}.")
+    return _Kind(where, int(found[1]), Hold(name, *capacity_in(capacity, unit, where, hints)))
 
 
-def _capacity(cell: str, unit: str, where: str, hints: Hints) -> tuple[float, bool]:
-    if cell.casefold() in ("", "inf", "unlimited"):
-        if not cell:
-            hints.warn(f"{where} gives no capacity, so that machine never fills up.")
-        return math.inf, False
-    found = re.fullmatch(r"\+?([\d.,][\d.,'\u2019\s]*?(?:e[+-]?\d{1,2})?)\s*([a-z]*)", cell.casefold())
-    unit = (found and found[2]) or unit
-    factor = _TONNES_IN.get(unit) or _METRES_IN.get(unit)
-    amount = _amount(found[1], unit in ("t", "tonne", "tonnes", "km", "mi"), where, hints) if found else None
-    if not amount or not factor:
-        raise FieldrouteError(f"{where}: the capacity must be a number above 0, such as 9000 or 8.5 t, not {cell!r}.")
-    return amount * factor, unit in _TONNES_IN
+def _adds_up_the_others(kinds: list[_Kind]) -> bool:
+    """Whether the last row holds as much as those above it, which have names, by row or by machine."""
+    if len(kinds) < 2 or not all(kind.hold.name for kind in kinds[:-1]):
+        return False
+    *above, last = kinds
+    machines = sum(kind.machines for kind in above)
+    sums = sum(kind.hold.amount for kind in above), sum(kind.machines * kind.hold.amount for kind in above)
+    is_sum = any(math.isclose(last.hold.amount, each) for each in sums) and math.isfinite(last.hold.amount)
+    return machines > 1 and is_sum and (last.machines == machines or (last.machines == 1 and len(above) > 1))
 
 
-def _amount(digits: str, large_unit: bool, where: str, hints: Hints) -> float | None:
-    """Reads 9000.5, 9000,5, 9,000.5, 9.000,5 and 9 000,5. The unit settles 9.000: nine tonnes, but 9000 metres."""
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
-        amount = float(re.sub(r"[.,]", "." if large_unit else "", digits))
-        hints.warn(
-            f"{where}: {digits} was read as {amount:g}. Write it without a thousands separator if that is wrong."
-        )
-        return amount
-    grouped = re.fullmatch(r"([1-9]\d{0,2}([.,'\u2019\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?", digits)
-    plain = re.sub(r"\D", "", grouped[1]) + "." + (grouped[3] or "") if grouped else digits.replace(",", ".")
-    try:
-        return float(plain)
-    except ValueError:
-        return None
+def _warn_of_counts(table: Table, rows: list[Row], file: str, hints: Hints) -> None:
+    """Of a column that may be the count and is not used, and of one that is used and may be none."""
+    used = table.columns.get("count")
+    for at in range(max((len(row.cells) for row in rows), default=0)):
+        heading, cells = Row(0, table.header).cell(at), [row.cell(at) for row in rows if row.cell(at)]
+        if at in (table.columns["capacity"], table.columns.get("name")) or set(cells) <= {"1"}:
+            continue
+        if at == used:
+            if re.fullmatch(_COUNTS_OR_IDS, word_of(heading)) and cells == [str(n + 1) for n in range(len(cells))]:
+                hints.warn(f"{file}: the column {heading} was read as counts. If it numbers the rows, call it id.")
+            continue
+        is_like_a_count = word_of(heading) != "id" and all(map(_SMALL_NUMBER.fullmatch, cells))
+        if is_like_a_count and (used is None or re.fullmatch(_COUNTS, word_of(heading))):
+            hints.warn(
+                f"{file}: the column {heading or at + 1} is not used, though it looks like a count. "
+                "If it says how many machines there are, call it count."
+            )

@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 import shapely
 from pyproj import CRS, Geod, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 from pyproj.exceptions import ProjError
 
 from ..errors import FieldrouteError
 
 WGS84 = CRS.from_epsg(4326)
 EARTH = Geod(ellps="WGS84")
+LOCAL_NAME = "Local metres"
 
 
 @lru_cache(maxsize=64)
@@ -35,6 +38,27 @@ def parse_crs(text: str) -> CRS | None:
 
 
 @lru_cache(maxsize=64)
+def local_map(x: float, y: float) -> CRS:
+    """Stands in for a map that has no place on Earth. It puts this point on the equator, where nothing is skewed."""
+    return ProjectedCRS(TransverseMercatorConversion(false_easting=x, false_northing=y), LOCAL_NAME)
+
+
+def is_local(crs: CRS) -> bool:
+    return bool(crs.name == LOCAL_NAME)
+
+
+def parameters_of(crs: CRS, *codes: str) -> list[float]:
+    """Of its projection, by their EPSG codes."""
+    values = {each.code: float(each.value) for each in getattr(crs.coordinate_operation, "params", ())}
+    return [values[code] for code in codes]
+
+
+def centre_of_map(crs: CRS) -> list[float]:
+    """What `local_map` was given."""
+    return parameters_of(crs, "8806", "8807")
+
+
+@lru_cache(maxsize=64)
 def _authority(text: str) -> tuple[str, str] | None:
     return CRS.from_user_input(text).to_authority(min_confidence=70)
 
@@ -44,6 +68,8 @@ def authority(crs: CRS) -> tuple[str, str] | None:
 
 
 def crs_label(crs: CRS) -> str:
+    if is_local(crs):
+        return "local"
     return ":".join(code) if (code := authority(crs)) else crs.name
 
 
@@ -65,6 +91,13 @@ def _moved(points: np.ndarray, transformer: Transformer, direction: str = "FORWA
 
 def lonlat(points: np.ndarray, crs: CRS) -> np.ndarray:
     return _moved(points, _to_wgs84(crs.srs))
+
+
+def metres_in_unit(point: np.ndarray, crs: CRS) -> np.ndarray:
+    """Along each of the two axes, at that point."""
+    step = 1e-5 if crs.is_geographic else 1.0
+    here, *ahead = lonlat(point + step * np.array([[0, 0], [1, 0], [0, 1]]), crs)
+    return np.array([EARTH.inv(*here, *place)[2] for place in ahead]) / step
 
 
 def unwrapped(points: np.ndarray, near_lon: float) -> np.ndarray:
@@ -93,9 +126,7 @@ class Frame:
 
     @classmethod
     def of(cls, local_crs: CRS) -> Frame:
-        assert local_crs.coordinate_operation is not None
-        origin = {parameter.code: float(parameter.value) for parameter in local_crs.coordinate_operation.params}
-        return cls(origin["8802"], origin["8801"])
+        return cls(*parameters_of(local_crs, "8802", "8801"))
 
     @property
     def crs(self) -> CRS:

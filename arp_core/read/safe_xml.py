@@ -5,13 +5,15 @@ from __future__ import annotations
 import io
 import re
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.etree import ElementTree  # nosec B405  # `_text` refuses entities and bounds the size before any parsing
 from xml.parsers import expat
 
 from ..errors import FieldrouteError
 from . import limits
 from .layer import Hints
 from .text import decode, known_encoding
+
+Element = ElementTree.Element
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 
@@ -47,16 +49,16 @@ def _malformed(file: str, cause: object) -> FieldrouteError:
     return FieldrouteError(f"{file} is not well-formed XML: {cause}. Save or export it again.")
 
 
-def parse_xml(path: Path, file: str, hints: Hints) -> ElementTree.Element:
+def parse_xml(path: Path, file: str, hints: Hints) -> Element:
     """Tags come without their namespaces."""
-    depth = 0
+    depth, text = 0, io.StringIO(_text(path, file, hints))
     try:
-        for event, element in ElementTree.iterparse(io.StringIO(_text(path, file, hints)), ("start", "end")):
+        for event, element in ElementTree.iterparse(text, ("start", "end")):  # nosec B314  # it has no entities
             depth += 1 if event == "start" else -1
             element.tag = element.tag.rpartition("}")[2]
             if depth > limits.MOST_XML_DEPTH:
                 raise FieldrouteError(f"{file} nests elements over {limits.MOST_XML_DEPTH} deep, the limit.")
     except ElementTree.ParseError as fault:
         raise _malformed(file, fault) from None
-    root: ElementTree.Element = element
+    root: Element = element
     return root

@@ -57,20 +57,6 @@ def points_in(shape: Geometry) -> list[Point]:
     return [part for part in parts(shape) if isinstance(part, Point)]
 
 
-def closed_lines_in(shape: Geometry) -> list[LineString]:
-    """A boundary that was driven or walked may stop just short of its start."""
-    lines = lines_in(shape)
-    if len(lines) > 1:
-        lines = lines_in(shapely.line_merge(shapely.MultiLineString(lines)))
-    return [
-        line
-        for line in lines
-        if len(line.coords) > 3
-        and np.hypot(*np.subtract(line.coords[0], line.coords[-1])[:2]) <= 0.01 * line.length
-        and line.convex_hull.area > 0
-    ]
-
-
 def repaired(shape: Geometry) -> Geometry:
     if shape.is_valid:
         return shape

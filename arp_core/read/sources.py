@@ -16,17 +16,39 @@ from pyproj import CRS
 from shapely import Geometry
 
 from ..errors import FieldrouteError
+from ..options import is_local_metres
 from . import limits
 from .archive import Unpacker
-from .formats import SUPPORTED, format_of, inputs_below, main_file
+from .formats import SUPPORTED, format_of, inputs_within, main_file, trimble_features
 from .frames import frame_layer, parquet_layer
 from .gdal import gdal_layers
 from .geojson import geojson_layer
-from .isoxml import isoxml_layers
+from .gpx import gpx_layers
 from .kml import kml_layers
 from .layer import Hints, Layer
-from .projection import crs_label, in_degrees, lonlat, parse_crs
+from .osm import osm_layer
+from .programs.adapt import adapt_layers
+from .programs.agopengps import agopengps_layers
+from .programs.deere import deere_boundary_layers, deere_layers
+from .programs.isoxml import isoxml_layers
+from .programs.trimble import with_features
+from .projection import crs_label, in_degrees, local_map, lonlat, parse_crs
+from .shape_table import table_layers
+from .wkt import wkt_layer
 
+_READERS: dict[str, Callable[[Path, str, Hints], list[Layer]]] = {
+    "adapt": adapt_layers,
+    "deere": deere_layers,
+    "deere boundary": deere_boundary_layers,
+    "geojson": lambda *given: [geojson_layer(*given)],
+    "gpx": gpx_layers,
+    "isoxml": isoxml_layers,
+    "kml": kml_layers,
+    "osm": lambda *given: [osm_layer(*given)],
+    "parquet": lambda path, file, _: [parquet_layer(path, file)],
+    "table": table_layers,
+    "wkt": lambda *given: [wkt_layer(*given)],
+}
 _DEEPEST_ZIP = 2
 
 
@@ -48,6 +70,7 @@ def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
 def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpacker, depth: int) -> list[Layer]:
     scratch = Path(tempfile.mkdtemp(dir=scratch))
     found = format_of(path)
+    title = path.stem if found == "zip" else path.resolve().name
     if found == "zip":
         if depth == _DEEPEST_ZIP:
             raise FieldrouteError(f"{file} lies inside more than {_DEEPEST_ZIP} zips. Unpack it first.")
@@ -56,33 +79,38 @@ def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpack
         path.mkdir(exist_ok=True)
         found = format_of(path)
     if found == "folder":
-        inside = {each.relative_to(path).as_posix(): each for each in inputs_below(path)}
+        inside = {each.relative_to(path).as_posix(): each for each in inputs_within(path)}
         if not inside:
             raise FieldrouteError(f"{file} holds no file of fields. It should be {SUPPORTED}.")
         return _told_apart({
             name: _layers(each, f"{file}/{name}", scratch, hints, unpacker, depth) for name, each in inside.items()
         })  # fmt: skip
-    if found == "isoxml":
-        return isoxml_layers(path, file, hints)
-    if found == "geojson":
-        return [geojson_layer(path, file, hints)]
-    if found == "kml":
-        return kml_layers(path, file, hints)
-    if found == "parquet":
-        return [parquet_layer(path, file)]
+    if found == "agopengps":
+        return agopengps_layers(path, title, file, hints)
     if found is None:
         what = "is in no format that can be read" if path.stat().st_size else "is empty"
         raise FieldrouteError(f"{file} {what}. It should be {SUPPORTED}.")
-    return gdal_layers(path, found, file, scratch, hints)
+    if found in _READERS:
+        return _READERS[found](path, file, hints)
+    layers = gdal_layers(path, found, file, scratch, hints)
+    others = {
+        each.stem.lower(): layer
+        for each in trimble_features(path)
+        for layer in _layers(each, file.removesuffix(path.name) + each.name, scratch, hints, unpacker, depth)
+    }
+    return with_features(layers[0], others, hints) if layers and others else layers
 
 
 def _told_apart(layers_by_file: dict[str, list[Layer]]) -> list[Layer]:
     """Layers that share a name get their file's path before it."""
     names = [layer.name.casefold() for layers in layers_by_file.values() for layer in layers]
+
+    def longer_name(layer: Layer, file: str, layers: list[Layer]) -> str:
+        is_alone = layer is layers[0] and all(other.file != layer.file for other in layers[1:])
+        return file if is_alone else f"{file}/{layer.name}"
+
     return [
-        replace(layer, name=f"{file}/{layer.name}" if len(layers) > 1 else file)
-        if names.count(layer.name.casefold()) > 1
-        else layer
+        replace(layer, name=longer_name(layer, file, layers)) if names.count(layer.name.casefold()) > 1 else layer
         for file, layers in layers_by_file.items()
         for layer in layers
     ]
@@ -120,8 +148,9 @@ def listed(layers: list[Layer]) -> str:
 
 
 def given_crs(hints: Hints) -> CRS | None:
-    given = parse_crs(hints.crs) if hints.crs else None
-    if hints.crs and given is None:
+    if not hints.crs or is_local_metres(hints.crs):
+        return None
+    if (given := parse_crs(hints.crs)) is None:
         raise FieldrouteError(f"--crs {hints.crs} is no known coordinate system. Give a code such as EPSG:25832.")
     return given
 
@@ -135,14 +164,22 @@ def crs_of(layer: Layer, first: Geometry, hints: Hints) -> CRS:
     where = f"Its first point is ({x:.10g}, {y:.10g})"
     like_degrees = abs(x) <= 360 and abs(y) <= 90
     crs = layer.crs
+    if is_local_metres(hints.crs) and np.isfinite(point).all():
+        if crs is not None and crs.is_projected:
+            hints.warn(f"{layer.file} is in {crs_label(crs)}, but was read as local metres, as asked.")
+        return local_map(round(x), round(y))
     if crs is None or (in_degrees(crs) and not like_degrees):
         if given is None and abs(x) <= 90 < abs(y) <= 180:
-            raise FieldrouteError(f"{layer.file} seems to have latitude first. {where}. Save it with longitude first.")
+            raise FieldrouteError(
+                f"{layer.file} seems to have latitude first. {where}. Save it with longitude first. {limits.OR_LOCAL}"
+            )
         if given is None:
             cause = "states no coordinate system" if crs is None else "should be in degrees, but is not"
             prj = "Put its .prj file beside it, or pass" if layer.file.lower().endswith(".shp") else "Pass"
             example = "EPSG:4326" if like_degrees else "EPSG:25832"
-            raise FieldrouteError(f"{layer.file} {cause}. {where}. {prj} --crs, for example --crs {example}.")
+            raise FieldrouteError(
+                f"{layer.file} {cause}. {where}. {prj} --crs, for example --crs {example}. {limits.OR_LOCAL}"
+            )
         crs = given
     elif given is not None and crs_label(given) != crs_label(crs):
         hints.warn(f"{layer.file} states its own coordinate system, {crs_label(crs)}, so --crs is not used for it.")

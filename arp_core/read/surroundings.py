@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import shapely
-from shapely import Geometry, LineString, Point, Polygon
+from pyproj import CRS
+from shapely import Geometry, Point, Polygon
 
 from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
-from . import limits
-from .layer import Hints, Layer
-from .projection import EARTH, Frame, lonlat, unwrapped
+from ..model import GuidanceLine, Road
+from . import limits, osm
+from .guidance import AB_REACH_M, guidance_line
+from .layer import Feature, Hints, Layer
+from .projection import EARTH, Frame, is_local, lonlat, unwrapped
 from .shapes import lines_in, parts, points_in, repaired
 from .sources import crs_of, holding, listed, open_layers
 
 ENTRANCE_REACH_M = 50.0
 ROAD_REACH_M = 20_000.0
 _SURELY_NEAR_M = 20_000.0
+_MOST_KINDS_TOLD = 12
 _METRES_IN_DEGREE = 110_000.0
 
 Picker = Callable[[Geometry], Sequence[Geometry]]
@@ -30,8 +35,11 @@ Picker = Callable[[Geometry], Sequence[Geometry]]
 class Surroundings:
     """Reads what lies near one job's land into its frame, so one file can serve all the jobs of a batch."""
 
-    def __init__(self, frame: Frame, land: Sequence[Geometry], hints: Hints) -> None:
-        self.frame, self.hints = frame, replace(hints, layer=None)
+    def __init__(self, frame: Frame, crs: CRS, land: Sequence[Geometry], hints: Hints) -> None:
+        """`crs` is the fields'."""
+        self.frame, self.hints = frame, replace(hints, layer=None, name_column=None)
+        self.local_map = crs if is_local(crs) else None
+        """With fields in local metres, everything is on their map."""
         self.land = shapely.STRtree(land)
         self.radius_m = float(np.hypot(*np.abs(shapely.total_bounds(land)).reshape(2, 2).max(axis=0)))
 
@@ -48,71 +56,99 @@ class Surroundings:
             )
         return meant
 
-    def _places(self, layer: Layer, pick: Picker) -> Iterator[Geometry]:
+    def _places(self, layer: Layer, pick: Picker) -> Iterator[Feature]:
         """In longitude and latitude."""
-        crs, quiet = None, replace(self.hints, crs=self.hints.crs if layer.crs is None else None)
-        for shape, _ in layer.features():
+        crs, quiet = self.local_map, replace(self.hints, crs=self.hints.crs if layer.crs is None else None)
+        for shape, about in layer.features():
             for part in pick(shape) if shape is not None else ():
                 crs = crs or crs_of(layer, part, quiet)
                 places = unwrapped(lonlat(shapely.get_coordinates(part), crs), self.frame.lon)
                 if np.isfinite(places).all():
-                    yield shapely.set_coordinates(shapely.force_2d(part), places)
+                    yield Feature(shapely.set_coordinates(shapely.force_2d(part), places), about)
 
-    def near(self, layer: Layer, pick: Picker, reach_m: float) -> list[Geometry]:
+    def near(self, layer: Layer, pick: Picker, reach_m: float) -> list[Feature]:
         degrees = (self.radius_m + reach_m) / _METRES_IN_DEGREE
         across = degrees / np.cos(np.radians(min(abs(self.frame.lat) + degrees, 89.9)))
         lon, lat = self.frame.lon, self.frame.lat
         window = shapely.box(lon - across, lat - degrees, lon + across, lat + degrees)
         found, vertices = [], 0
-        for place in self._places(layer, pick):
-            if window.intersects(place.envelope):
-                found.append(place)
+        for place, about in self._places(layer, pick):
+            if window.intersects(shapely.envelope(place)):
+                found.append(Feature(place, about))
                 vertices += shapely.get_num_coordinates(place)
                 limits.check_vertices(layer.file, vertices)
-        return list(shapely.transform(found, self.frame.local_points)) if found else []
+        shapes = shapely.transform([row.shape for row in found], self.frame.local_points) if found else []
+        return [row._replace(shape=shape) for row, shape in zip(found, shapes, strict=True)]
 
-    def read(self, path: Path, role: str, pick: Picker, what: str, reach_m: float) -> list[Geometry]:
+    def read(self, path: Path, role: str, pick: Picker, what: str, reach_m: float) -> list[Feature]:
         with open_layers(path, self.hints) as layers:
             if not holding(layers, parts):
                 self.hints.warn(f"{path.name} holds no shapes, so --{role.replace('_', '-')} has no effect.")
                 return []
             meant = self._layers(layers, path, role, pick, what)
-            found = [shape for layer in meant for shape in self.near(layer, pick, reach_m)]
+            found = [row for layer in meant for row in self.near(layer, pick, reach_m)]
+        if role == "obstacles" and any(layer.outlines and layer.count > 2 for layer in meant):
+            self.hints.warn(f"Each point in {path.name} is an obstacle of its own. For an area, give a polygon.")
         if not found:
             self.hints.warn(f"None of the {what} in {path.name} is near the fields. Check its coordinate system.")
         return found
 
     def obstacles(self, path: Path | None, own: Sequence[Layer], buffer_m: float, reach_m: float) -> list[Polygon]:
-        shapes = [shape for layer in own if layer.role == "obstacles" for shape in self.near(layer, parts, reach_m)]
+        rows = [row for layer in own if layer.role == "obstacles" for row in self.near(layer, parts, reach_m)]
         if path:
-            shapes += self.read(path, "obstacles", parts, "shapes", reach_m)
+            rows += self.read(path, "obstacles", parts, "shapes", reach_m)
+        shapes = (row.shape for row in rows if row.shape)
         areas = (repaired(shape) if isinstance(shape, Polygon) else shape.buffer(buffer_m, 8) for shape in shapes)
         return [polygon for area in areas for polygon in polygons_of(area)]
 
     def entrances(self, path: Path | None, own: Sequence[Layer], reach_m: float) -> list[Point]:
-        points = [point for layer in own if layer.role == "entrances" for point in self.near(layer, points_in, reach_m)]
+        rows = [row for layer in own if layer.role == "entrances" for row in self.near(layer, points_in, reach_m)]
         if path:
-            points = self.read(path, "entrances", points_in, "points", _SURELY_NEAR_M)
+            rows = self.read(path, "entrances", points_in, "points", _SURELY_NEAR_M)
+        points = [row.shape for row in rows]
         kept = [point for point in dict.fromkeys(points) if len(self.land.query(point, "dwithin", reach_m))]
         if path and (far := len(set(points)) - len(kept)):
             self.hints.warn(f"Left out {far} of the entrances in {path.name}: over {reach_m:g} m from every field.")
         return kept
 
-    def roads(self, path: Path | None, reach_m: float) -> list[LineString]:
-        return self.read(path, "roads", lines_in, "lines", reach_m + ROAD_REACH_M) if path else []
+    def ab_lines(self, path: Path, width: float) -> list[GuidanceLine]:
+        rows = self.read(path, "ab_lines", lines_in, "lines", AB_REACH_M)
+        return [guidance_line(line, about, width) for line, about in rows if about.get("hidden") is not True]
+
+    def roads(self, path: Path | None, reach_m: float) -> list[Road]:
+        """Of OpenStreetMap's lines, only those that a tractor may drive on."""
+        if path is None:
+            return []
+        rows = self.read(path, "roads", lines_in, "lines", reach_m + ROAD_REACH_M)
+        tagged = [(line, osm.tags_of(about)) for line, about in rows]
+        is_osm = any(osm.is_mapped(tags) for _, tags in tagged)
+        reasons = [osm.why_no_road(tags) if is_osm else "" for _, tags in tagged]
+        if left_out := Counter(filter(None, reasons)):
+            kinds = ", ".join(f"{reason} ({count:,})" for reason, count in left_out.most_common(_MOST_KINDS_TOLD))
+            more = " and others" if len(left_out) > _MOST_KINDS_TOLD else ""
+            self.hints.warn(
+                f"Left out {left_out.total():,} of the {len(rows):,} lines in {path.name} as no roads for a tractor: "
+                f"{kinds}{more}."
+            )
+        kept = (row for row, reason in zip(tagged, reasons, strict=True) if not reason)
+        return [Road(line, osm.is_off_ground(tags)) for line, tags in kept]
 
     def depot(self, given: tuple[float, float] | Path | None) -> Point | None:
         if given is None:
             return None
         lon, lat = self._depot_in(given) if isinstance(given, Path) else given
+        if self.local_map and not isinstance(given, Path):
+            lon, lat = lonlat(np.array([given]), self.local_map)[0]
         away_m = self._distance_m(lon, lat)
-        if not isinstance(given, Path) and away_m > _SURELY_NEAR_M and abs(lon) <= 90:
+        if not (isinstance(given, Path) or self.local_map) and away_m > _SURELY_NEAR_M and abs(lon) <= 90:
             swapped_m = self._distance_m(lat, lon)
             if swapped_m < min(away_m / 4, limits.FARTHEST_DEPOT_M):
                 raise FieldrouteError(
                     f"--depot {lon},{lat} is {away_m / 1000:,.0f} km from the fields, and looks like latitude first. "
                     f"Put the longitude first: --depot {lat},{lon}."
                 )
+        if self.local_map and not away_m <= limits.FARTHEST_DEPOT_M:
+            raise FieldrouteError("--depot is far from the fields. Give it in their own local metres, as X,Y.")
         if away_m > limits.FARTHEST_DEPOT_M:
             raise FieldrouteError(
                 f"--depot is {away_m / 1000:,.0f} km from the fields, and the limit is "
@@ -130,7 +166,7 @@ class Surroundings:
         with open_layers(path, self.hints) as layers:
             meant = self._layers(holding(layers, points_in) or layers, path, "depot", spots, "points")
             pick = points_in if holding(meant, points_in) else spots
-            places = {(place.x, place.y) for layer in meant for place in self._places(layer, pick)}
+            places = {(at.x, at.y) for layer in meant for at, _ in self._places(layer, pick) if at}
         if len(places) != 1:
             raise FieldrouteError(
                 f"--depot needs one point, and {path.name} holds {len(places)}. Keep one, or give LON,LAT."

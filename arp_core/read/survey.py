@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,13 @@ import shapely
 from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
 from . import limits
-from .fields import frame_around, local_shapes, within_limits, without_overlaps
-from .job import companions
-from .layer import Hints
-from .parcels import Parcel, Tidier, field_layer
+from .choice import field_layer
+from .fields import frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps
+from .inner import without_inner_rows
+from .layer import Hints, Layer, Parcel
+from .parcels import Tidier
 from .projection import EARTH, crs_label, lonlat
+from .shapes import repaired
 from .sources import open_layers
 
 
@@ -47,21 +50,25 @@ class Survey:
 def survey(path: Path, hints: Hints, trim_overlaps: bool = False) -> Survey:
     fields: list[Surveyed] = []
     one_job: list[Parcel] = []
+    repairs: list[str] = []
     vertices = 0
     with open_layers(path, hints) as layers:
         layer = field_layer(layers, path.name, hints)
-        tidier = Tidier(layer, hints)
-        for parcel in tidier:
-            polygons = polygons_of(parcel.shape)
+        tidier, obstacles = Tidier(layer, hints), _obstacle_areas(layer)
+        for parcel in without_inner_rows(tidier.__iter__, repairs.append):
+            cut_out = obstacles.geometries[obstacles.query(parcel.shape)]
+            land = replace(parcel, shape=parcel.shape - shapely.union_all(cut_out)) if len(cut_out) else parcel
+            polygons = polygons_of(land.shape)
             holes = sum(len(polygon.interiors) for polygon in polygons)
-            fields.append(Surveyed(parcel.row, parcel.name, round(_area_m2(parcel) / 1e4, 6), len(polygons), holes))
+            fields.append(Surveyed(parcel.row, parcel.name, round(_area_m2(land) / 1e4, 6), len(polygons), holes))
             if len(one_job) <= limits.MOST_FIELDS and vertices <= limits.MOST_VERTICES:
                 one_job.append(parcel)
                 vertices += shapely.get_num_coordinates(parcel.shape)
-    repairs, problems = tidier.repairs, []
+    repairs, problems = [*tidier.repairs, *repairs], []
     try:
         frame = frame_around(within_limits(one_job, layer.file), layer.file)
-        without_overlaps(one_job, local_shapes(one_job, frame), trim_overlaps, repairs.append)
+        shapes = without_overlaps(one_job, local_shapes(one_job, frame), trim_overlaps, repairs.append)
+        warn_of_filled_holes(one_job, shapes, repairs.append)
     except FieldrouteError as refusal:
         problems.append(str(refusal))
     crs = one_job[0].crs
@@ -72,10 +79,18 @@ def survey(path: Path, hints: Hints, trim_overlaps: bool = False) -> Survey:
         features=len(fields),
         area_ha=round(sum(field.area_ha for field in fields), 6),
         columns=list(dict.fromkeys(column for parcel in one_job for column in parcel.attributes)),
-        also={each.role: each.count for each in companions(layers, layer)},
+        also=dict(sum((Counter({each.role: each.count}) for each in layer.companions), Counter())),
         repairs=repairs,
         problems=problems,
         fields=fields,
+    )
+
+
+def _obstacle_areas(fields: Layer) -> shapely.STRtree:
+    """Points and lines have no size before a job gives them one."""
+    layers = (layer for layer in fields.companions if layer.role == "obstacles" and layer.crs == fields.crs)
+    return shapely.STRtree(
+        [repaired(area) for layer in layers for row in layer.features() for area in polygons_of(row.shape)]
     )
 
 

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import FieldrouteError
+from . import limits
 from .layer import Hints
 
 _MARKS = (
@@ -102,3 +103,8 @@ def encoding_of(path: Path, file: str, hints: Hints) -> str:
 def decode(data: bytes, file: str, hints: Hints, declared: str | None = None) -> str:
     encoding = marked_encoding(data) or ("utf-8" if is_utf8(data) else declared or code_page(data, file, hints))
     return data.decode(encoding, errors="replace").lstrip("\ufeff")
+
+
+def text_of(path: Path, file: str, hints: Hints) -> str:
+    limits.check_size(file, path.stat().st_size, limits.MOST_TEXT_BYTES)
+    return decode(path.read_bytes(), file, hints).rstrip("\0\x1a")

@@ -137,8 +137,8 @@ def _road_faults(plan: Plan) -> Iterator[Fault]:
         return
     job = plan.job
     land = shapely.buffer([*(field.shape for field in job.fields), *job.obstacles], -_GATE_M)
-    road, shape = shapely.STRtree(land).query(roads, "intersects")
-    for across in shapely.intersection(roads[road], land[shape]):
-        given = [line.buffer(1.0) for line in job.roads if line.dwithin(across, 1.0)]
+    driven, shape = shapely.STRtree(land).query(roads, "intersects")
+    for across in shapely.intersection(roads[driven], land[shape]):
+        given = [road.line.buffer(1.0) for road in job.roads if road.line.dwithin(across, 1.0)]
         if (across - shapely.union_all(given)).length > _GATE_M:
             yield Fault(None, "takes a road through a field or an obstacle")

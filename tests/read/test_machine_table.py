@@ -69,7 +69,7 @@ def test_a_separator_that_could_be_either_is_settled_aloud(fleet):
         ("name,capacity\nA,9000,5", "more cells"),
         ("name,count,capacity\nA,1.5,900", "whole number"),
         ("name,count,capacity\nA,999999999,900", "whole number up to"),
-        ("PK\x03\x04", "Save it as CSV"),
+        ("PK\x03\x04", "Save it as xlsx, ods or CSV"),
     ],
 )
 def test_refusals_name_the_line_and_the_cause(fleet, text, words):

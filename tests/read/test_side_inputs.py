@@ -26,7 +26,7 @@ def test_entrances_and_roads_each_in_their_own_crs(tmp_path):
         roads=saved(tmp_path / "r.gpkg", [MultiLineString([[(0, 60), (50, 60)], [(50, 60), (50, 500)]])], 3035),
     )
     assert [point.coords[0] for point in job.entrances] == [pytest.approx((-200, 5), abs=0.1)]
-    assert [road.length for road in job.roads] == pytest.approx([50, 440], abs=0.01)
+    assert [road.line.length for road in job.roads] == pytest.approx([50, 440], abs=0.01)
     assert "Left out 1 of the entrances" in warnings
 
 

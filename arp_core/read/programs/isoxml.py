@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..errors import FieldrouteError
-from ..geometry.shapes import polygons_of
-from . import limits
-from .formats import beside
-from .layer import Feature, Hints, Layer
-from .projection import EARTH, WGS84, unwrapped
-from .safe_xml import parse_xml
-from .shapes import repaired
+from ...errors import FieldrouteError
+from ...geometry.shapes import polygons_of
+from .. import limits
+from ..formats import beside
+from ..layer import Hints, Layer
+from ..projection import unwrapped
+from ..safe_xml import Element, parse_xml
+from ..shapes import repaired
+from .records import Records, line_on_heading
 
-_BOUNDARY = "1"
+_BOUNDARY, _MAIN_FIELD = "1", "9"
 _BLOCKING_POLYGONS = ("3", "4", "6", "12")  # water, building, obstacle, windbreak
 _INTERIOR_RING, _GUIDANCE_LINE, _OBSTACLE_LINE = "2", "5", "9"
 _ENTRANCE_POINT, _OBSTACLE_POINT = "3", "5"
@@ -32,32 +31,29 @@ _BINARY_DEGREE = 1e-16
 
 
 def isoxml_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
-    rows: dict[str, list[Feature]] = {"fields": [], "obstacles": [], "ab_lines": [], "entrances": []}
-    data = _TaskData(path, file, hints)
-    for row, partfield in enumerate(data.partfields(), 1):
+    data, records = _TaskData(path, file, hints), Records(file, hints)
+    for partfield in data.partfields():
         name = partfield.get("C") or partfield.get("A", "")
         try:
-            about = {"name": name, "id": partfield.get("A"), "code": partfield.get("B")}
-            rows["fields"].append(Feature(data.boundary(partfield), about))
-            for role, shape in data.extras(partfield):
-                rows[role].append(Feature(shape, {"row": row}))
+            records.field(data.boundary(partfield), name=name, id=partfield.get("A"), code=partfield.get("B"))
+            data.add_extras(partfield, records)
         except (KeyError, ValueError):
             raise FieldrouteError(f"{file}: {name} has a point without a proper position. Export it again.") from None
-    return [
-        Layer(role, file, WGS84, partial(iter, found), len(found), role)
-        for role, found in rows.items()
-        if found or role == "fields"
-    ]
+    return records.layers()
 
 
 class _TaskData:
     def __init__(self, path: Path, file: str, hints: Hints) -> None:
         self.path, self.file, self.hints = path, file, hints
         self.vertices = 0
+        self.root = parse_xml(path, file, hints)
+        by_agopengps = "agopengps" in self.root.get("ManagementSoftwareManufacturer", "").casefold()
+        self.about_lines = {"edge_nudge_m": 0.0} if by_agopengps else {}
+        """AgOpenGPS writes its lines as it holds them, which is not where it steers."""
 
     def partfields(self) -> Iterator[Element]:
         seen = set()
-        for element in parse_xml(self.path, self.file, self.hints):
+        for element in self.root:
             if element.tag == "PFD":
                 yield element
             elif element.tag == "XFR" and (name := self._plain(element.get("A", ""))) not in seen:
@@ -67,7 +63,8 @@ class _TaskData:
                     yield from parse_xml(external, external.name, self.hints).iter("PFD")
 
     def _plain(self, name: str) -> str:
-        if not re.fullmatch(r"[A-Za-z]{3}[0-9]{5}", name):
+        """The standard asks for three letters and five digits, but terminals do not all keep to it."""
+        if not re.fullmatch(r"[A-Za-z0-9_-]+", name):
             raise FieldrouteError(
                 f"{self.file} refers to {name!r}, which is not followed. "
                 "An external file must lie in the same folder, with a name such as PFD00001."
@@ -85,9 +82,12 @@ class _TaskData:
         return found
 
     def boundary(self, partfield: Element) -> Geometry | None:
-        """Holes may stand in a polygon of their own, apart from the ring around them."""
+        """Holes may stand in a polygon of their own, apart from the ring around them.
+
+        The main field is what the headland leaves, so it counts only where there is no boundary.
+        """
         return self._area(
-            [ring for each in partfield.findall(f"PLN[@A='{_BOUNDARY}']") for ring in each.findall("LSG")]
+            partfield.findall(f"PLN[@A='{_BOUNDARY}']/LSG") or partfield.findall(f"PLN[@A='{_MAIN_FIELD}']/LSG")
         )
 
     def _area(self, rings: list[Element]) -> Geometry | None:
@@ -106,24 +106,28 @@ class _TaskData:
             pieces += polygons_of(outer - shapely.union_all([h for h in map(repaired, holes) if not h.covers(outer)]))
         return shapely.MultiPolygon(pieces)
 
-    def extras(self, partfield: Element) -> Iterator[tuple[str, Geometry | None]]:
+    def add_extras(self, partfield: Element, records: Records) -> None:
         for element in partfield:
-            kind = element.get("A")
-            if element.tag == "PLN" and kind in _BLOCKING_POLYGONS:
-                yield "obstacles", self._area(element.findall("LSG"))
-            elif element.tag == "LSG" and kind in (_GUIDANCE_LINE, _OBSTACLE_LINE):
-                if len(points := self._points(element)) > 1:
-                    yield "ab_lines" if kind == _GUIDANCE_LINE else "obstacles", shapely.LineString(points)
-            elif element.tag == "PNT" and kind in (_ENTRANCE_POINT, _OBSTACLE_POINT):
-                yield "entrances" if kind == _ENTRANCE_POINT else "obstacles", shapely.MultiPoint(self._places(element))
-        for pattern in partfield.findall("GGP/GPN"):
-            points = self._points(pattern.find("LSG"))
-            if pattern.get("C") == _A_PLUS and len(points) == 1 and pattern.get("G"):
-                points = np.array(
-                    [points[0], EARTH.fwd(points[0, 0], points[0, 1], float(pattern.attrib["G"]), 100)[:2]]
-                )
-            if pattern.get("C") != _PIVOT and len(points) > 1:
-                yield "ab_lines", shapely.LineString(points)
+            kind = element.tag, element.get("A")
+            if element.tag == "PLN" and kind[1] in _BLOCKING_POLYGONS:
+                records.obstacle(self._area(element.findall("LSG")))
+            elif kind == ("LSG", _OBSTACLE_LINE):
+                records.obstacle(_line(self._points(element)))
+            elif kind == ("PNT", _OBSTACLE_POINT):
+                records.obstacle(shapely.MultiPoint(self._places(element)))
+            elif kind == ("PNT", _ENTRANCE_POINT):
+                records.entrance(shapely.MultiPoint(self._places(element)))
+            elif kind == ("LSG", _GUIDANCE_LINE):
+                records.line(_line(self._points(element)), element.get("B", ""), **self.about_lines)
+        for group in partfield.findall("GGP"):
+            for pattern in group.findall("GPN"):
+                records.line(self._pattern(pattern), pattern.get("B") or group.get("B", ""), **self.about_lines)
+
+    def _pattern(self, pattern: Element) -> Geometry | None:
+        points = self._points(pattern.find("LSG"))
+        if pattern.get("C") == _A_PLUS and len(points) == 1 and pattern.get("G"):
+            return line_on_heading(points[0, 0], points[0, 1], float(pattern.attrib["G"]))
+        return None if pattern.get("C") == _PIVOT else _line(points)
 
     def _points(self, line: Element | None) -> np.ndarray:
         found = [place for point in (() if line is None else line.findall("PNT")) for place in self._places(point)]
@@ -143,3 +147,7 @@ class _TaskData:
         limits.check_shape(path.name, path.stat().st_size // max(record.itemsize, 1))
         table = np.frombuffer(path.read_bytes(), record)
         return list(zip(table["D"] * _BINARY_DEGREE, table["C"] * _BINARY_DEGREE, strict=True))
+
+
+def _line(points: np.ndarray) -> Geometry | None:
+    return shapely.LineString(points) if len(points) > 1 else None
