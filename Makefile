@@ -13,10 +13,12 @@ demo: $(VENV)/.runs
 test: lint
 	"$(BIN)/python" -m pytest
 
+# The QGIS plugin repository blocks an upload on any of Bandit's findings in what the zip holds.
 # QGIS loads the checkout as a package named fieldroute, so mypy has to see the plugin under that name.
 lint: $(VENV)/.tests
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
+	"$(BIN)/bandit" --quiet --recursive __init__.py plugin.py processing arp_core
 	"$(BIN)/mypy" arp_core benchmarks tools
 	folder=$$(mktemp -d) && ln -s "$(CURDIR)" "$$folder/fieldroute" && \
 		(cd "$$folder" && "$(BIN)/mypy" --config-file fieldroute/pyproject.toml --follow-imports=silent \

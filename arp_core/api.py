@@ -9,7 +9,7 @@ from typing import Any
 
 from .errors import FieldrouteError
 from .model import Plan
-from .monitor import Monitor, Relay
+from .monitor import Monitor, WarningKeeper
 from .options import OPTIONS, Options, checked
 
 __all__ = ["FieldrouteError", "Monitor", "Result", "plan_batch", "plan_routes", "solve_problem"]
@@ -36,7 +36,7 @@ def plan_routes(source: Any, *, width: Any, radius: Any, monitor: Monitor | None
     from .plan import plan_job
     from .read import read_job
 
-    keeper = _WarningKeeper(monitor or Monitor())
+    keeper = WarningKeeper(monitor or Monitor())
     plan = plan_job(read_job(source, _options(width=width, radius=radius, **options), keeper), keeper)
     return Result(asdict(plan.totals), tuple(keeper.warnings), plan)
 
@@ -81,13 +81,3 @@ def _options(**values: Any) -> Options:
     if unknown := sorted(values.keys() - OPTIONS.keys()):
         raise FieldrouteError(f"There is no option {unknown[0]!r}. The options are {', '.join(OPTIONS)}.")
     return Options(**values)
-
-
-class _WarningKeeper(Relay):
-    def __init__(self, monitor: Monitor) -> None:
-        super().__init__(monitor)
-        self.warnings: list[str] = []
-
-    def warn(self, message: str) -> None:
-        self.warnings.append(message)
-        super().warn(message)

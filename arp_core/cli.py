@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import argparse
 import io
+import json
 import os
 import sys
 from collections.abc import Sequence
@@ -12,7 +14,7 @@ from .commands import batch, export, inspect, plan, solve
 from .commands.arguments import Parser
 from .commands.console import INTERRUPTED, INTERRUPTED_MESSAGE, PROGRESS_STYLES, console_for
 from .errors import FieldrouteError
-from .faults import unexpected
+from .faults import lack_of_room, unexpected
 
 WRONG_INPUT, OWN_FAULT = 2, 3
 
@@ -30,6 +32,8 @@ def _parser() -> Parser:
             default="auto",
             help="on stderr: a bar in a terminal and lines elsewhere (auto), only warnings (none), or JSON lines",
         )
+        # The QGIS plugin says what its user calls each flag and file, for the messages that get written into files.
+        command.add_argument("--names", type=json.loads, default={}, help=argparse.SUPPRESS)
     return parser
 
 
@@ -61,6 +65,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     except Exception as fault:
         console.error(unexpected(fault))
-        return OWN_FAULT
+        return WRONG_INPUT if lack_of_room(fault) else OWN_FAULT
     finally:
         console.close()

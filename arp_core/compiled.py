@@ -6,8 +6,8 @@ import hashlib
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache, partial
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,6 +17,7 @@ from numba.core import caching, event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+_SEAL_BYTES = 40
 
 
 def _cache_home() -> Path:
@@ -50,16 +51,60 @@ class SourceLocator(caching.UserProvidedCacheLocator):
         return "the folder is named after the source"
 
 
+class _SealedFiles(caching.IndexDataCacheFile):
+    """Each file ends in its data's length and digest. Damaged machine code would otherwise be loaded, and crash."""
+
+    def _dump(self, obj: Any) -> bytes:
+        data: bytes = super()._dump(obj)
+        return data + _seal(data)
+
+    def _load_index(self) -> Any:
+        with suppress(Exception):  # The version at its start is outside the seal, and can fail in any way.
+            if _is_whole(self._index_path):
+                return super()._load_index()
+        return {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if _is_whole(self._data_path(name)) else None
+
+
+def _seal(data: bytes) -> bytes:
+    return len(data).to_bytes(8, "big") + hashlib.sha256(data).digest()
+
+
+def _is_whole(path: str) -> bool:
+    try:
+        content = Path(path).read_bytes()
+    except OSError:
+        return False
+    body, seal = content[:-_SEAL_BYTES], content[-_SEAL_BYTES:]
+    return seal == _seal(body[max(len(body) - int.from_bytes(seal[:8], "big"), 0) :])
+
+
+class _MendingCache(caching.FunctionCache):
+    """What cannot be loaded is compiled and saved again, and what cannot be saved is only compiled again next time."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _SealedFiles(
+            self.cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
+        )
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
+
+
 def _compile(function: Function, **flags: Any) -> Function:
     config: Any = numba.config
     before = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
     config.CACHE_DIR = _cache_folder(".solver." in function.__module__)
     config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceLocator.__name__},InTreeCacheLocator"
-    jit = partial(numba.njit, nogil=True, error_model="numpy", **flags)
     try:
-        return cast(Function, jit(cache=True)(function))
-    except RuntimeError:  # Nowhere can be written to, so every run has to compile.
-        return cast(Function, jit()(function))
+        compiled: Any = numba.njit(nogil=True, error_model="numpy", **flags)(function)
+        with suppress(RuntimeError):  # Nowhere can be written to, so every run has to compile.
+            compiled._cache = _MendingCache(function)
+        return cast(Function, compiled)
     finally:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = before
 

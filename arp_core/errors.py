@@ -13,3 +13,13 @@ class UndrivablePlanError(FieldrouteError):
             f"The best route found {fault}, so no plan was written. This is a fault in Fieldroute: please report it "
             "with your input. Other entrances, another depot or more headland passes may get round it."
         )
+
+
+class DiskError(FieldrouteError):
+    """A file could not be written to its end."""
+
+    def __init__(self, cause: str, what: str = "A working file") -> None:
+        super().__init__(
+            f"{what} could not be written: {cause.strip().rstrip('.')}. The disk is full, or files are limited in size "
+            "or by a quota. Make room there and in the folder for temporary files, or lift the limit."
+        )

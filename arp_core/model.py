@@ -71,6 +71,8 @@ class Job:
     roads: tuple[Road, ...] = ()
     inputs: tuple[Path, ...] = ()
     """Every file that was read, so that none is written over."""
+    warnings: tuple[str, ...] = ()
+    """Those that reading gave."""
 
 
 @dataclass(frozen=True)

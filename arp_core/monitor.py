@@ -36,3 +36,13 @@ class Relay(Monitor):
 
     def note(self, message: str) -> None:
         self._monitor.note(message)
+
+
+class WarningKeeper(Relay):
+    def __init__(self, monitor: Monitor) -> None:
+        super().__init__(monitor)
+        self.warnings: list[str] = []
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+        super().warn(message)

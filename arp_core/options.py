@@ -17,6 +17,9 @@ from .option_values import check_degrees, parse
 
 ALGORITHMS = ("enda", "enda-paper", "ga", "tabu", "exact")
 EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps", "waypoints", "html", "png")
+HEADLAND_FORMS = ("none", "area", "inner-edge")
+"""How ISOXML carries the headland."""
+_NARROWEST_FARM_MACHINE_M = 2.0
 
 
 def _option(kind: str, label: str, text: str, default: Any = None, **more: Any) -> Any:
@@ -35,7 +38,13 @@ class Options:
         "length", "Working width", "working width of the implement", MISSING, unit="m", layout=True, limits=(0.1, 200)
     )
     radius: float = _option(
-        "length", "Turning radius", "least turning radius", MISSING, unit="m", layout=True, limits=(0.1, 100)
+        "length",
+        "Turning radius",
+        "least turning radius; 0 turns on the spot",
+        MISSING,
+        unit="m",
+        layout=True,
+        limits=(0, 100),
     )
     clearance: float | None = _option(
         "length",
@@ -194,6 +203,11 @@ class Options:
     @property
     def clearance_m(self) -> float:
         return self.width / 2 if self.clearance is None else self.clearance
+
+    @property
+    def scale(self) -> float:
+        """Tolerances are set for farm machines, and shrink by this for a narrower one, such as a mower."""
+        return min(self.width / _NARROWEST_FARM_MACHINE_M, 1.0)
 
 
 OPTIONS = {option.name: option for option in fields(Options)}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from .compiled import announcing_compilation
 from .errors import UndrivablePlanError
 from .layout.parts import Ground
@@ -72,4 +74,4 @@ def _finished(plan: Plan, monitor: Monitor) -> Plan:
     for warning in plan.warnings:
         monitor.warn(warning)
     monitor.progress("Done", 1.0)
-    return plan
+    return replace(plan, warnings=(*plan.job.warnings, *plan.warnings))

@@ -10,9 +10,9 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsCsException
 
 from ..arp_core.options import flag_of
+from ..arp_core.support.wording import MACHINE_TABLE
 from .bridge.child import PluginError
 from .call import Call, is_blank
-from .feedback import MACHINE_TABLE
 from .inputs import hand_over
 from .parameters import MACHINE_COLUMNS, SECOND_FORM, SOURCE_TYPES, label_of, name_of
 

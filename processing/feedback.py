@@ -2,20 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
+from ..arp_core.support.wording import reworded
 from .bridge.child import Listener
-
-MACHINE_TABLE = "machine-table.csv"
-
-
-def _as_setting(found: re.Match[str]) -> str:
-    """A dialog's user does not "pass --overlaps trim", but sets it to trim."""
-    return f"{'Set' if found[1] == 'P' else 'set'} {found[2]}{' to ' if found[3] else ''}"
 
 
 class Reporter(Listener):
@@ -34,15 +27,7 @@ class Reporter(Listener):
         self._span = (start, start + share * (1 - start))
 
     def reworded(self, message: str) -> str:
-        if not self.names:
-            return message
-        known = "|".join(map(re.escape, sorted(self.names, key=len, reverse=True)))
-        message = re.sub(r"\b([Pp])ass (--[\w-]+)( (?!for |or |if |and |to )(?=\w))?", _as_setting, message)
-        message = re.sub(
-            rf"({re.escape(MACHINE_TABLE)}), line (\d+)", lambda at: f"{at[1]}, row {int(at[2]) - 1}", message
-        )
-        message = re.sub(r"for example --[\w-]+ ", "for example ", message)
-        return re.sub(rf"(?<![\w-])(?:{known})(?![\w-])", lambda found: f"“{self.names[found[0]]}”", message)
+        return reworded(message, self.names)
 
     def progress(self, stage: str, done: float) -> None:
         if stage != self._stage:

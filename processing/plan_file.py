@@ -6,11 +6,11 @@ import json
 import os
 import shutil
 import sqlite3
-import uuid
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from ..arp_core.support.drafts import draft_beside
 from .bridge.child import PluginError
 
 # From the top of the map to the bottom.
@@ -48,17 +48,12 @@ def record_inputs(plan: Path, inputs: list[Path], folder: Path) -> None:
 
 def publish(staged: Path, target: Path) -> None:
     """Whole or not at all."""
-    partial = target.with_name(f".{uuid.uuid4().hex}.part")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    try:
+    with draft_beside(target) as draft:
         if not _overwritten_in_place(staged, target):
-            shutil.copyfile(staged, partial)
+            shutil.copyfile(staged, draft)
             for journal in ("-wal", "-shm", "-journal"):
                 Path(f"{target}{journal}").unlink(missing_ok=True)
-            partial.replace(target)
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+            draft.replace(target)
 
 
 def _overwritten_in_place(staged: Path, target: Path) -> bool:

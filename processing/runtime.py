@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ from qgis.PyQt.QtCore import QLockFile
 
 from .bridge.child import Cancelled, PluginError
 from .bridge.environment import Environment
-from .bridge.interpreters import WHERE_TO_NAME, choose_base, examine
+from .bridge.interpreters import WHERE_TO_NAME, choose_bases, examine
 from .bridge.planner import UnfitPython, run_planner
 from .bridge.platforms import OLDEST_PYTHON, Host, Interpreter
 from .bridge.requirements import private_requirements, requirements, unmet
@@ -43,13 +44,15 @@ class Runtime:
     def run(self, arguments: Sequence[str], reporter: Reporter, share: float = 0.95) -> dict[str, Any]:
         python = self.python(reporter)
         reporter.next_span(share)
+        arguments = [*arguments, f"--names={json.dumps(reporter.names)}"]
         try:
             return run_planner(self.host, python, arguments, reporter)
         except UnfitPython as fault:
             if self.given:
                 way_out = (
                     f"{PYTHON_SETTING} must name a Python {'.'.join(map(str, OLDEST_PYTHON))} or later that has "
-                    f"{', '.join(requirements())}. Without that variable, Fieldroute builds its own environment."
+                    f"{', '.join(each for each in requirements() if ';' not in each)}. "
+                    "Without that variable, Fieldroute builds its own environment."
                 )
             elif python.executable == self.named:
                 way_out = f"Mend that Python's packages, or clear its name under {WHERE_TO_NAME}."
@@ -75,7 +78,7 @@ class Runtime:
         return self.environment.fault(self.named) or ("" if self.environment.works(reporter) else "no longer works")
 
     def _build(self, fault: str, reporter: Reporter, agreed: bool) -> None:
-        base = choose_base(self.host, reporter, self.named)
+        bases = choose_bases(self.host, reporter, self.named)
         news = f"The planner's environment {fault}. Building it in {self.environment.folder} {DOWNLOAD}."
         if not agreed and Runtime.ask is not None and not Runtime.ask(f"{news}\n\nBuild it now?"):
             raise PluginError(
@@ -83,7 +86,7 @@ class Runtime:
             )
         reporter.note(news)
         reporter.next_span(0.5)
-        self.environment.build(base, reporter)
+        self.environment.build(bases, reporter)
 
     @contextmanager
     def _only_builder(self, reporter: Reporter) -> Iterator[None]:

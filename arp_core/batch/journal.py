@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import FieldrouteError
+from ..faults import lack_of_room
 from ..model import Totals
 from ..write.whole import write_files
-from .task import SUFFIXES, Outcome, Task
+from .task import Outcome, Task, suffixes_for
 
 JOURNAL = ".fieldroute-batch"
 SUMMARY = "summary.csv"
@@ -30,6 +31,8 @@ class Journal:
         try:
             self._open()
         except sqlite3.OperationalError as fault:
+            if disk := lack_of_room(fault, str(folder / JOURNAL)):
+                raise disk from None
             cause = "another batch is writing there" if "locked" in str(fault) else str(fault)
             raise FieldrouteError(f"Cannot use {folder}: {cause}. Choose another -o.") from None
         except sqlite3.DatabaseError:  # A damaged journal only means that the jobs are done again.
@@ -55,7 +58,7 @@ class Journal:
         self._database.close()
 
     def outputs(self, task: Task) -> list[Path]:
-        return [self.folder / (task.name + suffix) for suffix in SUFFIXES]
+        return [self.folder / (task.name + suffix) for suffix in suffixes_for(task.options)]
 
     def keep(self, task: Task, place: int) -> bool:
         """Whether an earlier run's plan still stands. If not, the job is entered as unfinished."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,11 +15,13 @@ from ..errors import FieldrouteError
 from ..monitor import Monitor
 from ..options import Options
 from ..read.job import check_options, hints_of, side_inputs
-from ..write.whole import check_target, sweep_drafts, write_files
+from ..support.drafts import sweep_drafts
+from ..support.wording import reworded
+from ..write.whole import check_target, write_files
 from .journal import SUMMARY, Journal
 from .local import run_locally
 from .sources import Entry, count_fields, field_jobs, file_jobs, find_inputs, options_key, stems_of
-from .task import SUFFIXES, Outcome, Task
+from .task import Outcome, Task, suffixes_for
 
 _SUMMARY_EVERY_S = 10.0
 _CLASH = "{} is an input, and is never written over. Choose another -o."
@@ -50,6 +52,7 @@ def run_batch(
     each_field: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
+    names: Mapping[str, str] | None = None,
 ) -> BatchResult:
     """Setting `monitor.stop` ends the batch once the jobs that are under way have finished."""
     monitor, folder = monitor or Monitor(), Path(folder)
@@ -58,7 +61,7 @@ def run_batch(
     paths = find_inputs([Path(each) for each in inputs], folder, options)
     protected = [*paths, *side_inputs(options).values()]
     check_target(folder / SUMMARY, protected)
-    _check_clashes(paths, folder, protected, each_field)
+    _check_clashes(paths, folder, protected, () if each_field else suffixes_for(options))
     check_options(options)
     hints, key = hints_of(options, monitor), options_key(options)
     total = count_fields(paths, hints) if each_field else len(paths)
@@ -69,8 +72,8 @@ def run_batch(
 
     folder.mkdir(parents=True, exist_ok=True)
     with closing(Journal(folder)) as journal:
-        sweep_drafts(folder, older_than_s=60)
-        batch = _Batch(journal, total, protected, monitor)
+        sweep_drafts(folder)
+        batch = _Batch(journal, total, protected, monitor, names or {})
         outcomes: Any
         if scheduler:
             from .cluster import run_on_cluster
@@ -88,17 +91,20 @@ def run_batch(
         return batch.result()
 
 
-def _check_clashes(paths: Sequence[Path], folder: Path, protected: Sequence[Path], each_field: bool) -> None:
+def _check_clashes(paths: Sequence[Path], folder: Path, protected: Sequence[Path], suffixes: Sequence[str]) -> None:
     """With --each-field the names are not known yet, so each job is checked as it comes."""
     inputs = {_identity(path) for path in protected} - {None}
-    for stem in () if each_field else stems_of(paths):
-        for output in (folder / (stem + suffix) for suffix in SUFFIXES):
+    for stem in stems_of(paths):
+        for output in (folder / (stem + suffix) for suffix in suffixes):
             if _identity(output) in inputs:
                 raise FieldrouteError(_CLASH.format(output))
 
 
 class _Batch:
-    def __init__(self, journal: Journal, total: int, protected: Sequence[Path], monitor: Monitor) -> None:
+    def __init__(
+        self, journal: Journal, total: int, protected: Sequence[Path], monitor: Monitor, names: Mapping[str, str]
+    ) -> None:
+        self.names = names
         self.journal, self.total, self.monitor = journal, total, monitor
         self.inputs = {identity for path in protected if (identity := _identity(path))}
         self.entered = self.planned = self.unchanged = self.failed = 0
@@ -123,12 +129,14 @@ class _Batch:
 
     def finish(self, task: Task, outcome: Outcome) -> None:
         try:
-            write_files({self.journal.folder / (task.name + suffix): data for suffix, data in outcome.files.items()})
+            files = {self.journal.folder / (task.name + suffix): data for suffix, data in outcome.files.items()}
+            write_files(files, sweep=False)
         except FieldrouteError as fault:
             outcome = Outcome(str(fault))
         if outcome.failure and any(path.exists() for path in self.journal.outputs(task)):
             outcome = replace(outcome, failure=f"{outcome.failure} The files of its name are from an earlier run.")
-        self.journal.finish(task, outcome)
+        warnings = tuple(reworded(warning, self.names) for warning in outcome.warnings)
+        self.journal.finish(task, replace(outcome, failure=reworded(outcome.failure, self.names), warnings=warnings))
         self.failed += bool(outcome.failure)
         self.planned += not outcome.failure
         for warning in outcome.warnings:

@@ -12,15 +12,19 @@ from ..errors import FieldrouteError
 from ..faults import unexpected
 from ..model import Job
 from ..monitor import Monitor
-from ..options import Options
+from ..options import Options, is_local_metres
 from ..read.job import hints_of, job_of, read_job, side_inputs
 from ..read.layer import Layer, Parcel
 from ..write.geopackage import plain
 from ..write.outputs import rendered
 
-SUFFIXES = (".gpkg", ".geojson")
 # A field that is planned alone cannot leave its neighbours their entrances, so it takes only those right beside it.
 _OWN_ENTRANCE_M = 10.0
+
+
+def suffixes_for(options: Options) -> tuple[str, ...]:
+    """Those of a job's files. GeoJSON needs a place on Earth."""
+    return (".gpkg",) if is_local_metres(options.crs) else (".gpkg", ".geojson")
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ def run_task(task: Task, tell: Callable[[str], None] | None = None) -> Outcome:
     started, listener = time.perf_counter(), _Listener(tell)
     try:
         plan = plan_job(_job(task, listener), listener)
-        files = {suffix: rendered(plan, suffix, task.folder) for suffix in SUFFIXES}
+        files = {suffix: rendered(plan, suffix, task.folder) for suffix in suffixes_for(task.options)}
     except Exception as fault:
         failure = str(fault) if isinstance(fault, FieldrouteError) else unexpected(fault)
         return Outcome(failure, warnings=tuple(listener.warnings), seconds=time.perf_counter() - started)

@@ -8,8 +8,7 @@ from __future__ import annotations
 import importlib
 import json
 import os
-import pickle
-import subprocess
+import subprocess  # nosec B404  # it starts only this same Python, without a shell
 import sys
 import threading
 from collections.abc import Callable
@@ -18,6 +17,7 @@ from queue import SimpleQueue
 from typing import IO, Any
 
 from .task import Outcome, Task
+from .wire import outcome_from, packed_outcome, packed_task, plain_value, task_from
 
 READY, DIED = 1, 2
 Message = Outcome | str | int
@@ -35,7 +35,7 @@ class Worker:
     """Has one job at a time, so it is clear which job a dead one had. What it says lands in `inbox`."""
 
     def __init__(self, inbox: SimpleQueue[tuple[Worker, Message]]) -> None:
-        self.process = subprocess.Popen(
+        self.process = subprocess.Popen(  # nosec B603  # a fixed program, and no text of the user's
             [sys.executable, "-c", _START, json.dumps([str(folder) for folder in sys.path])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -46,13 +46,16 @@ class Worker:
         self._listener.start()
 
     def _listen(self, inbox: SimpleQueue[tuple[Worker, Message]]) -> None:
-        _relay(self.process.stdout, lambda message: inbox.put((self, message)))
+        _relay(
+            self.process.stdout, lambda said: inbox.put((self, outcome_from(said) if isinstance(said, dict) else said))
+        )
         inbox.put((self, DIED))
 
     def give(self, work: Work, task: Task) -> None:
+        """`work` must be a function at the top of its module, since it goes by its name."""
         self.task = task
         with suppress(OSError):  # Its death is reported through the inbox.
-            _send(self.process.stdin, (work, task))
+            _send(self.process.stdin, [work.__module__, work.__name__, packed_task(task)])
 
     def end(self) -> None:
         self.process.kill()
@@ -62,17 +65,17 @@ class Worker:
 
 
 def _send(pipe: IO[bytes] | None, message: object) -> None:
-    assert pipe is not None
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
+    """A line of JSON."""
+    if pipe is not None:
+        pipe.write(json.dumps(message, default=plain_value).encode() + b"\n")
+        pipe.flush()
 
 
 def _relay(pipe: IO[bytes] | None, deliver: Callable[[Any], None]) -> None:
     """Until the other side is gone."""
-    assert pipe is not None
-    with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
-        while True:
-            deliver(pickle.load(pipe))
+    with suppress(OSError, ValueError):
+        for line in pipe or ():
+            deliver(json.loads(line))
 
 
 def serve() -> None:
@@ -80,7 +83,7 @@ def serve() -> None:
     quiet = os.open(os.devnull, os.O_RDWR)
     for standard in (0, 1):  # No library may read or print into the pipes.
         os.dup2(quiet, standard)
-    jobs: SimpleQueue[tuple[Work, Task]] = SimpleQueue()
+    jobs: SimpleQueue[tuple[str, str, Any]] = SimpleQueue()
 
     def listen() -> None:
         try:
@@ -93,6 +96,7 @@ def serve() -> None:
     with suppress(OSError):
         _send(answers, READY)
         while True:
-            work, task = jobs.get()
-            _send(answers, work(task, lambda note: _send(answers, note)))
+            module, name, task = jobs.get()
+            work: Work = getattr(importlib.import_module(module), name)
+            _send(answers, packed_outcome(work(task_from(task), lambda note: _send(answers, note))))
     os._exit(1)

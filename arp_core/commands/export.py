@@ -7,7 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..options import EXPORT_FORMATS
+from ..options import EXPORT_FORMATS, HEADLAND_FORMS
 from .arguments import add_command
 from .console import Console, printable
 
@@ -33,6 +33,13 @@ def add_to(commands: Any) -> None:
         help="a file; for isoxml, isoxml-v3, shapefile and agopengps a folder or a .zip",
     )
     parser.add_argument("--machine", help="only this machine's tours, by its number or name")
+    parser.add_argument(
+        "--headland",
+        type=str.lower,
+        choices=HEADLAND_FORMS,
+        default="none",
+        help="for ISOXML: no headland, its area as the standard has it, or its inner edge as AgOpenGPS reads it",
+    )
     parser.add_argument("--json", action="store_true", help='print the files as one JSON object: {"files": [...]}')
 
 
@@ -40,7 +47,8 @@ def run(given: Namespace, console: Console) -> int:
     from ..write import export_plan
 
     console.progress("Exporting", 0.0)
-    files = [str(path) for path in export_plan(given.plan, given.format, given.output, given.machine)]
+    settings = {"headland": given.headland, "monitor": console, "names": given.names}
+    files = [str(path) for path in export_plan(given.plan, given.format, given.output, given.machine, **settings)]
     console.progress("Exporting", 1.0)
     console.close()
     listing = "\n".join(files) if len(files) <= 20 else f"{len(files)} files in {given.output}"

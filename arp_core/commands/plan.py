@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import FieldrouteError
-from ..options import OPTIONS
+from ..options import OPTIONS, is_local_metres
+from ..support.wording import reworded
 from .arguments import add_command, add_options, options_from
 from .console import Console, planning, printable, writing
 
@@ -55,7 +56,6 @@ def run_plan(given: Namespace, console: Console) -> int:
         plan, problem = plan_with_problem(job, console)
     with writing(console):
         if given.save_problem:
-            given.save_problem.parent.mkdir(parents=True, exist_ok=True)
             save_problem(problem, given.save_problem)
         return _hand_over(plan, given, console)
 
@@ -74,7 +74,7 @@ def _job(given: Namespace, console: Console) -> Job:
     from ..read import read_job
     from ..write import check_outputs
 
-    check_outputs(given.output)
+    check_outputs(given.output, is_local=is_local_metres(options.crs))
     job = read_job(given.fields, options, console)
     check_outputs(given.output, job.inputs)
     return job
@@ -85,7 +85,7 @@ def _hand_over(plan: Plan, given: Namespace, console: Console) -> int:
     from ..write.geopackage import plain
 
     console.progress("Writing", 1.0)
-    write_plan(plan, given.output)
+    write_plan(replace(plan, warnings=tuple(reworded(each, given.names) for each in plan.warnings)), given.output)
     console.close()
     if given.json:
         print(json.dumps(plain(asdict(plan.totals))))
@@ -96,13 +96,13 @@ def _hand_over(plan: Plan, given: Namespace, console: Console) -> int:
 
 
 def _totals(plan: Plan) -> list[tuple[str, str]]:
-    from ..write.views import counted, duration_text
+    from ..write.views import area_text, counted, duration_text
 
     totals = plan.totals
     skipped = f", {totals.skipped} skipped" if totals.skipped else ""
     of_what = " of the land inside the headlands" if plan.job.options.headland_work == "none" else ""
     rows = [
-        ("Fields", f"{totals.fields:,} ({totals.area_ha:,.1f} ha){skipped}"),
+        ("Fields", f"{totals.fields:,} ({area_text(totals.area_ha)}){skipped}"),
         ("Coverage", f"{totals.coverage:.1%}{of_what}"),
         ("Tracks", f"{totals.tracks:,}" + (f" in {counted(totals.tours, 'tour')}" if plan.route else "")),
         ("Working", f"{totals.working_m:,.0f} m"),

@@ -21,13 +21,13 @@ _EXTRA_ROUNDS_TO_FINISH = 2
 def deepest_m(ground: Ground) -> float:
     if asked := ground.options.headland_passes:
         return asked * ground.width
-    return ground.clearance + 3 * ground.radius + ground.width
+    return ground.clearance + 3 * ground.options.radius + ground.width
 
 
 def _pass_counts(ground: Ground) -> range:
     if asked := ground.options.headland_passes:
         return range(asked, asked + 1)
-    width, radius = ground.width, ground.radius
+    width, radius = ground.width, ground.options.radius
     side = min(ground.clearance, width / 2)
     square_turn = side + radius - (width / 2 if ground.options.reverse else 0)
     any_turn = side + 2 * radius + width / 2

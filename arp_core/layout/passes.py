@@ -12,8 +12,9 @@ from shapely import Geometry, LinearRing
 from ..geometry.fence import crosses
 from ..geometry.poses import ahead, along, flipped, thinned
 from ..geometry.shapes import diameter, rings_of
+from .calm import calmed
 from .follow import follow
-from .parts import SLACK_M, Ground, Line
+from .parts import Ground, Line
 from .stations import stations_along
 
 # The price of breaking a pass off, in radii x widths of unworked ground.
@@ -30,17 +31,17 @@ def round_of_passes(ground: Ground, unworked: Geometry, earlier: Sequence[Line])
     outermost = not earlier
     # Inner passes break off only in a strip that has no room to turn in anywhere.
     may_break = not any(line.closed for line in earlier) and (outermost or _is_strip(ground))
-    room = ground.field.shape if outermost else unworked
+    room = calmed(ground.field.shape, ground) if outermost else unworked
     ideal = room.buffer(-max(ground.width / 2, ground.clearance if outermost else 0.0) + ground.width - ground.pitch)
     if not outermost:
         ideal = ideal.simplify(ground.width / 100)
         if not ground.drivable.contains(ideal):
-            ideal = ideal.intersection(ground.drivable.buffer(-SLACK_M))
+            ideal = ideal.intersection(ground.drivable.buffer(-ground.slack))
     grown_obstacle_m = ground.small_obstacle_m + max(ground.width, 2 * ground.clearance)
     passes = []
     for ring in rings_of(ideal):
         outline = LinearRing(ring)
-        if outline.length > ground.radius and (outline.is_ccw or diameter(outline) > grown_obstacle_m):
+        if outline.length > ground.bend_m and (outline.is_ccw or diameter(outline) > grown_obstacle_m):
             passes += _passes_along(ground, shapely.get_coordinates(shapely.remove_repeated_points(outline)), may_break)
     return passes
 
@@ -55,26 +56,26 @@ def _passes_along(ground: Ground, ring: np.ndarray, may_break: bool) -> list[Lin
     for edge in np.argsort(-lengths, kind="stable")[:_MOST_STARTS]:
         middle = (ring[edge] + ring[edge + 1]) / 2
         outline = np.vstack([middle, ring[edge + 1 : -1], ring[: edge + 1], middle])
-        stations = stations_along(outline, ground.radius / 4)
+        stations = stations_along(outline, ground.bend_m / 4)
         breaks = _break_prices(ground, stations, may_break)
         pieces = follow(stations, breaks, ground.fence, ground.radius, ground.width)
         if len(pieces) == 1:
             return [Line("headland", thinned(pieces[0]), closed=True)]
         if pieces:
             pieces[0] = np.vstack([pieces.pop()[:-1], pieces[0]])
-            return [run_on(ground, piece, ground.width / 2) for piece in pieces if along(piece)[-1] > 2 * ground.radius]
+            return [run_on(ground, piece, ground.width / 2) for piece in pieces if along(piece)[-1] > 2 * ground.bend_m]
     return []
 
 
 def _break_prices(ground: Ground, stations: np.ndarray, may_break: bool) -> np.ndarray:
     if ground.works_headland and ground.options.reverse:
         metres = along(stations)
-        before, after = (np.interp(metres + k * ground.radius, metres, stations[:, 2]) for k in (-2, 2))
+        before, after = (np.interp(metres + k * ground.bend_m, metres, stations[:, 2]) for k in (-2, 2))
         corner = np.minimum(np.diff(stations[:, 2], append=stations[-1, 2]), after - before) > _SQUARE_ENOUGH
         prices = np.where(corner, _SQUARE_CORNER, _SHUNT)
     else:
         prices = np.full(len(stations), _OWN_ENTRANCE if may_break else math.inf)
-    return prices * ground.radius * ground.width
+    return prices * ground.bend_m * ground.width
 
 
 def run_on(ground: Ground, poses: np.ndarray, metres: float) -> Line:

@@ -29,7 +29,7 @@ def with_spines(ground: Ground, headland: Headland) -> Headland:
     passes, areas = list(headland.passes), []
     for area in polygons_of(headland.inner):
         length_m = area.length / 2
-        is_thin = length_m > _SHORTEST_RADII * ground.radius and area.area < _THICKEST_WIDTHS * ground.width * length_m
+        is_thin = length_m > _SHORTEST_RADII * ground.bend_m and area.area < _THICKEST_WIDTHS * ground.width * length_m
         found = _spine_that_pays(ground, area) if is_thin else None
         if found:
             passes.append(found[0])
@@ -43,10 +43,10 @@ def _spine_that_pays(ground: Ground, area: Polygon) -> tuple[Line, list[Polygon]
     if len(tracks.pieces(ground)) == 1 and tracks.work_m < 0.6 * area.length:
         return None
     middle = LineString(_middle_of(area)).simplify(ground.width / 20)
-    if middle.length < ground.radius:
+    if middle.length < ground.bend_m:
         return None
-    stations = stations_along(shapely.get_coordinates(middle), ground.radius / 4)
-    breaks = np.full(len(stations), ground.radius * ground.width)
+    stations = stations_along(shapely.get_coordinates(middle), ground.bend_m / 4)
+    breaks = np.full(len(stations), ground.bend_m * ground.width)
     poses = max(follow(stations, breaks, ground.fence, ground.radius, ground.width), key=lambda piece: along(piece)[-1])
     if len(poses) < 2 or not shapely.contains_xy(ground.drivable, *poses[0, :2]):
         return None

@@ -13,7 +13,7 @@ from ..geometry.fence import crosses
 from ..geometry.poses import ahead, along, thinned
 from ..geometry.shapes import diameter
 from ..geometry.steering import steer
-from .parts import SLACK_M, Ground
+from .parts import Ground
 
 
 def swerved(ground: Ground, track: np.ndarray) -> np.ndarray:
@@ -37,7 +37,7 @@ def _obstacles_in_the_way(ground: Ground, track: np.ndarray) -> list[np.ndarray]
     outlines = []
     for ring in ground.field.shape.interiors:
         if ring.dwithin(line, ground.clearance) and diameter(ring) <= ground.small_obstacle_m:
-            grown = Polygon(ring).convex_hull.buffer(ground.clearance + SLACK_M, quad_segs=8)
+            grown = Polygon(ring).convex_hull.buffer(ground.clearance + ground.slack, quad_segs=8)
             outlines.append((shapely.get_coordinates(grown) - track[0, :2]) @ np.array([[cos, -sin], [sin, cos]]))
     groups: list[np.ndarray] = []
     for outline in sorted(outlines, key=lambda points: points[:, 0].min()):
@@ -56,7 +56,7 @@ def _swerve(
     left = np.array([-math.sin(start[2]), math.cos(start[2]), 0.0])
     for peak, aside in sorted(outline[[outline[:, 1].argmin(), outline[:, 1].argmax()]], key=lambda p: abs(p[1])):
         shift = min(abs(aside), 2 * radius)
-        lead = math.sqrt(shift * (4 * radius - shift)) + SLACK_M
+        lead = math.sqrt(shift * (4 * radius - shift)) + ground.slack
         for share in np.linspace(0, 1, 5):
             out, back = (peak + share * (limit - peak) for limit in (outline[:, 0].min(), outline[:, 0].max()))
             if out - lead < earliest:
@@ -67,7 +67,7 @@ def _swerve(
             fitted = [curve[1:, :3] for curve in curves if curve is not None]
             if len(fitted) == len(curves):
                 poses = np.vstack([marks[0], *fitted])
-                direct = along(poses)[-1] < back - out + 2 * lead + 2 * abs(aside) + SLACK_M
+                direct = along(poses)[-1] < back - out + 2 * lead + 2 * abs(aside) + ground.slack
                 if (
                     direct
                     and shapely.contains_xy(ground.drivable, *marks[0][:2])

@@ -10,7 +10,7 @@ import shapely
 from ..geometry.fence import crosses
 from ..geometry.poses import along, densified, thinned
 from .directions import Block
-from .parts import SLACK_M, Ground, Line
+from .parts import Ground, Line
 from .swerves import swerved
 
 
@@ -41,7 +41,7 @@ def _side_by_side(pieces: np.ndarray) -> list[np.ndarray]:
 def drivable_parts(ground: Ground, poses: np.ndarray) -> list[np.ndarray]:
     if not crosses(ground.fence, poses, len(poses)):
         return [poses] if shapely.contains_xy(ground.drivable, *poses[0, :2]) else []
-    dense = densified(poses, 10 * SLACK_M)
+    dense = densified(poses, 10 * ground.slack)
     inside = shapely.contains_xy(ground.drivable, dense[:, 0], dense[:, 1])
     changes = np.flatnonzero(np.diff(inside, prepend=False, append=False))
     parts = [dense[start:stop] for start, stop in changes.reshape(-1, 2)]

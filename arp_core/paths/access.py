@@ -153,7 +153,7 @@ class Access:
         opened = False
         for index, field in enumerate(self._fields):
             given = index in self.given
-            worth = 0.0 if given else _WORTH_A_GATE_RADII * field.network.ground.radius
+            worth = 0.0 if given else _WORTH_A_GATE_RADII * field.network.ground.bend_m
             if field.open and field.work.sum() > worth and (given or len(field.open) < _MOST_CHOSEN_GATES):
                 room = self._spare_entrances - reserved + given
                 useful = [gate for gate in field.gates if field.gain_m(gate) > worth and room > bool(gate.partner)]
@@ -185,7 +185,9 @@ class Access:
     def _open_other_given(self, field: _Field) -> None:
         """Every given entrance is there to be used, each at its best slant."""
         for gate in sorted(field.gates, key=field.to_work.__getitem__):
-            is_new = all(math.dist(gate.point, other.point) > 1 for other in field.open)
+            is_new = all(
+                math.dist(gate.point, other.point) > field.network.ground.options.scale for other in field.open
+            )
             is_free = gate.partner is None or gate.partner.field in self.given
             if is_new and is_free and math.isfinite(self._effort[gate]) and field.reaches[gate].sum() > 1:
                 self._open(gate)

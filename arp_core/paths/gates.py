@@ -13,6 +13,7 @@ from shapely import LineString, Point
 
 from ..geometry.poses import ahead
 from ..geometry.shapes import rings_of
+from ..layout.parts import Ground
 from ..model import Field, Job
 from .network import Network
 from .outside import LONGEST_DRIVEWAY_M, VERGE_M, Outside
@@ -22,6 +23,8 @@ _PLACES_ON_A_SHARED_EDGE = 5
 _TOUCHING_M = 0.04
 _SLANTS = np.radians([0, 20, -20, 40, -40, 60, -60, 75, -75])
 _STUB_STEP_M = 0.25
+_EDGE_SPAN_M = 2.0
+"""An edge's direction is taken over this much to either side."""
 
 
 @dataclass(eq=False)
@@ -74,7 +77,7 @@ def possible_gates(
         if not len(network.poses):
             continue
         if index in given:
-            poses = _facing_in(job.fields[index], np.array(given[index]), _SLANTS)
+            poses = _facing_in(network.ground, np.array(given[index]), _SLANTS)
         else:
             poses = _poses_round(network, links[index], tree, depot)
         aprons = outside.aprons(poses[:, :2])
@@ -101,9 +104,9 @@ def _poses_round(network: Network, links: np.ndarray, fields: shapely.STRtree, d
     if len(links):
         ends = network.poses[links[links[:, 2].argmax(), :2].astype(np.int64) >> 1]
         points += [nearest_on(field.shape.exterior, Point(ahead(end, network.reach / 2)[:2]))[None] for end in ends]
-    poses = [_facing_in(field, np.vstack(points), _SLANTS[-4:] if _is_shallow(network) else _SLANTS[:1])]
+    poses = [_facing_in(network.ground, np.vstack(points), _SLANTS[-4:] if _is_shallow(network) else _SLANTS[:1])]
     if depot is not None:
-        poses.append(_facing_in(field, nearest_on(field.shape.boundary, depot)[None], _SLANTS[:5]))
+        poses.append(_facing_in(network.ground, nearest_on(field.shape.boundary, depot)[None], _SLANTS[:5]))
     return np.vstack([*poses, _mouths(network)])
 
 
@@ -137,19 +140,21 @@ def _mouths(network: Network) -> np.ndarray:
         return np.empty((0, 3))
     beside = np.array([nearest_on(ground.field.shape.exterior, Point(ahead(pose, ground.radius)[:2])) for pose in ends])
     in_line = np.column_stack([np.reshape(points, (-1, 2)), headings])
-    return np.vstack([in_line, _facing_in(ground.field, beside, _SLANTS[-4:])])
+    return np.vstack([in_line, _facing_in(ground, beside, _SLANTS[-4:])])
 
 
-def _facing_in(field: Field, points: np.ndarray, slants: np.ndarray) -> np.ndarray:
+def _facing_in(ground: Ground, points: np.ndarray, slants: np.ndarray) -> np.ndarray:
     """Poses at the boundary points, square to the boundary and then turned by each slant."""
-    rings = rings_of(field.shape)
+    rings = rings_of(ground.field.shape)
     lines = np.array([LineString(ring) for ring in rings])
     places = shapely.points(points)
     nearest = shapely.distance(places[:, None], lines).argmin(axis=1)
     at, length = shapely.line_locate_point(lines[nearest], places), shapely.length(lines[nearest])
     before, after = (
-        shapely.get_coordinates(shapely.line_interpolate_point(lines[nearest], (at + step) % length))
-        for step in (-2, 2)
+        shapely.get_coordinates(
+            shapely.line_interpolate_point(lines[nearest], (at + side * _EDGE_SPAN_M * ground.options.scale) % length)
+        )
+        for side in (-1, 1)
     )
     inwards = np.arctan2(*(after - before).T[::-1]) + math.pi / 2
     return np.column_stack([np.repeat(points, len(slants), axis=0), np.add.outer(inwards, slants).ravel()])
@@ -158,7 +163,10 @@ def _facing_in(field: Field, points: np.ndarray, slants: np.ndarray) -> np.ndarr
 def _gates_at(index: int, network: Network, poses: np.ndarray) -> list[Gate | None]:
     """None where the drive in would leave the field, or be longer than the clearance may be waived for."""
     ground = network.ground
-    steps = np.arange(_STUB_STEP_M, ground.clearance + 2 * ground.radius - _STUB_STEP_M, _STUB_STEP_M)
+    step_m, square_m = _STUB_STEP_M * ground.options.scale, max(ground.clearance, ground.slack)
+    steps = np.arange(step_m, ground.clearance + 2 * ground.options.radius - step_m, step_m)
+    if steps.max(initial=0.0) < square_m:  # A machine that turns tightly still has to get its clearance.
+        steps = np.append(steps, square_m)
     x, y = (poses[:, [axis]] + np.outer(trig(poses[:, 2]), steps) for axis, trig in enumerate((np.cos, np.sin)))
     shapely.prepare(ground.field.shape)
     in_field = np.logical_and.accumulate(shapely.contains_xy(ground.field.shape, x, y), axis=1)
@@ -175,7 +183,7 @@ def _gates_between(
     """Pairs of gates on the edge between two fields. If only one of them has given entrances, it is `a`."""
     here, there = job.fields[a], job.fields[b]
     if a in given:
-        poses = _facing_in(here, np.array(given[a]), _SLANTS[:5])
+        poses = _facing_in(networks[a].ground, np.array(given[a]), _SLANTS[:5])
     else:
         shared = shapely.line_merge(here.shape.boundary & there.shape.buffer(2.5 * VERGE_M, quad_segs=2))
         if not shared.length:
@@ -184,7 +192,9 @@ def _gates_between(
         points = shapely.get_coordinates(shapely.line_interpolate_point(shared, shares, normalized=True))
         is_narrow = any(not way.line.closed for k in (a, b) for way in networks[k].ways if way.line.kind == "headland")
         poses = _facing_in(
-            here, points, _SLANTS[[0, 5, 6, 7, 8]] if is_narrow or _is_shallow(networks[a]) else _SLANTS[:1]
+            networks[a].ground,
+            points,
+            _SLANTS[[0, 5, 6, 7, 8]] if is_narrow or _is_shallow(networks[a]) else _SLANTS[:1],
         )
     gates = []
     for pose in poses:

@@ -15,7 +15,7 @@ from ..geometry.fence import crosses
 from ..geometry.poses import along, densified, flipped, thinned
 from ..geometry.shapes import rings_of, swath
 from ..geometry.steering import new_scratch
-from ..layout.parts import SLACK_M, Ground, Headland, Line
+from ..layout.parts import Ground, Headland, Line
 from ..layout.stations import stations_along
 from .graph import Graph
 from .links import IN_CROP, ON_LANE, PORT, TURNING_PLACE, find_links, have_way_out, link_curve
@@ -56,7 +56,7 @@ class Network:
         if ground.works_headland:
             for line in headland.passes:
                 crop = crop - swath(line.shape, ground.width)
-        self.area = ground.drivable - crop.buffer(-ground.width / 2 - SLACK_M, quad_segs=8)
+        self.area = ground.drivable - crop.buffer(-ground.width / 2 - ground.slack, quad_segs=8)
         shapely.prepare(self.area)
         self.fence = ground.fence_of(self.area)
         self.reach = 3 * ground.radius + 1.5 * ground.width
@@ -80,10 +80,10 @@ class Network:
         """With poses along the edges that no pass goes near, such as a driveway's, for an entrance given there."""
         grown = self._copy()
         lanes = shapely.MultiLineString([way.line.shape for way in self.ways if way.line.kind == "headland"])
-        rings = rings_of(self.ground.drivable.buffer(-4 * SLACK_M).segmentize(self.reach / _STOPS_PER_REACH))
+        rings = rings_of(self.ground.drivable.buffer(-4 * self.ground.slack).segmentize(self.reach / _STOPS_PER_REACH))
         for ring in rings:
             poses = stations_along(ring, self.reach / _STOPS_PER_REACH)
-            poses = poses[~shapely.dwithin(lanes, shapely.points(poses[:, :2]), self.ground.radius)]
+            poses = poses[~shapely.dwithin(lanes, shapely.points(poses[:, :2]), self.ground.bend_m)]
             grown._add_poses(poses, np.full(len(poses), TURNING_PLACE))
         return grown
 
@@ -161,7 +161,7 @@ class Network:
     ) -> tuple[Line, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         if start_is_sure and end_is_sure:
             return line, line.poses, np.array([0, len(line.poses) - 1]), np.full(2, PORT), np.array([1, 0])
-        step = self.ground.radius / 6
+        step = self.ground.bend_m / 6
         poses = densified(line.poses, step)
         metres = along(poses)
         cuts = step * np.array([0, 1, 2, 3, 4, 6, 8, 11, 14, 18, 6 * _LONGEST_CUT_RADII])

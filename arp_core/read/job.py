@@ -10,7 +10,7 @@ from typing import Any
 import shapely
 
 from ..model import Job
-from ..monitor import Monitor
+from ..monitor import Monitor, WarningKeeper
 from ..options import Options
 from . import limits
 from .choice import field_layer
@@ -54,6 +54,7 @@ def check_options(options: Options) -> None:
 def read_job(path: Any, options: Options, monitor: Monitor) -> Job:
     """`path` names a file or folder of fields, or is a GeoDataFrame of them."""
     monitor.progress("Reading", 0.0)
+    monitor = keeper = WarningKeeper(monitor)
     hints = hints_of(options, monitor)
     paths = [] if hasattr(path, "geometry") else [Path(path)]
     file = paths[0].name if paths else "The GeoDataFrame"
@@ -66,7 +67,7 @@ def read_job(path: Any, options: Options, monitor: Monitor) -> Job:
             monitor.warn(repair)
         job = job_of(parcels, layer.companions, layer.file, options, hints)
     inputs = (file.absolute() for each in (*paths, *side_inputs(options).values()) for file in files_of(each))
-    return replace(job, inputs=tuple(inputs))
+    return replace(job, inputs=tuple(inputs), warnings=tuple(keeper.warnings))
 
 
 def job_of(

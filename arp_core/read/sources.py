@@ -16,6 +16,7 @@ from pyproj import CRS
 from shapely import Geometry
 
 from ..errors import FieldrouteError
+from ..faults import lack_of_room
 from ..options import is_local_metres
 from . import limits
 from .archive import Unpacker
@@ -63,7 +64,8 @@ def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
             path = main_file(Path(source))
             layers = _layers(path, path.name or str(path), Path(scratch), hints, Unpacker(), 0)
         except OSError as fault:
-            raise FieldrouteError(f"{source} cannot be read: {fault.strerror or fault}.") from None
+            unread = FieldrouteError(f"{source} cannot be read: {fault.strerror or fault}.")
+            raise lack_of_room(fault, f"A working copy of {source}") or unread from None
         yield layers
 
 

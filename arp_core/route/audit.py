@@ -64,7 +64,7 @@ def _joint_faults(plan: Plan, tour: list[Segment]) -> Iterator[Fault]:
     leaves, arrives = [plan.depot, *shapely.get_point(lines, -1)], [*shapely.get_point(lines, 0), plan.depot]
     fields = [None, *(segment.field for segment in tour), None]
     for (before, after), jump, joint in zip(pairwise(fields), shapely.distance(leaves, arrives), arrives, strict=True):
-        if jump > _JOINT_M:
+        if jump > _JOINT_M * plan.job.options.scale:
             yield Fault(after or before, "jumps")
         if before != after and not gates.dwithin(joint, _GATE_M):
             yield Fault(after or before, "crosses a boundary where there is no entrance")
@@ -72,6 +72,8 @@ def _joint_faults(plan: Plan, tour: list[Segment]) -> Iterator[Fault]:
 
 def _steering_faults(tour: list[Segment], radius: float) -> Iterator[Fault]:
     """Turning is a debt that each metre pays off; the debt may be no more than one step of a drawn arc."""
+    if not radius:
+        return
     points, owner = shapely.get_coordinates([segment.line for segment in tour], return_index=True)
     is_free = [s.kind == "road" and (s.line.length > _NARROWEST_ROAD_M or s in (tour[0], tour[-1])) for s in tour]
     shortest = min(_SHORTEST_LEG_M, radius / 20)
@@ -98,8 +100,9 @@ def _ground_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -
     gates = shapely.MultiPoint(
         [entrance.point for entrance in plan.entrances if shape.dwithin(entrance.point, _GATE_M)]
     )
-    strays = _beyond(segments, shape.buffer(_EDGE_M - options.clearance_m))
-    if (strays - (gates.buffer(options.clearance_m + 2 * options.radius) & shape.buffer(_GATE_M))).length > _EDGE_M:
+    edge_m, gate_m = _EDGE_M * options.scale, _GATE_M * options.scale
+    strays = _beyond(segments, shape.buffer(edge_m - options.clearance_m))
+    if (strays - (gates.buffer(options.clearance_m + 2 * options.radius) & shape.buffer(gate_m))).length > edge_m:
         yield Fault(number, "comes too near an edge")
     if outcome.reason:
         return
@@ -108,13 +111,13 @@ def _ground_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -
     for segment in work:
         if segment.kind == "headland":
             crop -= segment.line.buffer(options.width / 2, cap_style="flat")
-    crop = crop.buffer(-options.width / 2 - _EDGE_M)
+    crop = crop.buffer(-options.width / 2 - edge_m)
     shapely.prepare(crop)
     for segment in segments:
         if segment.kind not in WORK_KINDS and crop.intersects(segment.line):
             across = segment.line & crop
-            near = [other.line.buffer(_GATE_M) for other in work if other.line.dwithin(across, _GATE_M)]
-            if (across - shapely.union_all(near)).length > _EDGE_M:
+            near = [other.line.buffer(gate_m) for other in work if other.line.dwithin(across, gate_m)]
+            if (across - shapely.union_all(near)).length > edge_m:
                 yield Fault(number, "drives idle through the crop")
 
 

@@ -53,13 +53,13 @@ class Trial(NamedTuple):
 
 def choose_layout(ground: Ground) -> Trial:
     """Deeper headlands are tried for as long as one might pay, and then seams."""
-    best: Trial | None = None
-    angles: list[float] = []
-    for headland in headlands(ground):
-        layouts = layouts_within(ground, with_spines(ground, headland), angles)
-        angles = [layout.blocks[0].angle for layout in layouts if layout.blocks and layout.blocks[0].turns_m]
-        leaves_no_work = not (angles or ground.works_headland)
-        if best and (leaves_no_work or layouts[0].work_m + layouts[0].turns_m > _NO_HOPE_DEEPER * best.price_m):
+    deeper = headlands(ground)
+    layouts = layouts_within(ground, with_spines(ground, next(deeper)))
+    best = _best_routed(layouts, None)
+    for headland in deeper:
+        layouts = layouts_within(ground, with_spines(ground, headland), _angles_of(layouts))
+        leaves_no_work = not (_angles_of(layouts) or ground.works_headland)
+        if leaves_no_work or layouts[0].work_m + layouts[0].turns_m > _NO_HOPE_DEEPER * best.price_m:
             break
         best = _best_routed(layouts, best)
         if (
@@ -67,7 +67,6 @@ def choose_layout(ground: Ground) -> Trial:
             and best.loss_m < _NO_LOSS * best.price_m
         ):
             break
-    assert best is not None
     for _ in range(_MOST_SEAMS):
         seamed = with_seam(ground, best.layout.headland)
         if seamed is None:
@@ -78,18 +77,22 @@ def choose_layout(ground: Ground) -> Trial:
     return best
 
 
-def _best_routed(layouts: list[Layout], best: Trial | None) -> Trial:
+def _angles_of(layouts: list[Layout]) -> list[float]:
+    return [layout.blocks[0].angle for layout in layouts if layout.blocks and layout.blocks[0].turns_m]
+
+
+def _best_routed(layouts: list[Layout], rival: Trial | None) -> Trial:
     """The layouts share a headland."""
     passes: Network | None = None
+    trials = [rival] if rival else []
     for layout in layouts:
-        if best is None or best.may_lose_to(layout):
+        if not trials or trials[0].may_lose_to(layout):
             passes = passes or Network(layout.ground, layout.headland)
-            trial = _routed(layout, passes.with_tracks(layout.tracks))
-            best = trial if best is None or trial.price_m < best.price_m else best
+            trials.append(_routed(layout, passes.with_tracks(layout.tracks)))
+            trials.sort(key=lambda trial: trial.price_m)
             if len(layout.tracks) > _MANY_TRACKS:
                 break
-    assert best is not None
-    return best
+    return trials[0]
 
 
 def _routed(layout: Layout, network: Network) -> Trial:

@@ -11,12 +11,14 @@ import numpy as np
 from shapely import LineString
 
 from ..model import WORK_KINDS, Job, Segment, Track
+from ..options import Options
 from ..paths.connections import Connections, End
 from ..paths.crossings import Leg
 from ..solver.problem import Problem, Solution
 from .problem import timing_of
 
 _NO_STEP_M = 1e-6
+_TINY_STEP_M = 0.006
 _LONGEST_TURN_RADII = 8
 _LONGEST_TURN_WIDTHS = 4
 
@@ -52,6 +54,15 @@ def drive(
     return segments
 
 
+def as_driven(line: LineString, options: Options) -> LineString:
+    """For a machine that turns on the spot, the tiny arcs that stand for its turns become corners."""
+    if options.radius:
+        return line
+    points = np.asarray(line.coords)
+    is_long = np.hypot(*np.diff(points, axis=0).T) > _TINY_STEP_M * options.scale
+    return LineString(points[np.append(True, is_long) | np.append(is_long, True)])
+
+
 def _first_ends(job: Job, tracks: Sequence[Track]) -> list[End]:
     index = {field.number: k for k, field in enumerate(job.fields)}
     first: dict[int, int] = {}
@@ -83,4 +94,10 @@ def _idle_rows(job: Job, legs: list[Leg]) -> Iterator[_Row]:
             field = job.fields[leg.field].number
         gear_changes = np.flatnonzero(np.diff(points[1:, 2])) + 1
         for first, last in pairwise([0, *gear_changes, len(points) - 1]):
-            yield _Row(kind, field, None, bool(points[last, 2]), LineString(points[first : last + 1, :2]))
+            yield _Row(
+                kind,
+                field,
+                None,
+                bool(points[last, 2]),
+                as_driven(LineString(points[first : last + 1, :2]), job.options),
+            )

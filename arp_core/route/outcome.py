@@ -41,9 +41,8 @@ def outcome_of(
     if reason:
         return FieldOutcome(field, reason, 0.0, Polygon(), (Unworked(field.shape, reason),)), target.area, target.area
     left = target - shapely.union_all([swath(track.line, ground.width) for track in tracks])
-    patches = [
-        patch for patch in polygons_of(left) if patch.area > max(_SMALLEST_PATCH_M2, _SLIVER_M * patch.length / 2)
-    ]
+    least_m2, sliver_m = _SMALLEST_PATCH_M2 * ground.options.scale**2, _SLIVER_M * ground.options.scale
+    patches = [patch for patch in polygons_of(left) if patch.area > max(least_m2, sliver_m * patch.length / 2)]
     unworked = tuple(Unworked(patch, _why_unworked(ground, patch)) for patch in patches)
     headland: Geometry = shapely.MultiPolygon(polygons_of(field.shape - inner))
     return FieldOutcome(field, "", depth_m, headland, unworked), target.area, left.area
@@ -64,7 +63,7 @@ def _why_unworked(ground: Ground, patch: Polygon) -> str:
         return "ground whose tracks have no room to turn; ask for more headland passes"
     if not is_wide and any(ring.dwithin(patch, ground.width / 2) for ring in shape.interiors):
         return "ground too near an obstacle to steer to"
-    if shape.exterior.dwithin(patch, _SLIVER_M):
+    if shape.exterior.dwithin(patch, _SLIVER_M * ground.options.scale):
         return "a corner or edge that the machine cannot steer into"
     if patch.buffer(-ground.width / 2).is_empty:
         return "a gap between passes, too small for one of its own"

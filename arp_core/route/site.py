@@ -13,6 +13,7 @@ from ..paths.depot import place_depot
 from ..paths.outside import Outside
 from ..paths.pieces import pieces_of
 from .choose import Trial
+from .drive import as_driven
 from .entrances import entrances_used
 from .outcome import outcome_of, shortfall_of, totals_of, tours_of, why_no_work
 from .problem import longest_pass_m
@@ -33,13 +34,16 @@ class Site:
         depot = None if job.depot is None else place_depot(job.depot, outside, self._warnings.append)
         networks, links = [trial.network for trial in self._chosen], [trial.links for trial in self._chosen]
         self._access = Access(job, networks, links, outside, depot)
-        self.crossings = Crossings(self._access, outside, job.options.radius)
+        self.crossings = Crossings(self._access, outside, chosen[0].layout.ground.radius)
         self.pieces = [
             pieces_of(network, [gate.node for gate in self.crossings.ways_in(index)], longest_pass_m(job, index))
             for index, network in enumerate(self._access.networks)
         ]
         work = ((field.number, piece) for field, own in zip(job.fields, self.pieces, strict=True) for piece in own)
-        self.tracks = tuple(Track(k, field, piece.kind, piece.line()) for k, (field, piece) in enumerate(work, 1))
+        self.tracks = tuple(
+            Track(k, field, piece.kind, as_driven(piece.line(), job.options))
+            for k, (field, piece) in enumerate(work, 1)
+        )
 
     def plan(self, route: Sequence[Segment] = (), conventional_m: float = 0.0) -> Plan:
         job, given = self.job, self._access.given

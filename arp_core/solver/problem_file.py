@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import uuid
 import zipfile
 import zlib
 from pathlib import Path
@@ -12,6 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import FieldrouteError
+from ..faults import lack_of_room
+from ..support.drafts import draft_beside
 from .graph import costs, graph_of
 from .problem import Block, Costs, Problem
 
@@ -58,25 +59,23 @@ def save_problem(problem: Problem, path: Path | str) -> None:
             f"A problem file holds at most {MOST_TRACKS:,} tracks, and this job has {len(problem.length):,}. "
             "Leave out --save-problem, or plan fewer fields at once."
         )
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
     try:
-        with draft.open("wb") as file:
-            np.savez(
-                file,
-                cost=dense_costs(problem),
-                length=np.asarray(problem.length, float),
-                capacity=_capacities_in_metres(problem),
-                field=problem.field,
-                version=FORMAT_VERSION,
-            )
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        with draft_beside(path) as draft:
+            with draft.open("wb") as file:
+                np.savez(
+                    file,
+                    cost=dense_costs(problem),
+                    length=np.asarray(problem.length, float),
+                    capacity=_capacities_in_metres(problem),
+                    field=problem.field,
+                    version=FORMAT_VERSION,
+                )
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
     except OSError as error:
-        raise FieldrouteError(f"Cannot write {path}: {error.strerror}. Choose another place for it.") from error
-    finally:
-        if draft.exists():
-            draft.unlink()
+        unwritten = FieldrouteError(f"Cannot write {path}: {error.strerror}. Choose another place for it.")
+        raise lack_of_room(error, str(path)) or unwritten from error
 
 
 def load_problem(path: Path | str) -> Problem:

@@ -10,32 +10,50 @@ from pathlib import Path
 
 from ..errors import FieldrouteError
 from ..model import Plan
+from ..monitor import Monitor
 from ..options import EXPORT_FORMATS
-from .agopengps import agopengps, check_not_agopengps_own
+from ..read.projection import is_local
+from ..support.wording import reworded
+from .agopengps import agopengps, check_not_agopengps_own, former_paths
+from .edits import as_edited
 from .geojson import waypoints_geojson
 from .gpx import gpx
 from .isoxml import TASKDATA, check_not_terminals_own, isoxml
 from .kml import kml
-from .outputs import rendered
+from .outputs import no_place_on_earth, rendered
 from .saved_plan import load_plan
 from .shapefiles import shapefiles
 from .whole import check_target, write_files, write_folder
 
 _NEED_A_ROUTE = ("waypoints",)
+_NEED_NO_EARTH = ("html", "png")
 
 
 def export_plan(
-    plan_path: Path | str, format: str, out_path: Path | str, machine: int | str | None = None
+    plan_path: Path | str,
+    format: str,
+    out_path: Path | str,
+    machine: int | str | None = None,
+    *,
+    headland: str = "none",
+    monitor: Monitor | None = None,
+    names: Mapping[str, str] | None = None,
 ) -> list[Path]:
-    """`machine` is a number or a name. Returns the files that were written."""
+    """`machine` is a number or a name, and `names` are as `reworded` takes them. Returns the files written."""
+    monitor = monitor or Monitor()
     if format not in EXPORT_FORMATS:
         raise FieldrouteError(f"--format must be one of {', '.join(EXPORT_FORMATS)}, not {format!r}.")
-    plan, out = load_plan(Path(plan_path)), Path(out_path)
+    if headland != "none" and not format.startswith("isoxml"):
+        monitor.warn("--headland has no effect: it is for ISOXML alone.")
+    plan, out = as_edited(load_plan(Path(plan_path)), monitor.warn), Path(out_path)
+    if is_local(plan.job.source_crs) and format not in _NEED_NO_EARTH:
+        raise no_place_on_earth(f"--format {format}")
+    plan = replace(plan, warnings=tuple(reworded(each, names or {}) for each in plan.warnings))
     if plan.tracks and not plan.route and (machine is not None or format in _NEED_A_ROUTE):
         raise FieldrouteError(f"{plan_path} holds tracks but no route. Make one with `fieldroute plan`.")
     if machine is not None:
         plan = share_of(plan, _machine_number(plan, machine))
-    target, contents = _contents(plan, format, out)
+    target, contents = _contents(plan, format, out, headland, monitor)
     if isinstance(contents, bytes):
         check_target(target, plan.job.inputs)
         write_files({target: contents})
@@ -43,14 +61,18 @@ def export_plan(
     for name in contents:
         check_target(target / name, plan.job.inputs)
     write_folder(target, contents)
+    for path in former_paths(target, contents) if format == "agopengps" else ():
+        path.unlink()
     return [target / name for name in contents]
 
 
-def _contents(plan: Plan, format: str, out: Path) -> tuple[Path, bytes | Mapping[str, bytes]]:
+def _contents(
+    plan: Plan, format: str, out: Path, headland: str, monitor: Monitor
+) -> tuple[Path, bytes | Mapping[str, bytes]]:
     """One file and its bytes, or a folder and its files."""
     suffix = out.suffix.lower()
     if format.startswith("isoxml"):
-        files = {f"TASKDATA/{TASKDATA}": (data := isoxml(plan, 3 if format == "isoxml-v3" else 4))}
+        files = {f"TASKDATA/{TASKDATA}": (data := isoxml(plan, 3 if format == "isoxml-v3" else 4, headland))}
         if suffix != ".zip":
             inner = TASKDATA if out.name.upper() == "TASKDATA" else f"TASKDATA/{TASKDATA}"
             check_not_terminals_own(out if suffix == ".xml" else out / inner)
@@ -60,7 +82,7 @@ def _contents(plan: Plan, format: str, out: Path) -> tuple[Path, bytes | Mapping
             return out.parent, {f"{out.stem}_{name}": data for name, data in shapefiles(plan).items()}
         files = shapefiles(plan)
     elif format == "agopengps":
-        files = agopengps(plan)
+        files = agopengps(plan, monitor)
         check_not_agopengps_own(out, files)
     elif format == "kml":
         return out, _zipped({"doc.kml": kml(plan)}) if suffix == ".kmz" else kml(plan)

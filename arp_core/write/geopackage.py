@@ -24,13 +24,16 @@ from pyproj.exceptions import CRSError
 
 from .. import __version__
 from ..model import Plan
-from ..read.projection import WGS84, Frame, authority, parse_crs
+from ..read.projection import LOCAL_NAME, WGS84, Frame, authority, centre_of_map, is_local, parse_crs
 from .tables import Table, plan_tables
 
 FORMAT_VERSION = 1
 ABOUT_TABLE = "fieldroute"
 
 _OWN_SRS_ID = 100_000
+_LOCAL_DEFINITION = (
+    f'LOCAL_CS["{LOCAL_NAME}",LOCAL_DATUM["Unknown",32767],UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]'
+)
 _SQL_TYPES = {int: "INTEGER", float: "REAL", str: "TEXT", bool: "BOOLEAN", bytes: "BLOB"}
 _BLOB_HEADER = struct.Struct("<2sBBi4d")
 _LITTLE_ENDIAN_WITH_BOX = 0b11
@@ -73,6 +76,8 @@ def geopackage(plan: Plan, folder: Path | None = None) -> bytes:
 
 def _system(crs: CRS, frame: Frame) -> tuple[str, int, str, int, str]:
     """Readers trust a code over the definition, so one is stated only if it puts the fields in the same place."""
+    if is_local(crs):
+        return LOCAL_NAME, _OWN_SRS_ID, "NONE", _OWN_SRS_ID, _LOCAL_DEFINITION
     organisation, code = authority(crs) or ("", "")
     if organisation == "EPSG" and (coded := parse_crs(f"EPSG:{code}")):
         here, there = (frame.to_crs(shapely.Point(0, 0), each) for each in (crs, coded))
@@ -101,6 +106,8 @@ def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:
         "warnings": plan.warnings,
         "inputs": list(_ways_to(plan.job.inputs, folder)) if folder else [],
     }
+    if is_local(plan.job.source_crs):
+        about["local_centre"] = centre_of_map(plan.job.source_crs)
     rows = [(key, json.dumps(plain(value))) for key, value in about.items()]
     return Table(ABOUT_TABLE, None, {"key": str, "value": str}, rows)
 
@@ -148,7 +155,8 @@ def _add(database: sqlite3.Connection, table: Table, shapes: Any, srs_id: int) -
     database.execute(
         f'CREATE TABLE "{table.name}" (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {", ".join(columns)})'
     )
-    database.executemany(f'INSERT INTO "{table.name}" VALUES (NULL{", ?" * len(columns)})', rows)
+    insert = f'INSERT INTO "{table.name}" VALUES (NULL{", ?" * len(columns)})'  # nosec B608  # our own table's name
+    database.executemany(insert, rows)
 
 
 def _text(value: Any) -> str:

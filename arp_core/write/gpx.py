@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from itertools import groupby
-from xml.etree.ElementTree import Element
 
 from ..model import Plan
 from ..read.projection import Frame
-from .markup import add, degrees, document
-from .views import segments_by_tour
+from .markup import Element, add, degrees, document
+from .views import piece_name, segments_by_tour
 
 
 def gpx(plan: Plan) -> bytes:
@@ -32,7 +31,7 @@ def gpx(plan: Plan) -> bytes:
         f"Tour {tour}, {plan.job.machines[rows[0].machine - 1].name}": [row.line for row in rows]
         for tour, rows in segments_by_tour(plan).items()
     }
-    for name, lines in (paths or {f"Track {each.number}": [each.line] for each in plan.tracks}).items():
+    for name, lines in (paths or {piece_name(each.kind, each.number): [each.line] for each in plan.tracks}).items():
         track = add(root, "trk")
         add(track, "name", name)
         segment = add(track, "trkseg")

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 from shapely import Geometry, Polygon
 
 from .. import __version__
 from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
-from ..model import Plan
+from ..model import FieldOutcome, Plan
 from ..read.formats import head_of
 from ..read.projection import Frame
 from .guides import Guide, guides_by_field
-from .markup import add, degrees, document
+from .markup import Element, add, degrees, document
+from .views import inside_of_headland
 
 TASKDATA = "TASKDATA.XML"
 
 _MAKER = "Fieldroute"
 _LONGEST_NAME = 32
-_BOUNDARY, _OTHER_POLYGON, _HEADLAND = 1, 8, 10
+_BOUNDARY, _OBSTACLE, _OTHER_POLYGON, _HEADLAND = 1, 6, 8, 10
 _EXTERIOR, _INTERIOR, _GUIDANCE = 1, 2, 5
 _FLAG, _PLAIN_POINT, _ENTRANCE, _POINT_A, _POINT_B, _GUIDANCE_POINT = 1, 2, 3, 6, 7, 9
 _AB, _CURVE = 1, 3
@@ -30,7 +31,7 @@ _MADE_AT_A_DESK = 16
 _PLANNED = 1
 
 
-def isoxml(plan: Plan, version: int) -> bytes:
+def isoxml(plan: Plan, version: int, headland: str = "none") -> bytes:
     root = Element(
         "ISO11783_TaskData",
         VersionMajor=str(version),
@@ -47,19 +48,33 @@ def isoxml(plan: Plan, version: int) -> bytes:
         number, name = each.field.number, each.field.name[:_LONGEST_NAME]
         partfield = add(root, "PFD", A=f"PFD{number}", C=name, D=round(each.field.shape.area), E="CTR1", F="FRM1")
         pen.polygon(partfield, each.field.shape, _BOUNDARY, name)
-        for part in polygons_of(each.headland):
+        for ring in each.field.shape.interiors:  # AgOpenGPS passes over interior rings.
+            pen.polygon(partfield, Polygon(ring), _OBSTACLE, "Obstacle")
+        for part in _headland_polygons(each, headland):
             pen.polygon(partfield, part, _HEADLAND if version == 4 else _OTHER_POLYGON, "Headland")
         for entrance in (entrance for entrance in plan.entrances if entrance.field == number):
             ((lon, lat),) = degrees(entrance.point, pen.frame)
             add(partfield, "PNT", A=_ENTRANCE if version == 4 else _FLAG, B="Entrance", C=lat, D=lon)
-        if guides[number]:
-            pen.guidance(partfield, number, name, guides[number])
+        pen.guidance(partfield, guides[number])
     for each in sorted(
         (each for each in plan.fields if guides[each.field.number]), key=lambda each: guides[each.field.number][0].order
     ):
         number, name = each.field.number, each.field.name[:_LONGEST_NAME]
-        add(root, "TSK", A=f"TSK{number}", B=name, C="CTR1", D="FRM1", E=f"PFD{number}", G=_PLANNED)
+        task = add(root, "TSK", A=f"TSK{number}", B=name, C="CTR1", D="FRM1", E=f"PFD{number}", G=_PLANNED)
+        if version == 4:
+            allocation = add(task, "GAN", A=f"GGP{guides[number][0].order}")
+            add(allocation, "ASP", A=datetime.now().isoformat(timespec="seconds"), D=_PLANNED)
     return document(root)
+
+
+def _headland_polygons(outcome: FieldOutcome, form: str) -> list[Polygon]:
+    """No form is safe with every reader, so there is none unless it is asked for.
+
+    AgOpenGPS takes the polygon's outer ring for the headland's inner edge, and ADAPT adds the polygon to the boundary.
+    """
+    if form == "inner-edge":
+        return [crop] if (crop := inside_of_headland(outcome)) else []
+    return polygons_of(outcome.headland) if form == "area" else []
 
 
 class _Pen:
@@ -72,12 +87,15 @@ class _Pen:
         for ring in shape.interiors:
             self._points(add(polygon, "LSG", A=_INTERIOR), ring)
 
-    def guidance(self, partfield: Element, number: int, name: str, guides: Sequence[Guide]) -> None:
-        """A straight track repeats to both sides, so any one of them steers its whole block; a curve stands alone."""
-        group = add(partfield, "GGP", A=f"GGP{number}", B=name) if self.version == 4 else None
+    def guidance(self, partfield: Element, guides: Sequence[Guide]) -> None:
+        """A straight track repeats to both sides, so any one of them steers its whole block; a curve stands alone.
+
+        Each has a group of its own, since AgOpenGPS reads only a group's first pattern.
+        """
         for guide in guides:
             parent, kinds = partfield, None
-            if group is not None:
+            if self.version == 4:
+                group = add(partfield, "GGP", A=f"GGP{guide.order}", B=guide.name)
                 kind, ways = (_AB, _BOTH_WAYS) if guide.is_straight else (_CURVE, _NEITHER_WAY)
                 parent = add(
                     group, "GPN", A=f"GPN{guide.order}", B=guide.name, C=kind, E=ways, F=ways, I=_MADE_AT_A_DESK

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from html import escape
-from xml.etree.ElementTree import Element
 
 import shapely
 from shapely import Geometry, Point, Polygon
@@ -12,8 +11,8 @@ from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
 from ..read.projection import Frame
 from ..read.shapes import parts
-from .markup import add, degrees, document
-from .views import segments_by_tour, tour_colour
+from .markup import Element, add, degrees, document
+from .views import piece_name, segments_by_tour, tour_colour
 
 
 def kml(plan: Plan) -> bytes:
@@ -54,11 +53,14 @@ def kml(plan: Plan) -> bytes:
             for land in each.unworked
         ],
     )
-    folder("Tracks", [] if tours else [(f"Track {track.number}", "", "tour1", track.line) for track in plan.tracks])
+    folder(
+        "Tracks",
+        [] if tours else [(piece_name(track.kind, track.number), "", "tour1", track.line) for track in plan.tracks],
+    )
     for tour, rows in tours.items():
         marks = [
             (
-                f"{row.seq} {row.kind} {row.track or ''}".strip(),
+                piece_name(row.kind, row.track) if row.track else row.kind.capitalize(),
                 "",
                 f"tour{tour}" if row.kind in WORK_KINDS else "idle",
                 row.line,

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.etree import ElementTree  # nosec B405  # it only builds XML here, and parses none
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from ..read.projection import Frame, unwrapped
+
+Element = ElementTree.Element
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -7,21 +7,31 @@ from pathlib import Path
 
 from ..errors import FieldrouteError
 from ..model import Plan
+from ..read import projection
 from .geojson import route_geojson
 from .geopackage import geopackage
-from .whole import check_target, sweep_drafts, write_files
+from .whole import check_target, write_files
 
 SUFFIXES = (".gpkg", ".geojson", ".png", ".html")
 
 
-def check_outputs(paths: Iterable[Path], inputs: Sequence[Path] = ()) -> None:
+def check_outputs(paths: Iterable[Path], inputs: Sequence[Path] = (), is_local: bool = False) -> None:
     for path in paths:
         if path.suffix.lower() not in SUFFIXES:
             raise FieldrouteError(
                 f"{path} must end in {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}. "
                 "For other formats, write a .gpkg and pass it to `fieldroute export`."
             )
+        if is_local and path.suffix.lower() == ".geojson":
+            raise no_place_on_earth("GeoJSON")
         check_target(path, inputs)
+
+
+def no_place_on_earth(format: str) -> FieldrouteError:
+    return FieldrouteError(
+        f"{format} needs a place on Earth, and this plan is in local metres (--crs local). "
+        "Its route is in the GeoPackage, in those metres; a report and a picture can be made too."
+    )
 
 
 def rendered(plan: Plan, suffix: str, folder: Path | None = None) -> bytes:
@@ -41,7 +51,5 @@ def rendered(plan: Plan, suffix: str, folder: Path | None = None) -> bytes:
 def write_plan(plan: Plan, paths: Sequence[Path | str] | Path | str) -> None:
     """Each path ends in .gpkg, .geojson, .png or .html. If one cannot be written, none is."""
     targets = [Path(path) for path in ([paths] if isinstance(paths, (str, Path)) else paths)]
-    check_outputs(targets, plan.job.inputs)
+    check_outputs(targets, plan.job.inputs, projection.is_local(plan.job.source_crs))
     write_files({path: rendered(plan, path.suffix.lower(), path.resolve().parent) for path in targets})
-    for path in targets:
-        sweep_drafts(path.parent)

@@ -21,7 +21,8 @@ from shapely import Geometry
 
 from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
-from .views import TOUR_COLOURS, counted, distance_text, duration_text, tour_colour
+from ..read.projection import is_local
+from .views import TOUR_COLOURS, area_text, counted, distance_text, duration_text, tour_colour
 
 _DPI = 170
 _MAP_IN = (11.0, 10.0)
@@ -69,7 +70,13 @@ def picture(plan: Plan) -> bytes:
     left, bottom = (west + east) / 2 - half[0], (south + north) / 2 - half[1]
     axes.set_xlim(left, left + 2 * half[0])
     axes.set_ylim(bottom - below / inches_per_m, bottom + (size[1] + _TITLE_IN) / inches_per_m)
-    _draw_scale(axes, left + 0.3 / inches_per_m, bottom - 0.2 / inches_per_m, 1.8 / inches_per_m)
+    _draw_scale(
+        axes,
+        left + 0.3 / inches_per_m,
+        bottom - 0.2 / inches_per_m,
+        1.8 / inches_per_m,
+        not is_local(plan.job.source_crs),
+    )
     place = (0.2 / size[0], 0.05 / height, 1 - 0.4 / size[0], 1)
     legend = figure.legend(handles=keys + tour_keys, bbox_to_anchor=place, ncols=columns, **_LEGEND)
     for text in legend.get_texts():
@@ -86,7 +93,7 @@ def picture(plan: Plan) -> bytes:
 
 def _title(plan: Plan) -> tuple[str, str]:
     totals, options = plan.totals, plan.job.options
-    heading = f"{counted(totals.fields, 'field')}, {totals.area_ha:,.1f} ha"
+    heading = f"{counted(totals.fields, 'field')}, {area_text(totals.area_ha)}"
     heading += f"  ·  width {options.width:.4g} m, radius {options.radius:.4g} m"
     figures = [f"{totals.coverage:.1%} covered", f"{distance_text(totals.working_m)} working"]
     if plan.route:
@@ -184,9 +191,9 @@ def _draw_names(axes: Axes, plan: Plan, inches_per_m: float) -> None:
             axes.text(x, y, name, path_effects=halo, parse_math=False, zorder=6, **_LABEL)
 
 
-def _draw_scale(axes: Axes, x: float, y: float, most_m: float) -> None:
+def _draw_scale(axes: Axes, x: float, y: float, most_m: float, has_north: bool) -> None:
     power = 10 ** math.floor(math.log10(most_m))
     metres = max(step * power for step in (1, 2, 5) if step * power <= most_m)
     tick = most_m / 30
     axes.plot([x, x, x + metres, x + metres], [y + tick, y, y, y + tick], color=_INK, linewidth=1)
-    axes.text(x + metres + 1.5 * tick, y, f"{metres:,g} m     ↑ N", fontsize=8.5, color=_INK)
+    axes.text(x + metres + 1.5 * tick, y, f"{metres:,g} m" + "     ↑ N" * has_north, fontsize=8.5, color=_INK)

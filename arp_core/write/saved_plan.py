@@ -14,14 +14,27 @@ import shapely
 from shapely import Geometry
 
 from ..errors import FieldrouteError
-from ..model import Entrance, Field, FieldOutcome, Job, Machine, Plan, Segment, Totals, Tour, Track, Unworked
+from ..model import (
+    Entrance,
+    Field,
+    FieldOutcome,
+    GuidanceLine,
+    Job,
+    Machine,
+    Plan,
+    Segment,
+    Totals,
+    Tour,
+    Track,
+    Unworked,
+)
 from ..options import OPTIONS, Options
 from ..read.formats import main_file
 from ..read.gdal import read_only
 from ..read.layer import Hints, Layer
-from ..read.projection import WGS84, Frame
+from ..read.projection import WGS84, Frame, local_map
 from ..read.sources import open_layers
-from .geopackage import ABOUT_TABLE, FORMAT_VERSION
+from .geopackage import FORMAT_VERSION
 
 
 def load_plan(path: Path) -> Plan:
@@ -50,7 +63,7 @@ def _check_references(plan: Plan) -> None:
 def _about(path: Path) -> dict[str, Any]:
     try:
         with read_only(path) as database:
-            about = {key: json.loads(value) for key, value in database.execute(f"SELECT key, value FROM {ABOUT_TABLE}")}
+            about = {key: json.loads(value) for key, value in database.execute("SELECT key, value FROM fieldroute")}
         version = int(about["format_version"])
     except (sqlite3.Error, ValueError, KeyError, TypeError):
         raise FieldrouteError(
@@ -65,23 +78,26 @@ def _about(path: Path) -> dict[str, Any]:
 
 def _plan(path: Path, about: dict[str, Any], layers: dict[str, Layer]) -> Plan:
     frame = Frame(*map(float, about["origin"]))
+    local_crs = local_map(*about["local_centre"]) if "local_centre" in about else None
 
     def rows(name: str) -> list[tuple[Geometry, dict[str, Any]]]:
-        found = [row for row in layers[name].features() if row.shape is not None]
-        shapes = frame.to_local([row.shape for row in found], layers[name].crs or WGS84) if found else []
+        found = [row for row in layers[name].features() if row.shape]
+        shapes = frame.to_local([row.shape for row in found], local_crs or layers[name].crs or WGS84) if found else []
         return [(shape, row.attributes) for shape, row in zip(shapes, found, strict=True)]
 
     def built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
         return kind(**{each.name: row[each.name] for each in fields(kind) if each.name not in others}, **others)
 
-    headlands, unworked = defaultdict(list), defaultdict(list)
+    headlands, unworked, guidance = defaultdict(list), defaultdict(list), defaultdict(list)
+    for shape, row in rows("guidance") if "guidance" in layers else ():  # The first release did not write it.
+        guidance[row["field"]].append(GuidanceLine(row["name"] or "", shape, row["offset_m"] or 0.0))
     for shape, row in rows("headlands"):
         headlands[row["field"]].append(shape)
     for shape, row in rows("unworked"):
         unworked[row["field"]].append(Unworked(shape, row["reason"]))
     outcomes = tuple(
         FieldOutcome(
-            Field(row["field"], row["name"] or f"Field {row['field']}", shape),
+            Field(row["field"], row["name"] or f"Field {row['field']}", shape, guidance=tuple(guidance[row["field"]])),
             row["reason"] or "",
             row["headland_m"] or 0.0,
             shapely.MultiPolygon(headlands[row["field"]]),
@@ -97,7 +113,7 @@ def _plan(path: Path, about: dict[str, Any], layers: dict[str, Layer]) -> Plan:
         fields=tuple(each.field for each in outcomes),
         options=Options(**options),
         local_crs=frame.crs,
-        source_crs=layers["fields"].crs or WGS84,
+        source_crs=local_crs or layers["fields"].crs or WGS84,
         machines=tuple(Machine(each["name"], each["capacity_m"] or math.inf) for each in about["machines"]),
         inputs=(path, *(path.resolve().parent / each for each in about["inputs"])),
     )

@@ -7,18 +7,26 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import fiona
 import shapely
 from shapely import Geometry
 
+from ..errors import DiskError
 from ..geometry.shapes import polygons_of
 from ..model import Plan
+from ..read.engines import engine
+from ..read.engines.source import Column
+from ..read.layer import Feature
 from ..read.projection import EARTH, Frame
 from .guides import guides_by_field
 
 _LONGEST_TEXT = 254
-_TYPES = {"name": "str:254", "field_name": "str:254", "status": "str:8", "kind": "str:8"}
-_TYPES |= {"area_ha": "float:12.4", "heading": "float:9.4", "width_m": "float:9.3"}
+_TYPES = {
+    **dict.fromkeys(("name", "field_name"), Column(str, _LONGEST_TEXT)),
+    **dict.fromkeys(("status", "kind"), Column(str, 8)),
+    "area_ha": Column(float, 12, 4),
+    "heading": Column(float, 9, 4),
+    "width_m": Column(float, 9, 3),
+}
 _GUIDE_COLUMNS = ("name", "order", "field", "field_name", "track", "kind", "tour", "machine", "width_m")
 
 
@@ -56,15 +64,15 @@ def shapefiles(plan: Plan) -> dict[str, bytes]:
 def _write(
     path: Path, kind: str, columns: Sequence[str], rows: Sequence[tuple[Geometry, Sequence[Any]]], frame: Frame
 ) -> None:
-    schema = {"geometry": kind, "properties": {column: _TYPES.get(column, "int32:9") for column in columns}}
-    with fiona.open(path, "w", "ESRI Shapefile", schema, "EPSG:4326", encoding="utf-8") as layer:
-        layer.writerecords(
-            {
-                "geometry": shapely.geometry.mapping(frame.to_lonlat(shape)),
-                "properties": dict(zip(columns, map(_fitted, values), strict=True)),
-            }
-            for shape, values in rows
-        )
+    types = {column: _TYPES.get(column, Column(int, 9)) for column in columns}
+    features = [
+        Feature(frame.to_lonlat(shape), dict(zip(columns, map(_fitted, values), strict=True))) for shape, values in rows
+    ]
+    try:
+        with engine().session({}):
+            engine().write_shapefile(path, kind, types, features)
+    except ValueError as fault:  # The rows are our own, so only the disk can be at fault.
+        raise DiskError(str(fault)) from None
 
 
 def _fitted(value: Any) -> Any:

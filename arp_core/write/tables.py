@@ -30,6 +30,7 @@ class Table:
 def plan_tables(plan: Plan) -> list[Table]:
     headlands = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.headland)]
     unworked = [(each.field.number, land) for each in plan.fields for land in each.unworked]
+    guidance = [(each.field.number, line) for each in plan.fields for line in each.field.guidance]
     depots = [] if plan.depot is None else [plan.depot]
     return [
         _fields(plan),
@@ -58,6 +59,13 @@ def plan_tables(plan: Plan) -> list[Table]:
             [entrance.point for entrance in plan.entrances],
         ),
         Table("depot", "POINT", {}, [() for _ in depots], depots),
+        Table(
+            "guidance",
+            "LINESTRING",
+            {"field": int, "name": str, "offset_m": float},
+            [(field, each.name, each.offset_m) for field, each in guidance],
+            [each.line for _, each in guidance],
+        ),
     ]
 
 

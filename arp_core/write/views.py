@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from ..model import Plan, Segment
+from collections.abc import Iterable
+from itertools import groupby
+
+import shapely
+from shapely import Polygon
+
+from ..geometry.shapes import polygons_of
+from ..model import FieldOutcome, Plan, Segment
+from ..read.shapes import repaired
 
 TOUR_COLOURS = (
     "#1f6fb2", "#e0701a", "#2a9147", "#8d4fb3", "#0f9aa6", "#c2408f",
@@ -19,6 +27,29 @@ def segments_by_tour(plan: Plan) -> dict[int, list[Segment]]:
     for segment in sorted(plan.route, key=lambda segment: (segment.tour, segment.seq)):
         tours.setdefault(segment.tour, []).append(segment)
     return tours
+
+
+def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:
+    """For a terminal that holds one headland line: where the headland parts the crop, the largest part."""
+    if outcome.headland.is_empty:
+        return None
+    crop = polygons_of((repaired(outcome.field.shape) - repaired(outcome.headland)).buffer(-0.05).buffer(0.05))
+    return shapely.orient_polygons(max(crop, key=lambda part: part.area).simplify(0.01)) if crop else None
+
+
+def piece_name(kind: str, number: int) -> str:
+    """A piece of work has one number wherever it is shown: that of its row in the tracks layer."""
+    return f"{'Headland' if kind == 'headland' else 'Track'} {number}"
+
+
+def number_ranges(numbers: Iterable[int]) -> str:
+    """As in 3-7, 9, 12-13."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(sorted(set(numbers))), lambda each: each[1] - each[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+
+
+def area_text(hectares: float) -> str:
+    return f"{hectares:,.1f} ha" if hectares >= 0.5 else f"{hectares * 1e4:,.0f} m²"
 
 
 def distance_text(metres: float) -> str:

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import os
 import shutil
-import time
-import uuid
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ..errors import FieldrouteError
-
-_DRAFT = ".fieldroute-{}.part"
-_ABANDONED_S = 3600
+from ..faults import lack_of_room
+from ..support.drafts import draft_beside, sweep_drafts
 
 
 def check_target(path: Path, inputs: Iterable[Path]) -> None:
@@ -32,52 +29,39 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
         raise FieldrouteError(f"Cannot write {path}: {folder} is read-only. Choose another place.")
 
 
-def write_files(contents: Mapping[Path, bytes | Iterable[bytes]]) -> None:
-    """No file is replaced before all are safely on disk."""
+def write_files(contents: Mapping[Path, bytes | Iterable[bytes]], sweep: bool = True) -> None:
+    """No file is replaced before all are safely on disk. Whoever fills a folder bit by bit need `sweep` only once."""
     drafts: dict[Path, Path] = {}
+    stems: dict[Path, Path] = {}
     try:
-        for path, data in contents.items():
-            path.resolve().parent.mkdir(parents=True, exist_ok=True)
-            drafts[path] = _draft_beside(path.resolve())
-            _write(drafts[path], data)
-        for path, draft in drafts.items():
-            _put_in_place(draft, path.resolve())
+        with ExitStack() as stack:
+            for path, data in contents.items():
+                target = path.resolve()
+                if target.parent not in stems:  # One lock for each folder, however many files go there.
+                    stems[target.parent] = stack.enter_context(draft_beside(target, sweep))
+                drafts[path] = stems[target.parent].with_suffix(f".{len(drafts)}.part")
+                stack.callback(drafts[path].unlink, missing_ok=True)
+                _write(drafts[path], data)
+            for path, draft in drafts.items():
+                _put_in_place(draft, path.resolve())
     except OSError as fault:
         raise _cannot_write(path, fault) from None
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink(missing_ok=True)
 
 
 def write_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
     """A new folder appears complete. In one that exists, such as a memory stick, other files stay as they are."""
     if folder.exists():
+        sweep_drafts(folder.resolve().parent)
         write_files({folder / name: data for name, data in contents.items()})
         return
-    draft = _draft_beside(folder)
     try:
-        draft.mkdir(parents=True)
-        for name, data in contents.items():
-            (draft / name).parent.mkdir(parents=True, exist_ok=True)
-            _write(draft / name, data)
-        draft.rename(folder)
+        with draft_beside(folder) as draft:
+            for name, data in contents.items():
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                _write(draft / name, data)
+            draft.rename(folder)
     except OSError as fault:
         raise _cannot_write(folder, fault) from None
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-
-
-def sweep_drafts(folder: Path, older_than_s: float = _ABANDONED_S) -> None:
-    """Removes what a killed run left behind."""
-    with suppress(OSError):
-        for draft in folder.glob(_DRAFT.format("*")):
-            if draft.is_file() and time.time() - draft.stat().st_mtime >= older_than_s:
-                draft.unlink()
-
-
-def _draft_beside(path: Path) -> Path:
-    return path.with_name(_DRAFT.format(uuid.uuid4().hex[:12]))
 
 
 def _write(path: Path, data: bytes | Iterable[bytes]) -> None:
@@ -99,5 +83,7 @@ def _put_in_place(draft: Path, path: Path) -> None:
 
 
 def _cannot_write(path: Path, fault: OSError) -> FieldrouteError:
+    if disk := lack_of_room(fault, str(path)):
+        return disk
     way_out = "Close any program that has it open, or choose" if isinstance(fault, PermissionError) else "Choose"
     return FieldrouteError(f"Cannot write {path}: {fault.strerror or fault}. {way_out} another place.")

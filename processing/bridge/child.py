@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import queue
 import signal
-import subprocess
+import subprocess  # nosec B404  # the planner must run outside QGIS, and no shell is used
 import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -72,7 +72,7 @@ def run_child(
 ) -> Outcome:
     """Raises Cancelled once the listener asks for it, and OSError if the command cannot start."""
     pipe = subprocess.PIPE
-    process = subprocess.Popen(
+    process = subprocess.Popen(  # nosec B603  # a list of arguments, so the user's text stays text
         command, env=environ, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, **spawn_options(sys.platform)
     )
     outcome = Outcome()
@@ -118,7 +118,9 @@ def _end(process: subprocess.Popen[bytes]) -> None:
             taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")
             command = [str(taskkill), "/T", "/F", "/PID", str(process.pid)]
             with suppress(OSError):
-                subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, **spawn_options("win32"))
+                subprocess.run(  # nosec B603  # the system's own program, by its full path, and a number
+                    command, stdin=subprocess.DEVNULL, capture_output=True, **spawn_options("win32")
+                )
             process.kill()
     else:
         for request in (signal.SIGTERM, signal.SIGKILL):

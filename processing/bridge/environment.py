@@ -19,7 +19,19 @@ PIP_INSTALL = (
     *("-m", "pip", "install", "--require-virtualenv", "--no-user", "--only-binary=:all:", "--no-compile"),
     *("--no-input", "--disable-pip-version-check", "--progress-bar=off", "--retries=2", "--timeout=30"),
 )
+DISK_SIGNS = ("no space left", "errno 28", "file too large", "quota exceeded")
 NETWORK_SIGNS = ("connection broken", "connectionerror", "connection error", "proxyerror", "timed out", "sslerror")
+# A signed Python, such as the one in QGIS for macOS, installs wheels that it then refuses to load, and may not run the
+# machine code that numba makes. Only doing both tells.
+TRIAL = """
+import sys; sys.path = [folder for folder in sys.path if folder]
+import geopandas, matplotlib.path, numba, pyarrow, pyogrio, pyproj, shapely
+sys.exit(numba.njit(lambda number: number + 1)(1) != 2)
+"""
+
+
+class UnfitBase(PluginError):
+    """Nothing but the Python is at fault, so another may do."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,7 @@ class Environment:
     folder: Path
     wanted: Sequence[str]
     host: Host
+    trial: str = TRIAL
 
     @property
     def _record(self) -> Path:
@@ -66,7 +79,18 @@ class Environment:
     def condemn(self) -> None:
         self._record.unlink(missing_ok=True)
 
-    def build(self, base: Interpreter, listener: Listener) -> None:
+    def build(self, bases: Sequence[Interpreter], listener: Listener) -> None:
+        """From the first of these Pythons that can run the packages."""
+        faults = []
+        for base in bases:
+            try:
+                return self._build_from(base, listener)
+            except UnfitBase as fault:
+                faults.append(f"{base.executable} {fault}.")
+                listener.note(faults[-1])
+        raise PluginError(f"No Python that was tried can run the planner. {' '.join(faults)} {GET_PYTHON}")
+
+    def _build_from(self, base: Interpreter, listener: Listener) -> None:
         """A build that fails or is cancelled leaves what was there before."""
         former = self.folder.with_name(self.folder.name + "-former")
         try:
@@ -98,9 +122,12 @@ class Environment:
             (self.folder / "Lib" / "site-packages" / "qgis-libraries.pth").write_text(line, encoding="ascii")
         self._run(python, ["-m", "ensurepip"], listener)
         self._run(python, [*PIP_INSTALL, *self.wanted], listener)
+        listener.progress("Trying the planner's packages", 0.98)
+        tried = run_child([python.executable, "-c", self.trial], child_environment(self.host, python), listener)
+        if tried.status:
+            listener.detail("\n".join(tried.stderr[-20:]))
+            raise UnfitBase(f"cannot load the planner's packages ({tried.last_words[:300]})")
         self._record.write_text(json.dumps({"wanted": list(self.wanted), "base": asdict(base)}), encoding="utf-8")
-        if not self.works(listener):
-            raise PluginError(f"The environment built from {base.executable} does not work. {GET_PYTHON}")
         listener.progress("The planner's packages are installed", 1)
 
     def _run(self, python: Interpreter, arguments: Sequence[str], listener: Listener) -> None:
@@ -111,7 +138,7 @@ class Environment:
         outcome = run_child([python.executable, *flags, *arguments], environ, listener, progress.hear, progress.look)
         if outcome.status:
             listener.detail("\n".join(outcome.stderr[-20:]))
-            raise PluginError(_explain(outcome, self.folder))
+            raise _explained(outcome, self.folder)
 
 
 class _PipProgress:
@@ -138,16 +165,19 @@ class _PipProgress:
             self.listener.progress("Installing the planner's packages", 0.6 + 0.38 * share)
 
 
-def _explain(outcome: Outcome, folder: Path) -> str:
+def _explained(outcome: Outcome, folder: Path) -> PluginError:
     said = "\n".join(outcome.stderr).lower()
-    if "no space left" in said or "errno 28" in said:
-        return f"The disk is full. The planner's environment needs about 1 GB in {folder}. Free some and try again."
+    if any(sign in said for sign in DISK_SIGNS):
+        return PluginError(
+            f"The disk is full, or limits the size of files. The planner's environment needs about 1 GB in {folder}. "
+            "Make room and try again."
+        )
     if any(sign in said for sign in NETWORK_SIGNS):
-        return (
+        return PluginError(
             "The planner's packages could not be downloaded. Connect to the network and try again; behind a proxy, set "
             "HTTPS_PROXY under Settings > Options > System > Environment. With no network at all, name a Python that "
             f"has the packages under {WHERE_TO_NAME}."
         )
     if "no matching distribution" in said or "resolutionimpossible" in said:
-        return f"A package is not to be had for this Python on this computer ({outcome.last_words}). {GET_PYTHON}"
-    return f"The planner's environment could not be built ({outcome.last_words}). {GET_PYTHON}"
+        return UnfitBase(f"has no build of a package on this computer ({outcome.last_words})")
+    return UnfitBase(f"could not build the planner's environment ({outcome.last_words})")

@@ -1,8 +1,9 @@
-"""Asks a Python what it is and has, and picks the one to build the private environment from."""
+"""Asks a Python what it is and has, and picks those to build the private environment from."""
 
 from __future__ import annotations
 
 import json
+import os
 from dataclasses import dataclass
 
 from .child import Listener, PluginError, run_child
@@ -17,6 +18,7 @@ GET_PYTHON = (
 _QUESTIONS = """
 import sys; sys.path = [folder for folder in sys.path if folder]
 import json
+import os
 answers = {"version": sys.version_info[:2], "has_venv": False, "packages": {}}
 try:
     from importlib.metadata import distributions
@@ -46,16 +48,21 @@ def examine(host: Host, interpreter: Interpreter, listener: Listener) -> Facts |
         return None
 
 
-def choose_base(host: Host, listener: Listener, named: str = "") -> Interpreter:
-    """The named Python, or else the first that can build an environment. A very new one may lack wheels: it is last."""
+def choose_bases(host: Host, listener: Listener, named: str = "") -> list[Interpreter]:
+    """The named Python, or else all that could build an environment. A very new one may lack wheels: it is last."""
     found = candidates(host)
     if named:
         found = [known for known in found if known.executable == named] or [Interpreter(named)]
-    too_new, without_venv, too_old = [], [], []
+    tried, too_new, without_venv, too_old = [], [], [], []
+    started = set()
     for interpreter in found:
+        # One Python goes by several names, and a second way to start it matters only if the first fails.
+        if (file := os.path.realpath(interpreter.executable)) in started:
+            continue
         facts = examine(host, interpreter, listener)
         if facts is None:
             continue
+        started.add(file)
         version = ".".join(map(str, facts.version))
         if facts.version < OLDEST_PYTHON:
             too_old.append(f"{interpreter.executable} is Python {version}")
@@ -64,9 +71,9 @@ def choose_base(host: Host, listener: Listener, named: str = "") -> Interpreter:
         elif facts.version > NEWEST_TRIED_PYTHON:
             too_new.append(interpreter)
         else:
-            return interpreter
-    if too_new:
-        return too_new[0]
+            tried.append(interpreter)
+    if tried or too_new:
+        return tried + too_new
     if without_venv:
         executable, version = without_venv[0]
         raise PluginError(

@@ -12,12 +12,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 from qgis_plugin.plugin_source import ROOT
 
 # isort: split
 from fieldroute.processing.bridge.child import Cancelled, Listener, PluginError
 from fieldroute.processing.bridge.environment import Environment
-from fieldroute.processing.bridge.interpreters import choose_base
+from fieldroute.processing.bridge.interpreters import choose_bases
 from fieldroute.processing.bridge.platforms import Host, Interpreter, child_environment
 from fieldroute.processing.bridge.requirements import private_requirements, requirements, unmet
 
@@ -57,8 +58,10 @@ def host(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def pristine(host, tmp_path_factory):
-    environment = Environment(tmp_path_factory.mktemp("Søren's gård") / "environment", ["plough>=1"], host)
-    environment.build(BASE, QUIET)
+    environment = Environment(
+        tmp_path_factory.mktemp("Søren's gård") / "environment", ["plough>=1"], host, "import plough"
+    )
+    environment.build([BASE], QUIET)
     return environment
 
 
@@ -80,8 +83,8 @@ def test_packages_go_into_the_environment_whatever_qgis_has_set(pristine):
 
 
 def test_a_python_that_needs_its_home_set_builds_a_separate_environment_too(host, tmp_path):
-    environment = Environment(tmp_path / "environment", ["plough>=1"], host)
-    environment.build(replace(BASE, home=sys.base_prefix), QUIET)
+    environment = Environment(tmp_path / "environment", ["plough>=1"], host, "import plough")
+    environment.build([replace(BASE, home=sys.base_prefix)], QUIET)
     assert environment.interpreter.home == sys.base_prefix
     assert environment.folder in where_plough_is(environment).parents
 
@@ -101,9 +104,39 @@ def test_what_is_wrong_with_an_environment_is_noticed(built, tmp_path):
 
 def test_a_cancelled_build_leaves_the_former_environment(built, tmp_path):
     with pytest.raises(Cancelled):
-        built.build(BASE, CancelsAt("Making"))
+        built.build([BASE], CancelsAt("Making"))
     assert built.works(QUIET)
     assert list(tmp_path.iterdir()) == [built.folder]
+
+
+def test_a_python_that_installs_the_packages_but_cannot_load_them_gives_way_to_the_next(host, tmp_path):
+    """The trial fails where PYTHONHOME is set, as it would in the signed Python of QGIS for macOS."""
+    signed = replace(BASE, home=sys.base_prefix)
+    trial = "import os, plough; 'PYTHONHOME' in os.environ and exit('different Team IDs')"
+    environment = Environment(tmp_path / "environment", ["plough>=1"], host, trial)
+    with pytest.raises(
+        PluginError, match=r"cannot load the planner's packages \(different Team IDs\)\. Install Python"
+    ):
+        environment.build([signed], QUIET)
+    assert list(tmp_path.iterdir()) == []
+    environment.build([signed, BASE], QUIET)
+    assert (environment.fault(), environment.interpreter.home) == ("", "")
+
+
+def test_fiona_is_asked_for_only_where_it_has_a_wheel():
+    (marker,) = (Requirement(each).marker for each in requirements() if each.startswith("fiona"))
+    for python, system, machine, has_wheel in [
+        ("3.13", "linux", "x86_64", True),
+        ("3.10", "win32", "AMD64", True),
+        ("3.12", "darwin", "arm64", True),
+        ("3.14", "linux", "x86_64", False),
+        ("3.12", "linux", "aarch64", False),
+        ("3.12", "win32", "ARM64", False),
+    ]:
+        assert (
+            marker.evaluate({"python_version": python, "sys_platform": system, "platform_machine": machine})
+            == has_wheel
+        )
 
 
 def test_without_a_network_the_message_gives_the_way_out(tmp_path):
@@ -111,7 +144,7 @@ def test_without_a_network_the_message_gives_the_way_out(tmp_path):
         deaf.bind(("127.0.0.1", 0))
         host = host_with(PIP_INDEX_URL=f"http://127.0.0.1:{deaf.getsockname()[1]}/simple")
         with pytest.raises(PluginError, match=r"could not be downloaded\. Connect to the network"):
-            Environment(tmp_path / "environment", ["plough>=1"], host).build(BASE, QUIET)
+            Environment(tmp_path / "environment", ["plough>=1"], host, "import plough").build([BASE], QUIET)
     assert list(tmp_path.iterdir()) == []
 
 
@@ -136,15 +169,16 @@ def host_with_pythons(folder, **pythons):
 )
 def test_an_unfit_python_gets_a_message_with_the_way_out(tmp_path, pythons, message):
     with pytest.raises(PluginError, match=message):
-        choose_base(host_with_pythons(tmp_path, **pythons), QUIET)
+        choose_bases(host_with_pythons(tmp_path, **pythons), QUIET)
 
 
 def test_a_tried_version_is_preferred_unless_another_is_named(tmp_path):
     host = host_with_pythons(tmp_path, python3_9=(9, True), python3=(15, True), python3_12=(12, True))
-    assert choose_base(host, QUIET).executable == f"{tmp_path}/bin/python3.12"
-    assert choose_base(host, QUIET, f"{tmp_path}/bin/python3").executable == f"{tmp_path}/bin/python3"
+    (tmp_path / "bin/python3.11").symlink_to("python3.12")
+    assert [Path(each.executable).name for each in choose_bases(host, QUIET)] == ["python3.12", "python3"]
+    assert choose_bases(host, QUIET, f"{tmp_path}/bin/python3") == [Interpreter(f"{tmp_path}/bin/python3")]
     with pytest.raises(PluginError, match="nothing does not start as a Python"):
-        choose_base(host, QUIET, f"{tmp_path}/nothing")
+        choose_bases(host, QUIET, f"{tmp_path}/nothing")
 
 
 def test_the_requirements_are_those_of_pyproject():

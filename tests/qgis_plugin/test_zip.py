@@ -9,7 +9,9 @@ import pytest
 
 import arp_core
 
-QGIS_SIDE = re.compile(r"fieldroute/(\w+|processing/.*|arp_core/(__init__|options|option_values|errors))\.py")
+QGIS_SIDE = re.compile(
+    r"fieldroute/(\w+|processing/.*|arp_core/(__init__|options|option_values|errors|support/\w+))\.py"
+)
 
 
 @pytest.fixture(scope="module")

@@ -66,7 +66,7 @@ def test_a_full_disk_replaces_none_of_the_outputs(tmp_path, plan, monkeypatch):
             raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", fsync)
-    with pytest.raises(FieldrouteError, match=r"p\.geojson: No space left"):
+    with pytest.raises(FieldrouteError, match=r"p\.geojson could not be written: No space left"):
         write_plan(plan, [tmp_path / "p.gpkg", tmp_path / "p.geojson"])
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"p.gpkg": b"old"}
 

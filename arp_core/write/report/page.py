@@ -11,7 +11,7 @@ from string import Template
 
 from ... import __version__
 from ...model import Plan
-from ..views import counted, distance_text, duration_text
+from ..views import area_text, counted, distance_text, duration_text
 from .map import map_svg
 from .sheets import sheets
 from .table import table
@@ -28,7 +28,7 @@ def report(plan: Plan) -> bytes:
         options.headland_work
     ]
     page = Template((here / "page.html").read_text(encoding="utf-8")).substitute(
-        title=f"{counted(plan.totals.fields, 'field')}, {plan.totals.area_ha:,.1f} ha",
+        title=f"{counted(plan.totals.fields, 'field')}, {area_text(plan.totals.area_ha)}",
         settings=f"Width {options.width:.4g} m · radius {options.radius:.4g} m · {headland}"
         + (" · may reverse" if options.reverse else ""),
         style=(here / "style.css").read_text(encoding="utf-8"),
