@@ -1,4 +1,4 @@
-"""An exception that nobody foresaw, as a sentence."""
+"""An exception that nobody foresaw, as a sentence. QGIS imports this file."""
 
 from __future__ import annotations
 

@@ -7,12 +7,11 @@ from dataclasses import Field
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCsException
-
 from ..arp_core.options import flag_of
 from ..arp_core.support.wording import MACHINE_TABLE
 from .bridge.child import PluginError
 from .call import Call, is_blank
+from .depot import depot_argument
 from .inputs import hand_over
 from .parameters import MACHINE_COLUMNS, SECOND_FORM, SOURCE_TYPES, label_of, name_of
 
@@ -31,6 +30,8 @@ def option_arguments(call: Call) -> list[str]:
 
 def _value(call: Call, option: Field[Any]) -> Any:
     name, kind = name_of(option), option.metadata["kind"]
+    if option.name == "crs" and call.is_local:
+        return "local"
     first = _first_form(call, option) if call.has(name) else None
     second_name = name + SECOND_FORM.get(kind, "")
     if second_name == name or not call.has(second_name):
@@ -54,7 +55,7 @@ def _first_form(call: Call, option: Field[Any]) -> Any:
     if kind == "choice":
         return call.choice(name)
     if kind == "place":
-        return _lon_lat(call, name)
+        return depot_argument(call, name)
     if kind == "table":
         return _machine_table(call, name)
     if kind == "lengths" and isinstance(call.values[name], (list, tuple)):
@@ -63,19 +64,6 @@ def _first_form(call: Call, option: Field[Any]) -> Any:
         crs = call.algorithm.parameterAsCrs(*asked)
         return (crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()) if crs.isValid() else None
     return call.text(name)
-
-
-def _lon_lat(call: Call, name: str) -> str:
-    """A point that states no CRS is in the project's, or else in degrees as the command has it."""
-    wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
-    try:
-        point = call.algorithm.parameterAsPoint(call.values, name, call.context, wgs84)
-    except QgsCsException as error:
-        raise PluginError("The depot cannot be placed on the Earth. Pick it on the map again.") from error
-    if abs(point.x()) > 360 or abs(point.y()) > 360:
-        place = f"{point.x():.10g},{point.y():.10g}"
-        raise PluginError(f"The depot {place} is not in degrees. Add its CRS, as in {place} [EPSG:25832].")
-    return f"{point.x():.9f},{point.y():.9f}"
 
 
 def _machine_table(call: Call, name: str) -> Path | None:
@@ -92,5 +80,5 @@ def _machine_table(call: Call, name: str) -> Path | None:
     call.reporter.names[path.name] = call.label(name)
     with path.open("w", encoding="utf-8", newline="") as stream:
         rows = [cells[start : start + width] for start in range(0, len(cells), width)]
-        csv.writer(stream).writerows([MACHINE_COLUMNS, *rows])
+        csv.writer(stream).writerows([list(MACHINE_COLUMNS), *rows])
     return path

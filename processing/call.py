@@ -8,8 +8,10 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext
 
+from ..arp_core.options import is_local_metres
 from .bridge.child import PluginError
 from .feedback import Reporter
+from .parameters import LOCAL_METRES
 
 
 def is_blank(value: Any) -> bool:
@@ -30,6 +32,13 @@ class Call:
 
     def has(self, name: str) -> bool:
         return not is_blank(self.values.get(name))
+
+    @property
+    def is_local(self) -> bool:
+        """A script may say so as the command does, with CRS=local; a dialog's list of systems has no such entry."""
+        crs = self.values.get("CRS")
+        is_ticked = self.algorithm.parameterAsBoolean(self.values, LOCAL_METRES, self.context)
+        return bool(is_ticked) or (isinstance(crs, str) and is_local_metres(crs))
 
     def label(self, name: str) -> str:
         return str(self.algorithm.parameterDefinition(name).description())

@@ -37,7 +37,7 @@ class Reporter(Listener):
         self.feedback.setProgress(max(self.feedback.progress(), 100 * (start + done * (end - start))))
 
     def note(self, message: str) -> None:
-        self.feedback.pushInfo(message)
+        self.feedback.pushInfo(self.reworded(message))
 
     def warn(self, message: str) -> None:
         self.warnings.append(self.reworded(message))

@@ -24,7 +24,12 @@ from .bridge.child import Cancelled, PluginError
 from .call import Call
 
 # The planner reads these more carefully than QGIS does, which takes a file's first layer and cannot open ISOXML.
-PLANNER_SUFFIXES = ("", ".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".gdb", ".xml", ".zip", ".parquet")
+PLANNER_SUFFIXES = (
+    *("", ".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".gdb", ".xml", ".zip", ".parquet"),
+    *(".gpx", ".gjson", ".osm", ".wkt", ".xlsx", ".ods"),
+)
+# QGIS knows kinds of these that the planner does not, so it has the first try.
+SHARED_SUFFIXES = (".csv", ".tsv", ".txt", ".json")
 
 
 def file_of(layer: Any) -> Path | None:
@@ -34,19 +39,20 @@ def file_of(layer: Any) -> Path | None:
 
 def plain_file(value: Any, context: QgsProcessingContext) -> Path | None:
     """The file that a value names, if the planner should read it for itself because it is not open in the project."""
-    if not isinstance(value, str) or not value or Path(value).suffix.lower() not in PLANNER_SUFFIXES:
+    if not isinstance(value, str) or not value:
         return None
+    path, suffix = Path(value), Path(value).suffix.lower()
     try:
-        exists = Path(value).exists()
+        if not (path.is_dir() or (path.exists() and suffix in PLANNER_SUFFIXES + SHARED_SUFFIXES)):
+            return None
     except OSError:  # A database layer's source can be too long for a file name.
         return None
-    return (
-        Path(value).absolute() if exists and not QgsProcessingUtils.mapLayerFromString(value, context, False) else None
-    )
+    layer = QgsProcessingUtils.mapLayerFromString(value, context, suffix in SHARED_SUFFIXES and not path.is_dir())
+    return None if isinstance(layer, QgsVectorLayer) and layer.isSpatial() else path.absolute()
 
 
 def hand_over(call: Call, name: str) -> Path | None:
-    """None for an optional layer that is empty."""
+    """None for a layer that is empty."""
     if path := plain_file(call.values.get(name), call.context):
         call.inputs.append(path)
         return path
@@ -57,7 +63,7 @@ def hand_over(call: Call, name: str) -> Path | None:
     if layer is not None and (path := file_of(layer)):
         call.inputs.append(path)
     title = source.sourceName() or call.label(name)
-    if not source.sourceCrs().isValid() and not call.has("CRS"):
+    if not source.sourceCrs().isValid() and not (call.has("CRS") or call.is_local):
         raise PluginError(f"“{title}” has no coordinate system. Set one under Layer Properties > Source.")
     path = call.scratch / f"layer-{name.lower()}.gpkg"
     call.reporter.names.update({path.name: title, str(path): title})
@@ -65,9 +71,8 @@ def hand_over(call: Call, name: str) -> Path | None:
     row_id = layer.primaryKeyAttributes() if layer is not None and layer.storageType() == "GPKG" else []
     if _copy(source, path, row_id, call):
         return path
-    if name == "INPUT":
-        raise PluginError(f"“{title}” has no features to plan. Select some, or clear “Selected features only”.")
-    call.reporter.warn(f"“{title}” has no features, so “{call.label(name)}” is left out.")
+    if name != "INPUT":
+        call.reporter.warn(f"“{title}” has no features, so “{call.label(name)}” is left out.")
     return None
 
 

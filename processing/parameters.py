@@ -27,7 +27,9 @@ from ..arp_core.options import flag_of
 
 INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
 LARGEST_INTEGER = 2**31 - 1
-MACHINE_COLUMNS = ["Name", "Count", "Capacity"]
+MACHINE_COLUMNS = {"name": "Name", "count": "Count", "capacity": "Capacity (working metres; tonnes with a yield)"}
+"""What the planner calls each, and what the dialog shows."""
+LOCAL_METRES, LOCAL_METRES_LABEL = "LOCAL_METRES", "Local metres"
 STARTING_LENGTH_M = 6.0
 SOURCE_TYPES = {
     "points": QgsProcessing.SourceType.TypeVectorPoint,
@@ -71,7 +73,7 @@ def parameters_for(option: Field[Any], has_fields_layer: bool) -> list[QgsProces
             described(layer, f"a layer with one point, or one selected: {text}", True),
         ]
     if kind == "table":
-        table = QgsProcessingParameterMatrix(name, label, 1, False, MACHINE_COLUMNS, optional=True)
+        table = QgsProcessingParameterMatrix(name, label, 1, False, list(MACHINE_COLUMNS.values()), optional=True)
         file = QgsProcessingParameterFile(second_name, f"{label} from a file", optional=True)
         rows = "a row for each kind of machine. Capacity is in working metres, or in tonnes where a yield is given"
         return [described(table, f"{rows} (default: one machine that never fills up)"), described(file, text, True)]
@@ -79,6 +81,11 @@ def parameters_for(option: Field[Any], has_fields_layer: bool) -> list[QgsProces
         # The table of machines says the same more plainly.
         parameter = QgsProcessingParameterString(name, f"{label} ({about['unit']}, parted by commas)", optional=True)
         return [described(parameter, text, True)]
+    if option.name == "crs":
+        crs = QgsProcessingParameterCrs(name, label, optional=True)
+        local = QgsProcessingParameterBoolean(LOCAL_METRES, LOCAL_METRES_LABEL, False)
+        own_map = "all coordinates are metres on a map of their own, such as a robot's, whatever CRS the layers state"
+        return [described(crs, text, True), described(local, own_map, True)]
     return [described(_single(option, has_fields_layer), text, advanced)]
 
 
@@ -93,8 +100,6 @@ def _single(option: Field[Any], has_fields_layer: bool) -> QgsProcessingParamete
     if kind == "choice":
         choices = list(option.metadata["choices"])
         return QgsProcessingParameterEnum(name, label, choices, defaultValue=choices.index(option.default))
-    if option.name == "crs":
-        return QgsProcessingParameterCrs(name, label, optional=True)
     if option.name.endswith("_column"):
         return _column(name, label, has_fields_layer)
     return QgsProcessingParameterString(name, label, optional=True)

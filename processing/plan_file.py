@@ -19,6 +19,7 @@ LAYER_TITLES = {
     "entrances": "Entrances",
     "route": "Route",
     "tracks": "Tracks",
+    "guidance": "Stored guidance lines",
     "unworked": "Unworked land",
     "headlands": "Headlands",
     "fields": "Fields",

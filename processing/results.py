@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from qgis import utils
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
     QgsDateTimeRange,
     QgsInterval,
     QgsLayerTreeGroup,
@@ -69,6 +70,7 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: Any, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
         project = self.project or context.project()
         root = project.layerTreeRoot()
+        QgsCoordinateReferenceSystem.invalidateCache()  # A model's later steps may have filled it from their thread.
         loaded_as = root.findLayer(layer.id())
         earlier = [each for each in _groups(root) if each.customProperty(PLAN_PROPERTY) == str(self.plan)]
         group = root.insertGroup(0, self.title)
@@ -79,7 +81,9 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
                 continue
             if name == "fields":
                 each = layer
-            elif rows(self.plan, f"SELECT 1 FROM {name} LIMIT 1"):
+                # It was opened in the algorithm's thread, and its CRS would end with that thread.
+                each.setCrs(QgsVectorLayer(layer_source(self.plan, name), title, "ogr").crs())
+            elif rows(self.plan, f"SELECT 1 FROM {name} LIMIT 1"):  # nosec B608  # one of our own layers' names
                 each = project.addMapLayer(QgsVectorLayer(layer_source(self.plan, name), title, "ogr"), False)
             else:
                 continue

@@ -48,7 +48,7 @@ def frame_around(parcels: Sequence[Parcel], file: str) -> Frame:
         )
     if span < 0.5 and is_local(crs):
         raise FieldrouteError(
-            f"{file} is only {span:.3f} m across in local metres. If it is in degrees, leave out --crs."
+            f"{file} is only {span:.3f} m across in local metres. If it is in degrees, leave out --crs local."
         )
     if span < 0.5 and crs.is_projected and np.abs(parcels[0].shape.bounds).max() <= 360:
         raise FieldrouteError(

@@ -47,7 +47,7 @@ def export_plan(
         monitor.warn("--headland has no effect: it is for ISOXML alone.")
     plan, out = as_edited(load_plan(Path(plan_path)), monitor.warn), Path(out_path)
     if is_local(plan.job.source_crs) and format not in _NEED_NO_EARTH:
-        raise no_place_on_earth(f"--format {format}")
+        raise no_place_on_earth(f"The format {format}")
     plan = replace(plan, warnings=tuple(reworded(each, names or {}) for each in plan.warnings))
     if plan.tracks and not plan.route and (machine is not None or format in _NEED_A_ROUTE):
         raise FieldrouteError(f"{plan_path} holds tracks but no route. Make one with `fieldroute plan`.")

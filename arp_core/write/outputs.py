@@ -29,7 +29,7 @@ def check_outputs(paths: Iterable[Path], inputs: Sequence[Path] = (), is_local: 
 
 def no_place_on_earth(format: str) -> FieldrouteError:
     return FieldrouteError(
-        f"{format} needs a place on Earth, and this plan is in local metres (--crs local). "
+        f"{format} needs a place on Earth, and this plan is in local metres. "
         "Its route is in the GeoPackage, in those metres; a report and a picture can be made too."
     )
 

@@ -66,9 +66,7 @@ def _about(path: Path) -> dict[str, Any]:
             about = {key: json.loads(value) for key, value in database.execute("SELECT key, value FROM fieldroute")}
         version = int(about["format_version"])
     except (sqlite3.Error, ValueError, KeyError, TypeError):
-        raise FieldrouteError(
-            f"{path} is not a plan. Make one with `fieldroute plan FIELDS -o plan.gpkg`, and export that."
-        ) from None
+        raise FieldrouteError(f"{path} is not a plan. Make one with `fieldroute plan`, and export that.") from None
     if version > FORMAT_VERSION:
         raise FieldrouteError(
             f"{path.name} is in format {version}, and this Fieldroute reads up to {FORMAT_VERSION}. Update Fieldroute."

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -23,15 +24,29 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...arp_core.options import flag_of
+from ...arp_core.faults import lack_of_room
+from ...arp_core.options import OPTIONS, flag_of, is_local_metres
 from .. import ICON
 from ..bridge.child import PluginError
 from ..call import Call, is_blank
 from ..feedback import Reporter
 from ..inputs import plain_file
-from ..parameters import SOURCE_TYPES, label_of, parameters_for
+from ..parameters import LOCAL_METRES_LABEL, SOURCE_TYPES, label_of, parameters_for
 
 LAYER_PARAMETERS = (QgsProcessingParameterFeatureSource, QgsProcessingParameterVectorLayer)
+# What the dialogs call the rest of what the planner's messages speak of.
+DIALOG_WORDS = {
+    "--crs local": LOCAL_METRES_LABEL,
+    "--format": "Format",
+    "--headland": "Headland in ISOXML",
+    "--jobs": "Jobs at once",
+    "--machine": "Only this machine",
+    "--save-problem": "Routing problem",
+    "Ctrl-C or --time-limit": "Time limit",
+    "`fieldroute batch --each-field`": "Plan a folder of files",
+    "`fieldroute export`": "Export route",
+    "`fieldroute plan`": "Plan routes",
+}
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -91,6 +106,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def _left_to_planner(self, parameter: Any, value: Any, context: QgsProcessingContext) -> bool:
         if isinstance(parameter, QgsProcessingParameterEnum):
             return isinstance(value, str) and value.lower() in self.choices(parameter.name())
+        if parameter.name() == "CRS":
+            return isinstance(value, str) and is_local_metres(value)
         if isinstance(parameter, LAYER_PARAMETERS):
             return plain_file(value, context) is not None
         return isinstance(parameter, QgsProcessingParameterField)
@@ -109,8 +126,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
-        labels = {flag_of(option): label_of(option) for option in self.options}
-        labels["`fieldroute batch --each-field`"] = "Plan a folder of files"
+        labels = {**{flag_of(option): label_of(option) for option in OPTIONS.values()}, **DIALOG_WORDS}
+        if is_blank(parameters.get("CAPACITY")):
+            labels["--capacity"] = labels["--machines"]
         reporter = Reporter(feedback or QgsProcessingFeedback(), labels)
         scratch = tempfile.mkdtemp(prefix="fieldroute-", dir=QgsProcessingUtils.tempFolder())
         try:
@@ -118,7 +136,8 @@ class Algorithm(QgsProcessingAlgorithm):
         except PluginError as error:
             complaint = reporter.reworded(str(error))
         except OSError as error:
-            complaint = f"{error.filename or 'A file'} cannot be used: {error.strerror or error}."
+            unusable = f"{error.filename or 'A file'} cannot be used: {error.strerror or error}."
+            complaint = str(lack_of_room(error, "The result") or unusable)
         except sqlite3.Error as error:
             complaint = f"The plan cannot be saved: {error}. Check that the disk has room."
         else:
@@ -126,5 +145,8 @@ class Algorithm(QgsProcessingAlgorithm):
             return results
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
+            # QGIS shares each CRS with all who ask for the same, but empties it when the thread that made it ends.
+            # One that has no EPSG code is first made here, so whoever asks next must make their own.
+            QgsCoordinateReferenceSystem.invalidateCache()
         # Raised out here, it has no cause for QGIS to print as a traceback.
         raise QgsProcessingException(complaint)

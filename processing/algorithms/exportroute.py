@@ -7,20 +7,22 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorLayer,
+    QgsVectorLayer,
 )
 
-from ...arp_core.options import EXPORT_FORMATS
+from ...arp_core.options import EXPORT_FORMATS, HEADLAND_FORMS
 from ..bridge.child import PluginError
 from ..call import Call
 from ..inputs import file_of, plain_file
 from ..parameters import described
 from ..runtime import Runtime
-from .base import Algorithm
+from .base import DIALOG_WORDS, Algorithm
 
 # Each format's title, and the endings that its name may have, the usual one first. No ending means a folder.
 FORMATS = {
@@ -43,9 +45,11 @@ class ExportRoute(Algorithm):
     summary = "Writes a plan, or one machine's share of it, for a tractor's terminal or another program."
     paragraphs = (
         "As the <b>plan</b>, choose any layer that Plan routes or Generate tracks made, or browse to its GeoPackage. "
-        "The whole saved plan is exported, whichever layer you choose.",
+        "The whole saved plan is exported, whichever layer you choose, without the tracks that you have deleted.",
         "ISOXML, shapefiles and AgOpenGPS make several files. Choose a <b>folder</b> for them, such as a memory stick, "
         "or a <b>file</b> whose name ends in .zip.",
+        "In <b>AgOpenGPS</b>, set the tool's width to the plan's. Give it its own folders, not ISOXML, whose lines it "
+        "would steer half a width off.",
     )
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -61,22 +65,42 @@ class ExportRoute(Algorithm):
         ):
             self.addParameter(described(parameter, text))
         self.addOutput(QgsProcessingOutputNumber("FILES", "Number of files written"))
+        self.addOutput(QgsProcessingOutputString("WARNINGS", "Warnings"))
+        headland = QgsProcessingParameterEnum("HEADLAND", DIALOG_WORDS["--headland"], [*HEADLAND_FORMS], defaultValue=0)
+        forms = "none is safe everywhere; area is the standard's form, and inner-edge is how AgOpenGPS reads it"
+        self.addParameter(described(headland, forms, advanced=True))
 
     def choices(self, name: str) -> list[str]:
-        return list(EXPORT_FORMATS)
+        return list(EXPORT_FORMATS) if name == "FORMAT" else super().choices(name)
 
     def work(self, call: Call) -> dict[str, Any]:
         plan = self._plan(call)
         call.inputs.append(plan)
-        call.reporter.names.update({"--machine": call.label("MACHINE"), "`fieldroute plan`": "Plan routes"})
+        call.reporter.names["-o"] = call.label("FOLDER" if call.has("FOLDER") else "OUTPUT")
+        self._warn_of_unsaved_edits(call, plan)
         format = call.choice("FORMAT")
         target = self._target(call, plan, format)
         machine = [f"--machine={call.text('MACHINE')}"] if call.has("MACHINE") else []
         arguments = ["export", str(plan), f"--format={format}", f"--output={target}", "--json", *machine]
+        arguments.append(f"--headland={call.choice('HEADLAND')}")
         files = Runtime().run(arguments, call.reporter)["files"]
         call.reporter.note(f"Wrote {files[0]}" if len(files) == 1 else f"Wrote {len(files)} files to {target}")
         folder = target if target.is_dir() else target.parent
-        return {"OUTPUT": str(target if target.exists() else folder), "FOLDER": str(folder), "FILES": len(files)}
+        return {
+            "OUTPUT": str(target if target.exists() else folder),
+            "FOLDER": str(folder),
+            "FILES": len(files),
+            "WARNINGS": "\n".join(call.reporter.warnings),
+        }
+
+    def _warn_of_unsaved_edits(self, call: Call, plan: Path) -> None:
+        """In any of the plan's layers, not only the one that was chosen."""
+        project = call.context.project()
+        for layer in project.mapLayers().values() if project is not None else ():
+            if isinstance(layer, QgsVectorLayer) and layer.isModified() and file_of(layer) == plan:
+                call.reporter.warn(
+                    f"“{layer.name()}” has unsaved edits, which are not exported. Save them, and export again."
+                )
 
     def _plan(self, call: Call) -> Path:
         if path := plain_file(call.values.get("INPUT"), call.context):
@@ -85,8 +109,6 @@ class ExportRoute(Algorithm):
         path = None if layer is None else file_of(layer)
         if path is None or path.suffix.lower() != ".gpkg":
             raise PluginError("“Plan” is not part of a plan. Choose a layer that Plan routes or Generate tracks made.")
-        if layer.isModified():
-            call.reporter.warn(f"“{layer.name()}” has unsaved edits, which are not exported.")
         return path
 
     def _target(self, call: Call, plan: Path, format: str) -> Path:

@@ -18,5 +18,5 @@ class GenerateTracks(PlanningAlgorithm):
     options = tuple(option for option in OPTIONS.values() if option.metadata.get("layout"))
     command = "tracks"
     product = "Tracks"
-    layers = ("tracks", "unworked", "headlands", "fields")
+    layers = ("tracks", "guidance", "unworked", "headlands", "fields")
     totals = ("fields", "skipped", "tracks", "area_ha", "coverage", "working_m")

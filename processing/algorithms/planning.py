@@ -33,7 +33,7 @@ TOTALS = {
     "fields": ("Fields", "{}"),
     "skipped": ("Skipped fields", "{}"),
     "tracks": ("Tracks", "{}"),
-    "area_ha": ("Area (ha)", "{:,.1f}"),
+    "area_ha": ("Area (ha)", "{:,.2f}"),
     "coverage": ("Coverage", "{:.1%}"),
     "working_m": ("Working distance (m)", "{:,.0f}"),
     "tours": ("Tours", "{}"),
@@ -43,6 +43,8 @@ TOTALS = {
     "saving": ("Non-working distance saved", "{:.1%}"),
     "duration_s": ("Duration (s)", "{:,.0f}"),
 }
+NAMELESS_FILES = ("field", "boundary")
+"""Those that their folder names."""
 # Further files that a plan can be written as: label, kind of file, suffix, and the command's flag.
 EXTRA_FILES = {
     "REPORT": ("Report with driver's sheets", "HTML", ".html", "--output"),
@@ -62,7 +64,10 @@ class PlanningAlgorithm(Algorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         fields = QgsProcessingParameterFeatureSource("INPUT", "Fields", [QgsProcessing.SourceType.TypeVectorPolygon])
         self.addParameter(
-            described(fields, "polygons, whose holes are obstacles; or a file of them, such as an ISOXML TASKDATA.XML")
+            described(
+                fields,
+                "polygons, whose holes are obstacles; or a file of them, such as TASKDATA.XML, Field.txt or a GPX",
+            )
         )
         self.add_options(has_fields_layer=True)
         plan = QgsProcessingParameterVectorDestination("OUTPUT", self.product)
@@ -80,7 +85,9 @@ class PlanningAlgorithm(Algorithm):
 
     def work(self, call: Call) -> dict[str, Any]:
         fields = hand_over(call, "INPUT")
-        assert fields is not None
+        if fields is None:
+            title = call.algorithm.parameterAsSource(call.values, "INPUT", call.context).sourceName()
+            raise PluginError(f"“{title}” has no features to plan. Select some, or clear “Selected features only”.")
         arguments = option_arguments(call)
         if call.scratch in fields.parents:
             arguments = [argument for argument in arguments if not argument.startswith("--layer=")]
@@ -103,6 +110,7 @@ class PlanningAlgorithm(Algorithm):
 
         if to_open is not None:
             subject = call.reporter.names.get(fields.name, fields.stem) if _is_temporary(plan) else plan.stem
+            subject = fields.absolute().parent.name if subject.lower() in NAMELESS_FILES else subject
             load_as_group(call.context, to_open, plan, f"{self.product}: {subject}", _headline(totals))
         for name in self.totals:
             call.reporter.note(f"{TOTALS[name][0]}: {TOTALS[name][1].format(totals[name])}")

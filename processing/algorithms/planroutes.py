@@ -19,7 +19,7 @@ class PlanRoutes(PlanningAlgorithm):
         "The <b>objective</b> is the least idle distance, or the earliest finish of the whole fleet.",
         "Without <b>entrances</b>, the planner chooses them. Without <b>roads</b>, it drives around the fields, and "
         "road distances are estimates. A field's tracks follow its <b>AB line</b>, if it has one.",
-        "In the result, solid lines are work and dashed ones are idle driving. Zoom in to see the order of work, and "
+        "In the result, solid lines are work and dashed ones are idle driving. Zoom in to see the tracks' numbers, and "
         "open the Temporal Controller to play the day.",
     )
     options = tuple(OPTIONS.values())

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from qgis.core import QgsVectorLayer
 
-from ..plan_file import LAYER_TITLES, layer_source, tables
+from ..plan_file import LAYER_TITLES, layer_source, rows, tables
 from .ground import style_ground
 from .route import style_route, style_tours
 
 
 def store_styles(plan: Path) -> list[str]:
     """Returns the reasons, if any, why a style was not stored."""
-    faults = []
+    faults, has_route = [], bool(rows(plan, "SELECT 1 FROM route LIMIT 1"))
     for name in sorted(tables(plan) & set(LAYER_TITLES)):
         options = QgsVectorLayer.LayerOptions(False)
         options.skipCrsValidation = True
@@ -23,7 +23,7 @@ def store_styles(plan: Path) -> list[str]:
         elif name == "tours":
             style_tours(layer, plan)
         else:
-            style_ground(layer, name)
+            style_ground(layer, name, has_route)
         if fault := layer.saveStyleToDatabase(name, "Fieldroute", True, ""):
             faults.append(f"The style of {name} could not be stored: {fault}")
     return faults

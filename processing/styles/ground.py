@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from qgis.core import QgsSingleSymbolRenderer, QgsVectorLayer, QgsVectorLayerSimpleLabeling
 
-from .symbols import fill, label, line, marker, renderer, rule
+from .symbols import fill, label, line, marker, number_pieces, renderer, rule
 
 NAMES_FROM_SCALE = 25_000
 RED = "#c62828"
 
 
-def style_ground(layer: QgsVectorLayer, name: str) -> None:
+def style_ground(layer: QgsVectorLayer, name: str, has_route: bool) -> None:
     if name == "fields":
         planned = rule("Planned", "\"status\" = 'planned'", fill("#f1f5e4", "#55683f", 0.4))
         layer.setRenderer(renderer(planned, rule("Skipped", "\"status\" = 'skipped'", fill("#e3e3e3", RED, 0.4))))
@@ -21,10 +21,13 @@ def style_ground(layer: QgsVectorLayer, name: str) -> None:
     elif name == "tracks":
         tracks = rule("Track", "\"kind\" = 'track'", line("#9aa88a", 0.15))
         layer.setRenderer(renderer(tracks, rule("Headland pass", "\"kind\" = 'headland'", line("#b3a06a", 0.15))))
+        number_pieces(layer)
+        layer.setLabelsEnabled(not has_route)  # The route shows the same numbers.
     else:
         symbols = {
             "headlands": fill("#ebe0bf"),
             "unworked": fill("229,57,53,130", RED, 0.1),
+            "guidance": line("#7b5ea7", 0.35, "3;1.5"),
             "entrances": marker("diamond", "#ffd23f", 3.4),
             "depot": marker("star", "#26301f", 6.5, "#ffffff", 0.4),
         }

@@ -1,4 +1,4 @@
-"""The route's style: a colour for each tour, arrows, the order of work, and the machines on their way."""
+"""The route's style: a colour for each tour, arrows, the tracks' numbers, and the machines on their way."""
 
 from __future__ import annotations
 
@@ -11,27 +11,23 @@ from qgis.core import (
     QgsGeometryGeneratorSymbolLayer,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
-    QgsPalLayerSettings,
     QgsProperty,
     QgsRuleBasedRenderer,
     QgsSymbol,
     QgsSymbolLayer,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
     QgsVectorLayerTemporalProperties,
 )
 from qgis.PyQt.QtCore import QDateTime, QTimeZone
 from qgis.PyQt.QtGui import QColor
 
 from ..plan_file import rows
-from .symbols import label, line, marker, renderer, rule
+from .symbols import line, marker, number_pieces, renderer, rule
 
 START_HOUR = 8
-ORDER_FROM_SCALE = 2_500
 ARROWS_FROM_SCALE = 15_000
 FIRST_COLOURS = ("#0b6fb8", "#e06c00", "#1b8a4c", "#9c3fb5", "#00969e", "#d6336c", "#7a5230", "#3f3fb0", "#8a8a00")
 WORKING = "\"kind\" IN ('track', 'headland')"
-ORDER = f'array_find(array_agg("seq", group_by:="tour", filter:={WORKING}, order_by:="seq"), "seq") + 1'
 
 
 def colour_of(tour: int) -> str:
@@ -51,11 +47,7 @@ def style_route(layer: QgsVectorLayer, plan: Path) -> None:
     tours = [_tour(tour, machine, driven) for tour, machine in _tours(plan)]
     layer.setRenderer(renderer(*tours, _machines(plan, now)))
 
-    order = label(f"if({WORKING} AND {driven}, {ORDER}, NULL)", 8)
-    order.placement = QgsPalLayerSettings.Placement.Horizontal
-    order.scaleVisibility, order.minimumScale = True, ORDER_FROM_SCALE
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(order))
-    layer.setLabelsEnabled(True)
+    number_pieces(layer, f"{WORKING} AND {driven}")
 
     [(last_s,)] = rows(plan, "SELECT coalesce(max(end_s), 0) FROM route")
     timing = layer.temporalProperties()

@@ -13,10 +13,13 @@ from qgis.core import (
     QgsSymbol,
     QgsTextBufferSettings,
     QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
 
 INK = "#26301f"
+NUMBERS_FROM_SCALE = 2_500
 
 
 def fill(color: str, outline: str = "", width: float = 0.3, **more: str) -> QgsFillSymbol:
@@ -60,3 +63,12 @@ def label(expression: str, points: float) -> QgsPalLayerSettings:
     settings.fieldName, settings.isExpression = expression, True
     settings.setFormat(text)
     return settings
+
+
+def number_pieces(layer: QgsVectorLayer, condition: str = "TRUE") -> None:
+    """Labels each piece of work with the number that it has on the driver's sheet and on the terminal."""
+    numbers = label(f"""if({condition}, if("kind" = 'headland', 'H', '') || "track", NULL)""", 8)
+    numbers.placement = QgsPalLayerSettings.Placement.Horizontal
+    numbers.scaleVisibility, numbers.minimumScale = True, NUMBERS_FROM_SCALE
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(numbers))
+    layer.setLabelsEnabled(True)

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtWidgets import QTextEdit
 
 import processing
 
@@ -79,3 +80,14 @@ def wait_until(condition):
         assert time.monotonic() < deadline
         QCoreApplication.processEvents()
         time.sleep(0.01)
+
+
+def started(algorithm, **values):
+    dialog = processing.createAlgorithmDialog(f"fieldroute:{algorithm}", values)
+    dialog.runAlgorithm()
+    return dialog
+
+
+def log_when_done(dialog):
+    wait_until(dialog.runButton().isEnabled)
+    return dialog.findChild(QTextEdit, "txtLog").toPlainText()

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
-from farm import MACHINE, SLIVER, WEST_FIELD, memory_layer, run, two_fields, wait_until
+from farm import MACHINE, SLIVER, WEST_FIELD, log_when_done, memory_layer, run, started, two_fields, wait_until
 from processes import runs, sleeper
 from processing.core.ProcessingConfig import ProcessingConfig
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
@@ -23,17 +23,6 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QProgressBar, QPushBu
 import processing
 
 ENVIRONMENT = Path(QgsApplication.qgisSettingsDirPath(), "fieldroute", "environment")
-
-
-def started(algorithm, **values):
-    dialog = processing.createAlgorithmDialog(f"fieldroute:{algorithm}", values)
-    dialog.runAlgorithm()
-    return dialog
-
-
-def log_when_done(dialog):
-    wait_until(dialog.runButton().isEnabled)
-    return dialog.findChild(QTextEdit, "txtLog").toPlainText()
 
 
 def groups(project):

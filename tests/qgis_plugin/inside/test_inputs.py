@@ -126,6 +126,7 @@ def test_wrong_input_is_refused_in_the_dialogs_words(tmp_path):
     fields, without_crs = two_fields(), memory_layer({"West": WEST_FIELD}, title="Bare")
     without_crs.setCrs(QgsCoordinateReferenceSystem())
     twice = memory_layer({"One": WEST_FIELD, "Two": WEST_FIELD.replace("120", "130")}, title="Old/new")
+    astride = memory_layer({"One": WEST_FIELD, "Two": EAST_FIELD.replace("140", "110")}, title="Astride")
     for values, message in [
         ({"WIDTH": 0}, "“Working width” .WIDTH. must be a number from 0.1 to 200, not 0"),
         ({"RADIUS": None}, "“Turning radius” .RADIUS. is required"),
@@ -133,10 +134,11 @@ def test_wrong_input_is_refused_in_the_dialogs_words(tmp_path):
         ({"INPUT": str(tmp_path / "absent.shp")}, "neither a layer nor a file"),
         ({"INPUT": QgsProcessingFeatureSourceDefinition(fields.id(), True)}, "“Home farm” has no features to plan"),
         ({"INPUT": without_crs}, "“Bare” has no coordinate system"),
-        ({"INPUT": twice}, "or set “Overlapping fields” to trim"),
+        ({"INPUT": twice}, "If it is an obstacle, move it to “Obstacles”"),
+        ({"INPUT": astride}, "If both are fields, set “Overlapping fields” to trim"),
         ({"ANGLE": 10, "ANGLE_COLUMN": "rows"}, "“Track direction” is given twice"),
         ({"MACHINES": ["Combine", 1, "plenty"]}, "“Machines”, row 1: the capacity must be a number"),
-        ({"DEPOT": "500000,6200000"}, "not in degrees. Add its CRS"),
+        ({"DEPOT": "500000,6200000"}, "not in degrees, .* Add its CRS"),
         ({"OUTPUT": str(tmp_path / "plan.shp")}, "must be a .gpkg file"),
     ]:
         with pytest.raises(QgsProcessingException, match=message) as caught:

@@ -70,12 +70,12 @@ def test_a_colour_for_each_tour_with_arrows_and_dashed_idle_driving(route, plann
         assert work[1].layerType() == idle[1].layerType() == "MarkerLine"
 
 
-def test_the_order_of_work_is_labelled_only_when_zoomed_in(route):
+def test_the_tracks_numbers_are_shown_only_when_zoomed_in(route):
     work = [row for row in route.getFeatures() if row["kind"] in WORK]
-    order = {row.id(): sum(each["tour"] == row["tour"] and each["seq"] <= row["seq"] for each in work) for row in work}
+    numbers = {row.id(): "H" * (row["kind"] == "headland") + str(row["track"]) for row in work}
     labels = drawn(route)[1]
     assert len(labels) > len(work) / 2
-    assert labels == {row: str(order[row]) for row in labels}
+    assert labels == {row: numbers[row] for row in labels}
     assert drawn(route, pixels=200)[1] == {}
 
 
