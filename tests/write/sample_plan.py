@@ -1,8 +1,10 @@
 """A small plan with known figures, made without the planner so that the writers are tested alone."""
 
+import math
 from itertools import pairwise
 
-from pyproj import CRS
+import shapely
+from pyproj import CRS, Transformer
 from shapely import LineString, Point, Polygon, box
 
 from arp_core.model import Entrance, Field, FieldOutcome, Job, Machine, Plan, Segment, Totals, Tour, Track, Unworked
@@ -54,3 +56,17 @@ def sample_plan(names=AWKWARD_NAMES, lon=9.5, lat=55.7, crs="EPSG:25832", attrib
     job = Job(tuple(each.field for each in outcomes), Options(6, 6), Frame(lon, lat).crs, CRS(crs), machines)
     parts = (tuple(each) for each in (outcomes, tracks, route, tours, entrances))
     return Plan(job, *parts, Point(DEPOT), totals, ("Road distances are estimates.",))
+
+
+def work_of(plan):
+    return [segment for segment in plan.route if segment.track]
+
+
+def local(plan, places):
+    project = Transformer.from_crs(4326, plan.job.local_crs, always_xy=True).transform
+    return [project(float(lon), float(lat)) for lon, lat in places]
+
+
+def assert_same_line(points, line):
+    assert shapely.hausdorff_distance(LineString(points), line) < 0.005
+    assert math.dist(points[0], line.coords[0]) < 0.005

@@ -1,40 +1,16 @@
-import json
 import math
-import shutil
-import subprocess
 import zipfile
 from itertools import pairwise
-from pathlib import Path
 
 import geopandas as gpd
 import pytest
-import shapely
 from lxml import etree
-from pyproj import Transformer
 from read.farm import read
-from shapely import LineString, Polygon
-from write.sample_plan import AWKWARD_NAMES, sample_plan
+from write.sample_plan import AWKWARD_NAMES, assert_same_line, local, work_of
 
 from arp_core.errors import FieldrouteError
 from arp_core.options import EXPORT_FORMATS
-from arp_core.write import export_plan, write_plan
-
-NODE = Path(__file__).parent / "node"
-VERSIONS = {"isoxml": "V4-3", "isoxml-v3": "V3-3"}
-
-
-def work_of(plan):
-    return [segment for segment in plan.route if segment.track]
-
-
-def local(plan, places):
-    project = Transformer.from_crs(4326, plan.job.local_crs, always_xy=True).transform
-    return [project(float(lon), float(lat)) for lon, lat in places]
-
-
-def assert_same_line(points, line):
-    assert shapely.hausdorff_distance(LineString(points), line) < 0.005
-    assert math.dist(points[0], line.coords[0]) < 0.005
+from arp_core.write import export_plan
 
 
 @pytest.mark.parametrize("format", EXPORT_FORMATS)
@@ -45,27 +21,6 @@ def test_every_format_writes_only_below_its_path(tmp_path, plan_file, format):
     assert export_plan(plan_file, format, tmp_path / "a" / "out") == written
 
 
-@pytest.mark.parametrize("format", VERSIONS)
-def test_isoxml_is_valid_by_the_standards_schema(tmp_path, shared, format):
-    write_plan(sample_plan((*AWKWARD_NAMES, "ü" * 40, "bell\a", "last")), tmp_path / "p.gpkg")
-    (path,) = export_plan(tmp_path / "p.gpkg", format, tmp_path / "stick")
-    assert path == tmp_path / "stick/TASKDATA/TASKDATA.XML"
-    etree.XMLSchema(file=str(shared / f"data/isoxml/xsd/ISO11783_TaskFile_{VERSIONS[format]}.xsd")).assertValid(
-        etree.parse(path)
-    )
-
-
-@pytest.mark.parametrize("format", VERSIONS)
-def test_isoxml_has_the_lines_in_driving_order(tmp_path, plan, plan_file, format):
-    (path,) = export_plan(plan_file, format, tmp_path / "TASKDATA")
-    root = etree.parse(path)
-    lines = sorted(root.iterfind(".//LSG[@A='5']"), key=lambda line: line.get("B"))
-    for line, segment in zip(lines, work_of(plan), strict=True):
-        assert_same_line(local(plan, [(point.get("D"), point.get("C")) for point in line]), segment.line)
-        assert line.get("C") == "6000"
-    assert len(root.findall(".//PLN[@B='Headland']")) == len(root.findall("TSK")) == 3
-
-
 @pytest.mark.parametrize(
     ("format", "name"), [("isoxml", "t.zip"), ("isoxml-v3", "t.xml"), ("kml", "t.kml"), ("kml", "t.kmz")]
 )
@@ -74,23 +29,6 @@ def test_exported_boundaries_read_back_as_the_same_fields(tmp_path, plan_file, f
     assert ("closed lines in Headlands" if format == "kml" else "5 AB lines") in warnings
     assert [field.name for field in job.fields] == list(AWKWARD_NAMES)
     assert [field.shape.area for field in job.fields] == pytest.approx([5996] * 4, abs=0.1)
-
-
-@pytest.mark.parametrize("format", VERSIONS)
-def test_the_npm_package_parses_the_isoxml(tmp_path, plan_file, require, format):
-    require(shutil.which("node") and shutil.which("npm"), "Node.js")
-    if not (NODE / "node_modules/isoxml").is_dir():
-        subprocess.run([shutil.which("npm"), "install", "--no-package-lock", "--ignore-scripts"], cwd=NODE)
-    require((NODE / "node_modules/isoxml").is_dir(), "the npm package isoxml")
-    (path,) = export_plan(plan_file, format, tmp_path / "t.zip")
-    parsed = json.loads(
-        subprocess.run(["node", NODE / "parse_isoxml.js", path], capture_output=True, check=True).stdout
-    )
-    assert parsed["warnings"] == []
-    assert [field["name"] for field in parsed["fields"]] == list(AWKWARD_NAMES)
-    assert [(field["rings"], field["patterns"] + field["lines"]) for field in parsed["fields"]] == [(2, 6)] * 3 + [
-        (2, 0)
-    ]
 
 
 def test_a_terminals_own_data_is_not_written_over(tmp_path, plan_file):
@@ -158,61 +96,3 @@ def test_one_machine_by_number_or_name(tmp_path, plan_file):
     for machine, words in (("9", r"2 \(Axial-Flow\)"), ("Spare", "drives no tour")):
         with pytest.raises(FieldrouteError, match=words):
             export_plan(plan_file, "gpx", tmp_path / "p.gpx", machine)
-
-
-class AgOpenGpsField:
-    """Reads a field's folder line by line, in the order that AgOpenGPS does."""
-
-    def __init__(self, folder):
-        self.folder = folder
-        about = (folder / "Field.txt").read_text(encoding="utf-8").splitlines()
-        assert about[7] == "StartFix"
-        self.name = about[2]
-        self.lat, self.lon = map(float, about[8].split(","))
-
-    def lines(self, name):
-        header, *lines = (self.folder / name).read_text(encoding="utf-8").splitlines()
-        assert header.startswith("$")
-        return iter(lines)
-
-    def place(self, line):
-        east, north = map(float, line.split(",")[:2])
-        cos = math.cos
-        origin = math.radians(self.lat)
-        lat = self.lat + north / (
-            111132.92 - 559.82 * cos(2 * origin) + 1.175 * cos(4 * origin) - 0.0023 * cos(6 * origin)
-        )
-        here = math.radians(lat)
-        return self.lon + east / (111412.84 * cos(here) - 93.5 * cos(3 * here) + 0.118 * cos(5 * here)), lat
-
-    def places(self, lines):
-        return [self.place(next(lines)) for _ in range(int(next(lines)))]
-
-
-def test_agopengps_folders(tmp_path, plan, plan_file):
-    export_plan(plan_file, "agopengps", tmp_path)
-    fields = [AgOpenGpsField(tmp_path / name) for name in ("_script_", "=1+1", "_x", "Mühlacker 3_4")]
-    assert [field.name for field in fields] == list(AWKWARD_NAMES)
-    field, lines = fields[2], fields[2].lines("Boundary.txt")
-    outer, hole = (local(plan, field.places(lines)) for drive_through in lines if drive_through == "False")
-    assert shapely.hausdorff_distance(Polygon(outer, [hole]), plan.fields[2].field.shape) < 0.005
-    assert Polygon(outer).exterior.is_ccw
-    assert not Polygon(hole).exterior.is_ccw
-    assert max(math.dist(*pair) for pair in pairwise(outer)) < 2
-    lines = field.lines("Headland.txt")
-    assert Polygon(local(plan, field.places(lines))).area == pytest.approx(36 * 76, rel=0.005)
-    assert field.places(lines)
-
-    lines, names = field.lines("TrackLines.txt"), []
-    for segment in (each for each in work_of(plan) if each.field == 3):
-        name, heading, start, end, nudge, mode, visible = (next(lines) for _ in range(7))
-        curve = field.places(lines)
-        assert (nudge, mode, visible) == ("0", "4" if segment.kind == "headland" else "2", "True")
-        assert_same_line(local(plan, curve or [field.place(start), field.place(end)]), segment.line)
-        if not curve:
-            assert math.cos(float(heading)) == pytest.approx(
-                (segment.line.coords[1][1] - segment.line.coords[0][1]) / 76
-            )
-        names.append(name)
-    assert names == sorted(names)
-    assert next(lines, None) is None
