@@ -58,7 +58,10 @@ def _ring_of(line: LineString) -> Ring | None:
 
 def _is_boundary(ring: Ring) -> bool:
     if ring.gap <= _NEARLY_CLOSED * ring.line.length and not ring.cut:
-        return True
+        # A day's work ends at the gate too, but it crosses itself into many strips.
+        areas = shapely.area(polygons_of(repaired(Polygon(ring.line.coords))))
+        if areas.max(initial=0) > areas.sum() / 2:
+            return True
     around = ring.line.convex_hull.length
     length = ring.line.simplify(around / 200).length
     return bool(ring.gap <= WIDEST_GAP * length and length <= _LONGEST_IN_HULLS * around)

@@ -19,9 +19,10 @@ def partfield(index, more=""):
     return f'<PFD A="PFD{index + 1}" C="{NAMES[index]}" D="0">{polygon(SHAPES[index])}{more}</PFD>'
 
 
-def taskdata(folder, body, version=4):
+def taskdata(folder, body, maker="A terminal"):
     folder.mkdir(exist_ok=True)
-    text = f'<ISO11783_TaskData VersionMajor="{version}" VersionMinor="3">{body}</ISO11783_TaskData>'
+    about = f'VersionMajor="4" VersionMinor="3" ManagementSoftwareManufacturer="{maker}"'
+    text = f"<ISO11783_TaskData {about}>{body}</ISO11783_TaskData>"
     (folder / "TASKDATA.XML").write_text(text, encoding="utf-8")
     return folder / "TASKDATA.XML"
 
@@ -76,6 +77,20 @@ def test_an_ab_line_belongs_to_its_own_field(tmp_path, guidance):
     assert math.degrees(math.atan2(x1 - x0, y1 - y0)) == pytest.approx(45, abs=0.01)
     assert first.ab_line is None
     assert read(path, angle=10)[0].fields[1].ab_line is None
+
+
+@pytest.mark.parametrize(("maker", "east"), [("A terminal", 30), ("AgOpenGPS", 33)])
+def test_agopengps_writes_the_edge_of_a_pass(tmp_path, maker, east):
+    line = f'<LSG A="5">{points([(50, -40), (50, 40)])}</LSG>'
+    (field,) = read(taskdata(tmp_path, partfield(1, line), maker))[0].fields
+    assert field.ab_line.centroid.x - field.shape.bounds[0] == pytest.approx(east, abs=0.01)
+
+
+def test_the_main_field_counts_only_where_there_is_no_boundary(tmp_path):
+    main = polygon(box(30, -40, 190, 40), 9)
+    body = f'<PFD A="PFD1" C="x" D="0">{main}</PFD>'
+    assert areas(read(taskdata(tmp_path, body))[0]) == pytest.approx([12800], abs=0.5)
+    assert areas(read(taskdata(tmp_path, partfield(1, main)))[0]) == pytest.approx([18000], abs=0.5)
 
 
 def test_fields_without_a_boundary(tmp_path):

@@ -1,5 +1,6 @@
 import math
 
+import pandas as pd
 import pytest
 from read.farm import frame, read, refusal
 
@@ -34,6 +35,37 @@ def test_encodings(fleet, encoding):
 )
 def test_as_spreadsheets_save_it(fleet, text):
     assert fleet(text) == (FLEET, "")
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_a_workbook_with_a_title_a_total_and_a_footnote(tmp_path, suffix):
+    rows = [["Fleet 2026"], [], [None, "NAME", "Count", "Capacity"], [None, "Mähdrescher", 2, 9000.5], []]
+    rows += [[None, "Old, red *", 1, 7000], [None, "Total", 3, 25001], [None, "* to be sold"]]
+    with pd.ExcelWriter(tmp_path / f"m.{suffix}") as book:
+        pd.DataFrame([["Read me first"]]).to_excel(book, sheet_name="About", header=False, index=False)
+        pd.DataFrame([dict(enumerate(row)) for row in rows]).to_excel(
+            book, sheet_name="Fleet", header=False, index=False
+        )
+    job, warnings = read(frame(), machines=tmp_path / f"m.{suffix}")
+    assert [(machine.name, machine.capacity_m) for machine in job.machines] == FLEET
+    assert "sheet Fleet, row 7 was taken for a total" in warnings
+    assert "row 8 was taken for a note" in warnings
+
+
+@pytest.mark.parametrize(
+    "last",
+    ["Total,3,25001", "SUMME:,,16000.5", ",3,25001", "1) by the manual,,", "Tanks were measured in May last year"],
+)
+def test_totals_and_footnotes_are_no_machines(fleet, last):
+    machines, warnings = fleet(PLAIN + last)
+    assert machines == FLEET
+    assert "line 4" in warnings
+
+
+def test_a_count_in_other_words_is_used_or_named(fleet):
+    assert fleet("Name;Stück;Kapazität\nA;2;900") == ([("A 1", 900), ("A 2", 900)], "")
+    assert "how many is not used" in fleet("name,how many,capacity\nA,2,900")[1]
+    assert not fleet("name,hp,capacity\nA,420,900")[1]
 
 
 def test_only_the_capacity_is_needed(fleet):
