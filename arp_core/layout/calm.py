@@ -25,19 +25,21 @@ _TWITCHING_SHARE = 0.4
 def calmed(shape: Polygon, ground: Ground) -> Geometry:
     """The field less its frayed rims. It only shrinks, so what keeps clear of it keeps clear of the real edge."""
     calm: Geometry = shape
-    for ring in filter(_is_jittery, rings_of(shape)):
+    for ring in (ring for ring in rings_of(shape) if _is_jittery(ring, ground.options.scale)):
         outline = shapely.make_valid(Polygon(_inside_of(ring, ground.options.scale)), method="structure")
         calm = calm & outline if shapely.is_ccw(shapely.linearrings(ring)) else calm - outline
     return calm
 
 
-def _is_jittery(ring: np.ndarray) -> bool:
+def _is_jittery(ring: np.ndarray, scale: float) -> bool:
     steps = np.diff(ring, axis=0)
     if len(steps) < _FEWEST_POINTS:
         return False
     turns = wrapped(np.diff(np.arctan2(steps[:, 1], steps[:, 0])))
     lengths = np.hypot(*steps[1:-1].T)
-    twitches = (lengths < _LONGEST_STEP_M) & (turns[:-1] * turns[1:] < 0) & (np.abs(np.diff(turns)) > _LEAST_TWITCH)
+    twitches = (
+        (lengths < _LONGEST_STEP_M * scale) & (turns[:-1] * turns[1:] < 0) & (np.abs(np.diff(turns)) > _LEAST_TWITCH)
+    )
     return bool(lengths[twitches].sum() > _TWITCHING_SHARE * lengths.sum())
 
 

@@ -20,6 +20,7 @@ from ..geometry.poses import along
 _OVERLAP_PRICE = 0.15
 _DRIVING_PRICE_PER_WIDTH = 0.12
 _NOT_WORTH_TRYING = 0.03
+_NOT_WORTH_TRYING_WIDTHS = 0.0075
 
 _MOST_SAMPLES = 20
 _BREAK = -1
@@ -70,6 +71,7 @@ def _cheapest_chain(
     before = np.zeros(len(stations), np.int64)
     chosen = np.zeros((len(stations), 7))
     curves, points = np.empty((MOST_CURVES, 7)), np.empty((MOST_POINTS, 7))
+    not_worth_trying = min(_NOT_WORTH_TRYING, _NOT_WORTH_TRYING_WIDTHS * width**2)
     driving = _DRIVING_PRICE_PER_WIDTH * width
     price[0] = 0.0
     for j in range(1, len(stations)):
@@ -83,7 +85,7 @@ def _cheapest_chain(
             skipped = price[i] + breaks[i] + width * span
             if skipped < price[j]:
                 price[j], before[j], chosen[j, 6] = skipped, i, _BREAK
-            least = price[i] + max(span - 9 * radius - width, 0.0) * width / 2 * (i < j - 1) + _NOT_WORTH_TRYING
+            least = price[i] + max(span - 9 * radius - width, 0.0) * width / 2 * (i < j - 1) + not_worth_trying
             if not least + driving * apart < price[j]:
                 continue
             for k in range(list_curves(stations[i], stations[j], radius, np.bool_(False), curves)):
@@ -91,7 +93,9 @@ def _cheapest_chain(
                 turn = (
                     curves[k, 0] * curves[k, 1] + curves[k, 2] * curves[k, 3] + curves[k, 4] * curves[k, 5]
                 ) / radius
-                if abs(turn - stations[j, 2] + stations[i, 2]) > 1 or not least + driving * length < price[j]:
+                # Between the same two stations even a small gain counts, or a wiggle would keep out a straight line.
+                bar = price[j] + not_worth_trying * (before[j] == i)
+                if abs(turn - stations[j, 2] + stations[i, 2]) > 1 or not least + driving * length < bar:
                     continue
                 count = trace(stations[i], curves[k], radius, points)
                 if crosses(fence, points, count):

@@ -104,14 +104,14 @@ def _machine_rows(table: Table, file: str, hints: Hints) -> Iterator[Row]:
     ended = False
     for row in table.rows:
         filled = [cell for cell in row.cells if cell]
-        count, capacity = (row.cell(table.columns.get(name)) for name in ("count", "capacity"))
+        name, count, capacity = (row.cell(table.columns.get(heading)) for heading in ("name", "count", "capacity"))
         has_figures = any(re.fullmatch(r"[\d.,]+.{0,12}|unlimited|inf", cell, re.I) for cell in (count, capacity))
         is_sentence = len(" ".join(filled).split()) > 4 or (len(filled) == 1 and ": " in filled[0])
-        if any(re.fullmatch(_TOTALS, word_of(re.split(r"[:(]", cell)[0])) for cell in filled[:2]):
+        if any(re.fullmatch(_TOTALS, word_of(re.split(r"[:(]", cell)[0])) for cell in (*filled[:2], name)):
             hints.warn(f"{table.where(file, row)} was taken for a total, not a machine.")
             ended = True
         elif not has_figures and (_NOTE.match(filled[0]) or ((ended or is_sentence) and _is_text_alone(table, row))):
-            if not filled[0].startswith("#"):
+            if not row.is_comment:
                 hints.warn(f"{table.where(file, row)} was taken for a note, not a machine.")
         else:
             yield row._replace(cells=[_NOTE_MARK.sub("", cell) for cell in row.cells])

@@ -28,6 +28,7 @@ _HEADINGS = {
     "y": r"(utm|point|coord)?(y|n|north|northing|nord|nordwert|hochwert)(coord|coordinate)?(in)?(m|metres|meters)?",
     "wkt": r"wkt|(wkt|the)?geom(etry)?(wkt)?|shape|boundary|polygon",
 }
+_PLACE = re.compile(r"[^A-Za-z]*\d[^A-Za-z]*|[\dNSEW+-].*\d.*|.*\(.*\d.*")
 NEEDS = "a header that names the columns lat and lon, x and y, or wkt"
 
 
@@ -67,12 +68,11 @@ def _layer(table: Table, name: str, file: str, hints: Hints) -> Layer:
 
 def _with_places(table: Table, columns: list[int], file: str, hints: Hints) -> Iterator[Row]:
     """A row that is only words is a note. One with half a place is a fault, since a corner may be missing."""
+    is_numbered = all(row.is_comment for row in table.rows)  # as #1, #2 and so on
     for row in table.rows:
         cells = [row.cell(at) for at in columns]
-        is_comment = row.cells[0].startswith(("#", "*"))
-        if is_comment or not any(
-            re.fullmatch(r"[^A-Za-z]*\d[^A-Za-z]*|[\dNSEW+-].*\d.*|.*\(.*\d.*", cell) for cell in cells
-        ):
+        has_place = row.has_error or any(_PLACE.fullmatch(cell) for cell in cells)
+        if not has_place or (row.is_comment and not is_numbered):
             hints.warn(f"{table.where(file, row)} has no place, and was taken for a note.")
         else:
             table.check_width(file, row)

@@ -32,6 +32,15 @@ class Row(NamedTuple):
     def cell(self, at: int | None) -> str:
         return self.cells[at] if at is not None and at < len(self.cells) else ""
 
+    @property
+    def is_comment(self) -> bool:
+        return next(filter(None, self.cells)).startswith("#") and not self.has_error
+
+    @property
+    def has_error(self) -> bool:
+        """That of a formula, such as #N/A or #DIV/0!."""
+        return any(re.fullmatch(r"#[A-Z][A-Z/0]+[!?]?", cell) for cell in self.cells)
+
 
 class Table(NamedTuple):
     sheet: str

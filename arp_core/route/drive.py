@@ -19,6 +19,7 @@ from .problem import timing_of
 
 _NO_STEP_M = 1e-6
 _TINY_STEP_M = 0.006
+_MOST_TINY_STEPS = 50
 _LONGEST_TURN_RADII = 8
 _LONGEST_TURN_WIDTHS = 4
 
@@ -60,7 +61,11 @@ def as_driven(line: LineString, options: Options) -> LineString:
         return line
     points = np.asarray(line.coords)
     is_long = np.hypot(*np.diff(points, axis=0).T) > _TINY_STEP_M * options.scale
-    return LineString(points[np.append(True, is_long) | np.append(is_long, True)])
+    kept = np.append(True, is_long) | np.append(is_long, True)
+    # A bend may be made of nothing but such arcs, and must not be cut across.
+    places = np.arange(len(points))
+    since_kept = places - np.maximum.accumulate(places * kept)
+    return LineString(points[since_kept % _MOST_TINY_STEPS == 0])
 
 
 def _first_ends(job: Job, tracks: Sequence[Track]) -> list[End]:

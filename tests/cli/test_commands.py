@@ -3,10 +3,10 @@ import os
 import signal
 import sys
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import fiona
 import geopandas as gpd
 import pytest
 from cli.command import MACHINE, started
@@ -77,7 +77,9 @@ def test_a_job_of_skipped_fields_alone_still_gets_its_plan(run):
     saved(Path("tiny.gpkg"), [box(0, 0, 3, 3)])
     ran = run("plan", "tiny.gpkg", "-o", "p.gpkg", "-o", "p.png", "-o", "p.html", "--save-problem", "p.npz", *MACHINE)
     assert (ran.status, "1 skipped" in ran.out, "Warning" in ran.err) == (0, True, True)
-    assert {"fields", "headlands", "tracks", "route", "entrances", "depot", "tours"} <= set(fiona.listlayers("p.gpkg"))
+    assert {"fields", "headlands", "tracks", "route", "entrances", "depot", "tours"} <= set(
+        gpd.list_layers("p.gpkg").name
+    )
 
 
 def test_a_depot_west_of_greenwich(run):
@@ -113,6 +115,31 @@ def test_wrong_input_gives_status_2_a_cause_and_no_output(run, tmp_path, argumen
     assert (ran.status, ran.out) == (2, "")
     assert [word for word in words if word not in ran.err] == []
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("output", ["p.gpkg", "p.html"])
+def test_a_limit_on_file_sizes_is_put_down_to_the_disk(run, tmp_path, output):
+    resource = pytest.importorskip("resource")
+    before = set(tmp_path.iterdir())
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (8000, 8000))
+    with started("plan", "farm.shp", "-o", output, *MACHINE, preexec_fn=limit) as process:
+        assert "The disk is full, or files are limited in size" in process.communicate(timeout=300)[1]
+    assert (process.returncode, set(tmp_path.iterdir())) == (2, before)
+
+
+def test_a_plan_in_local_metres_stays_in_them(run):
+    Path("lawn.wkt").write_text("POLYGON ((100 -20, 112 -20, 112 -12, 100 -12, 100 -20))")
+    mower = ("--crs", "local", "--width", 0.3, "--radius", 0)
+    assert run("plan", "lawn.wkt", "-o", "p.gpkg", "-o", "p.html", *mower, "--depot", "113,-15").status == 0
+    assert gpd.read_file("p.gpkg", layer="depot").geometry[0].coords[0] == pytest.approx((113, -15))
+    assert gpd.read_file("p.gpkg", layer="tracks").total_bounds == pytest.approx(
+        [100.15, -19.85, 111.85, -12.15], abs=0.02
+    )
+    assert run("export", "p.gpkg", "--format", "png", "-o", "p.png").status == 0
+    assert "needs a place on Earth" in run("export", "p.gpkg", "--format", "isoxml", "-o", "stick").err
+    assert "needs a place on Earth" in run("plan", "lawn.wkt", "-o", "r.geojson", *mower).err
+    assert run("batch", "lawn.wkt", "-o", "out", *mower).status == 0
+    assert [path.name for path in Path("out").glob("lawn*")] == ["lawn.gpkg"]
 
 
 def test_an_unforeseen_fault_is_a_sentence_too(run, monkeypatch):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from drawn_farms import planned, random_farm, random_field, random_machine, rows
+from shapely import affinity
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -15,6 +16,21 @@ def test_a_random_field_is_drivable_and_worked(seed):
     assert plan.totals.coverage > 0.9
     assert outcome.headland_m <= 1.5 * machine["width"] + 3 * machine["radius"]
     assert bool(rows(plan, "headland")) == (machine["headland_work"] != "none")
+
+
+@pytest.mark.parametrize("seed", range(200, 216))
+def test_a_random_lawn_is_mown_as_well_as_a_field_of_its_shape(seed):
+    rng = np.random.default_rng(seed)
+    width, radius = float(rng.choice([0.1, 0.18, 0.3, 0.55, 1])), float(rng.choice([0, 0, 0.1, 0.3]))
+    shape, coverages = random_field(rng, 110), []
+    for times in (1, 2 / width):
+        size = times * max(width, radius) / 6
+        lawn = affinity.scale(shape, size, size, origin=(0, 0))
+        coverages.append(
+            planned(lawn, width=times * width, radius=times * radius, reverse=seed % 3 == 0).totals.coverage
+        )
+    assert coverages[0] == pytest.approx(coverages[1], abs=0.01)
+    assert coverages[0] > 0.93
 
 
 @pytest.mark.parametrize("seed", range(100, 112))

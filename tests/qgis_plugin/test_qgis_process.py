@@ -11,6 +11,10 @@ import pytest
 from qgis_plugin.plugin_source import ROOT
 from qgis_plugin.processes import ends, sleeper
 from qgis_plugin.qgis_profile import QGIS_PROCESS
+from read.farm import read
+from write.agopengps_program import AgOpenGpsField, miss_m
+
+from arp_core.write.saved_plan import load_plan
 
 FARM = ROOT / "examples" / "farm.geojson"
 MACHINE = {"WIDTH": 6, "RADIUS": 6}
@@ -60,6 +64,18 @@ def test_the_danish_farm_is_drivable_after_passing_through_a_qgis_layer(profile,
         FIELDROUTE_PYTHON=sys.executable,
     )
     assert checked(shared, fields, plan, "--width 4 --radius 5 --reverse --capacity 9000,6000")["coverage"] >= 0.97
+
+
+def test_a_field_from_agopengps_is_planned_and_goes_back(profile, shared, tmp_path):
+    values = {"INPUT": shared / "data" / "agopengps", **MACHINE, "OUTPUT": tmp_path / "plan.gpkg"}
+    profile.run("planroutes", values, FIELDROUTE_PYTHON=sys.executable)
+    values = {"INPUT": tmp_path / "plan.gpkg", "FORMAT": "agopengps", "FOLDER": tmp_path / "Fields"}
+    profile.run("exportroute", values, FIELDROUTE_PYTHON=sys.executable)
+    (folder,) = (tmp_path / "Fields").iterdir()
+    assert round(read(folder)[0].fields[0].shape.area / 1e4, 2) == 3.99
+    plan = load_plan(tmp_path / "plan.gpkg")
+    field = AgOpenGpsField(folder, plan.job.local_crs)
+    assert max(miss_m(field, field.tracks(), piece, 6) for piece in plan.tracks) <= 0.15
 
 
 def test_the_checkout_serves_as_the_plugin_folder(new_profile):

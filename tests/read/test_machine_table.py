@@ -62,6 +62,10 @@ def test_totals_and_footnotes_are_no_machines(fleet, last):
     assert "line 4" in warnings
 
 
+def test_a_total_whose_label_stands_last(fleet):
+    assert fleet("capacity,count,name\n900,1,A\n700,1,B\n1650,2,Total")[0] == [("A", 900), ("B", 700)]
+
+
 def test_a_count_in_other_words_is_used_or_named(fleet):
     assert fleet("Name;Stück;Kapazität\nA;2;900") == ([("A 1", 900), ("A 2", 900)], "")
     assert "how many is not used" in fleet("name,how many,capacity\nA,2,900")[1]

@@ -85,11 +85,12 @@ def test_damage_anywhere_in_a_file_is_refused_or_harmless(tmp_path):
     assert refused > len(whole)
 
 
-def test_a_missing_file_and_a_missing_folder_are_named(tmp_path):
+def test_a_missing_file_and_an_impossible_path_are_named(tmp_path):
     with pytest.raises(FieldrouteError, match=r"none\.npz does not exist"):
         load_problem(tmp_path / "none.npz")
+    (tmp_path / "file").touch()
     with pytest.raises(FieldrouteError, match=r"Cannot write .*farm\.npz"):
-        save_problem(farm(0, [2]), tmp_path / "none" / "farm.npz")
+        save_problem(farm(0, [2]), tmp_path / "file" / "farm.npz")
 
 
 def test_a_job_too_large_for_a_dense_matrix_is_refused(tmp_path, monkeypatch):

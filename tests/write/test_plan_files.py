@@ -6,8 +6,9 @@ import subprocess
 from contextlib import closing
 from dataclasses import replace
 
-import fiona
 import geopandas as gpd
+import pandas as pd
+import pyogrio
 import pytest
 import shapely
 from matplotlib.image import imread
@@ -93,6 +94,7 @@ def test_lines_come_back_where_they_were_in_the_inputs_crs(tmp_path, crs, lon, l
 
 
 def test_the_inputs_columns_survive_also_where_they_clash(tmp_path):
+    fiona = pytest.importorskip("fiona")
     theirs = {"Name": "n", "input_Name": "i", "FID": 7, "status": "sown", "geom": "g", 'a"; --': 1.5, "wet": True}
     theirs |= {
         "crop": "rye",
@@ -116,10 +118,7 @@ def test_the_inputs_columns_survive_also_where_they_clash(tmp_path):
 
 def test_a_plan_is_read_back_whole_after_qgis_has_added_styles(tmp_path, plan):
     write_plan(plan, tmp_path / "p.gpkg")
-    with fiona.open(
-        tmp_path / "p.gpkg", "w", "GPKG", {"geometry": "None", "properties": {"qml": "str"}}, layer="layer_styles"
-    ):
-        pass
+    pyogrio.write_dataframe(pd.DataFrame({"qml": ["<qgis/>"]}), tmp_path / "p.gpkg", layer="layer_styles")
     again = load_plan(tmp_path / "p.gpkg")
     assert (again.totals, again.warnings) == (plan.totals, plan.warnings)
     assert (again.job.options, again.job.machines) == (plan.job.options, plan.job.machines)

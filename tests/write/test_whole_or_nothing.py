@@ -11,6 +11,7 @@ import geopandas as gpd
 import pytest
 
 from arp_core.errors import FieldrouteError
+from arp_core.support.drafts import draft_beside
 from arp_core.write import export_plan, write_plan
 from arp_core.write.names import Names, file_name
 
@@ -55,6 +56,20 @@ def test_killed_at_any_moment_each_output_is_the_old_or_the_whole_new(tmp_path, 
             assert not is_new or len(gpd.read_file(path, layer=layer)) == len(plan.route)
     assert len(states) > 15
     assert set(states) == {(False, False), (True, False), (True, True)}
+
+
+def test_the_next_run_clears_a_killed_runs_drafts_but_not_a_living_ones(tmp_path, plan):
+    leaving = "import os, sys; from pathlib import Path; from arp_core.support.drafts import draft_beside\n"
+    leaving += "with draft_beside(Path(sys.argv[1])) as draft: draft.touch(); os._exit(0)"
+    subprocess.run([sys.executable, "-c", leaving, tmp_path / "p.gpkg"], check=True)
+    assert len(list(tmp_path.glob(".*.part"))) == 1
+    (tmp_path / "download.part").touch()
+    write_plan(plan, tmp_path / "p.gpkg")
+    assert {path.name for path in tmp_path.iterdir()} == {"p.gpkg", "download.part"}
+    with draft_beside(tmp_path / "other.gpkg") as draft:
+        draft.touch()
+        write_plan(plan, tmp_path / "p.gpkg")
+        assert draft.exists()
 
 
 def test_a_full_disk_replaces_none_of_the_outputs(tmp_path, plan, monkeypatch):

@@ -33,7 +33,8 @@ function fit(box = whole, margin = 1) {
 
 /** The point under `at`, a place on the screen, stays where it is. */
 function zoom(factor, at) {
-  const pixel = Math.min(Math.max(view.pixel / factor, 0.02), 3 * pixelFor(whole));
+  const finest = Math.min(0.02, map.dataset.width / 40);
+  const pixel = Math.min(Math.max(view.pixel / factor, finest), 3 * pixelFor(whole));
   if (at) {
     const frame = map.getBoundingClientRect();
     view.x += (at.x - frame.left - frame.width / 2) * (view.pixel - pixel);

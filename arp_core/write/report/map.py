@@ -14,7 +14,7 @@ from ...geometry.shapes import polygons_of
 from ...model import WORK_KINDS, Field, Plan, Segment
 from ..views import segments_by_tour, tour_colour
 
-_STEPS_IN_METRE = 20
+_STEPS_IN_METRE = 100
 _FIELD_MAP_PX, _NUMBER_PX = 330, 24
 _NUMBER_PLACES = (0.26, 0.42, 0.58, 0.74)  # Along the line, in turn, so that neighbours' numbers do not collide.
 
@@ -100,7 +100,7 @@ def _segment(row: Segment) -> str:
 
 
 def _text(at: Point, text: str, more: str = "") -> str:
-    return f'<text x="{at.x:.1f}" y="{-at.y:.1f}"{more}>{escape(text)}</text>'
+    return f'<text x="{at.x:.2f}" y="{-at.y:.2f}"{more}>{escape(text)}</text>'
 
 
 def _names(plan: Plan) -> str:
