@@ -27,7 +27,7 @@ from ..arp_core.options import flag_of
 
 INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
 LARGEST_INTEGER = 2**31 - 1
-MACHINE_COLUMNS = {"name": "Name", "count": "Count", "capacity": "Capacity (working metres; tonnes with a yield)"}
+MACHINE_COLUMNS = {"name": "Name", "count": "Count", "capacity": "Capacity (m; t with a yield)"}
 """What the planner calls each, and what the dialog shows."""
 LOCAL_METRES, LOCAL_METRES_LABEL = "LOCAL_METRES", "Local metres"
 STARTING_LENGTH_M = 6.0
