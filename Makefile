@@ -11,7 +11,7 @@ demo: $(VENV)/.runs
 	@echo "The results are in $(CURDIR)/demo. Open report.html in a browser, or plan.gpkg in QGIS."
 
 test: lint
-	"$(BIN)/python" -m pytest
+	"$(BIN)/python" -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
 # The QGIS plugin repository blocks an upload on any of Bandit's findings in what the zip holds.
 # QGIS loads the checkout as a package named fieldroute, so mypy has to see the plugin under that name.

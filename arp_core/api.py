@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from .errors import FieldrouteError
 from .model import Plan
-from .monitor import Monitor, WarningKeeper
 from .options import OPTIONS, Options, checked
+from .support.errors import FieldrouteError
+from .support.monitor import Monitor, Relay
+from .support.wording import PythonWords
 
 __all__ = ["FieldrouteError", "Monitor", "Result", "plan_batch", "plan_routes", "solve_problem"]
+
+_WORDS = PythonWords()
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,8 @@ class Result:
         """Each path ends in .gpkg, .geojson, .png or .html."""
         from .write import write_plan
 
-        write_plan(self._plan, paths)
+        with _in_python_words():
+            write_plan(self._plan, paths)
 
 
 def plan_routes(source: Any, *, width: Any, radius: Any, monitor: Monitor | None = None, **options: Any) -> Result:
@@ -36,9 +41,10 @@ def plan_routes(source: Any, *, width: Any, radius: Any, monitor: Monitor | None
     from .plan import plan_job
     from .read import read_job
 
-    keeper = WarningKeeper(monitor or Monitor())
-    plan = plan_job(read_job(source, _options(width=width, radius=radius, **options), keeper), keeper)
-    return Result(asdict(plan.totals), tuple(keeper.warnings), plan)
+    with _in_python_words(monitor) as relay:
+        plan = plan_job(read_job(source, _options(width=width, radius=radius, **options), relay), relay)
+    plan = replace(plan, warnings=tuple(map(_WORDS.of, plan.warnings)))
+    return Result(asdict(plan.totals), plan.warnings, plan)
 
 
 def plan_batch(
@@ -57,8 +63,11 @@ def plan_batch(
     from .batch import run_batch
 
     paths = [inputs] if isinstance(inputs, (str, Path)) else inputs
-    chosen = _options(width=width, radius=radius, **options)
-    return asdict(run_batch(paths, folder, chosen, monitor, each_field=each_field, jobs=jobs, scheduler=scheduler))
+    with _in_python_words(monitor) as relay:
+        chosen = _options(width=width, radius=radius, **options)
+        return asdict(
+            run_batch(paths, folder, chosen, relay, each_field=each_field, jobs=jobs, scheduler=scheduler, words=_WORDS)
+        )
 
 
 def solve_problem(
@@ -71,10 +80,28 @@ def solve_problem(
     monitor: Monitor | None = None,
 ) -> dict[str, Any]:
     """Solve a problem file, and return what `fieldroute solve` prints."""
-    from .commands.solve import solved
+    from .solver.solved import solved
 
     given = {"algorithm": algorithm, "seed": seed, "time_limit": time_limit, "threads": threads}
-    return solved(Path(path), {name: checked(name, value) for name, value in given.items()}, monitor or Monitor())
+    with _in_python_words(monitor) as relay:
+        return solved(Path(path), {name: checked(name, value) for name, value in given.items()}, relay)
+
+
+class _Worded(Relay):
+    def warn(self, message: str) -> None:
+        super().warn(_WORDS.of(message))
+
+    def note(self, message: str) -> None:
+        super().note(_WORDS.of(message))
+
+
+@contextmanager
+def _in_python_words(monitor: Monitor | None = None) -> Iterator[Monitor]:
+    try:
+        yield _Worded(monitor or Monitor())
+    except FieldrouteError as error:
+        error.put_in(_WORDS)
+        raise
 
 
 def _options(**values: Any) -> Options:

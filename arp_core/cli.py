@@ -13,10 +13,11 @@ from . import __version__
 from .commands import batch, export, inspect, plan, solve
 from .commands.arguments import Parser
 from .commands.console import INTERRUPTED, INTERRUPTED_MESSAGE, PROGRESS_STYLES, console_for
-from .errors import FieldrouteError
-from .faults import lack_of_room, unexpected
+from .support.errors import FieldrouteError
+from .support.unforeseen import lack_of_room, unexpected
+from .support.wording import DialogWords, Words
 
-WRONG_INPUT, OWN_FAULT = 2, 3
+WRONG_INPUT, OWN_ERROR = 2, 3
 
 
 def _parser() -> Parser:
@@ -32,8 +33,10 @@ def _parser() -> Parser:
             default="auto",
             help="on stderr: a bar in a terminal and lines elsewhere (auto), only warnings (none), or JSON lines",
         )
-        # The QGIS plugin says what its user calls each flag and file, for the messages that get written into files.
-        command.add_argument("--names", type=json.loads, default={}, help=argparse.SUPPRESS)
+        # The QGIS plugin says what its user calls each option and file, for the messages that get written into files.
+        command.add_argument(
+            "--words", type=lambda text: DialogWords(**json.loads(text)), default=Words(), help=argparse.SUPPRESS
+        )
     return parser
 
 
@@ -54,8 +57,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status: int = given.run(given, console)
         sys.stdout.flush()
         return status
-    except FieldrouteError as fault:
-        console.error(str(fault))
+    except FieldrouteError as error:
+        console.error(error.message)
         return WRONG_INPUT
     except KeyboardInterrupt:
         console.error(INTERRUPTED_MESSAGE)
@@ -63,8 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `fieldroute inspect ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except Exception as fault:
-        console.error(unexpected(fault))
-        return WRONG_INPUT if lack_of_room(fault) else OWN_FAULT
+    except Exception as error:
+        console.error(unexpected(error))
+        return WRONG_INPUT if lack_of_room(error) else OWN_ERROR
     finally:
         console.close()

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
 from pyproj import CRS
 from shapely import Geometry, LineString, Point, Polygon
 
@@ -46,7 +51,7 @@ class Field:
     number: int
     name: str
     shape: Polygon
-    attributes: Mapping[str, Any] = field(default_factory=dict)
+    attributes: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     bearing_deg: float | None = None
     """The direction asked for the tracks, clockwise from the local grid's north."""
     ab_line: LineString | None = None
@@ -82,27 +87,55 @@ class Unworked:
 
 
 @dataclass(frozen=True)
-class FieldOutcome:
+class Track:
+    """A line to work: of kind `track` (straight, but for swerves round small obstacles) or `headland`."""
+
+    number: int
+    """0 until it is given one, which then lasts."""
+    field: int
+    kind: str
+    line: LineString
+    poses: np.ndarray | None = dataclasses.field(default=None, compare=False, repr=False)
+    """The line's points with their true headings, where those are known."""
+
+
+ROUND_TRIP = np.dtype([("left", np.int64), ("entered", np.int64), ("metres", np.float64)])
+"""The idle drives of a round trip. The `k`th track of kind `track` has the ends `2k` and `2k + 1`."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a field is worked, whoever works it and when."""
+
     field: Field
+    headland_m: float = 0.0
+    crop: Geometry = dataclasses.field(default_factory=Polygon)
+    """The ground inside the headland, which idle driving spares."""
+    lanes: tuple[Track, ...] = ()
+    """The whole passes. Idle driving follows them, whether or not they are worked."""
+    tracks: tuple[Track, ...] = ()
+    """The work. That of kind `headland` lies on the lanes."""
+    round_trip: np.ndarray = dataclasses.field(
+        default_factory=lambda: np.empty(0, ROUND_TRIP), compare=False, repr=False
+    )
+    """A good one through the tracks, if one is known. It tells where an entrance would suit them."""
+
+
+@dataclass(frozen=True)
+class FieldOutcome:
+    layout: Layout
     reason: str
     """Why the field is skipped; empty if it is planned."""
-    headland_m: float
     headland: Geometry
     unworked: tuple[Unworked, ...]
 
     @property
+    def field(self) -> Field:
+        return self.layout.field
+
+    @property
     def status(self) -> str:
         return "skipped" if self.reason else "planned"
-
-
-@dataclass(frozen=True)
-class Track:
-    """A piece of work: kind `track` (straight, but for swerves round small obstacles) or `headland`."""
-
-    number: int
-    field: int
-    kind: str
-    line: LineString
 
 
 @dataclass(frozen=True)
@@ -123,10 +156,61 @@ class Segment:
 
 @dataclass(frozen=True)
 class Tour:
+    """One load: from the depot and back to it."""
+
     number: int
     machine: int
-    working_m: float
-    non_working_m: float
+    segments: tuple[Segment, ...]
+
+    @cached_property
+    def working_m(self) -> float:
+        return float(shapely.length([row.line for row in self.segments if row.kind in WORK_KINDS]).sum())
+
+    @cached_property
+    def non_working_m(self) -> float:
+        return float(shapely.length([row.line for row in self.segments if row.kind not in WORK_KINDS]).sum())
+
+    @property
+    def start_s(self) -> float:
+        return self.segments[0].start_s
+
+    @property
+    def end_s(self) -> float:
+        return self.segments[-1].end_s
+
+    @property
+    def waits_s(self) -> dict[int, float]:
+        """How long the machine stands, by the `seq` of the segment that it waits to start."""
+        joints = (pair for pair in pairwise(self.segments) if pair[1].seq == pair[0].seq + 1)
+        return {after.seq: after.start_s - before.end_s for before, after in joints if after.start_s > before.end_s}
+
+
+@dataclass(frozen=True)
+class Day:
+    """What each machine drives, and when. Between two of its tours it stops at the depot."""
+
+    route: tuple[Segment, ...] = ()
+    depot: Point | None = None
+
+    @cached_property
+    def tours(self) -> tuple[Tour, ...]:
+        ordered = sorted(self.route, key=lambda row: (row.tour, row.seq))
+        return tuple(Tour(*key, tuple(rows)) for key, rows in groupby(ordered, lambda row: (row.tour, row.machine)))
+
+    @property
+    def working_m(self) -> float:
+        return sum((tour.working_m for tour in self.tours), 0.0)
+
+    @property
+    def non_working_m(self) -> float:
+        return sum((tour.non_working_m for tour in self.tours), 0.0)
+
+    @property
+    def duration_s(self) -> float:
+        return max((tour.end_s for tour in self.tours), default=0.0)
+
+    def of_machine(self, machine: int) -> Day:
+        return replace(self, route=tuple(row for row in self.route if row.machine == machine))
 
 
 @dataclass(frozen=True)
@@ -156,14 +240,23 @@ class Totals:
 
 @dataclass(frozen=True)
 class Plan:
-    """A layout alone has no route, tours, entrances or depot."""
+    """Layouts alone have an empty day, and no entrances."""
 
     job: Job
     fields: tuple[FieldOutcome, ...]
-    tracks: tuple[Track, ...]
-    route: tuple[Segment, ...]
-    tours: tuple[Tour, ...]
+    day: Day
     entrances: tuple[Entrance, ...]
-    depot: Point | None
     totals: Totals
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def tracks(self) -> tuple[Track, ...]:
+        return tuple(sorted((each for own in self.fields for each in own.layout.tracks), key=lambda each: each.number))
+
+
+def with_tracks(outcomes: Sequence[FieldOutcome], tracks: Iterable[Track]) -> tuple[FieldOutcome, ...]:
+    """Each field's layout with those of the tracks that are its own."""
+    own: dict[int, list[Track]] = {each.field.number: [] for each in outcomes}
+    for track in tracks:
+        own.get(track.field, []).append(track)
+    return tuple(replace(each, layout=replace(each.layout, tracks=tuple(own[each.field.number]))) for each in outcomes)

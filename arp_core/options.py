@@ -12,8 +12,9 @@ from dataclasses import MISSING, Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from .errors import FieldrouteError
-from .option_values import check_degrees, parse
+from .support.errors import FieldrouteError
+from .support.option_values import check_degrees, parse
+from .support.wording import flag_for, option
 
 ALGORITHMS = ("enda", "enda-paper", "ga", "tabu", "exact")
 EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps", "waypoints", "html", "png")
@@ -23,7 +24,7 @@ _NARROWEST_FARM_MACHINE_M = 2.0
 
 
 def _option(kind: str, label: str, text: str, default: Any = None, **more: Any) -> Any:
-    """`more` may hold `unit`, `choices`, `limits`, `flag` (where it is not the name), `advanced` and `layout`."""
+    """`more` may hold `unit`, `choices`, `limits`, `advanced` and `layout`."""
     return field(default=default, metadata={"kind": kind, "label": label, "help": text, **more})
 
 
@@ -116,7 +117,6 @@ class Options:
         "Yield",
         "tonnes per hectare, or a column that holds them; capacities are then in tonnes",
         unit="t/ha",
-        flag="yield",
         advanced=True,
         limits=(0.001, 1000),
     )
@@ -190,15 +190,17 @@ class Options:
     )
 
     def __post_init__(self) -> None:
-        for option in fields(self):
-            object.__setattr__(self, option.name, checked(option.name, getattr(self, option.name)))
+        for name in OPTIONS:
+            object.__setattr__(self, name, checked(name, getattr(self, name)))
         if isinstance(self.depot, tuple) and not is_local_metres(self.crs):
             try:
                 check_degrees(*self.depot)
-            except ValueError as fault:
-                raise FieldrouteError(f"--depot {fault}") from None
+            except ValueError as error:
+                raise FieldrouteError(f"{option('depot')} {error}") from None
         if self.capacity and self.machines:
-            raise FieldrouteError("--capacity and --machines both describe the fleet. Give only one of them.")
+            raise FieldrouteError(
+                f"{option('capacity')} and {option('machines')} both describe the fleet. Give only one of them."
+            )
 
     @property
     def clearance_m(self) -> float:
@@ -210,25 +212,25 @@ class Options:
         return min(self.width / _NARROWEST_FARM_MACHINE_M, 1.0)
 
 
-OPTIONS = {option.name: option for option in fields(Options)}
+OPTIONS = {each.name: each for each in fields(Options)}
 
 
 def is_local_metres(crs: str | None) -> bool:
     return (crs or "").strip().lower() == "local"
 
 
-def flag_of(option: Field[Any]) -> str:
-    return "--" + option.metadata.get("flag", option.name).replace("_", "-")
+def flag_of(about: Field[Any]) -> str:
+    return flag_for(about.name)
 
 
 def checked(name: str, value: Any) -> Any:
     """One option's value in its plain form. None stands for the default."""
-    option = OPTIONS[name]
+    about = OPTIONS[name]
     if value is None:
-        if option.default is MISSING:
-            raise FieldrouteError(f"{flag_of(option)} is required: the {option.metadata['help']}, in metres.")
-        return option.default
+        if about.default is MISSING:
+            raise FieldrouteError(f"{option(name)} is required: the {about.metadata['help']}, in metres.")
+        return about.default
     try:
-        return parse(value, option.metadata)
-    except ValueError as fault:
-        raise FieldrouteError(f"{flag_of(option)} {fault}") from None
+        return parse(value, about.metadata)
+    except ValueError as error:
+        raise FieldrouteError(f"{option(name)} {error}") from None

@@ -42,7 +42,7 @@ def main() -> None:
             run = fieldroute("plan", farm, "-o", plan, "-o", plan.with_suffix(".geojson"), *options)
             figures = judged(given.data, farm, plan, options)
             idle_km = sum(figures[f"{kind}_m"] for kind in ("turn", "transfer", "road")) / 1000
-            shares = (f"{figures[key]:.3f}" for key in ("coverage", "efficiency"))
+            shares = (f"{figures[key]:.4f}" for key in ("coverage", "efficiency"))
             counts = (f"{figures[key]:.0f}" for key in ("fields", "faulty"))
             print_row(
                 name,

@@ -28,7 +28,7 @@ def main() -> None:
             options, plans = RUNS[name].split(), Path(scratch) / name
             run = fieldroute("batch", fields, "-o", plans, *options)
             figures = judged(given.data, fields, plans, options)
-            shares = (f"{figures[key]:.3f}" for key in ("coverage", "coverage_p5", "overlap", "efficiency"))
+            shares = (f"{figures[key]:.4f}" for key in ("coverage", "coverage_p5", "overlap", "efficiency"))
             print_row(f"`{RUNS[name]}`", f"{figures['faulty']} of {figures['plans']}", *shares, f"{run.seconds:.0f}")
             idle_km[name] = figures["idle_between_m"] / 1000
     if "tracks-only" in idle_km:

@@ -11,6 +11,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+CHECKOUT = Path(__file__).resolve().parents[1]
+
 
 class Run(NamedTuple):
     seconds: float
@@ -21,25 +23,37 @@ class Run(NamedTuple):
 
 def arguments(description: str | None, names: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("data", type=Path, help="the folder with fields/ and farms/; check_plan.py lies beside it")
+    parser.add_argument(
+        "data",
+        type=lambda text: Path(text).resolve(),
+        help="the folder with fields/ and farms/; check_plan.py lies beside it",
+    )
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="which runs to make")
     return parser.parse_args()
 
 
-def fieldroute(*words: str | Path) -> Run:
+def fieldroute(*words: str | Path, code: Path = CHECKOUT, cache: Path | None = None) -> Run:
+    """`code` is the folder whose planner runs, and `cache` is for what it compiles."""
+    environ = os.environ | ({"NUMBA_CACHE_DIR": str(cache)} if cache else {})
     start = time.perf_counter()
     process = subprocess.Popen(
-        [sys.executable, "-m", "arp_core", *words], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        [sys.executable, "-m", "arp_core", *words],
+        cwd=code,
+        env=environ,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
     )
     _, status, usage = os.wait4(process.pid, 0)
-    if code := os.waitstatus_to_exitcode(status):
-        raise SystemExit(f"fieldroute {' '.join(map(str, words))} ended with status {code}")
+    if ended := os.waitstatus_to_exitcode(status):
+        raise SystemExit(f"fieldroute {' '.join(map(str, words))} ended with status {ended}")
     return Run(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def compile_first(folder: Path) -> None:
-    farm = Path(__file__).parents[1] / "examples" / "farm.geojson"
-    fieldroute("plan", farm, "-o", folder / "warm-up.gpkg", "--width", "6", "--radius", "6", "--capacity", "9000")
+def compile_first(folder: Path, code: Path = CHECKOUT) -> None:
+    farm = CHECKOUT / "examples" / "farm.geojson"
+    fieldroute(
+        "plan", farm, "-o", folder / "warm-up.gpkg", "--width", "6", "--radius", "6", "--capacity", "9000", code=code
+    )
 
 
 def judged(data: Path, fields: Path, plan: Path, options: list[str]) -> dict[str, float]:

@@ -77,7 +77,7 @@ def _machine_table(call: Call, name: str) -> Path | None:
             f"“{call.label(name)}” needs a name, a count and a capacity in each row, as in Combine,2,9000."
         )
     path = call.scratch / MACHINE_TABLE
-    call.reporter.names[path.name] = call.label(name)
+    call.reporter.words.files[path.name] = call.label(name)
     with path.open("w", encoding="utf-8", newline="") as stream:
         rows = [cells[start : start + width] for start in range(0, len(cells), width)]
         csv.writer(stream).writerows([list(MACHINE_COLUMNS), *rows])

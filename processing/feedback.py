@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
-from ..arp_core.support.wording import reworded
+from ..arp_core.support.wording import DialogWords
 from .bridge.child import Listener
 
 
 class Reporter(Listener):
-    def __init__(self, feedback: QgsProcessingFeedback, labels: Mapping[str, str]) -> None:
-        self.feedback = feedback
-        self.names = dict(labels)
-        """What the user calls the things that the planner knows by a flag or a temporary file's name."""
+    def __init__(self, feedback: QgsProcessingFeedback, words: DialogWords) -> None:
+        self.feedback, self.words = feedback, words
         self.warnings: list[str] = []
         self.shows_warnings = True
         self._stage = ""
@@ -26,9 +22,6 @@ class Reporter(Listener):
         start = self.feedback.progress() / 100
         self._span = (start, start + share * (1 - start))
 
-    def reworded(self, message: str) -> str:
-        return reworded(message, self.names)
-
     def progress(self, stage: str, done: float) -> None:
         if stage != self._stage:
             self._stage = stage
@@ -37,10 +30,10 @@ class Reporter(Listener):
         self.feedback.setProgress(max(self.feedback.progress(), 100 * (start + done * (end - start))))
 
     def note(self, message: str) -> None:
-        self.feedback.pushInfo(self.reworded(message))
+        self.feedback.pushInfo(self.words.of(message))
 
     def warn(self, message: str) -> None:
-        self.warnings.append(self.reworded(message))
+        self.warnings.append(self.words.of(message))
         if self.shows_warnings:
             self.feedback.pushWarning(self.warnings[-1])
 

@@ -66,7 +66,7 @@ def hand_over(call: Call, name: str) -> Path | None:
     if not source.sourceCrs().isValid() and not (call.has("CRS") or call.is_local):
         raise PluginError(f"“{title}” has no coordinate system. Set one under Layer Properties > Source.")
     path = call.scratch / f"layer-{name.lower()}.gpkg"
-    call.reporter.names.update({path.name: title, str(path): title})
+    call.reporter.words.files.update({path.name: title, str(path): title})
     # A GeoPackage's row id is no column of the user's, and is unset in an unsaved feature.
     row_id = layer.primaryKeyAttributes() if layer is not None and layer.storageType() == "GPKG" else []
     if _copy(source, path, row_id, call):

@@ -39,15 +39,15 @@ class Runtime:
 
     def needs_setting_up(self) -> bool:
         """Quick enough for QGIS's start: it runs no Python."""
-        return not (self.given or self.named) and bool(self.environment.fault())
+        return not (self.given or self.named) and bool(self.environment.flaw())
 
     def run(self, arguments: Sequence[str], reporter: Reporter, share: float = 0.95) -> dict[str, Any]:
         python = self.python(reporter)
         reporter.next_span(share)
-        arguments = [*arguments, f"--names={json.dumps(reporter.names)}"]
+        arguments = [*arguments, f"--words={json.dumps(vars(reporter.words))}"]
         try:
             return run_planner(self.host, python, arguments, reporter)
-        except UnfitPython as fault:
+        except UnfitPython as error:
             if self.given:
                 way_out = (
                     f"{PYTHON_SETTING} must name a Python {'.'.join(map(str, OLDEST_PYTHON))} or later that has "
@@ -59,7 +59,7 @@ class Runtime:
             else:
                 self.environment.condemn()
                 way_out = "The planner's environment is damaged. Run this again, and it will be rebuilt."
-            raise PluginError(f"{fault} {way_out}") from fault
+            raise PluginError(f"{error} {way_out}") from error
 
     def python(self, reporter: Reporter, agreed: bool = False, rebuild: bool = False) -> Interpreter:
         if self.given:
@@ -68,18 +68,18 @@ class Runtime:
             facts = examine(self.host, Interpreter(self.named), reporter)
             if facts and facts.version >= OLDEST_PYTHON and not unmet(requirements(), facts.packages):
                 return Interpreter(self.named)
-        if rebuild or self._fault(reporter):
+        if rebuild or self._flaw(reporter):
             with self._only_builder(reporter):
-                if fault := self._fault(reporter) or ("is to be built anew" if rebuild else ""):
-                    self._build(fault, reporter, agreed)
+                if flaw := self._flaw(reporter) or ("is to be built anew" if rebuild else ""):
+                    self._build(flaw, reporter, agreed)
         return self.environment.interpreter
 
-    def _fault(self, reporter: Reporter) -> str:
-        return self.environment.fault(self.named) or ("" if self.environment.works(reporter) else "no longer works")
+    def _flaw(self, reporter: Reporter) -> str:
+        return self.environment.flaw(self.named) or ("" if self.environment.works(reporter) else "no longer works")
 
-    def _build(self, fault: str, reporter: Reporter, agreed: bool) -> None:
+    def _build(self, flaw: str, reporter: Reporter, agreed: bool) -> None:
         bases = choose_bases(self.host, reporter, self.named)
-        news = f"The planner's environment {fault}. Building it in {self.environment.folder} {DOWNLOAD}."
+        news = f"The planner's environment {flaw}. Building it in {self.environment.folder} {DOWNLOAD}."
         if not agreed and Runtime.ask is not None and not Runtime.ask(f"{news}\n\nBuild it now?"):
             raise PluginError(
                 "The planner is not set up. When you are ready, run Vector > Fieldroute > Set up planner."

@@ -7,9 +7,9 @@ from shapely import Point, Polygon, affinity, box
 
 from arp_core.geometry.shapes import polygons_of
 from arp_core.model import WORK_KINDS, Field, Job, Machine, Road
-from arp_core.monitor import Monitor
 from arp_core.options import Options
 from arp_core.plan import plan_job
+from arp_core.support.monitor import Monitor
 
 LOCAL = CRS("+proj=tmerc +lon_0=11 +lat_0=52 +datum=WGS84")
 
@@ -41,7 +41,7 @@ def planned(*shapes, **settings):
 
 
 def rows(plan, *kinds):
-    return [segment for segment in plan.route if segment.kind in kinds]
+    return [segment for segment in plan.day.route if segment.kind in kinds]
 
 
 def swept_share(plan, area):

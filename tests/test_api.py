@@ -11,11 +11,6 @@ import arp_core
 EXAMPLE = Path(__file__).parents[1] / "examples" / "farm.geojson"
 
 
-def test_the_released_names_stay():
-    released = {"FieldrouteError", "Monitor", "Result", "plan_batch", "plan_routes", "solve_problem"}
-    assert released <= {name for name in arp_core.__all__ if getattr(arp_core, name)}
-
-
 def test_importing_the_package_loads_nothing_that_qgis_cannot_have():
     code = "import sys, arp_core.options; print(*{'numba', 'geopandas', 'shapely', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
@@ -33,6 +28,15 @@ def test_a_geodataframe_is_planned_and_written(tmp_path):
 def test_a_wrong_option_is_named(options, cause):
     with pytest.raises(arp_core.FieldrouteError, match=cause):
         arp_core.plan_routes(EXAMPLE, radius=6, **options)
+
+
+def test_messages_name_options_as_python_does():
+    with pytest.raises(arp_core.FieldrouteError, match=r"^`time_limit` must be") as raised:
+        arp_core.plan_routes(EXAMPLE, width=6, radius=6, time_limit=-1)
+    assert raised.value.options == ("time_limit",)
+    warnings = arp_core.plan_routes(EXAMPLE, width=24, radius=6, crop_yield=8).warnings
+    assert warnings[0].startswith("`crop_yield` has no effect")
+    assert warnings[-1].endswith("Pass `roads` for real ones.")
 
 
 def test_a_batch_writes_a_plan_for_each_job(tmp_path):

@@ -14,11 +14,12 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from .. import __version__
-from ..errors import FieldrouteError
-from ..monitor import Monitor
 from ..read import limits
 from ..read.formats import files_of, main_file
 from ..read.job import side_inputs
+from ..support.errors import FieldrouteError
+from ..support.monitor import Monitor
+from ..support.wording import option
 from .task import Outcome, Task, run_task
 
 _CONNECT_S = 10
@@ -80,7 +81,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise FieldrouteError(
-            '--scheduler needs Dask. Install it here and on the workers: pip install "dask[distributed]".'
+            f'{option("scheduler")} needs Dask. Install it here and on the workers: pip install "dask[distributed]".'
         ) from None
     for name in ("distributed", "distributed.client"):  # They log a lost connection with a traceback.
         logging.getLogger(name).setLevel(logging.CRITICAL)
@@ -110,8 +111,8 @@ def run_on_cluster(
             for task in taken:
                 try:
                     shipment = _shipment(task)
-                except (OSError, FieldrouteError) as fault:
-                    yield task, Outcome(str(fault))
+                except (OSError, FieldrouteError) as error:
+                    yield task, Outcome(str(error))
                     continue
                 future = client.submit(shipment, key=f"fieldroute-{uuid.uuid4().hex}")
                 future.add_done_callback(lambda _: woken.set())
@@ -143,9 +144,9 @@ def _outcome(future: Any, address: str) -> Outcome:
         outcome: Outcome = future.result()
     except KilledWorker:
         return Outcome("Every worker that tried this job died, perhaps for lack of memory.")
-    except Exception as fault:
+    except Exception as error:
         return Outcome(
-            f"The cluster could not run this job ({type(fault).__name__}: {fault}). Is Fieldroute installed there?"
+            f"The cluster could not run this job ({type(error).__name__}: {error}). Is Fieldroute installed there?"
         )
     return outcome
 

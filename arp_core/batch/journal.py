@@ -12,9 +12,10 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..errors import FieldrouteError
-from ..faults import lack_of_room
 from ..model import Totals
+from ..support.errors import FieldrouteError
+from ..support.unforeseen import lack_of_room
+from ..support.wording import option
 from ..write.whole import write_files
 from .task import Outcome, Task, suffixes_for
 
@@ -30,11 +31,11 @@ class Journal:
         self.folder = folder
         try:
             self._open()
-        except sqlite3.OperationalError as fault:
-            if disk := lack_of_room(fault, str(folder / JOURNAL)):
+        except sqlite3.OperationalError as error:
+            if disk := lack_of_room(error, str(folder / JOURNAL)):
                 raise disk from None
-            cause = "another batch is writing there" if "locked" in str(fault) else str(fault)
-            raise FieldrouteError(f"Cannot use {folder}: {cause}. Choose another -o.") from None
+            cause = "another batch is writing there" if "locked" in str(error) else str(error)
+            raise FieldrouteError(f"Cannot use {folder}: {cause}. Choose another {option('output')}.") from None
         except sqlite3.DatabaseError:  # A damaged journal only means that the jobs are done again.
             (folder / JOURNAL).unlink()
             self._open()

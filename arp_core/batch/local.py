@@ -7,9 +7,9 @@ import time
 from collections.abc import Iterator
 from queue import Empty, SimpleQueue
 
-from ..monitor import Monitor
+from ..support.monitor import Monitor
 from .task import Outcome, Task, run_task
-from .worker import DIED, READY, Message, Work, Worker
+from .worker import DIED, READY, News, Work, Worker
 
 _HEAD_START_S = 1.0
 _TICK_S = 0.1
@@ -19,7 +19,7 @@ def run_locally(
     tasks: Iterator[Task], count: int, monitor: Monitor, work: Work = run_task
 ) -> Iterator[tuple[Task, Outcome]]:
     """The first job gets a head start. If it has to compile, the others wait for it, and then find the cache filled."""
-    inbox: SimpleQueue[tuple[Worker, Message]] = SimpleQueue()
+    inbox: SimpleQueue[tuple[Worker, News]] = SimpleQueue()
     upcoming = next(tasks, None)
     workers = [Worker(inbox) for _ in range(count if upcoming else 0)]
     alone_until = math.inf
@@ -35,17 +35,17 @@ def run_locally(
                     workers[index].give(work, upcoming)
                     upcoming = next(tasks, None)
             try:
-                worker, message = inbox.get(timeout=_TICK_S)
+                worker, news = inbox.get(timeout=_TICK_S)
             except Empty:
                 continue
-            if worker.task and (isinstance(message, Outcome) or message == DIED):
+            if worker.task and (isinstance(news, Outcome) or news == DIED):
                 task, worker.task, alone_until = worker.task, None, 0.0
-                yield task, message if isinstance(message, Outcome) else _death_of(worker)
-            elif message == READY and worker.task and is_alone:
+                yield task, news if isinstance(news, Outcome) else _death_of(worker)
+            elif news == READY and worker.task and is_alone:
                 alone_until = time.monotonic() + _HEAD_START_S
-            elif isinstance(message, str) and message not in notes:
-                notes.add(message)
-                monitor.note(message)
+            elif isinstance(news, str) and news not in notes:
+                notes.add(news)
+                monitor.note(news)
                 alone_until = math.inf if is_alone else alone_until
     finally:
         for worker in workers:

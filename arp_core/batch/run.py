@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..cores import usable_cores
-from ..errors import FieldrouteError
-from ..monitor import Monitor
 from ..options import Options
 from ..read.job import check_options, hints_of, side_inputs
+from ..support.cores import usable_cores
 from ..support.drafts import sweep_drafts
-from ..support.wording import reworded
+from ..support.errors import FieldrouteError
+from ..support.monitor import Monitor
+from ..support.wording import Message, Words, option
 from ..write.whole import check_target, write_files
 from .journal import SUMMARY, Journal
 from .local import run_locally
@@ -24,7 +24,6 @@ from .sources import Entry, count_fields, field_jobs, file_jobs, find_inputs, op
 from .task import Outcome, Task, suffixes_for
 
 _SUMMARY_EVERY_S = 10.0
-_CLASH = "{} is an input, and is never written over. Choose another -o."
 _MOST_AT_ONCE = 1024
 _MOST_REPEATS = 3
 _MOST_REMEMBERED = 200
@@ -52,12 +51,12 @@ def run_batch(
     each_field: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
-    names: Mapping[str, str] | None = None,
+    words: Words | None = None,
 ) -> BatchResult:
     """Setting `monitor.stop` ends the batch once the jobs that are under way have finished."""
     monitor, folder = monitor or Monitor(), Path(folder)
     if jobs is not None and jobs not in range(1, _MOST_AT_ONCE + 1):
-        raise FieldrouteError(f"--jobs must be a whole number between 1 and {_MOST_AT_ONCE}, not {jobs!r}.")
+        raise FieldrouteError(f"{option('jobs')} must be a whole number between 1 and {_MOST_AT_ONCE}, not {jobs!r}.")
     paths = find_inputs([Path(each) for each in inputs], folder, options)
     protected = [*paths, *side_inputs(options).values()]
     check_target(folder / SUMMARY, protected)
@@ -73,7 +72,7 @@ def run_batch(
     folder.mkdir(parents=True, exist_ok=True)
     with closing(Journal(folder)) as journal:
         sweep_drafts(folder)
-        batch = _Batch(journal, total, protected, monitor, names or {})
+        batch = _Batch(journal, total, protected, monitor, words or Words())
         outcomes: Any
         if scheduler:
             from .cluster import run_on_cluster
@@ -91,20 +90,22 @@ def run_batch(
         return batch.result()
 
 
+def _clash(path: Path) -> Message:
+    return Message(f"{path} is an input, and is never written over. Choose another {option('output')}.")
+
+
 def _check_clashes(paths: Sequence[Path], folder: Path, protected: Sequence[Path], suffixes: Sequence[str]) -> None:
     """With --each-field the names are not known yet, so each job is checked as it comes."""
     inputs = {_identity(path) for path in protected} - {None}
     for stem in stems_of(paths):
         for output in (folder / (stem + suffix) for suffix in suffixes):
             if _identity(output) in inputs:
-                raise FieldrouteError(_CLASH.format(output))
+                raise FieldrouteError(_clash(output))
 
 
 class _Batch:
-    def __init__(
-        self, journal: Journal, total: int, protected: Sequence[Path], monitor: Monitor, names: Mapping[str, str]
-    ) -> None:
-        self.names = names
+    def __init__(self, journal: Journal, total: int, protected: Sequence[Path], monitor: Monitor, words: Words) -> None:
+        self.words = words
         self.journal, self.total, self.monitor = journal, total, monitor
         self.inputs = {identity for path in protected if (identity := _identity(path))}
         self.entered = self.planned = self.unchanged = self.failed = 0
@@ -121,7 +122,7 @@ class _Batch:
                 self.unchanged += 1
                 self._report()
             elif clash := [path for path in self.journal.outputs(task) if _identity(path) in self.inputs]:
-                self.finish(task, Outcome(_CLASH.format(clash[0])))
+                self.finish(task, Outcome(_clash(clash[0])))
             elif failure:
                 self.finish(task, failure)
             else:
@@ -131,23 +132,27 @@ class _Batch:
         try:
             files = {self.journal.folder / (task.name + suffix): data for suffix, data in outcome.files.items()}
             write_files(files, sweep=False)
-        except FieldrouteError as fault:
-            outcome = Outcome(str(fault))
+        except FieldrouteError as error:
+            outcome = Outcome(error.message)
         if outcome.failure and any(path.exists() for path in self.journal.outputs(task)):
-            outcome = replace(outcome, failure=f"{outcome.failure} The files of its name are from an earlier run.")
-        warnings = tuple(reworded(warning, self.names) for warning in outcome.warnings)
-        self.journal.finish(task, replace(outcome, failure=reworded(outcome.failure, self.names), warnings=warnings))
+            outcome = replace(
+                outcome, failure=Message(outcome.failure, " The files of its name are from an earlier run.")
+            )
+        warnings = tuple(map(self.words.of, outcome.warnings))
+        self.journal.finish(task, replace(outcome, failure=self.words.of(outcome.failure), warnings=warnings))
         self.failed += bool(outcome.failure)
         self.planned += not outcome.failure
         for warning in outcome.warnings:
             self.said[warning] += 1
             if self.said[warning] <= _MOST_REPEATS:
                 last = self.said[warning] == _MOST_REPEATS
-                self.monitor.warn(f"{task.name}: {warning}" + (f" (From here on only in {SUMMARY}.)" if last else ""))
+                self.monitor.warn(
+                    Message(f"{task.name}: ", warning, f" (From here on only in {SUMMARY}.)" if last else "")
+                )
         if len(self.said) > _MOST_REMEMBERED:
             self.said = Counter(dict(self.said.most_common(_MOST_REMEMBERED // 2)))
         if outcome.failure:
-            self.monitor.warn(f"{task.name} failed: {outcome.failure}")
+            self.monitor.warn(Message(f"{task.name} failed: ", outcome.failure))
         if time.monotonic() - self.summarised > _SUMMARY_EVERY_S:
             self.journal.write_summary()
             self.summarised = time.monotonic()

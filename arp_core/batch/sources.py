@@ -10,8 +10,6 @@ from functools import partial
 from pathlib import Path
 
 from .. import __version__
-from ..errors import FieldrouteError
-from ..faults import unexpected
 from ..options import Options
 from ..read.choice import field_layer
 from ..read.formats import SUPPORTED, files_of, format_of, inputs_below, main_file
@@ -20,6 +18,9 @@ from ..read.job import side_inputs
 from ..read.layer import Hints
 from ..read.parcels import Tidier
 from ..read.sources import open_layers
+from ..support.errors import FieldrouteError
+from ..support.unforeseen import unexpected
+from ..support.wording import option
 from ..write.names import Names, file_name
 from .task import Outcome, Task
 
@@ -34,7 +35,8 @@ def find_inputs(given: Sequence[Path], out: Path, options: Options) -> list[Path
         if path.is_dir() and format_of(path) == "folder":
             if path.resolve() == out.resolve():
                 raise FieldrouteError(
-                    f"The plans would land among the inputs. Choose another -o, such as {out / 'plans'}."
+                    f"The plans would land among the inputs. Choose another {option('output')}, "
+                    f"such as {out / 'plans'}."
                 )
             inside = [each for each in inputs_below(path, out.resolve()) if each.resolve() not in sides]
         else:  # Among several, a missing file costs only its own job.
@@ -85,22 +87,22 @@ def options_key(options: Options) -> str:
     values = {name: name in sides or value for name, value in vars(options).items() if name != "threads"}
     try:
         return _digest((file for path in sides.values() for file in files_of(path)), values, __version__)
-    except OSError as fault:
-        raise FieldrouteError(f"{fault.filename} cannot be read: {fault.strerror}.") from None
+    except OSError as error:
+        raise FieldrouteError(f"{error.filename} cannot be read: {error.strerror}.") from None
 
 
-def _failure(fault: Exception, path: Path) -> Outcome:
-    if isinstance(fault, OSError):
-        return Outcome(f"{path} cannot be read: {fault.strerror}.")
-    return Outcome(str(fault) if isinstance(fault, FieldrouteError) else unexpected(fault))
+def _failure(error: Exception, path: Path) -> Outcome:
+    if isinstance(error, OSError):
+        return Outcome(f"{path} cannot be read: {error.strerror}.")
+    return Outcome(error.message if isinstance(error, FieldrouteError) else unexpected(error))
 
 
 def file_jobs(paths: Sequence[Path], options: Options, key: str) -> Iterator[Entry]:
     for path, stem in zip(paths, stems_of(paths), strict=True):
         try:
             entry: Entry = Task(stem, path, options, _digest(files_of(path), key)), None
-        except (OSError, FieldrouteError) as fault:
-            entry = Task(stem, path, options), _failure(fault, path)
+        except (OSError, FieldrouteError) as error:
+            entry = Task(stem, path, options), _failure(error, path)
         yield entry
 
 
@@ -125,8 +127,8 @@ def field_jobs(paths: Sequence[Path], options: Options, key: str, hints: Hints) 
                 yield Task(names.take(f"{stem[:100]}-{name}"), path, options), Outcome(refusal)
             for repair in tidier.repairs:
                 _warn_of(path, hints, repair)
-        except Exception as fault:
-            yield Task(names.take(stem), path, options), _failure(fault, path)
+        except Exception as error:
+            yield Task(names.take(stem), path, options), _failure(error, path)
 
 
 def _warn_of(path: Path, hints: Hints, message: str) -> None:
@@ -135,7 +137,7 @@ def _warn_of(path: Path, hints: Hints, message: str) -> None:
 
 def count_fields(paths: Sequence[Path], hints: Hints) -> int:
     """For the progress bar alone; a file that cannot be read is one job, which fails."""
-    total, quiet = 0, replace(hints, warn=lambda _: None)
+    total, quiet = 0, replace(hints, tell=lambda _: None)
     for path in paths:
         try:
             with open_layers(path, quiet) as layers:

@@ -8,13 +8,13 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import FieldrouteError
-from ..faults import unexpected
 from ..model import Job
-from ..monitor import Monitor
 from ..options import Options, is_local_metres
 from ..read.job import hints_of, job_of, read_job, side_inputs
 from ..read.layer import Layer, Parcel
+from ..support.errors import FieldrouteError
+from ..support.monitor import Monitor
+from ..support.unforeseen import unexpected
 from ..write.geopackage import plain
 from ..write.outputs import rendered
 
@@ -73,8 +73,8 @@ def run_task(task: Task, tell: Callable[[str], None] | None = None) -> Outcome:
     try:
         plan = plan_job(_job(task, listener), listener)
         files = {suffix: rendered(plan, suffix, task.folder) for suffix in suffixes_for(task.options)}
-    except Exception as fault:
-        failure = str(fault) if isinstance(fault, FieldrouteError) else unexpected(fault)
+    except Exception as error:
+        failure = error.message if isinstance(error, FieldrouteError) else unexpected(error)
         return Outcome(failure, warnings=tuple(listener.warnings), seconds=time.perf_counter() - started)
     return Outcome("", files, plain(asdict(plan.totals)), tuple(listener.warnings), time.perf_counter() - started)
 

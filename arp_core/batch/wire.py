@@ -5,7 +5,7 @@ from __future__ import annotations
 from base64 import b64decode, b64encode
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import shapely
 from pyproj import CRS
@@ -13,6 +13,7 @@ from pyproj import CRS
 from ..options import Options
 from ..read.job import side_inputs
 from ..read.layer import Feature, Layer, Parcel
+from ..support.wording import Message, parts_of
 from .task import Outcome, Task
 
 
@@ -55,12 +56,17 @@ def task_from(packed: Mapping[str, Any]) -> Task:
 
 
 def packed_outcome(outcome: Outcome) -> dict[str, Any]:
-    return vars(outcome) | {"files": {suffix: _text(data) for suffix, data in outcome.files.items()}}
+    """With only the sizes of its files. Their bytes follow it as they are."""
+    messages = {"failure": parts_of(outcome.failure), "warnings": [parts_of(each) for each in outcome.warnings]}
+    return vars(outcome) | messages | {"files": {suffix: len(data) for suffix, data in outcome.files.items()}}
 
 
-def outcome_from(packed: Mapping[str, Any]) -> Outcome:
-    files = {suffix: b64decode(text) for suffix, text in packed["files"].items()}
-    return Outcome(packed["failure"], files, packed["totals"], tuple(packed["warnings"]), packed["seconds"])
+def outcome_from(packed: Mapping[str, Any], rest: IO[bytes]) -> Outcome:
+    files = {suffix: rest.read(size) for suffix, size in packed["files"].items()}
+    if any(len(files[suffix]) < size for suffix, size in packed["files"].items()):
+        raise ValueError("the files are cut short")
+    warnings = tuple(map(Message.of_parts, packed["warnings"]))
+    return Outcome(Message.of_parts(packed["failure"]), files, packed["totals"], warnings, packed["seconds"])
 
 
 def plain_value(value: Any) -> Any:

@@ -20,7 +20,7 @@ from .task import Outcome, Task
 from .wire import outcome_from, packed_outcome, packed_task, plain_value, task_from
 
 READY, DIED = 1, 2
-Message = Outcome | str | int
+News = Outcome | str | int
 """An outcome, a note for the user, READY or DIED."""
 Work = Callable[[Task, Callable[[str], None]], Outcome]
 
@@ -34,7 +34,7 @@ _START = (
 class Worker:
     """Has one job at a time, so it is clear which job a dead one had. What it says lands in `inbox`."""
 
-    def __init__(self, inbox: SimpleQueue[tuple[Worker, Message]]) -> None:
+    def __init__(self, inbox: SimpleQueue[tuple[Worker, News]]) -> None:
         self.process = subprocess.Popen(  # nosec B603  # a fixed program, and no text of the user's
             [sys.executable, "-c", _START, json.dumps([str(folder) for folder in sys.path])],
             stdin=subprocess.PIPE,
@@ -45,10 +45,9 @@ class Worker:
         self._listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
         self._listener.start()
 
-    def _listen(self, inbox: SimpleQueue[tuple[Worker, Message]]) -> None:
-        _relay(
-            self.process.stdout, lambda said: inbox.put((self, outcome_from(said) if isinstance(said, dict) else said))
-        )
+    def _listen(self, inbox: SimpleQueue[tuple[Worker, News]]) -> None:
+        if (pipe := self.process.stdout) is not None:
+            _relay(pipe, lambda said: inbox.put((self, outcome_from(said, pipe) if isinstance(said, dict) else said)))
         inbox.put((self, DIED))
 
     def give(self, work: Work, task: Task) -> None:
@@ -64,17 +63,18 @@ class Worker:
             pass
 
 
-def _send(pipe: IO[bytes] | None, message: object) -> None:
-    """A line of JSON."""
+def _send(pipe: IO[bytes] | None, message: object, *attached: bytes) -> None:
+    """A line of JSON, and any bytes that it announces."""
     if pipe is not None:
         pipe.write(json.dumps(message, default=plain_value).encode() + b"\n")
+        pipe.writelines(attached)
         pipe.flush()
 
 
-def _relay(pipe: IO[bytes] | None, deliver: Callable[[Any], None]) -> None:
+def _relay(pipe: IO[bytes], deliver: Callable[[Any], None]) -> None:
     """Until the other side is gone."""
     with suppress(OSError, ValueError):
-        for line in pipe or ():
+        for line in pipe:
             deliver(json.loads(line))
 
 
@@ -98,5 +98,6 @@ def serve() -> None:
         while True:
             module, name, task = jobs.get()
             work: Work = getattr(importlib.import_module(module), name)
-            _send(answers, packed_outcome(work(task_from(task), lambda note: _send(answers, note))))
+            outcome = work(task_from(task), lambda note: _send(answers, note))
+            _send(answers, packed_outcome(outcome), *outcome.files.values())
     os._exit(1)

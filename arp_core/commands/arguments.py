@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from dataclasses import MISSING
 from typing import Any, NoReturn
 
-from ..errors import FieldrouteError
 from ..options import OPTIONS, Options, checked, flag_of
+from ..support.errors import FieldrouteError
 
 _PLACEHOLDERS = {
     "length": "M",

@@ -43,7 +43,7 @@ def run(given: Namespace, console: Console) -> int:
             each_field=given.each_field,
             jobs=given.jobs,
             scheduler=given.scheduler,
-            names=given.names,
+            words=given.words,
         )
     except KeyboardInterrupt:
         console.note("The finished jobs are kept. The same command goes on from here.")

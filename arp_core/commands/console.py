@@ -12,7 +12,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
-from ..monitor import Monitor
+from ..support.monitor import Monitor
+from ..support.wording import parts_of
 
 INTERRUPTED = 130
 INTERRUPTED_MESSAGE = "Interrupted. No file was left half written."
@@ -88,19 +89,24 @@ class JsonLines(Console):
     def _send(self, **message: Any) -> None:
         self._say(json.dumps(message))
 
+    def _tell(self, kind: str, message: str) -> None:
+        """With its `parts`, if it mentions something that another front end may have its own word for."""
+        parts = parts_of(message)
+        self._send(**{kind: message}, **({} if all(isinstance(part, str) for part in parts) else {"parts": parts}))
+
     def progress(self, stage: str, done: float) -> None:
         if (now := (stage, round(float(done), 3))) != self._last:
             self._last = now
             self._send(stage=stage, done=now[1])
 
     def warn(self, message: str) -> None:
-        self._send(warning=message)
+        self._tell("warning", message)
 
     def note(self, message: str) -> None:
-        self._send(note=message)
+        self._tell("note", message)
 
     def error(self, message: str) -> None:
-        self._send(error=message)
+        self._tell("error", message)
 
 
 def console_for(style: str) -> Console:

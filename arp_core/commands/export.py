@@ -47,7 +47,7 @@ def run(given: Namespace, console: Console) -> int:
     from ..write import export_plan
 
     console.progress("Exporting", 0.0)
-    settings = {"headland": given.headland, "monitor": console, "names": given.names}
+    settings = {"headland": given.headland, "monitor": console, "words": given.words}
     files = [str(path) for path in export_plan(given.plan, given.format, given.output, given.machine, **settings)]
     console.progress("Exporting", 1.0)
     console.close()

@@ -8,9 +8,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import FieldrouteError
 from ..options import OPTIONS, is_local_metres
-from ..support.wording import reworded
+from ..support.errors import FieldrouteError
+from ..support.wording import option
 from .arguments import add_command, add_options, options_from
 from .console import Console, planning, printable, writing
 
@@ -37,9 +37,7 @@ def add_to(commands: Any) -> None:
         parser.add_argument("--json", action="store_true", help="print the totals as one JSON object")
     plan.add_argument("--save-problem", metavar="FILE.npz", type=Path, help="also write the routing problem")
     add_options(plan, OPTIONS)
-    add_options(
-        tracks, [name for name, option in OPTIONS.items() if option.metadata.get("layout") or name == "threads"]
-    )
+    add_options(tracks, [name for name, each in OPTIONS.items() if each.metadata.get("layout") or name == "threads"])
 
 
 def run_plan(given: Namespace, console: Console) -> int:
@@ -50,7 +48,9 @@ def run_plan(given: Namespace, console: Console) -> int:
 
     if given.save_problem:
         if given.save_problem.resolve() in [path.resolve() for path in given.output]:
-            raise FieldrouteError(f"{given.save_problem} is named twice. Give --save-problem a file of its own.")
+            raise FieldrouteError(
+                f"{given.save_problem} is named twice. Give {option('save_problem')} a file of its own."
+            )
         check_target(given.save_problem, job.inputs)
     with planning(console):
         plan, problem = plan_with_problem(job, console)
@@ -85,7 +85,7 @@ def _hand_over(plan: Plan, given: Namespace, console: Console) -> int:
     from ..write.geopackage import plain
 
     console.progress("Writing", 1.0)
-    write_plan(replace(plan, warnings=tuple(reworded(each, given.names) for each in plan.warnings)), given.output)
+    write_plan(replace(plan, warnings=tuple(map(given.words.of, plan.warnings))), given.output)
     console.close()
     if given.json:
         print(json.dumps(plain(asdict(plan.totals))))
@@ -104,10 +104,10 @@ def _totals(plan: Plan) -> list[tuple[str, str]]:
     rows = [
         ("Fields", f"{totals.fields:,} ({area_text(totals.area_ha)}){skipped}"),
         ("Coverage", f"{totals.coverage:.1%}{of_what}"),
-        ("Tracks", f"{totals.tracks:,}" + (f" in {counted(totals.tours, 'tour')}" if plan.route else "")),
+        ("Tracks", f"{totals.tracks:,}" + (f" in {counted(totals.tours, 'tour')}" if plan.day.route else "")),
         ("Working", f"{totals.working_m:,.0f} m"),
     ]
-    if plan.route:
+    if plan.day.route:
         conventional = f"{totals.conventional_non_working_m:,.0f} m"
         rows += [
             ("Non-working", f"{totals.non_working_m:,.0f} m"),

@@ -1,1 +1,1 @@
-"""Steerable curves and the tests on them, which the layout and the paths share."""
+"""Shapes, lines of poses, and their test against an outline: what the stages share."""

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from shapely import Geometry
 
-from ..compiled import inlined, kernel
+from ..support.compiled import inlined, kernel
 from .shapes import edges_of
 
 _MOST_CELLS_A_SIDE = 400
+_MARGIN = 1e-6
+"""Of a cell, against rounding."""
 
 
 class Fence(NamedTuple):
-    """A path that starts inside the area and crosses no edge stays inside."""
+    """A path that crosses no edge stays on the side of each outline that it starts on."""
 
     edges: np.ndarray
     first: np.ndarray
@@ -29,27 +31,46 @@ class Fence(NamedTuple):
     rows: int
 
 
-def fence_of(area: Geometry, cell_m: float) -> Fence:
-    edges = edges_of(area)
-    west, south, east, north = shapely.bounds(area) if len(edges) else np.zeros(4)
+def fence_of(areas: Sequence[Geometry], cell_m: float) -> Fence:
+    """Of all their outlines."""
+    edges = edges_of(*areas)
+    x, y = (edges[:, axis] if len(edges) else np.zeros(1) for axis in (0, 1))
+    west, south, east, north = float(x.min()), float(y.min()), float(x.max()), float(y.max())
     cell_m = float(max(cell_m, math.sqrt((east - west) * (north - south)) / _MOST_CELLS_A_SIDE))
     columns, rows = int((east - west) / cell_m) + 1, int((north - south) / cell_m) + 1
-    # Cut to the size of a cell, an edge lies in the cells of its box's corners and no others.
-    parts = np.ceil(np.hypot(*(edges[:, 2:] - edges[:, :2]).T) / cell_m).astype(np.int64)
-    owner = np.repeat(np.arange(len(edges)), parts)
-    part = np.arange(len(owner)) - np.repeat(np.cumsum(parts) - parts, parts)
-    step = (edges[owner, 2:] - edges[owner, :2]) / parts[owner, None]
-    ends = [edges[owner, :2] + step * (part + k)[:, None] - (west, south) for k in (0, 1)]
-    cells = [np.clip(end // cell_m, 0, (columns - 1, rows - 1)).astype(np.int64) for end in ends]
-    keys = np.unique([(a[:, 1] * columns + b[:, 0]) * len(edges) + owner for a in cells for b in cells])
-    cell, members = np.divmod(keys, max(len(edges), 1))
     first = np.zeros(columns * rows + 1, np.int32)
-    np.cumsum(np.bincount(cell, minlength=columns * rows), out=first[1:])
-    return Fence(edges, first, members.astype(np.int32), float(west), float(south), cell_m, columns, rows)
+    fence = Fence(edges, first, np.empty(0, np.int32), west, south, cell_m, columns, rows)
+    _index(fence)
+    first.cumsum(out=first)
+    fence = fence._replace(members=np.empty(first[-1], np.int32))
+    _index(fence)
+    return fence
+
+
+@kernel
+def _index(fence: Fence) -> None:
+    """Counts each cell's edges; or, given room for them, fills each cell from its end."""
+    edges, scale = fence.edges, 1 / fence.cell_m
+    for edge in range(len(edges)):
+        u, v = (edges[edge, 0] - fence.x) * scale, (edges[edge, 1] - fence.y) * scale
+        du, dv = (edges[edge, 2] - edges[edge, 0]) * scale, (edges[edge, 3] - edges[edge, 1]) * scale
+        for row in range(max(int(min(v, v + dv)), 0), min(int(max(v, v + dv)) + 1, fence.rows)):
+            enter, leave = 0.0, 1.0
+            if abs(dv) > _MARGIN:
+                enter, leave = min(max((row - v) / dv, 0.0), 1.0), min(max((row + 1 - v) / dv, 0.0), 1.0)
+            west, east = u + min(du * enter, du * leave) - _MARGIN, u + max(du * enter, du * leave) + _MARGIN
+            for cell in range(
+                row * fence.columns + max(int(west), 0), row * fence.columns + min(int(east) + 1, fence.columns)
+            ):
+                if len(fence.members):
+                    fence.first[cell] -= 1
+                    fence.members[fence.first[cell]] = edge
+                else:
+                    fence.first[cell] += 1
 
 
 @inlined
-def _meets(edges: np.ndarray, edge: int, x: float, y: float, dx: float, dy: float) -> bool:
+def _meets(edges: np.ndarray, edge: np.uint64, x: float, y: float, dx: float, dy: float) -> bool:
     ax, ay, bx, by = edges[edge, 0] - x, edges[edge, 1] - y, edges[edge, 2] - x, edges[edge, 3] - y
     if (dx * ay - dy * ax > 0) == (dx * by - dy * bx > 0):
         return False
@@ -59,20 +80,27 @@ def _meets(edges: np.ndarray, edge: int, x: float, y: float, dx: float, dy: floa
 
 @kernel
 def crosses(fence: Fence, points: np.ndarray, count: int) -> bool:
-    """Whether the line through the first `count` points crosses the fence."""
+    """Whether the line through the first `count` points crosses the fence. Unsigned indices spare a test for each."""
     edges, first, members = fence.edges, fence.first, fence.members
     scale = 1 / fence.cell_m
+    u, v = (points[0, 0] - fence.x) * scale, (points[0, 1] - fence.y) * scale
     for k in range(1, count):
-        x, y = points[k - 1, 0], points[k - 1, 1]
-        dx, dy = points[k, 0] - x, points[k, 1] - y
-        steps = int(max(abs(dx), abs(dy)) * scale) + 1
-        u, v, du, dv = (x - fence.x) * scale, (y - fence.y) * scale, dx * scale / steps, dy * scale / steps
+        to_u, to_v = (points[k, 0] - fence.x) * scale, (points[k, 1] - fence.y) * scale
+        du, dv, steps = to_u - u, to_v - v, 1
+        if max(abs(du), abs(dv)) > 1:
+            steps = int(max(abs(du), abs(dv))) + 1
+            du, dv = du / steps, dv / steps
         for _ in range(steps):
-            for row in range(max(int(min(v, v + dv)), 0), min(int(max(v, v + dv)) + 1, fence.rows)):
-                west, east = max(int(min(u, u + du)), 0), min(int(max(u, u + du)) + 1, fence.columns)
-                if west < east:
-                    for slot in range(first[row * fence.columns + west], first[row * fence.columns + east]):
-                        if _meets(edges, members[slot], x, y, dx, dy):
-                            return True
+            west, east = max(int(min(u, u + du)), 0), min(int(max(u, u + du)) + 1, fence.columns)
+            for row in range(
+                max(int(min(v, v + dv)), 0), min(int(max(v, v + dv)) + 1, fence.rows) if west < east else 0
+            ):
+                for slot in range(
+                    first[np.uint64(row * fence.columns + west)], first[np.uint64(row * fence.columns + east)]
+                ):
+                    x, y = points[k - 1, 0], points[k - 1, 1]
+                    if _meets(edges, np.uint64(members[np.uint64(slot)]), x, y, points[k, 0] - x, points[k, 1] - y):
+                        return True
             u, v = u + du, v + dv
+        u, v = to_u, to_v
     return False

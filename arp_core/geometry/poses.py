@@ -1,13 +1,21 @@
-"""Lines as arrays of poses. They keep the true heading at each point, so a cut line still joins smoothly."""
+"""Lines as arrays of poses. They keep the true heading at each point, so a cut line still joins smoothly.
+
+A pose is x, y and the heading in radians, anticlockwise from east.
+"""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
-from shapely import LineString
 
-_STRAIGHT = 1e-9
+Pose = tuple[float, float, float]
+ARC_STEP = math.radians(7.5)
+"""Arcs are drawn as chords that bend by no more."""
+_STRAIGHT = 1e-6
+_SAME_POINT_M = 1e-5
+_SWEEP_AXIS = (math.cos(1.0), math.sin(1.0))
+"""Skewed, since the points of an edge at a right angle to it would all seem near each other."""
 
 
 def wrapped(angle: np.ndarray) -> np.ndarray:
@@ -26,22 +34,37 @@ def flipped(poses: np.ndarray) -> np.ndarray:
     return poses[::-1] + np.array([0.0, 0.0, math.pi])
 
 
-def ahead(pose: np.ndarray, metres: float) -> np.ndarray:
-    return pose + metres * np.array([math.cos(pose[2]), math.sin(pose[2]), 0.0])
+def ahead(poses: np.ndarray, metres: float | np.ndarray) -> np.ndarray:
+    """One pose or several, which broadcast with the metres."""
+    x, y = poses[..., 0] + metres * np.cos(poses[..., 2]), poses[..., 1] + metres * np.sin(poses[..., 2])
+    moved = np.empty((*np.shape(x), 3))
+    moved[..., 0], moved[..., 1], moved[..., 2] = x, y, poses[..., 2]
+    return moved
 
 
 def _is_straight(poses: np.ndarray) -> np.ndarray:
-    return np.abs(wrapped(np.diff(poses[:, 2]))) < _STRAIGHT
+    return np.abs(wrapped(poses[1:, 2] - poses[:-1, 2])) < _STRAIGHT
 
 
 def densified(poses: np.ndarray, step_m: float) -> np.ndarray:
     """With points added on the straight parts. A point within an arc's chord would have no true heading."""
     parts = np.where(_is_straight(poses), np.ceil(np.diff(along(poses)) / step_m), 1).astype(np.int64).clip(1)
-    leg = np.repeat(np.arange(len(parts)), parts)
-    share = (np.arange(len(leg)) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[leg]
+    leg, part = counted_out(parts)
+    share = part / parts[leg]
     dense = poses[leg]
     dense[:, :2] += share[:, None] * (poses[leg + 1, :2] - poses[leg, :2])
     return np.vstack([dense, poses[-1:]])
+
+
+def with_points_at(poses: np.ndarray, marks_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With a point that far along for each mark, and their indices. Within an arc it is the nearest that there is."""
+    metres = along(poses)
+    leg = (metres.searchsorted(marks_m) - 1).clip(0, len(poses) - 2)
+    is_new = _is_straight(poses)[leg] & (np.minimum(marks_m - metres[leg], metres[leg + 1] - marks_m) > _SAME_POINT_M)
+    _, once = np.unique((marks_m[is_new] / _SAME_POINT_M / 100).round(), return_index=True)
+    leg, new_m = leg[is_new][once], marks_m[is_new][once]
+    poses = np.insert(poses, leg + 1, ahead(poses[leg], new_m - metres[leg]), axis=0)
+    return poses, np.abs(along(poses) - marks_m[:, None]).argmin(axis=1)
 
 
 def thinned(poses: np.ndarray) -> np.ndarray:
@@ -50,5 +73,37 @@ def thinned(poses: np.ndarray) -> np.ndarray:
     return poses[np.concatenate([[True], ~(straight[:-1] & straight[1:]), [True]])]
 
 
-def line_of(poses: np.ndarray) -> LineString:
-    return LineString(thinned(poses)[:, :2])
+def poses_along(points: np.ndarray, radius: float) -> np.ndarray:
+    """The headings of a drawn line. A step too long to be a chord of an arc of that radius is straight.
+
+    Where two straight steps meet at a corner there are two poses: arriving and leaving.
+    """
+    steps = np.diff(points, axis=0)
+    lengths, directions = np.hypot(*steps.T), np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))
+    is_chord = lengths < 1.001 * radius * ARC_STEP
+    give = np.where(is_chord, lengths, 0.0) + 1e-15
+    inner = directions[:-1] + np.diff(directions) * give[:-1] / (give[:-1] + give[1:])
+    corners = np.flatnonzero(~is_chord[:-1] & ~is_chord[1:] & (np.abs(np.diff(directions)) > _STRAIGHT))
+    inner[corners] = directions[corners + 1]
+    ends = directions[[0, -1]]
+    first, last = np.where(is_chord[[0, -1]], 2 * ends - inner[[0, -1]], ends) if len(inner) else ends
+    poses = np.column_stack([points, [first, *inner, last]])
+    return np.insert(poses, corners + 1, np.column_stack([points[corners + 1], directions[corners]]), axis=0)
+
+
+def counted_out(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each index as often as its count says, and beside it 0, 1, 2 and so on."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
+
+
+def near_pairs(these: np.ndarray, those: np.ndarray, within_m: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Indices into each, ascending in the first, and how far apart those poses are."""
+    here, there = these[:, :2] @ _SWEEP_AXIS, those[:, :2] @ _SWEEP_AXIS
+    order = there.argsort(kind="stable")
+    first = there[order].searchsorted(here - within_m)
+    a, step = counted_out(there[order].searchsorted(here + within_m, "right") - first)
+    b = order[first[a] + step]
+    squares = (these[:, 0][a] - those[:, 0][b]) ** 2 + (these[:, 1][a] - those[:, 1][b]) ** 2
+    near = np.flatnonzero(squares <= within_m**2)
+    return a[near], b[near], np.sqrt(squares[near])

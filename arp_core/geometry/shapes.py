@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from shapely import Geometry, LineString, Polygon
+from shapely import Geometry, Polygon
 
 
 def polygons_of(area: Geometry) -> list[Polygon]:
@@ -15,19 +15,28 @@ def polygons_of(area: Geometry) -> list[Polygon]:
 
 def rings_of(area: Geometry) -> list[np.ndarray]:
     """The closed outlines, each with the area on its left."""
-    if not (polygons := polygons_of(area)):
-        return []
-    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.orient_polygons(polygons))]
+    rings = []
+    for polygon in polygons_of(area):
+        has_holes = shapely.get_num_interior_rings(polygon)
+        for k, ring in enumerate(shapely.get_rings(polygon) if has_holes else [polygon]):
+            points = shapely.get_coordinates(ring)
+            x, y = points[:, 0] - points[0, 0], points[:, 1]
+            is_anticlockwise = x[:-1] @ y[1:] > x[1:] @ y[:-1]
+            rings.append(points if is_anticlockwise != bool(k) else points[::-1].copy())
+    return rings
 
 
-def edges_of(area: Geometry) -> np.ndarray:
-    """Rows of x0, y0, x1, y1, each with the area on its left."""
-    return np.vstack([np.empty((0, 4)), *(np.hstack([ring[:-1], ring[1:]]) for ring in rings_of(area))])
+def edges_of(*areas: Geometry) -> np.ndarray:
+    """Rows of x0, y0, x1, y1, each with its area on its left."""
+    edges = [np.concatenate([ring[:-1], ring[1:]], axis=1) for area in areas for ring in rings_of(area)]
+    return np.concatenate([np.empty((0, 4)), *edges])
 
 
-def swath(line: LineString, width: float) -> Geometry:
-    """The ground that the implement sweeps."""
-    return line.buffer(width / 2, cap_style="flat", quad_segs=8)
+def roughly(area: Geometry, tolerance_m: float) -> Geometry:
+    """Simplified by the quick method, unless that would lose a part or a hole."""
+    rough = shapely.simplify(area, tolerance_m, preserve_topology=False)
+    shapes = [[shapely.get_num_interior_rings(part) for part in polygons_of(each)] for each in (area, rough)]
+    return rough if shapes[0] == shapes[1] else area.simplify(tolerance_m)
 
 
 def diameter(shape: Geometry) -> float:

@@ -1,137 +1,167 @@
 """Cuts an area into parallel bands, and guesses what driving them would cost.
 
-Here `u` runs along the tracks and `v` across them. A piece is a row of band number, first u, last u and area.
+Here `u` runs along the tracks and `v` across them. Band `k` is centred on `v = offset + k * pitch`.
 """
 
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ..compiled import kernel
+from ..support.compiled import inlined, kernel
+from ..vehicle import Vehicle
+from ..vehicle.turns import Steering, u_turn_m
 
 LOST_GROUND_PRICE = 10.0
 """Leaving ground unworked counts as this many times the driving that would work it at full width."""
 
+GRID = np.dtype(
+    [
+        ("angle", np.float64),
+        ("offset", np.float64),
+        ("work_m", np.float64),  # with the price of lost ground
+        ("turns_m", np.float64),
+    ]
+)
+"""One way to lay bands over the area, and what it costs."""
+RUN = np.dtype([("band", np.int64), ("first_u", np.float64), ("last_u", np.float64), ("area", np.float64)])
+"""A band's part that is worth driving, run on until the whole implement has cleared the area."""
+_CLIP = np.dtype(
+    [
+        ("first_u", np.float64),
+        ("last_u", np.float64),
+        ("area", np.float64),  # its term of the band's
+        ("winding", np.int32),  # how it crosses the band's centre
+        ("next", np.int32),  # in its band, by `first_u`
+    ]
+)
+"""An edge's part in one band."""
+_NONE = -1
 
-@kernel
-def _clipped_edges(edges: np.ndarray, angle: float, offset: float, width: float) -> np.ndarray:
-    """Each edge's part in each band: band, least u, most u, its term of the area, and how it crosses the centre."""
-    cos, sin = math.cos(angle), math.sin(angle)
-    size = 0
+
+class Bands:
+    def __init__(self, edges: np.ndarray, area_m2: float, vehicle: Vehicle) -> None:
+        most = int(np.hypot(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1]).sum() / vehicle.pitch) + 2 * len(
+            edges
+        )
+        self.edges, self._runs = edges, np.empty(most, RUN)
+        self._rest = area_m2, vehicle.pitch, vehicle.steering, np.empty(most, _CLIP), np.empty(most, np.int32)
+
+    def priced(self, angles: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+        grids = np.zeros(len(angles), GRID)
+        grids["angle"], grids["offset"] = angles, offsets
+        _price(grids, self.edges, self._runs, *self._rest)
+        return grids
+
+    def runs(self, angle: float, offset: float) -> np.ndarray:
+        count = _price(np.array([(angle, offset, 0, 0)], GRID), self.edges, self._runs, *self._rest)
+        return self._runs[:count].copy()
+
+
+@inlined
+def _clip(edges: np.ndarray, grid: Any, pitch: float, clips: np.ndarray, heads: np.ndarray) -> tuple[int, int]:
+    """Returns the lowest band and the number of bands. `heads` gets the first clip of each."""
+    cos, sin, shift = math.cos(grid.angle) / pitch, math.sin(grid.angle) / pitch, 0.5 - grid.offset / pitch
+    least, most = math.inf, -math.inf
     for e in range(len(edges)):
-        size += int(abs((edges[e, 3] - edges[e, 1]) * cos - (edges[e, 2] - edges[e, 0]) * sin) / width) + 2
-    parts, count = np.empty((size, 5)), 0
+        v = edges[e, 1] * cos - edges[e, 0] * sin + shift
+        least, most = min(least, v), max(most, v)
+    lowest, count = math.floor(least), 0
+    bands = math.floor(most) - lowest + 1
+    for band in range(bands):
+        heads[band] = _NONE
     for e in range(len(edges)):
-        u0, u1 = edges[e, 0] * cos + edges[e, 1] * sin, edges[e, 2] * cos + edges[e, 3] * sin
-        v0 = (edges[e, 1] * cos - edges[e, 0] * sin - offset) / width + 0.5
-        v1 = (edges[e, 3] * cos - edges[e, 2] * sin - offset) / width + 0.5
-        for band in range(math.floor(min(v0, v1)), math.floor(max(v0, v1)) + 1):
-            enter, leave = min(max(v0, band), band + 1), min(max(v1, band), band + 1)
-            first, last = u0, u1
-            if v0 != v1:
-                first, last = u0 + (u1 - u0) * (enter - v0) / (v1 - v0), u0 + (u1 - u0) * (leave - v0) / (v1 - v0)
-            parts[count, 0], parts[count, 1], parts[count, 2] = band, min(first, last), max(first, last)
-            parts[count, 3] = (first + last) / 2 * (leave - enter) * width
-            parts[count, 4] = int(v1 > band + 0.5) - int(v0 > band + 0.5)
+        u0, u1 = (edges[e, 0] * cos + edges[e, 1] * sin) * pitch, (edges[e, 2] * cos + edges[e, 3] * sin) * pitch
+        v0, v1 = edges[e, 1] * cos - edges[e, 0] * sin + shift, edges[e, 3] * cos - edges[e, 2] * sin + shift
+        low, high = math.floor(min(v0, v1)), math.floor(max(v0, v1))
+        for band in range(low, high + 1):
+            enter, leave, first, last = v0, v1, u0, u1
+            if low < high:
+                enter, leave = min(max(v0, band), band + 1.0), min(max(v1, band), band + 1.0)
+                slope = (u1 - u0) / (v1 - v0)
+                first, last = u0 + slope * (enter - v0), u0 + slope * (leave - v0)
+            clip = clips[count]
+            clip.first_u, clip.last_u = min(first, last), max(first, last)
+            clip.area, clip.winding = (
+                (first + last) / 2 * (leave - enter) * pitch,
+                (v1 > band + 0.5) - (v0 > band + 0.5),
+            )
+            before, after = _NONE, heads[band - lowest]
+            while after != _NONE and clips[after].first_u <= clip.first_u:
+                before, after = after, clips[after].next
+            clip.next = after
+            if before == _NONE:
+                heads[band - lowest] = count
+            else:
+                clips[before].next = count
             count += 1
-    return parts[:count]
+    return lowest, bands
+
+
+@inlined
+def _join(
+    clips: np.ndarray, heads: np.ndarray, lowest: int, bands: int, pitch: float, radius: float, runs: np.ndarray
+) -> int:
+    count = 0
+    for band in range(bands):
+        k = heads[band]
+        while k != _NONE:
+            run, winding = runs[count], 0
+            run.band, run.first_u, run.last_u, run.area = lowest + band, clips[k].first_u, clips[k].last_u, 0.0
+            while k != _NONE and (winding != 0 or clips[k].first_u <= run.last_u + pitch):
+                run.last_u, run.area = max(run.last_u, clips[k].last_u), run.area + clips[k].area
+                winding, k = winding + clips[k].winding, clips[k].next
+            count += LOST_GROUND_PRICE * run.area / pitch > run.last_u - run.first_u + math.pi * radius
+    return count
+
+
+@inlined
+def _turns_m(runs: np.ndarray, count: int, k: int, pitch: float, steering: Steering) -> float:
+    """One run's halves of its two turns, if each is as likely to go to the left as to the right."""
+    run, radius, total = runs[k], steering.radius, 0.0
+    reach, lone = math.ceil(2 * radius / pitch) + 1, 10 * radius + run.last_u - run.first_u
+    for end in range(2):
+        best = worse = lone
+        for side in range(2):
+            step, least = 2 * side - 1, lone
+            other = k + step
+            while 0 <= other < count and abs(runs[other].band - run.band) <= reach:
+                stagger = runs[other].last_u - run.last_u if end else runs[other].first_u - run.first_u
+                bands = abs(runs[other].band - run.band)
+                if bands == 1 or bands >= max(reach - 1, 1):  # The next track, or the first that need no bulb.
+                    least = min(least, u_turn_m(steering, bands * pitch, stagger))
+                other += step
+            best, worse = min(best, least), min(worse, max(best, least))
+        total += (best + min(worse, best + 4 * radius)) / 4
+    return total
 
 
 @kernel
-def _order(parts: np.ndarray) -> np.ndarray:
-    """By band, then by least u. A band has few parts, so they are sorted by insertion."""
-    lowest, highest = math.inf, -math.inf
-    for k in range(len(parts)):
-        lowest, highest = min(lowest, parts[k, 0]), max(highest, parts[k, 0])
-    first = np.zeros(int(highest - lowest) + 2, np.int64)
-    for k in range(len(parts)):
-        first[int(parts[k, 0] - lowest) + 1] += 1
-    for band in range(1, len(first)):
-        first[band] += first[band - 1]
-    filled, order = np.zeros(len(first), np.int64), np.zeros(len(parts), np.int64)
-    for k in range(len(parts)):
-        band = int(parts[k, 0] - lowest)
-        slot = first[band] + filled[band]
-        while slot > first[band] and parts[order[slot - 1], 1] > parts[k, 1]:
-            order[slot] = order[slot - 1]
-            slot -= 1
-        order[slot] = k
-        filled[band] += 1
-    return order
-
-
-@kernel
-def cut_bands(edges: np.ndarray, angle: float, offset: float, width: float, radius: float) -> np.ndarray:
-    """The pieces that are worth driving, each run on until the whole implement has cleared the area.
-
-    Band `k` is centred on `v = offset + k * width`.
-    """
-    parts = _clipped_edges(edges, angle, offset, width)
-    order = _order(parts)
-    pieces, count = np.empty((len(parts), 4)), 0
-    k = 0
-    while k < len(parts):
-        band, first, last = parts[order[k], 0], parts[order[k], 1], parts[order[k], 2]
-        area, winding = 0.0, 0.0
-        while k < len(parts) and parts[order[k], 0] == band and (winding != 0 or parts[order[k], 1] <= last + width):
-            last = max(last, parts[order[k], 2])
-            area, winding = area + parts[order[k], 3], winding + parts[order[k], 4]
-            k += 1
-        if LOST_GROUND_PRICE * area / width > last - first + math.pi * radius:
-            pieces[count, 0], pieces[count, 1], pieces[count, 2], pieces[count, 3] = band, first, last, area
-            count += 1
-    return pieces[:count]
-
-
-@kernel
-def _turn_m(across: float, stagger: float, radius: float, reverse: bool) -> float:
-    """The shortest U-turn in open ground."""
-    flat = math.pi * radius + math.hypot(across - 2 * radius, stagger)
-    if across >= 2 * radius:
-        return flat
-    if reverse:
-        return math.pi * radius + abs(stagger)
-    centres = math.hypot(across + 2 * radius, stagger) / (4 * radius)
-    return radius * (3 * math.pi - 4 * math.asin(centres)) if centres < 1 else flat
-
-
-@kernel
-def _end_m(pieces: np.ndarray, k: int, end: int, width: float, radius: float, reverse: bool) -> float:
-    """One end's half of a turn, if it is as likely to go to the left as to the right."""
-    reach = math.ceil(2 * radius / width) + 1
-    lone = 10 * radius + pieces[k, 2] - pieces[k, 1]
-    left = right = lone
-    for step in (-1, 1):
-        other = k + step
-        while 0 <= other < len(pieces) and abs(pieces[other, 0] - pieces[k, 0]) <= reach:
-            across = abs(pieces[other, 0] - pieces[k, 0]) * width
-            turn = _turn_m(across, pieces[other, end] - pieces[k, end], radius, reverse)
-            if across > 0:
-                left, right = (min(left, turn), right) if step < 0 else (left, min(right, turn))
-            other += step
-    best = min(left, right)
-    return (best + min(max(left, right), best + 4 * radius)) / 4
-
-
-@kernel
-def estimate(
-    edges: np.ndarray, trials: np.ndarray, area: float, width: float, radius: float, reverse: bool
-) -> np.ndarray:
-    """For each row of angle and offset: the metres of work with the price of lost ground, and those of turns."""
-    costs = np.zeros((len(trials), 2))
-    for trial in range(len(trials)):
-        pieces = cut_bands(edges, trials[trial, 0], trials[trial, 1], width, radius)
-        lost, shortest = area, math.inf
-        for k in range(len(pieces)):
-            length = pieces[k, 2] - pieces[k, 1]
-            costs[trial, 0] += length
-            for end in range(1, 3):
-                costs[trial, 1] += _end_m(pieces, k, end, width, radius, reverse)
-            lost, shortest = lost - pieces[k, 3], min(shortest, length)
-        costs[trial, 0] += LOST_GROUND_PRICE * lost / width
-        if len(pieces) % 2:
+def _price(
+    grids: np.ndarray,
+    edges: np.ndarray,
+    runs: np.ndarray,
+    area_m2: float,
+    pitch: float,
+    steering: Steering,
+    clips: np.ndarray,
+    heads: np.ndarray,
+) -> int:
+    """The last grid's runs stay in `runs`, and their number is returned."""
+    count = 0
+    for grid in grids:
+        lowest, bands = _clip(edges, grid, pitch, clips, heads)
+        count = _join(clips, heads, lowest, bands, pitch, steering.radius, runs)
+        lost_m2, shortest = area_m2, math.inf
+        for k in range(count):
+            length = runs[k].last_u - runs[k].first_u
+            grid.work_m += length
+            grid.turns_m += _turns_m(runs, count, k, pitch, steering)
+            lost_m2, shortest = lost_m2 - runs[k].area, min(shortest, length)
+        grid.work_m += LOST_GROUND_PRICE * lost_m2 / pitch
+        if count % 2:
             # After an odd number of tracks, the machine is at the wrong end of the field.
-            costs[trial, 1] += 0.7 * shortest
-    return costs
+            grid.turns_m += 0.7 * shortest
+    return count

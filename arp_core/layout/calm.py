@@ -8,7 +8,7 @@ from shapely import Geometry, LineString, Polygon
 
 from ..geometry.poses import along, wrapped
 from ..geometry.shapes import rings_of
-from .parts import Ground
+from .ground import Ground
 
 _STEADYING_M = 4.0
 """Jitter is averaged out over about this much of the edge to either side."""
@@ -25,8 +25,8 @@ _TWITCHING_SHARE = 0.4
 def calmed(shape: Polygon, ground: Ground) -> Geometry:
     """The field less its frayed rims. It only shrinks, so what keeps clear of it keeps clear of the real edge."""
     calm: Geometry = shape
-    for ring in (ring for ring in rings_of(shape) if _is_jittery(ring, ground.options.scale)):
-        outline = shapely.make_valid(Polygon(_inside_of(ring, ground.options.scale)), method="structure")
+    for ring in (ring for ring in rings_of(shape) if _is_jittery(ring, ground.vehicle.scale)):
+        outline = shapely.make_valid(Polygon(_inside_of(ring, ground.vehicle.scale)), method="structure")
         calm = calm & outline if shapely.is_ccw(shapely.linearrings(ring)) else calm - outline
     return calm
 

@@ -1,4 +1,4 @@
-"""The few layouts within a headland that look cheapest, for the routing to choose among."""
+"""The few layouts within a headland that look cheapest, to be tried."""
 
 from __future__ import annotations
 
@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..geometry.shapes import polygons_of
+from ..model import Track
 from .bands import LOST_GROUND_PRICE
-from .directions import Block, best_blocks
-from .headland import without_small_obstacles
-from .parts import Ground, Headland, Line
+from .directions import TrackSet, best_sets
+from .ground import Ground
+from .headland import Headland, without_small_obstacles
 from .tracks import tracks_of
 
-_DIRECTIONS = 3
+_DIRECTIONS = 2
 _DETOUR_RADII = 8
 """The idle driving that a patch of ground apart from the others takes."""
 _UNWORKED_HEADLAND_PRICE = 3.0
@@ -22,10 +23,10 @@ _UNWORKED_HEADLAND_PRICE = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Candidate:
     ground: Ground
     headland: Headland
-    blocks: tuple[Block, ...]
+    sets: tuple[TrackSet, ...]
     """The largest first."""
     work_m: float
     """The passes and tracks, with the price of any ground that they leave."""
@@ -33,32 +34,34 @@ class Layout:
     @property
     def turns_m(self) -> float:
         """A quick guess at the idle driving between the tracks."""
-        return sum(block.turns_m for block in self.blocks)
+        return sum(track_set.turns_m for track_set in self.sets)
 
     @cached_property
-    def tracks(self) -> list[Line]:
-        return [line for block in self.blocks for line in tracks_of(self.ground, block)]
+    def tracks(self) -> list[Track]:
+        return [each for track_set in self.sets for each in tracks_of(self.ground, track_set)]
 
 
-def layouts_within(ground: Ground, headland: Headland, angles: Sequence[float] = ()) -> list[Layout]:
+def candidates_within(ground: Ground, headland: Headland, angles: Sequence[float] = ()) -> list[Candidate]:
     """Cheapest first, by the estimate. `angles`, if any, are the only directions to look near."""
     areas = [without_small_obstacles(ground, part) for part in polygons_of(headland.inner)]
     areas.sort(key=lambda area: -area.area)
-    worth_a_track = ground.width * (_DETOUR_RADII * ground.radius + ground.width) / LOST_GROUND_PRICE
+    worth_a_track = (
+        ground.vehicle.width * (_DETOUR_RADII * ground.vehicle.radius + ground.vehicle.width) / LOST_GROUND_PRICE
+    )
     fixed_m = _headland_cost_m(ground, headland)
-    fixed_m += LOST_GROUND_PRICE * sum(area.area for area in areas if area.area <= worth_a_track) / ground.width
+    fixed_m += LOST_GROUND_PRICE * sum(area.area for area in areas if area.area <= worth_a_track) / ground.vehicle.width
     areas = [area for area in areas if area.area > worth_a_track]
     if not areas:
-        return [Layout(ground, headland, (), fixed_m)]
-    lesser = [best_blocks(ground, area, rough=area.area < 10 * ground.width**2)[0] for area in areas[1:]]
-    fixed_m += sum(block.work_m for block in lesser)
-    main = best_blocks(ground, areas[0], _DIRECTIONS, near=angles)
-    return [Layout(ground, headland, (block, *lesser), fixed_m + block.work_m) for block in main]
+        return [Candidate(ground, headland, (), fixed_m)]
+    lesser = [best_sets(ground, area, rough=area.area < 10 * ground.vehicle.width**2)[0] for area in areas[1:]]
+    fixed_m += sum(track_set.work_m for track_set in lesser)
+    main = best_sets(ground, areas[0], _DIRECTIONS, near=angles)
+    return [Candidate(ground, headland, (track_set, *lesser), fixed_m + track_set.work_m) for track_set in main]
 
 
 def _headland_cost_m(ground: Ground, headland: Headland) -> float:
     """Its passes, the changes between them, and the price of what they lose."""
     if not ground.works_headland:
-        return _UNWORKED_HEADLAND_PRICE * (ground.field.shape.area - headland.inner.area) / ground.width
-    driving = sum(line.length_m + math.pi * ground.radius for line in headland.passes) + headland.detour_m
-    return driving + LOST_GROUND_PRICE * headland.lost_m2 / ground.width
+        return _UNWORKED_HEADLAND_PRICE * (ground.field.shape.area - headland.inner.area) / ground.vehicle.width
+    driving = sum(each.line.length + math.pi * ground.vehicle.radius for each in headland.passes) + headland.detour_m
+    return driving + LOST_GROUND_PRICE * headland.lost_m2 / ground.vehicle.width

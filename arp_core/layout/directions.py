@@ -3,103 +3,107 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from shapely import Polygon
 
-from ..geometry.shapes import edges_of
-from .bands import cut_bands, estimate
-from .parts import Ground
+from ..geometry.shapes import edges_of, roughly
+from .bands import Bands
+from .ground import Ground
 
-_COARSE_ANGLES = 24
+_COARSE_ANGLES = np.arange(24) * math.pi / 24
+_ROUGH_STRIDE = 4
 _LONG_EDGES = 6
 _FINE_OFFSETS = 3
 _FINE_TURNS = np.radians([-3.0, -1.0, 0.0, 1.0, 3.0])
 _ASKEW_SURCHARGE = 0.005
 """Rows along one of the two longest edges are easier to line up and to come back to."""
+_SAME = 1e-5
 _DISTINCT = math.radians(8)
 
 
-class Block(NamedTuple):
+class TrackSet(NamedTuple):
     """Parallel tracks over one area."""
 
-    edges: np.ndarray
+    bands: Bands
     angle: float
     offset: float
-    work_m: float
-    turns_m: float
+    work_m: float = 0.0
+    turns_m: float = 0.0
 
     @property
     def estimate_m(self) -> float:
         return self.work_m + self.turns_m
 
-    def pieces(self, ground: Ground) -> np.ndarray:
-        return cut_bands(self.edges, self.angle, self.offset, ground.pitch, ground.radius)
+    def runs(self) -> np.ndarray:
+        return self.bands.runs(self.angle, self.offset)
 
 
-def best_blocks(
+class _Directions:
+    def __init__(self, ground: Ground, area: Polygon) -> None:
+        self._width = ground.vehicle.width
+        area = roughly(area, self._width / 200)
+        self._bands = Bands(edges_of(area), area.area, ground.vehicle)
+        self._long_edges = _longest(self._bands.edges)
+        sides = np.concatenate(
+            [self._long_edges, _longest(edges_of(area.simplify(self._width / 4, preserve_topology=False)))]
+        )
+        angles = np.arctan2(sides[:, 3] - sides[:, 1], sides[:, 2] - sides[:, 0])
+        self._longest_two = angles[:2]
+        self.along_edges = angles[~np.tril(np.abs(np.sin(angles[:, None] - angles)) < _SAME, -1).any(axis=1)]
+        """Those of the longest straight edges, and of the longest sides that are only roughly straight."""
+
+    def best(self, angles: np.ndarray, offsets: np.ndarray, count: int) -> list[TrackSet]:
+        """In clearly different directions."""
+        grids = self._bands.priced(angles, offsets)
+        askew = np.abs(np.sin(angles[:, None] - self._longest_two)).min(axis=1) > 1e-5
+        found: list[TrackSet] = []
+        for k in ((grids["work_m"] + grids["turns_m"]) * (1 + _ASKEW_SURCHARGE * askew)).argsort(kind="stable"):
+            if all(abs(math.sin(angles[k] - other.angle)) > math.sin(_DISTINCT) for other in found):
+                found.append(TrackSet(self._bands, *grids[k].item()))
+                if len(found) == count:
+                    break
+        return found
+
+    def grids(self, angles: np.ndarray, between: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each angle with a band flush with either side; and, if any, at offsets `between` and on the longest edges."""
+        normals = np.array([-np.sin(angles), np.cos(angles)])
+        across, half = self._bands.edges[:, :2] @ normals, self._width / 2
+        low = across.min(axis=0) + half
+        offsets = [low, across.max(axis=0) - half]
+        if between:
+            offsets += [low + self._width * (k + 1) / (between + 1) for k in range(between)]
+            offsets += list(self._long_edges[:2, :2] @ normals + half)
+        return angles.repeat(len(offsets)), np.array(offsets).T.ravel()
+
+
+def best_sets(
     ground: Ground, area: Polygon, count: int = 1, rough: bool = False, near: Sequence[float] = ()
-) -> list[Block]:
+) -> list[TrackSet]:
     """The `count` best in clearly different directions, cheapest first. `near` spares the search all round."""
-    area = area.simplify(ground.width / 200)
-    edges = edges_of(area)
-    along_edges = _edge_angles(area, ground.width)
-
-    def priced(trials: np.ndarray) -> Iterator[Block]:
-        costs = estimate(edges, trials, area.area, ground.pitch, ground.radius, bool(ground.options.reverse))
-        askew = np.abs(np.sin(trials[:, :1] - along_edges[:2])).min(axis=1) > 1e-5
-        order = (costs.sum(axis=1) * (1 + _ASKEW_SURCHARGE * askew)).argsort(kind="stable")
-        return (Block(edges, *trials[k], *costs[k]) for k in order)
-
+    directions = _Directions(ground, area)
     if (line := ground.field.ab_line) is not None:
         (x, y), (to_x, to_y) = line.coords[0][:2], line.coords[-1][:2]
         angle = math.atan2(to_y - y, to_x - x)
-        return list(priced(np.array([[angle, y * math.cos(angle) - x * math.sin(angle)]])))
+        return directions.best(np.array([angle]), np.array([y * math.cos(angle) - x * math.sin(angle)]), 1)
     if ground.field.bearing_deg is not None:
-        angles = np.radians([90 - ground.field.bearing_deg])
-        return list(priced(_trials(edges, angles, ground.width, 2 * _FINE_OFFSETS)))[:count]
-
+        return directions.best(*directions.grids(np.radians([90 - ground.field.bearing_deg]), 2 * _FINE_OFFSETS), 1)
+    along_edges = directions.along_edges
+    turns = _FINE_TURNS[1:-1] if near else _FINE_TURNS
     if not near:
-        coarse = np.append(along_edges, np.arange(_COARSE_ANGLES) * math.pi / _COARSE_ANGLES)
-        leaders = _distinct(priced(_trials(edges, coarse, ground.width, 0)), count + (not rough))
+        leaders = directions.best(
+            *directions.grids(np.append(along_edges, _COARSE_ANGLES[:: _ROUGH_STRIDE if rough else 1]), 0), count
+        )
         if rough:
             return leaders
         near = [leader.angle for leader in leaders]
-    refined = []
-    for angle in near:
-        close = along_edges[np.abs(np.sin(along_edges - angle)) < math.sin(_DISTINCT / 2)]
-        trials = _trials(edges, np.append(close, angle + _FINE_TURNS), ground.width, _FINE_OFFSETS)
-        refined.append(next(priced(trials)))
-    return sorted(refined, key=lambda block: block.estimate_m)[:count]
-
-
-def _distinct(blocks: Iterator[Block], count: int) -> list[Block]:
-    found: list[Block] = []
-    for block in blocks:
-        if all(abs(math.sin(block.angle - other.angle)) > math.sin(_DISTINCT) for other in found):
-            found.append(block)
-            if len(found) == count:
-                break
-    return found
-
-
-def _edge_angles(area: Polygon, width: float) -> np.ndarray:
-    """Those of the longest straight edges, and of the longest sides that are only roughly straight."""
-    edges = np.vstack([own[_longest(own)] for own in (edges_of(area), edges_of(area.simplify(width / 4)))])
-    return np.arctan2(*(edges[:, 2:] - edges[:, :2]).T[::-1])
+    close = np.abs(np.sin(along_edges[:, None] - near)).min(axis=1) < math.sin(_DISTINCT / 2)
+    angles = np.append(along_edges[close], np.add.outer(near, turns))
+    return directions.best(*directions.grids(angles, _FINE_OFFSETS), count)
 
 
 def _longest(edges: np.ndarray) -> np.ndarray:
-    return np.argsort(-np.hypot(*(edges[:, 2:] - edges[:, :2]).T), kind="stable")[:_LONG_EDGES]
-
-
-def _trials(edges: np.ndarray, angles: np.ndarray, width: float, between: int) -> np.ndarray:
-    """Each angle with a band flush with either side; and, if any, at offsets `between` and on the longest edges."""
-    across = np.outer(np.cos(angles), edges[:, 1]) - np.outer(np.sin(angles), edges[:, 0])
-    low, high = across.min(axis=1) + width / 2, across.max(axis=1) - width / 2
-    offsets = [low, high, *(low + width * (k + 1) / (between + 1) for k in range(between))]
-    if between:
-        offsets += list(across[:, _longest(edges)[:2]].T + width / 2)
-    return np.column_stack([np.repeat(angles, len(offsets)), np.column_stack(offsets).ravel()])
+    lengths = np.hypot(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1])
+    return edges[(-lengths).argsort(kind="stable")[:_LONG_EDGES]]

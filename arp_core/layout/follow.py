@@ -1,6 +1,6 @@
-"""The steerable line that best follows a row of stations, with the unworked ground on its left.
+"""The steerable line that best follows a row of samples, with the unworked ground on its left.
 
-It is the cheapest chain of curves from station to station. A curve pays for the ground that it leaves on its right,
+It is the cheapest chain of turns from sample to sample. A turn pays for the ground that it leaves on its right,
 less for what it works twice, and a little for its length. So a pass swings wide of a corner only where it must, and
 an inner pass bulges into a corner to pick up what the pass before it left.
 """
@@ -11,10 +11,11 @@ import math
 
 import numpy as np
 
-from ..compiled import kernel
-from ..geometry.curves import MOST_CURVES, MOST_POINTS, list_curves, trace
 from ..geometry.fence import Fence, crosses
 from ..geometry.poses import along
+from ..support.compiled import inlined, kernel
+from ..vehicle.turns import TURN, Scratch, Steering, list_turns, new_scratch, trace_turn
+from .ground import Ground
 
 # Prices, in square metres of unworked ground.
 _OVERLAP_PRICE = 0.15
@@ -22,11 +23,26 @@ _DRIVING_PRICE_PER_WIDTH = 0.12
 _NOT_WORTH_TRYING = 0.03
 _NOT_WORTH_TRYING_WIDTHS = 0.0075
 
-_MOST_SAMPLES = 20
-_BREAK = -1
+_LONG_TURN_RADII = 1.25
+_LONG_OUTER_TURN_RADII = 2.5
+"""What the outermost pass misses is lost, so it tries more."""
+_MOST_PROBES = 20
+_SAMPLE = np.dtype(
+    [
+        ("x", np.float64),
+        ("y", np.float64),
+        ("heading", np.float64),
+        ("metres", np.float64),
+        ("edge_m", np.float64),  # along the swath's right edge, to where this sample's share of it starts
+        ("break_price", np.float64),
+        ("price", np.float64),  # of the cheapest chain that ends here
+        ("before", np.int64),  # the sample before this one in that chain
+        ("is_gap", np.int64),  # whether the line breaks off between the two
+    ]
+)
 
 
-@kernel
+@inlined
 def _right_of(points: np.ndarray, count: int, x: float, y: float) -> float:
     """The distance from the line through the points, negative on its left."""
     least, side = math.inf, 0.0
@@ -34,100 +50,113 @@ def _right_of(points: np.ndarray, count: int, x: float, y: float) -> float:
         dx, dy = points[k, 0] - points[k - 1, 0], points[k, 1] - points[k - 1, 1]
         px, py = x - points[k - 1, 0], y - points[k - 1, 1]
         share = min(max((px * dx + py * dy) / (dx * dx + dy * dy), 0.0), 1.0)
-        squared = (px - share * dx) ** 2 + (py - share * dy) ** 2
+        squared = (px - share * dx) * (px - share * dx) + (py - share * dy) * (py - share * dy)
         if squared < least:
             least, side = squared, px * dy - py * dx
     return math.copysign(math.sqrt(least), side)
 
 
-@kernel
+@inlined
 def _straying_price(
-    stations: np.ndarray, edge_m: np.ndarray, i: int, j: int, points: np.ndarray, count: int, width: float
+    samples: np.ndarray, i: int, j: int, points: np.ndarray, count: int, width: float, most: float
 ) -> float:
-    price = 0.0
-    stride = (j - i) // _MOST_SAMPLES + 1
-    for k in range(i + 1, j, stride):
-        stop = min(k + stride, j)
-        middle = (k + stop - 1) // 2
-        off = _right_of(points, count, stations[middle, 0], stations[middle, 1])
-        price += (edge_m[stop] - edge_m[k]) * (
-            width if abs(off) > 2 * width else min(max(off, -_OVERLAP_PRICE * off), width)
-        )
+    """Or some price above `most`. A turn strays furthest in its middle, so the sum starts there."""
+    price, stride = 0.0, (j - i) // _MOST_PROBES + 1
+    probes = (j - i - 2 + stride) // stride
+    for probe in range(probes):
+        start = i + 1 + stride * (probes // 2 + (-(probe + 1) // 2 if probe & 1 else probe // 2))
+        stop = min(start + stride, j)
+        middle = samples[(start + stop - 1) // 2]
+        off = _right_of(points, count, middle.x, middle.y)
+        depth = width if abs(off) > 2 * width else min(max(off, -_OVERLAP_PRICE * off), width)
+        price += (samples[stop].edge_m - samples[start].edge_m) * depth
+        if price > most:
+            break
     return price
 
 
 @kernel
-def _cheapest_chain(
-    stations: np.ndarray,
-    metres: np.ndarray,
-    edge_m: np.ndarray,
-    breaks: np.ndarray,
+def _find_chain(
+    samples: np.ndarray,
+    chosen: np.ndarray,
     fence: Fence,
-    radius: float,
+    steering: Steering,
     width: float,
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """For each station, the one before it and the curve between them; and the price of reaching the last."""
-    price = np.full(len(stations), math.inf)
-    before = np.zeros(len(stations), np.int64)
-    chosen = np.zeros((len(stations), 7))
-    curves, points = np.empty((MOST_CURVES, 7)), np.empty((MOST_POINTS, 7))
-    not_worth_trying = min(_NOT_WORTH_TRYING, _NOT_WORTH_TRYING_WIDTHS * width**2)
+    long_m: float,
+    scratch: Scratch,
+) -> None:
+    """`chosen` gets the turn that arrives at each sample."""
+    radius, turns, points = steering.radius, scratch.turns, scratch.points
+    not_worth_trying = min(_NOT_WORTH_TRYING, _NOT_WORTH_TRYING_WIDTHS * width * width)
     driving = _DRIVING_PRICE_PER_WIDTH * width
-    price[0] = 0.0
-    for j in range(1, len(stations)):
+    for j in range(1, len(samples)):
+        end = samples[j]
         for i in range(j - 1, -1, -1):
-            span = metres[j] - metres[i]
-            apart = math.sqrt((stations[j, 0] - stations[i, 0]) ** 2 + (stations[j, 1] - stations[i, 1]) ** 2)
-            is_far = span > 5 * radius and apart > 3 * radius + width
-            # A long curve changes little with where it starts, so every other start will do.
-            if i < j - 1 and (is_far or (span > 2.5 * radius and (i + j) & 1)):
+            start = samples[i]
+            span, squared = end.metres - start.metres, (end.x - start.x) ** 2 + (end.y - start.y) ** 2
+            is_far = span > 5 * radius and squared > (3 * radius + width) ** 2
+            # A long turn changes little with where it starts, so every other start will do.
+            if i < j - 1 and (is_far or (span > long_m and (i + j) & 1)):
                 continue
-            skipped = price[i] + breaks[i] + width * span
-            if skipped < price[j]:
-                price[j], before[j], chosen[j, 6] = skipped, i, _BREAK
-            least = price[i] + max(span - 9 * radius - width, 0.0) * width / 2 * (i < j - 1) + not_worth_trying
-            if not least + driving * apart < price[j]:
+            skipped = start.price + start.break_price + width * span
+            if skipped < end.price:
+                end.price, end.before, end.is_gap = skipped, i, 1
+            least = start.price + max(span - 9 * radius - width, 0.0) * width / 2 * (i < j - 1) + not_worth_trying
+            if not least + driving * math.sqrt(squared) < end.price:
                 continue
-            for k in range(list_curves(stations[i], stations[j], radius, np.bool_(False), curves)):
-                length = curves[k, 1] + curves[k, 3] + curves[k, 5]
-                turn = (
-                    curves[k, 0] * curves[k, 1] + curves[k, 2] * curves[k, 3] + curves[k, 4] * curves[k, 5]
-                ) / radius
-                # Between the same two stations even a small gain counts, or a wiggle would keep out a straight line.
-                bar = price[j] + not_worth_trying * (before[j] == i)
-                if abs(turn - stations[j, 2] + stations[i, 2]) > 1 or not least + driving * length < bar:
+            pose = start.x, start.y, start.heading
+            for k in range(list_turns(steering, pose, (end.x, end.y, end.heading), np.bool_(False), turns)):
+                turn = turns[k]
+                # Between the same two samples even a small gain counts, or a wiggle would keep out a straight line.
+                bar = end.price + not_worth_trying * (end.before == i)
+                if abs(turn.bend - end.heading + start.heading) > 1 or not least + driving * turn.length_m < bar:
                     continue
-                count = trace(stations[i], curves[k], radius, points)
-                if crosses(fence, points, count):
-                    continue
-                total = price[i] + driving * length + _straying_price(stations, edge_m, i, j, points, count, width)
-                if total < price[j]:
-                    price[j], before[j], chosen[j, 6] = total, i, 0
-                    for column in range(6):
-                        chosen[j, column] = curves[k, column]
-    return before, chosen, price[-1]
+                count = trace_turn(steering, pose, turn, points)
+                total = start.price + driving * turn.length_m
+                total += _straying_price(samples, i, j, points, count, width, end.price - total)
+                if total < end.price and not crosses(fence, points, count):
+                    end.price, end.before, end.is_gap, chosen[j] = total, i, 0, turn
 
 
-def follow(stations: np.ndarray, breaks: np.ndarray, fence: Fence, radius: float, width: float) -> list[np.ndarray]:
-    """The line's poses, in pieces where it breaks off; none if there is no such line.
-
-    `breaks` is the price of breaking off at each station.
-    """
-    metres = along(stations)
-    # A station stands for a stretch of the swath's right edge, which is longer round a left-hand bend.
-    edge = np.diff(metres) + width / 2 * np.diff(stations[:, 2]).clip(0)
-    edge_m = np.concatenate([[0.0], np.cumsum(edge) - edge / 2, [edge.sum()]])
-    before, chosen, price = _cheapest_chain(stations, metres, edge_m, breaks, fence, radius, width)
-    if not math.isfinite(price):
-        return []
-    pieces: list[list[np.ndarray]] = [[stations[-1:]]]
-    points = np.empty((MOST_POINTS, 7))
-    j = len(stations) - 1
-    while j:
-        i = before[j]
-        if chosen[j, 6] == _BREAK:
-            pieces.append([stations[i : i + 1]])
+@kernel
+def _draw_chain(
+    samples: np.ndarray, chosen: np.ndarray, steering: Steering, points: np.ndarray, poses: np.ndarray
+) -> int:
+    """From its end, as far as `poses` has room; returns the room needed. A fourth column marks a pose before a gap."""
+    j, count, after_gap = len(samples) - 1, 0, 1
+    while j or after_gap:
+        if after_gap:
+            points[0, 0], points[0, 1], points[0, 2], traced = samples[j].x, samples[j].y, samples[j].heading, 1
+        elif samples[j].is_gap:
+            j, after_gap = samples[j].before, 1
+            continue
         else:
-            pieces[-1].append(points[: trace(stations[i], chosen[j], radius, points) - 1, :3].copy())
-        j = i
-    return [np.vstack(piece[::-1]) for piece in pieces[::-1]]
+            start = samples[samples[j].before]
+            traced = trace_turn(steering, (start.x, start.y, start.heading), chosen[j], points) - 1
+            j = samples[j].before
+        for k in range(traced - 1, -1, -1):
+            if count < len(poses):
+                poses[count, 0], poses[count, 1], poses[count, 2] = points[k, 0], points[k, 1], points[k, 2]
+                poses[count, 3] = after_gap
+            count += 1
+        after_gap = 0
+    return count
+
+
+def follow(ground: Ground, poses: np.ndarray, break_prices: np.ndarray, is_outermost: bool = False) -> list[np.ndarray]:
+    """The line's poses, in parts where it breaks off; none if there is no such line."""
+    vehicle, samples, scratch = ground.vehicle, np.zeros(len(poses), _SAMPLE), new_scratch()
+    samples["x"], samples["y"], samples["heading"] = poses.T
+    samples["metres"], samples["break_price"], samples["price"][1:] = along(poses), break_prices, math.inf
+    # A sample stands for a stretch of the swath's right edge, which is longer round a left-hand bend.
+    edge = np.diff(samples["metres"]) + vehicle.width / 2 * np.diff(poses[:, 2]).clip(0)
+    samples["edge_m"][1:] = edge.cumsum() - edge / 2
+    chosen = np.empty(len(poses), TURN)
+    long_m = vehicle.radius * (_LONG_OUTER_TURN_RADII if is_outermost else _LONG_TURN_RADII)
+    _find_chain(samples, chosen, ground.fence, vehicle.steering, vehicle.width, long_m, scratch)
+    if not math.isfinite(samples["price"][-1]):
+        return []
+    line = np.empty((_draw_chain(samples, chosen, vehicle.steering, scratch.points, np.empty((0, 4))), 4))
+    _draw_chain(samples, chosen, vehicle.steering, scratch.points, line)
+    line = line[::-1]
+    return np.split(line[:, :3].copy(), np.flatnonzero(line[:-1, 3]) + 1)

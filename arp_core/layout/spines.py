@@ -10,17 +10,19 @@ import shapely
 from shapely import LineString, Polygon
 
 from ..geometry.poses import along
-from ..geometry.shapes import polygons_of, swath
+from ..geometry.samples import samples_along
+from ..geometry.shapes import polygons_of
+from ..model import Track
 from .bands import LOST_GROUND_PRICE
-from .directions import best_blocks
+from .directions import best_sets
 from .follow import follow
-from .parts import Ground, Headland, Line
+from .ground import Ground
+from .headland import Headland
 from .passes import run_on
-from .stations import stations_along
 
 _THICKEST_WIDTHS = 1.2
 _SHORTEST_RADII = 6
-_OUTLINE_POINTS = 200
+_OUTLINE_POINTS = 128
 
 
 def with_spines(ground: Ground, headland: Headland) -> Headland:
@@ -29,7 +31,10 @@ def with_spines(ground: Ground, headland: Headland) -> Headland:
     passes, areas = list(headland.passes), []
     for area in polygons_of(headland.inner):
         length_m = area.length / 2
-        is_thin = length_m > _SHORTEST_RADII * ground.bend_m and area.area < _THICKEST_WIDTHS * ground.width * length_m
+        is_thin = (
+            length_m > _SHORTEST_RADII * ground.vehicle.bend_m
+            and area.area < _THICKEST_WIDTHS * ground.vehicle.width * length_m
+        )
         found = _spine_that_pays(ground, area) if is_thin else None
         if found:
             passes.append(found[0])
@@ -37,23 +42,25 @@ def with_spines(ground: Ground, headland: Headland) -> Headland:
     return replace(headland, passes=tuple(passes), inner=shapely.MultiPolygon(areas))
 
 
-def _spine_that_pays(ground: Ground, area: Polygon) -> tuple[Line, list[Polygon]] | None:
+def _spine_that_pays(ground: Ground, area: Polygon) -> tuple[Track, list[Polygon]] | None:
     """The pass, and what it leaves."""
-    tracks = best_blocks(ground, area, rough=True)[0]
-    if len(tracks.pieces(ground)) == 1 and tracks.work_m < 0.6 * area.length:
+    tracks = best_sets(ground, area, rough=True)[0]
+    if len(tracks.runs()) == 1 and tracks.work_m < 0.6 * area.length:
         return None
-    middle = LineString(_middle_of(area)).simplify(ground.width / 20)
-    if middle.length < ground.bend_m:
+    middle = LineString(_middle_of(area)).simplify(ground.vehicle.width / 20)
+    if middle.length < ground.vehicle.bend_m:
         return None
-    stations = stations_along(shapely.get_coordinates(middle), ground.bend_m / 4)
-    breaks = np.full(len(stations), ground.bend_m * ground.width)
-    poses = max(follow(stations, breaks, ground.fence, ground.radius, ground.width), key=lambda piece: along(piece)[-1])
+    samples = samples_along(shapely.get_coordinates(middle), ground.vehicle.bend_m / 4)
+    breaks = np.full(len(samples), ground.vehicle.bend_m * ground.vehicle.width)
+    poses = max(follow(ground, samples, breaks), key=lambda part: along(part)[-1])
     if len(poses) < 2 or not shapely.contains_xy(ground.drivable, *poses[0, :2]):
         return None
-    line = run_on(ground, poses, ground.width)
-    left = area - swath(line.shape, ground.width)
-    price_m = line.length_m + 2 * math.pi * ground.radius + LOST_GROUND_PRICE * left.area / ground.width
-    return (line, polygons_of(left)) if price_m < tracks.estimate_m else None
+    spine = run_on(ground, poses, ground.vehicle.width)
+    left = area - ground.vehicle.swath([spine])
+    price_m = (
+        spine.line.length + 2 * math.pi * ground.vehicle.radius + LOST_GROUND_PRICE * left.area / ground.vehicle.width
+    )
+    return (spine, polygons_of(left)) if price_m < tracks.estimate_m else None
 
 
 def _middle_of(area: Polygon) -> np.ndarray:

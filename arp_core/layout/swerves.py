@@ -12,8 +12,7 @@ from shapely import LineString, Polygon
 from ..geometry.fence import crosses
 from ..geometry.poses import ahead, along, thinned
 from ..geometry.shapes import diameter
-from ..geometry.steering import steer
-from .parts import Ground
+from .ground import Ground
 
 
 def swerved(ground: Ground, track: np.ndarray) -> np.ndarray:
@@ -36,12 +35,12 @@ def _obstacles_in_the_way(ground: Ground, track: np.ndarray) -> list[np.ndarray]
     cos, sin = math.cos(track[0, 2]), math.sin(track[0, 2])
     outlines = []
     for ring in ground.field.shape.interiors:
-        if ring.dwithin(line, ground.clearance) and diameter(ring) <= ground.small_obstacle_m:
-            grown = Polygon(ring).convex_hull.buffer(ground.clearance + ground.slack, quad_segs=8)
+        if ring.dwithin(line, ground.vehicle.clearance) and diameter(ring) <= ground.small_obstacle_m:
+            grown = Polygon(ring).convex_hull.buffer(ground.vehicle.clearance + ground.vehicle.slack, quad_segs=8)
             outlines.append((shapely.get_coordinates(grown) - track[0, :2]) @ np.array([[cos, -sin], [sin, cos]]))
     groups: list[np.ndarray] = []
     for outline in sorted(outlines, key=lambda points: points[:, 0].min()):
-        if groups and outline[:, 0].min() - groups[-1][:, 0].max() < 4 * ground.radius:
+        if groups and outline[:, 0].min() - groups[-1][:, 0].max() < 4 * ground.vehicle.radius:
             groups[-1] = np.vstack([groups[-1], outline])
         else:
             groups.append(outline)
@@ -52,22 +51,22 @@ def _swerve(
     ground: Ground, start: np.ndarray, outline: np.ndarray, earliest: float
 ) -> tuple[float, float, np.ndarray] | None:
     """Where it leaves the track, where it is back, and its poses: the shortest that fits, on the nearer side."""
-    radius = ground.radius
+    radius = ground.vehicle.radius
     left = np.array([-math.sin(start[2]), math.cos(start[2]), 0.0])
     for peak, aside in sorted(outline[[outline[:, 1].argmin(), outline[:, 1].argmax()]], key=lambda p: abs(p[1])):
         shift = min(abs(aside), 2 * radius)
-        lead = math.sqrt(shift * (4 * radius - shift)) + ground.slack
+        lead = math.sqrt(shift * (4 * radius - shift)) + ground.vehicle.slack
         for share in np.linspace(0, 1, 5):
             out, back = (peak + share * (limit - peak) for limit in (outline[:, 0].min(), outline[:, 0].max()))
             if out - lead < earliest:
                 break
             marks = [ahead(start, out - lead), ahead(start, out) + aside * left]
             marks += [ahead(start, back) + aside * left, ahead(start, back + lead)]
-            curves = [steer(ground.fence, a, b, radius) for a, b in pairwise(marks)]
+            curves = [ground.vehicle.turn(ground.fence, a, b) for a, b in pairwise(marks)]
             fitted = [curve[1:, :3] for curve in curves if curve is not None]
             if len(fitted) == len(curves):
                 poses = np.vstack([marks[0], *fitted])
-                direct = along(poses)[-1] < back - out + 2 * lead + 2 * abs(aside) + ground.slack
+                direct = along(poses)[-1] < back - out + 2 * lead + 2 * abs(aside) + ground.vehicle.slack
                 if (
                     direct
                     and shapely.contains_xy(ground.drivable, *marks[0][:2])

@@ -1,4 +1,4 @@
-"""Turns a block's bands into lines that keep clear of every obstacle."""
+"""Turns a set's bands into tracks that keep clear of every obstacle."""
 
 from __future__ import annotations
 
@@ -9,40 +9,48 @@ import shapely
 
 from ..geometry.fence import crosses
 from ..geometry.poses import along, densified, thinned
-from .directions import Block
-from .parts import Ground, Line
+from ..model import Track
+from .directions import TrackSet
+from .ground import Ground
 from .swerves import swerved
 
 
-def tracks_of(ground: Ground, block: Block) -> list[Line]:
-    cos, sin = math.cos(block.angle), math.sin(block.angle)
-    lines = []
-    for band, first, last, _ in _side_by_side(block.pieces(ground)):
-        v = block.offset + band * ground.pitch
-        poses = np.array([[u * cos - v * sin, u * sin + v * cos, block.angle] for u in (first, last)])
-        if crosses(ground.fence, poses, 2):
-            poses = swerved(ground, poses)
-        lines += [Line("track", part) for part in drivable_parts(ground, poses)]
-    return lines
-
-
-def _side_by_side(pieces: np.ndarray) -> list[np.ndarray]:
-    """In a driver's order: where a bay splits the bands, one side of it and then the other."""
-    runs: list[list[np.ndarray]] = []
-    for piece in pieces:
-        beside = (run for run in runs if run[-1][0] == piece[0] - 1 and run[-1][1] < piece[2] and piece[1] < run[-1][2])
-        if run := next(beside, None):
-            run.append(piece)
+def tracks_of(ground: Ground, track_set: TrackSet, kind: str = "track") -> list[Track]:
+    runs = _side_by_side(track_set.runs())
+    cos, sin = math.cos(track_set.angle), math.sin(track_set.angle)
+    u = np.column_stack([runs["first_u"], runs["last_u"]])
+    v = track_set.offset + runs["band"][:, None] * ground.vehicle.pitch
+    straight = np.stack([u * cos - v * sin, u * sin + v * cos, np.full(u.shape, track_set.angle)], axis=2)
+    lines = shapely.linestrings(straight[:, :, :2])
+    tracks = []
+    for poses, line, is_clear in zip(straight, lines, shapely.contains(ground.drivable, lines), strict=True):
+        if is_clear:
+            tracks.append(Track(0, ground.field.number, kind, line, poses))
         else:
-            runs.append([piece])
-    return [piece for run in runs for piece in run]
+            tracks += [ground.track(kind, part) for part in drivable_parts(ground, swerved(ground, poses))]
+    return tracks
+
+
+def _side_by_side(runs: np.ndarray) -> np.ndarray:
+    """In a driver's order: where a bay splits the bands, one side of it and then the other."""
+    rows = runs[["band", "first_u", "last_u"]].tolist()
+    groups: list[list[int]] = []
+    for k, (band, first_u, last_u) in enumerate(rows):
+        for group in groups:
+            other_band, other_first_u, other_last_u = rows[group[-1]]
+            if other_band == band - 1 and other_first_u < last_u and first_u < other_last_u:
+                group.append(k)
+                break
+        else:
+            groups.append([k])
+    return runs[[k for group in groups for k in group]]
 
 
 def drivable_parts(ground: Ground, poses: np.ndarray) -> list[np.ndarray]:
     if not crosses(ground.fence, poses, len(poses)):
         return [poses] if shapely.contains_xy(ground.drivable, *poses[0, :2]) else []
-    dense = densified(poses, 10 * ground.slack)
+    dense = densified(poses, 10 * ground.vehicle.slack)
     inside = shapely.contains_xy(ground.drivable, dense[:, 0], dense[:, 1])
     changes = np.flatnonzero(np.diff(inside, prepend=False, append=False))
     parts = [dense[start:stop] for start, stop in changes.reshape(-1, 2)]
-    return [thinned(part) for part in parts if along(part)[-1] > ground.width]
+    return [thinned(part) for part in parts if along(part)[-1] > ground.vehicle.width]

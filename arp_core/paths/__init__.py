@@ -1,1 +1,1 @@
-"""How to drive from one piece of work to another, and what it costs. The same paths are priced and drawn."""
+"""How to drive from one track to another, and what it costs. The same paths are priced and drawn."""

@@ -10,6 +10,7 @@ import shapely
 
 from ..layout.bands import LOST_GROUND_PRICE
 from ..model import Job
+from ..support.progress import Advance, side_by_side
 from .gates import Gate, given_entrances, possible_gates
 from .network import Network
 from .outside import Outside
@@ -26,19 +27,27 @@ _BY_A_NEIGHBOUR_M = 2000.0
 """What it counts against an entrance that it lies beyond another field, so that a road is taken if there is one."""
 
 
+def _work_ahead_m(network: Network) -> np.ndarray:
+    """For each node; halved, since work can be driven either way."""
+    lanes = list(dict.fromkeys(lane for _, lane in network.work))
+    nodes = [lane.nodes[:-1] for lane in lanes] + [lane.nodes[1:] ^ 1 for lane in lanes]
+    steps = [lane.metres[1:] - lane.metres[:-1] for lane in lanes]
+    return np.bincount(
+        np.concatenate([[0], *nodes]), np.concatenate([[0], *steps, *steps]) / 2, 2 * len(network.poses)
+    )[: 2 * len(network.poses)]
+
+
 class _Field:
     """One field's network with all its possible gates, and what the open ones give access to."""
 
-    def __init__(self, network: Network, links: np.ndarray, gates: list[Gate]) -> None:
-        self.gates = gates
-        self.network, nodes = network.with_ports(np.array([gate.port for gate in gates]).reshape(-1, 3))
+    def __init__(self, network: Network, gates: list[Gate], capacity_m: float, advance: Advance) -> None:
+        self.network, self.gates = network, gates
+        nodes = network.add_ports(np.array([gate.port for gate in gates]).reshape(-1, 3))
+        network.link(advance)
         self.open: list[Gate] = []
-        self.work = np.zeros(2 * len(self.network.poses))
-        """Metres of work that lie ahead of each node, halved since each can be driven either way."""
-        for way in self.network.work:
-            np.add.at(self.work, way.nodes[:-1], np.diff(way.metres) / 2)
-            np.add.at(self.work, way.nodes[1:] ^ 1, np.diff(way.metres) / 2)
-        leaving, entering = links[:, :2].T.astype(np.int64)
+        self.work = _work_ahead_m(network)
+        loads = max(self.work.sum() * network.layout.field.load_factor / capacity_m, 1.0)
+        left, entered, idle_m = network.round_trip
         self.reaches: dict[Gate, np.ndarray] = {}
         self.to_work: dict[Gate, float] = {}
         self.to_gates: dict[Gate, np.ndarray] = {}
@@ -46,10 +55,13 @@ class _Field:
             gate.node = int(node)
             efforts = self.network.graph.efforts_from(node)
             self.reaches[gate], self.to_gates[gate] = np.isfinite(efforts), efforts[nodes ^ 1] + gate.stub_m
-            detours = efforts[leaving ^ 1] + efforts[entering ^ 1] - _LONG_LINK_BONUS * links[:, 2]
+            detours = efforts[left] + efforts[entered] - _LONG_LINK_BONUS * idle_m
             to_work = efforts[(self.work > 0) & self.reaches[gate]]
             near_m = detours.min() if np.isfinite(detours).any() else 2 * to_work.min(initial=_FAR_M)
-            self.to_work[gate] = gate.stub_m + near_m / 2 + _MEAN_WAY_SHARE * (to_work.mean() if len(to_work) else 0.0)
+            mean_m = to_work.mean() if len(to_work) else 0.0
+            # One load starts and ends where it suits the round trip. Further ones go wherever work is left.
+            way_m = (near_m / 2 + (loads - 1) * mean_m) / loads
+            self.to_work[gate] = gate.stub_m + way_m + _MEAN_WAY_SHARE * mean_m
 
     def gain_m(self, gate: Gate) -> float:
         return float(self.work[self.reaches[gate]].sum())
@@ -66,18 +78,21 @@ class Access:
     """The depot, each field's open gates, and the networks that hold them."""
 
     def __init__(
-        self, job: Job, networks: Sequence[Network], links: Sequence[np.ndarray], outside: Outside, depot: Place | None
+        self, job: Job, networks: Sequence[Network], outside: Outside, depot: Place | None, advance: Advance
     ) -> None:
-        """`links` has, for each field, the idle drives of a round trip through its tracks: two exits, and metres."""
-        self.given = given_entrances(job)
-        networks = [own.with_guides() if k in self.given and own.ways else own for k, own in enumerate(networks)]
-        possible = possible_gates(
-            job, networks, links, outside, self.given, None if depot is None else shapely.Point(depot.point)
-        )
+        """The networks get their possible gates, and are linked."""
+        self.networks, self.outside, self.given = networks, outside, given_entrances(job)
+        for network in (networks[index] for index in self.given if networks[index].lanes):
+            network.add_guides()
+        possible = possible_gates(job, networks, outside, self.given, depot and shapely.Point(depot.point))
         by_field: list[list[Gate]] = [[] for _ in networks]
         for gate in possible:
             by_field[gate.field].append(gate)
-        self._fields = [_Field(*parts) for parts in zip(networks, links, by_field, strict=True)]
+        capacity_m = max(machine.capacity_m for machine in job.machines)
+        sizes = [len(network.poses) for network in networks]
+        self._fields = side_by_side(
+            lambda k, own: _Field(networks[k], by_field[k], capacity_m, own), sizes, job.options.threads, advance
+        )
         self._spare_entrances = 2 * len(networks) + 2
         self._outer = [gate for gate in possible if gate.apron is not None]
         self._effort = dict.fromkeys(possible, math.inf)
@@ -86,12 +101,11 @@ class Access:
         self.depot = Place(central.point, central.apron) if central and central.apron is not None else depot
         if self.depot is not None:
             places = [Place(gate.point, gate.apron) for gate in self._outer if gate.apron is not None]
-            self._roads = Roads(outside, [self.depot, *places], mutual=1)
+            self._roads = Roads(outside, networks[0].vehicle, [self.depot, *places], mutual=1)
             self._spread_by_road(0, 0.0)
             if central:
                 self._open(central)
             self._open_all()
-        self.networks = [field.network for field in self._fields]
         self.gates = [field.open for field in self._fields]
 
     def _most_central(self, outside: Outside) -> Gate | None:
@@ -153,7 +167,7 @@ class Access:
         opened = False
         for index, field in enumerate(self._fields):
             given = index in self.given
-            worth = 0.0 if given else _WORTH_A_GATE_RADII * field.network.ground.bend_m
+            worth = 0.0 if given else _WORTH_A_GATE_RADII * field.network.vehicle.bend_m
             if field.open and field.work.sum() > worth and (given or len(field.open) < _MOST_CHOSEN_GATES):
                 room = self._spare_entrances - reserved + given
                 useful = [gate for gate in field.gates if field.gain_m(gate) > worth and room > bool(gate.partner)]
@@ -185,9 +199,7 @@ class Access:
     def _open_other_given(self, field: _Field) -> None:
         """Every given entrance is there to be used, each at its best slant."""
         for gate in sorted(field.gates, key=field.to_work.__getitem__):
-            is_new = all(
-                math.dist(gate.point, other.point) > field.network.ground.options.scale for other in field.open
-            )
+            is_new = all(math.dist(gate.point, other.point) > field.network.vehicle.scale for other in field.open)
             is_free = gate.partner is None or gate.partner.field in self.given
             if is_new and is_free and math.isfinite(self._effort[gate]) and field.reaches[gate].sum() > 1:
                 self._open(gate)

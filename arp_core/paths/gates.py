@@ -13,12 +13,14 @@ from shapely import LineString, Point
 
 from ..geometry.poses import ahead
 from ..geometry.shapes import rings_of
-from ..layout.parts import Ground
+from ..layout.ground import Ground
 from ..model import Field, Job
 from .network import Network
 from .outside import LONGEST_DRIVEWAY_M, VERGE_M, Outside
 
 _PLACES_ROUND_A_FIELD = 20
+_PLACES_ROUND_A_LONE_FIELD = 14
+"""With no depot and no other field to face, any place that suits the tracks will do."""
 _PLACES_ON_A_SHARED_EDGE = 5
 _TOUCHING_M = 0.04
 _SLANTS = np.radians([0, 20, -20, 40, -40, 60, -60, 75, -75])
@@ -65,7 +67,6 @@ def nearest_on(shape: shapely.Geometry, point: Point) -> np.ndarray:
 def possible_gates(
     job: Job,
     networks: Sequence[Network],
-    links: Sequence[np.ndarray],
     outside: Outside,
     given: dict[int, list[np.ndarray]],
     depot: Point | None,
@@ -79,7 +80,7 @@ def possible_gates(
         if index in given:
             poses = _facing_in(network.ground, np.array(given[index]), _SLANTS)
         else:
-            poses = _poses_round(network, links[index], tree, depot)
+            poses = _poses_round(network, tree, depot)
         aprons = outside.aprons(poses[:, :2])
         leads_out = ~np.isnan(aprons[:, 0])
         for gate, apron in zip(_gates_at(index, network, poses[leads_out]), aprons[leads_out], strict=True):
@@ -92,18 +93,22 @@ def possible_gates(
     return gates
 
 
-def _poses_round(network: Network, links: np.ndarray, fields: shapely.STRtree, depot: Point | None) -> np.ndarray:
+def _poses_round(network: Network, fields: shapely.STRtree, depot: Point | None) -> np.ndarray:
     field = network.ground.field
     points = [np.empty((0, 2))]
+    places = _PLACES_ROUND_A_LONE_FIELD if depot is None and len(fields) == 1 else _PLACES_ROUND_A_FIELD
     for ring in shapely.get_rings(field.shape):
         yard = shapely.Polygon(ring)
         in_use = (depot is not None and yard.contains(depot)) or len(fields.query(yard, "contains"))
         if in_use or len(points) == 1:
-            shares = (np.arange(_PLACES_ROUND_A_FIELD) + 0.5) / _PLACES_ROUND_A_FIELD
+            shares = (np.arange(places) + 0.5) / places
             points.append(shapely.get_coordinates(shapely.line_interpolate_point(ring, shares, normalized=True)))
-    if len(links):
-        ends = network.poses[links[links[:, 2].argmax(), :2].astype(np.int64) >> 1]
-        points += [nearest_on(field.shape.exterior, Point(ahead(end, network.reach / 2)[:2]))[None] for end in ends]
+    if len(trip := network.layout.round_trip):
+        longest = trip[trip["metres"].argmax()]
+        ends = network.track_ends[[longest["left"], longest["entered"]]]
+        points += [
+            nearest_on(field.shape.exterior, Point(ahead(end, network.vehicle.reach / 2)[:2]))[None] for end in ends
+        ]
     poses = [_facing_in(network.ground, np.vstack(points), _SLANTS[-4:] if _is_shallow(network) else _SLANTS[:1])]
     if depot is not None:
         poses.append(_facing_in(network.ground, nearest_on(field.shape.boundary, depot)[None], _SLANTS[:5]))
@@ -113,32 +118,36 @@ def _poses_round(network: Network, links: np.ndarray, fields: shapely.STRtree, d
 def _is_shallow(network: Network) -> bool:
     """Whether the headland that was asked for leaves no room to drive straight in and turn along it."""
     ground = network.ground
-    return (ground.options.headland_passes or math.inf) * ground.width < ground.clearance + ground.radius
+    return (
+        ground.options.headland_passes or math.inf
+    ) * ground.vehicle.width < ground.vehicle.clearance + ground.vehicle.radius
 
 
 def _mouths(network: Network) -> np.ndarray:
     """Where a pass breaks off with no room to turn, the poses on the boundary that face back along it."""
     ground = network.ground
-    if ground.options.reverse and ground.works_headland and any(way.line.kind == "track" for way in network.ways):
+    if ground.vehicle.may_reverse and ground.works_headland and len(network.track_ends):
         return np.empty((0, 3))
     ends = [
         pose
-        for way in network.ways
-        if way.line.kind == "headland" and not way.line.closed
-        for pose in (way.poses[0], way.poses[-1] + (0, 0, math.pi))
+        for lane in network.passes
+        if not lane.is_ring
+        for pose in (lane.poses[0], lane.poses[-1] + (0, 0, math.pi))
     ]
     points, headings = [], []
     for pose in ends:
         near = min(ends, key=lambda other: math.inf if other is pose else math.dist(pose[:2], other[:2]))
         for place in (pose[:2], (pose[:2] + near[:2]) / 2):
-            behind = ahead(np.array([*place, pose[2]]), -ground.clearance - 2 * ground.radius)[:2]
+            behind = ahead(np.array([*place, pose[2]]), -ground.vehicle.clearance - 2 * ground.vehicle.radius)[:2]
             hit = LineString([place, behind]) & ground.field.shape.exterior
             if not hit.is_empty:
                 points.append(nearest_on(hit, Point(place)))
                 headings.append(pose[2])
     if not ends:
         return np.empty((0, 3))
-    beside = np.array([nearest_on(ground.field.shape.exterior, Point(ahead(pose, ground.radius)[:2])) for pose in ends])
+    beside = np.array(
+        [nearest_on(ground.field.shape.exterior, Point(ahead(pose, ground.vehicle.radius)[:2])) for pose in ends]
+    )
     in_line = np.column_stack([np.reshape(points, (-1, 2)), headings])
     return np.vstack([in_line, _facing_in(ground, beside, _SLANTS[-4:])])
 
@@ -152,7 +161,7 @@ def _facing_in(ground: Ground, points: np.ndarray, slants: np.ndarray) -> np.nda
     at, length = shapely.line_locate_point(lines[nearest], places), shapely.length(lines[nearest])
     before, after = (
         shapely.get_coordinates(
-            shapely.line_interpolate_point(lines[nearest], (at + side * _EDGE_SPAN_M * ground.options.scale) % length)
+            shapely.line_interpolate_point(lines[nearest], (at + side * _EDGE_SPAN_M * ground.vehicle.scale) % length)
         )
         for side in (-1, 1)
     )
@@ -163,14 +172,14 @@ def _facing_in(ground: Ground, points: np.ndarray, slants: np.ndarray) -> np.nda
 def _gates_at(index: int, network: Network, poses: np.ndarray) -> list[Gate | None]:
     """None where the drive in would leave the field, or be longer than the clearance may be waived for."""
     ground = network.ground
-    step_m, square_m = _STUB_STEP_M * ground.options.scale, max(ground.clearance, ground.slack)
-    steps = np.arange(step_m, ground.clearance + 2 * ground.options.radius - step_m, step_m)
+    step_m, square_m = _STUB_STEP_M * ground.vehicle.scale, max(ground.vehicle.clearance, ground.vehicle.slack)
+    steps = np.arange(step_m, ground.vehicle.clearance + 2 * ground.vehicle.stated_radius - step_m, step_m)
     if steps.max(initial=0.0) < square_m:  # A machine that turns tightly still has to get its clearance.
         steps = np.append(steps, square_m)
     x, y = (poses[:, [axis]] + np.outer(trig(poses[:, 2]), steps) for axis, trig in enumerate((np.cos, np.sin)))
     shapely.prepare(ground.field.shape)
     in_field = np.logical_and.accumulate(shapely.contains_xy(ground.field.shape, x, y), axis=1)
-    arrived = in_field & shapely.contains_xy(network.area, x, y)
+    arrived = in_field & network.idle.holds(np.stack([x, y], axis=2))
     return [
         Gate(index, pose[:2], ahead(pose, steps[row.argmax()])) if row.any() else None
         for pose, row in zip(poses, arrived, strict=True)
@@ -190,7 +199,7 @@ def _gates_between(
             return []
         shares = (np.arange(_PLACES_ON_A_SHARED_EDGE) + 0.5) / _PLACES_ON_A_SHARED_EDGE
         points = shapely.get_coordinates(shapely.line_interpolate_point(shared, shares, normalized=True))
-        is_narrow = any(not way.line.closed for k in (a, b) for way in networks[k].ways if way.line.kind == "headland")
+        is_narrow = any(not lane.is_ring for k in (a, b) for lane in networks[k].passes)
         poses = _facing_in(
             networks[a].ground,
             points,

@@ -6,84 +6,152 @@ import math
 
 import numpy as np
 
-from ..compiled import inlined, kernel
+from ..support.compiled import inlined, kernel
+
+_EDGE = np.dtype([("effort", np.float64), ("metres", np.float64), ("head", np.int32), ("number", np.int32)])
+_NODE = np.dtype(
+    [
+        ("effort", np.float64),
+        ("metres", np.float64),
+        ("first_edge", np.int32),
+        ("arrived_by", np.int32),  # an edge's number
+        ("came_from", np.int32),
+        ("is_wanted", np.int16),
+        ("is_found", np.int16),
+        ("before", np.int32),  # in its bucket's list, while it waits there
+        ("after", np.int32),
+    ],
+    align=True,
+)
+_BUCKETS = 512
+_BUCKETS_AN_EDGE = 12
+_NONE = -1
+
+
+class NoPathError(LookupError):
+    pass
 
 
 @inlined
-def _push(keys: np.ndarray, items: np.ndarray, size: int, key: float, item: int) -> None:
-    slot = size
-    while slot and keys[(slot - 1) >> 1] > key:
-        keys[slot], items[slot] = keys[(slot - 1) >> 1], items[(slot - 1) >> 1]
-        slot = (slot - 1) >> 1
-    keys[slot], items[slot] = key, item
+def _leave_bucket(nodes: np.ndarray, node: int) -> None:
+    before, after = nodes[node].before, nodes[node].after
+    nodes[before].after, nodes[after].before, nodes[node].before = after, before, _NONE
 
 
 @inlined
-def _drop_least(keys: np.ndarray, items: np.ndarray, size: int) -> None:
-    """`size` is that of the heap afterwards."""
-    key, slot, child = keys[size], 0, 1
-    while child < size:
-        child += child + 1 < size and keys[child + 1] < keys[child]
-        if keys[child] >= key:
-            break
-        keys[slot], items[slot] = keys[child], items[child]
-        slot, child = child, 2 * child + 1
-    keys[slot], items[slot] = key, items[size]
+def _join_bucket(nodes: np.ndarray, node: int, bucket: int) -> None:
+    """The last rows of `nodes` stand for the buckets, each on a ring with those that wait in it."""
+    ring = len(nodes) - 1 - (bucket & (_BUCKETS - 1))
+    last = nodes[ring].before
+    nodes[node].before, nodes[node].after, nodes[last].after, nodes[ring].before = last, ring, node, node
 
 
 @kernel
 def _search(
-    first: np.ndarray, heads: np.ndarray, efforts: np.ndarray, lengths: np.ndarray, source: int, target: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Dijkstra's search: each node's effort, metres and arriving edge. It ends early at `target`."""
-    effort, metres = np.full(len(first) - 1, math.inf), np.full(len(first) - 1, math.inf)
-    arrived_by = np.full(len(first) - 1, -1, np.int64)
-    keys, items = np.empty(len(heads) + 1), np.empty(len(heads) + 1, np.int32)
-    effort[source] = metres[source] = keys[0] = 0.0
-    items[0], size = source, 1
-    while size:
-        key, node = keys[0], items[0]
-        size -= 1
-        _drop_least(keys, items, size)
-        if node == target:
+    nodes: np.ndarray, edges: np.ndarray, per_effort: float, met: np.ndarray, source: int, found: np.ndarray
+) -> int:
+    """Dijkstra's search, until it has filled `found` with wanted nodes; returns their number.
+
+    Nodes wait in buckets of nearly equal effort, which is quicker than a heap. Within one a node may come up twice.
+    `met` lists the nodes that a search marks, up to a `_NONE`, so that the next one need clear no others.
+    """
+    for node in met:
+        if node == _NONE:
             break
-        if key > effort[node]:
-            continue
-        for edge in range(first[node], first[node + 1]):
-            head, total = heads[edge], key + efforts[edge]
-            if total < effort[head] - 1e-9:
-                effort[head], metres[head], arrived_by[head] = total, metres[node] + lengths[edge], edge
-                _push(keys, items, size, total, head)
-                size += 1
-    return effort, metres, arrived_by
+        if nodes[node].before != _NONE:
+            _leave_bucket(nodes, node)
+        nodes[node].effort, nodes[node].metres, nodes[node].is_found = math.inf, math.inf, 0
+    nodes[source].effort, nodes[source].metres, met[0] = 0.0, 0.0, source
+    bucket, waiting, marked, count = 0, 1, 1, 0
+    _join_bucket(nodes, source, bucket)
+    while waiting and count < len(found):
+        ring = len(nodes) - 1 - (bucket & (_BUCKETS - 1))
+        while nodes[ring].after != ring:
+            node = nodes[ring].after
+            _leave_bucket(nodes, node)
+            here, waiting = nodes[node], waiting - 1
+            if here.is_wanted > here.is_found and count < len(found):
+                found[count], here.is_found, count = node, 1, count + 1
+            for k in range(here.first_edge, nodes[node + 1].first_edge):
+                edge, head = edges[k], nodes[edges[k].head]
+                if here.effort + edge.effort < head.effort - 1e-9:
+                    met[marked] = edge.head
+                    marked += head.effort == math.inf
+                    head.effort, head.metres = here.effort + edge.effort, here.metres + edge.metres
+                    head.arrived_by, head.came_from = edge.number, node
+                    if head.before == _NONE:
+                        waiting += 1
+                    else:
+                        _leave_bucket(nodes, edge.head)
+                    _join_bucket(nodes, edge.head, int(head.effort * per_effort))
+        bucket += 1
+    met[marked] = _NONE
+    return count
 
 
 class Graph:
+    """Searches share its memory, so only one thread may use it at a time."""
+
     def __init__(self, nodes: int, tails: np.ndarray, heads: np.ndarray, efforts: np.ndarray, lengths: np.ndarray):
-        self._edge = np.argsort(tails, kind="stable").astype(np.int32)
-        self._tails = tails[self._edge].astype(np.int32)
-        first = np.searchsorted(self._tails, np.arange(nodes + 1))
-        self._arrays = first, heads[self._edge].astype(np.int32), efforts[self._edge], lengths[self._edge]
+        order = tails.argsort(kind="stable")
+        edges = np.empty(len(order), _EDGE)
+        edges["effort"], edges["metres"] = efforts[order], lengths[order]
+        edges["head"], edges["number"] = heads[order], order
+        self._nodes = rows = np.zeros(nodes + 1 + _BUCKETS, _NODE)
+        rows["first_edge"][1 : nodes + 1] = np.bincount(tails, minlength=nodes).cumsum()
+        rows["before"] = rows["after"] = np.arange(len(rows))
+        own = rows[:nodes]
+        own["effort"], own["metres"], own["before"] = math.inf, math.inf, _NONE
+        self._efforts, self._metres, self._is_wanted = own["effort"], own["metres"], own["is_wanted"]
+        # The buckets are used round and round, so no edge may span them all.
+        bucket = max(efforts.max(initial=1.0) / (_BUCKETS - 2), efforts.sum() / max(len(efforts), 1) / _BUCKETS_AN_EDGE)
+        self._memory = rows, edges, 1 / float(bucket), np.full(nodes + 1, _NONE, np.int32)
 
     def efforts_from(self, source: int) -> np.ndarray:
-        return _search(*self._arrays, int(source), -1)[0]
+        _search(*self._memory, int(source), np.empty(1, np.int64))
+        return self._efforts.copy()
 
     def metres(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-        rows = [_search(*self._arrays, int(source), -1)[1][targets] for source in sources]
-        return np.array(rows).reshape(len(sources), len(targets))
+        rows, found = np.empty((len(sources), len(targets))), np.empty(1, np.int64)
+        for row, source in enumerate(sources.tolist()):
+            _search(*self._memory, source, found)
+            rows[row] = self._metres[targets]
+        return rows
+
+    def metres_between(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """From each source to its own target."""
+        pairs = zip(sources.tolist(), targets.tolist(), strict=True)
+        return np.array(
+            [self._metres[target] if self._reaches(source, target) else math.inf for source, target in pairs]
+        )
+
+    def nearest(self, sources: np.ndarray, targets: np.ndarray, most: int) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each source, the `most` targets that take least effort, and the metres to them."""
+        rows, found = [], np.empty(most, np.int64)
+        self._is_wanted[targets] = 1
+        for source in sources.tolist():
+            near = found[: _search(*self._memory, source, found)].copy()
+            rows.append((near, self._metres[near]))
+        self._is_wanted[targets] = 0
+        return rows
 
     def path(self, source: int, target: int) -> list[int]:
         """The edges, numbered as they were given, of the path that `metres` measures."""
-        arrived_by = _search(*self._arrays, int(source), int(target))[2]
-        edges = []
+        if not self._reaches(source, target):
+            raise NoPathError(f"no path from node {source} to node {target}")
+        edges, arrived_by, came_from = [], self._nodes["arrived_by"], self._nodes["came_from"]
         while target != source:
-            if arrived_by[target] < 0:
-                raise LookupError(f"no path from node {source} to node {target}")
-            edges.append(int(self._edge[arrived_by[target]]))
-            target = self._tails[arrived_by[target]]
+            edges.append(arrived_by.item(target))
+            target = came_from.item(target)
         return edges[::-1]
+
+    def _reaches(self, source: int, target: int) -> bool:
+        self._is_wanted[target] = 1
+        found = _search(*self._memory, int(source), np.empty(1, np.int64))
+        self._is_wanted[target] = 0
+        return bool(found)
 
 
 def symmetric(metres: np.ndarray) -> np.ndarray:
     """Paths are drawn from the lower index, so its figure holds both ways, even where two paths tie in effort."""
-    return np.triu(metres) + np.triu(metres, 1).T
+    return np.where(np.tri(len(metres), dtype=bool), metres.T, metres)

@@ -1,208 +1,205 @@
-"""Every way that the machine may drive idle in one field: along the passes and tracks, and curves between them."""
+"""Every way that the machine may drive idle in one field: along the passes and tracks, and turns between them."""
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..geometry.fence import crosses
-from ..geometry.poses import along, densified, flipped, thinned
-from ..geometry.shapes import rings_of, swath
-from ..geometry.steering import new_scratch
-from ..layout.parts import Ground, Headland, Line
-from ..layout.stations import stations_along
+from ..geometry.poses import counted_out, thinned
+from ..geometry.samples import samples_along
+from ..geometry.shapes import rings_of
+from ..layout.ground import Ground, IdleGround
+from ..model import Layout, Track
+from ..support.progress import Advance, unheard, watched
+from ..vehicle.links import Linker, Role
 from .graph import Graph
-from .links import IN_CROP, ON_LANE, PORT, TURNING_PLACE, find_links, have_way_out, link_curve
+from .lanes import STOPS_PER_REACH, Lane, pass_lane, track_lane
 
-_STOPS_PER_REACH = 3
-_STOPS_PER_TURNING_PLACE = 3
-_LONGEST_CUT_RADII = 4
-_CURVE = -1
+_NO_LANE = -1
+_NO_WAY_M = 1e4
+_LINK = np.dtype(
+    [
+        ("tail", np.int32),
+        ("head", np.int32),
+        ("effort", np.float64),
+        ("metres", np.float64),
+        ("backs_up", np.bool_),
+        ("lane", np.int32),  # that it runs along, if it is no turn
+        ("stop", np.int32),  # from which it does
+    ],
+    align=True,
+)
+_OF_A_TURN = ("tail", "head", "effort", "metres", "backs_up")
+_ON_A_PASS_M = 0.01
 
 
-@dataclass(frozen=True, eq=False)
-class Way:
-    """A pass or track, with the stops at which the machine can join or leave it. A ring's last stop is its first."""
-
-    line: Line
-    poses: np.ndarray
-    stops: np.ndarray
-    """Indices into `poses`."""
-    nodes: np.ndarray
-    """For each stop, the node that faces along the line."""
-
-    @cached_property
-    def metres(self) -> np.ndarray:
-        return along(self.poses)[self.stops]
+class Path(NamedTuple):
+    points: np.ndarray
+    """Rows of x, y, and 1 where the step to that point backs up."""
+    along: tuple[tuple[Lane, int], ...]
+    """The lanes that it follows, each from the stop given to the next."""
 
 
 def flipped_points(points: np.ndarray) -> np.ndarray:
     """A drawn path from its other end. Each step keeps its gear."""
-    return np.column_stack([points[::-1, :2], np.roll(points[::-1, 2], 1)])
+    flipped = points[::-1].copy()
+    flipped[1:, 2] = points[:0:-1, 2]
+    return flipped
 
 
 class Network:
-    """Starts with a headland's passes. Tracks and entrances are added to copies, so that layouts share that work."""
+    """It is made in three steps: the lanes, the entrances' poses, and then `link`."""
 
-    def __init__(self, ground: Ground, headland: Headland) -> None:
-        self.ground = ground
-        crop = ground.field.shape.buffer(-headland.depth_m)
-        if ground.works_headland:
-            for line in headland.passes:
-                crop = crop - swath(line.shape, ground.width)
-        self.area = ground.drivable - crop.buffer(-ground.width / 2 - ground.slack, quad_segs=8)
-        shapely.prepare(self.area)
-        self.fence = ground.fence_of(self.area)
-        self.reach = 3 * ground.radius + 1.5 * ground.width
-        self.poses, self.roles = np.empty((0, 3)), np.empty(0, np.int64)
-        self.links = np.empty((0, 6))
-        """Rows of from, to, effort, metres, and the way and stop that the link runs along from."""
-        self.ways: tuple[Way, ...] = ()
-        self._add_ways([self._lane(line) for line in headland.passes])
-
-    def with_tracks(self, tracks: Sequence[Line]) -> Network:
-        """A track that may have no room to turn at an end gets stops before it too, to be cut short at."""
-        grown = self._copy()
-        if not tracks:
-            return grown
-        ends = np.array([pose for line in tracks for pose in (flipped(line.poses)[-1], line.poses[-1])])
-        reaches_ring = self._reaches_ring(ends).reshape(-1, 2)
-        grown._add_ways([self._track(line, *sure) for line, sure in zip(tracks, reaches_ring, strict=True)])
-        return grown
-
-    def with_guides(self) -> Network:
-        """With poses along the edges that no pass goes near, such as a driveway's, for an entrance given there."""
-        grown = self._copy()
-        lanes = shapely.MultiLineString([way.line.shape for way in self.ways if way.line.kind == "headland"])
-        rings = rings_of(self.ground.drivable.buffer(-4 * self.ground.slack).segmentize(self.reach / _STOPS_PER_REACH))
-        for ring in rings:
-            poses = stations_along(ring, self.reach / _STOPS_PER_REACH)
-            poses = poses[~shapely.dwithin(lanes, shapely.points(poses[:, :2]), self.ground.bend_m)]
-            grown._add_poses(poses, np.full(len(poses), TURNING_PLACE))
-        return grown
-
-    def with_ports(self, poses: np.ndarray) -> tuple[Network, np.ndarray]:
-        """And the nodes that face the way of those poses."""
-        grown = self._copy()
-        grown._add_poses(poses, np.full(len(poses), PORT))
-        return grown, 2 * np.arange(len(self.poses), len(grown.poses))
-
-    def closed(self) -> Network:
-        """The same field with nowhere to drive."""
-        return Network(self.ground, Headland(0.0, (), self.ground.field.shape))
+    def __init__(self, ground: Ground, layout: Layout) -> None:
+        self.ground, self.layout, self.vehicle = ground, layout, ground.vehicle
+        self.idle = IdleGround(ground, layout.crop)
+        self.poses, self._roles = np.empty((0, 3)), np.empty(0, np.int64)
+        self.lanes: list[Lane] = []
+        self.work: list[tuple[Track, Lane]] = []
+        """Each track of the layout, and the lane that it lies on."""
+        self._add_passes()
+        self._add_tracks([track for track in layout.tracks if track.kind == "track"])
 
     @property
-    def work(self) -> list[Way]:
-        return [way for way in self.ways if self.ground.works_headland or way.line.kind == "track"]
+    def passes(self) -> list[Lane]:
+        return [lane for lane in self.lanes if lane.is_pass]
+
+    def add_guides(self) -> None:
+        """Poses along the edges that no pass goes near, such as a driveway's, for an entrance given there."""
+        spacing, passes = (
+            self.vehicle.reach / STOPS_PER_REACH,
+            shapely.MultiLineString([lane.track.line for lane in self.passes]),
+        )
+        for ring in rings_of(self.ground.drivable.buffer(-4 * self.vehicle.slack).segmentize(spacing)):
+            poses = samples_along(ring, spacing)
+            poses = poses[~shapely.dwithin(passes, shapely.points(poses[:, :2]), self.vehicle.bend_m)]
+            self._add_poses(poses, np.full(len(poses), Role.TURNING_PLACE))
+
+    def add_ports(self, poses: np.ndarray) -> np.ndarray:
+        """Returns the nodes that face their way."""
+        self._add_poses(poses, np.full(len(poses), Role.PORT))
+        return 2 * np.arange(len(self.poses) - len(poses), len(self.poses))
+
+    def link(self, advance: Advance = unheard) -> None:
+        lots = [self._links_along()]
+        steps_m = np.full(len(self.poses), _NO_WAY_M)
+        onward = lots[0][lots[0]["head"] == lots[0]["tail"] + 2]
+        steps_m[onward["head"] >> 1] = onward["metres"]
+        linker = Linker(self.vehicle, self.idle.fence, self.poses, self._roles, steps_m.cumsum())
+        for lot in watched(linker.lots(), advance):
+            turns = linker.links(lot)
+            lots.append(np.full(len(turns), _NO_LANE, _LINK))
+            for name in _OF_A_TURN:
+                lots[-1][name] = turns[name]
+        self._links = links = np.concatenate(lots)
+        lots.clear()
+        tails, heads = np.append(links["tail"], links["head"] ^ 1), np.append(links["head"], links["tail"] ^ 1)
+        self.graph = Graph(2 * len(self.poses), tails, heads, np.tile(links["effort"], 2), np.tile(links["metres"], 2))
 
     @cached_property
-    def graph(self) -> Graph:
-        tails, heads = self.links[:, :2].T.astype(np.int64)
-        efforts, lengths = np.tile(self.links[:, 2], 2), np.tile(self.links[:, 3], 2)
-        return Graph(2 * len(self.poses), np.append(tails, heads ^ 1), np.append(heads, tails ^ 1), efforts, lengths)
+    def round_trip(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The idle drives of the layout's: for each, the nodes that lead into the two tracks, and its metres."""
+        entries = np.array(
+            [(lane.nodes[0], lane.nodes[-1] ^ 1) for lane in self.lanes if not lane.is_pass], int
+        ).ravel()
+        one, other = entries[self.layout.round_trip["left"]], entries[self.layout.round_trip["entered"]]
+        metres = self.graph.metres_between(one ^ 1, other)
+        is_drivable = np.isfinite(metres)
+        return one[is_drivable], other[is_drivable], metres[is_drivable]
 
-    def draw(self, source: int, target: int) -> np.ndarray:
-        """Rows of x, y, and 1 where the step to that point backs up."""
-        parts = [np.array([[*self.poses[source >> 1, :2], 0.0]])]
+    def draw(self, source: int, target: int) -> Path:
+        parts, followed = [self.poses[None, source >> 1] * (1, 1, 0)], []
         for edge in self.graph.path(source, target):
-            points = self._link_points(self.links[edge % len(self.links)])
-            parts.append((flipped_points(points) if edge >= len(self.links) else points)[1:])
-        return np.vstack(parts)
+            tail, head, _, _, backs_up, number, stop = self._links.item(edge % len(self._links))
+            if number == _NO_LANE:
+                points = self.vehicle.granted_turn(self.idle.fence, self.poses, tail, head, backs_up)[:, [0, 1, 3]]
+            else:
+                lane = self.lanes[number]
+                points = thinned(lane.poses[lane.stops[stop] : lane.stops[stop + 1] + 1]) * (1, 1, 0)
+                followed.append((lane, stop))
+            parts.append((flipped_points(points) if edge >= len(self._links) else points)[1:])
+        return Path(np.concatenate(parts), tuple(followed))
 
-    def _link_points(self, link: np.ndarray) -> np.ndarray:
-        a, b, way, stop = link[[0, 1, 4, 5]].astype(np.int64)
-        if way != _CURVE:
-            first, last = self.ways[way].stops[stop : stop + 2]
-            return thinned(self.ways[way].poses[first : last + 1]) * (1, 1, 0)
-        # Only a link that backs up has more effort than metres, beyond what chords save on arcs.
-        backs_up = link[2] > 1.001 * link[3] + 1e-6
-        scratch = new_scratch()
-        _, count = link_curve(self.fence, self.poses, a, b, self.ground.radius, backs_up, math.inf, scratch)
-        return scratch[:count][:, [0, 1, 3]]
+    def _add_passes(self) -> None:
+        """Work that was cut from a pass gets stops at its ends. Any other work on the headland is a lane itself."""
+        on_lane: dict[int, list[Track]] = {id(each): [] for each in self.layout.lanes}
+        lines = list(self.layout.lanes)
+        for track in (each for each in self.layout.tracks if each.kind == "headland"):
+            line = track if id(track) in on_lane else next((each for each in lines if _lies_on(track, each)), track)
+            if id(line) not in on_lane:
+                lines.append(line)
+            on_lane.setdefault(id(line), []).append(track)
+        lanes: list[Lane] = []
+        for line in lines:
+            ends = [shapely.get_point(each.line, k) for each in on_lane[id(line)] if each is not line for k in (0, -1)]
+            lanes.append(pass_lane(self.vehicle, line, len(lanes), ends))
+            self.work += [(each, lanes[-1]) for each in on_lane[id(line)]]
+        self._add_lanes(lanes)
 
-    def _copy(self) -> Network:
-        grown = copy.copy(self)
-        grown.__dict__.pop("graph", None)
-        return grown
+    def _add_tracks(self, tracks: Sequence[Track]) -> None:
+        self.track_ends = self.vehicle.ends_of(tracks)
+        is_sure = self._lead_onto_a_ring(self.track_ends).reshape(-1, 2).tolist()
+        lanes = [track_lane(self.vehicle, track, *sure) for track, sure in zip(tracks, is_sure, strict=True)]
+        self.work += zip(tracks, lanes, strict=True)
+        self._add_lanes(lanes)
 
-    def _reaches_ring(self, ends: np.ndarray) -> np.ndarray:
-        """Whether each pose has a curve onto a pass that the machine can stay on for ever."""
-        lasting = [way.nodes >> 1 for way in self.ways if way.line.closed or self.ground.options.reverse]
-        lanes = np.concatenate([np.empty(0, np.int64), *lasting])
-        lanes = self.poses[lanes[self.roles[lanes] != IN_CROP]]
-        ground = self.ground
-        found = have_way_out(
-            self.fence, ends, lanes, ground.radius, bool(ground.options.reverse), self.reach, new_scratch()
-        )
-        return found & shapely.contains_xy(self.area, ends[:, 0], ends[:, 1])
+    def _lead_onto_a_ring(self, ends: np.ndarray) -> np.ndarray:
+        """Whether each pose has a turn onto a pass that the machine can stay on for ever."""
+        roles = np.append(self._roles, np.where(self.idle.holds(ends), Role.PORT, Role.IN_CROP))
+        for lane in self.lanes:
+            if not (lane.is_ring or self.vehicle.may_reverse):
+                roles[lane.nodes >> 1] = Role.IN_CROP
+        found = np.zeros(len(roles), bool)
+        found[Linker(self.vehicle, self.idle.fence, np.concatenate([self.poses, ends]), roles).have_way_out()] = True
+        return found[len(self.poses) :]
 
-    def _lane(self, line: Line) -> tuple[Line, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        spacing = self.reach / _STOPS_PER_REACH
-        poses = densified(line.poses, spacing / 3)
-        metres = along(poses)
-        marks = np.linspace(0, metres[-1], math.ceil(metres[-1] / spacing) + 2)
-        if not line.closed and not self.ground.options.reverse:
-            near_end = np.arange(0, min(self.reach, metres[-1] / 2), spacing / 3)
-            marks = np.concatenate([marks, near_end, metres[-1] - near_end])
-        stops = np.unique(np.searchsorted(metres, marks).clip(0, len(poses) - 1))
-        roles = np.where(np.arange(len(stops)) % _STOPS_PER_TURNING_PLACE, ON_LANE, TURNING_PLACE)
-        if not line.closed:
-            roles[np.minimum(metres[stops], metres[-1] - metres[stops]) < self.reach] = TURNING_PLACE
-        return line, poses, stops, roles, np.zeros(len(stops), np.int64)
-
-    def _track(
-        self, line: Line, start_is_sure: bool, end_is_sure: bool
-    ) -> tuple[Line, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        if start_is_sure and end_is_sure:
-            return line, line.poses, np.array([0, len(line.poses) - 1]), np.full(2, PORT), np.array([1, 0])
-        step = self.ground.bend_m / 6
-        poses = densified(line.poses, step)
-        metres = along(poses)
-        cuts = step * np.array([0, 1, 2, 3, 4, 6, 8, 11, 14, 18, 6 * _LONGEST_CUT_RADII])
-        cuts = cuts[cuts < metres[-1] / 2 - 2 * step] if metres[-1] > 4 * step else cuts[:1]
-        starts = np.unique(np.searchsorted(metres, cuts[: 1 if start_is_sure else None]))
-        ends = np.unique(np.searchsorted(metres, metres[-1] - cuts[: 1 if end_is_sure else None]))
-        stops = np.append(starts, ends)
-        return line, poses, stops, np.full(len(stops), PORT), np.repeat([1, 0], [len(starts), len(ends)])
-
-    def _add_ways(self, drafts: list[tuple[Line, np.ndarray, np.ndarray, np.ndarray, np.ndarray]]) -> None:
-        """A draft is a line, its poses, its stops, their roles, and 1 for each stop whose pose faces backwards."""
-        new_poses, new_roles, links = [np.empty((0, 3))], [np.empty(0, np.int64)], [self.links]
-        count = len(self.poses)
-        for line, poses, stops, roles, backwards in drafts:
-            distinct = len(stops) - line.closed
-            way = Way(line, poses, stops, 2 * (count + np.arange(len(stops)) % distinct) + backwards)
-            new_poses.append((poses[stops] + np.outer(backwards, (0, 0, math.pi)))[:distinct])
-            new_roles.append(roles[:distinct])
-            links.append(self._links_along(way, len(self.ways)))
-            self.ways += (way,)
-            count += distinct
-        self.links = np.vstack(links)
-        self._add_poses(np.vstack(new_poses), np.concatenate(new_roles))
-
-    def _links_along(self, way: Way, number: int) -> np.ndarray:
-        steps = np.diff(way.metres)
-        stop = np.arange(len(steps))
-        links = np.column_stack([way.nodes[:-1], way.nodes[1:], steps, steps, np.full(len(steps), number), stop])
-        if way.line.kind == "track" or self.ground.works_headland:
-            return links
-        # A pass that is not worked has no right of way where it swings into the crop.
-        parts = [way.poses[first : last + 1] for first, last in zip(way.stops, way.stops[1:], strict=False)]
-        clear = np.array([not crosses(self.fence, part, len(part)) for part in parts])
-        return links[clear & shapely.contains_xy(self.area, *way.poses[way.stops[:-1], :2].T)]
+    def _add_lanes(self, lanes: list[Lane]) -> None:
+        if not lanes:
+            return
+        count, poses, roles, faces_back = len(self.poses), [], [], []
+        for lane in lanes:
+            distinct = len(lane.stops) - lane.is_ring
+            lane.first_pose, count = count, count + distinct
+            poses.append(lane.poses[lane.stops[:distinct]])
+            roles.append(lane.roles[:distinct])
+            faces_back.append(lane.faces_back[:distinct])
+        stops = np.concatenate(poses)
+        stops[:, 2] += math.pi * np.concatenate(faces_back)
+        self.lanes += lanes
+        self._add_poses(stops, np.concatenate(roles))
 
     def _add_poses(self, poses: np.ndarray, roles: np.ndarray) -> None:
-        ground, first_new = self.ground, len(self.poses)
-        self.poses = np.vstack([self.poses, poses])
-        self.roles = np.append(self.roles, np.where(shapely.contains_xy(self.area, *poses[:, :2].T), roles, IN_CROP))
-        reverse = bool(ground.options.reverse)
-        found = find_links(
-            self.fence, self.poses, self.roles, first_new, ground.radius, reverse, self.reach, new_scratch()
-        )
-        self.links = np.vstack([self.links, np.column_stack([found, np.full((len(found), 2), _CURVE)])])
+        self.poses = np.concatenate([self.poses, poses])
+        self._roles = np.append(self._roles, np.where(self.idle.holds(poses), roles, Role.IN_CROP))
+
+    def _links_along(self) -> np.ndarray:
+        if not self.lanes:
+            return np.empty(0, _LINK)
+        nodes, metres = (np.concatenate([getattr(lane, name) for lane in self.lanes]) for name in ("nodes", "metres"))
+        lane, stop = counted_out(np.array([len(lane.stops) for lane in self.lanes]))
+        links = np.zeros(len(nodes) - 1, _LINK)
+        links["tail"], links["head"], links["lane"], links["stop"] = nodes[:-1], nodes[1:], lane[:-1], stop[:-1]
+        links["effort"] = links["metres"] = np.diff(metres)
+        links = links[stop[1:] > 0]
+        if self.ground.works_headland:
+            return links
+        return links[
+            [self._has_right_of_way(self.lanes[lane], stop) for lane, stop in links[["lane", "stop"]].tolist()]
+        ]
+
+    def _has_right_of_way(self, lane: Lane, stop: int) -> bool:
+        """A pass that is not worked has none where it swings into the crop."""
+        part = lane.poses[lane.stops[stop] : lane.stops[stop + 1] + 1]
+        is_in_crop = self._roles[lane.first_pose + stop] == Role.IN_CROP
+        return not lane.is_pass or not (is_in_crop or crosses(self.idle.fence, part, len(part)))
+
+
+def _lies_on(part: Track, whole: Track) -> bool:
+    points = shapely.points(shapely.get_coordinates(part.line))
+    return bool(shapely.dwithin(whole.line, points, _ON_A_PASS_M).all())

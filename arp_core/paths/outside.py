@@ -38,7 +38,7 @@ class Outside:
         )
         self._walls = barrier.buffer(-0.02, join_style="mitre")
         shapely.prepare([self._walls, self._core])
-        self.fence = fence_of(self._walls, 10.0)
+        self.fence = fence_of([self._walls], 10.0)
         corners = _corners(barrier)
         road_points, road_edges, on_ground = _road_graph(job, self.land)
         self._first_road_point = len(corners)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from shapely import LineString
 
-from ..geometry.curves import MOST_CURVES, MOST_POINTS, list_curves, trace
 from ..geometry.poses import along
+from ..vehicle import Vehicle
 from .graph import Graph, symmetric
 from .outside import VERGE_M, Outside
 
@@ -25,9 +25,9 @@ class Place(NamedTuple):
 
 
 class Roads:
-    def __init__(self, outside: Outside, places: Sequence[Place], mutual: int | None = None) -> None:
+    def __init__(self, outside: Outside, vehicle: Vehicle, places: Sequence[Place], mutual: int | None = None) -> None:
         """Ways between two of the places after the first `mutual` may be a little longer than they need be."""
-        self.outside, self.places = outside, places
+        self.outside, self._vehicle, self.places = outside, vehicle, places
         aprons = np.array([place.apron for place in places]).reshape(-1, 2)
         self._points, edges = outside.with_places(aprons, len(places) if mutual is None else mutual)
         self._nodes = len(outside.points) + np.arange(len(places))
@@ -39,42 +39,39 @@ class Roads:
     def efforts_from(self, place: int) -> np.ndarray:
         return self._graph.efforts_from(self._nodes[place])[self._nodes]
 
-    def metres(self, radius: float) -> np.ndarray:
+    def metres(self) -> np.ndarray:
         """The lengths of what `draw` draws. Place 0 is the depot."""
         driveways = np.array([math.dist(*place) for place in self.places])
         metres = symmetric(self._graph.metres(self._nodes, self._nodes) + driveways + driveways[:, None])
         points = np.array([place.point for place in self.places])
         special = (metres <= 2 * VERGE_M) | (np.linalg.norm(points - points[:, None], axis=2) < _SAME_PLACE_M)
         for a, b in np.argwhere(np.triu(special & np.isfinite(metres))):
-            metres[a, b] = metres[b, a] = along(self.draw(a, b, radius))[-1]
+            metres[a, b] = metres[b, a] = along(self.draw(a, b))[-1]
         return metres
 
-    def draw(self, a: int, b: int, radius: float) -> np.ndarray:
+    def draw(self, a: int, b: int) -> np.ndarray:
         if a > b:
-            return self.draw(b, a, radius)[::-1]
+            return self.draw(b, a)[::-1]
         start, end = self.places[a], self.places[b]
         same_place = math.dist(start.point, end.point) < _SAME_PLACE_M
         if a == 0 and same_place:
             return start.point[None]
         rest = np.vstack([self._between(self._nodes[a], self._nodes[b]), end.point])
         if a and (same_place or math.dist(*start) + along(rest)[-1] <= 2 * VERGE_M):
-            return np.vstack([start.point, self._turning_round(a, radius), rest])
+            return np.vstack([start.point, self._turning_round(a), rest])
         return np.vstack([start.point, rest])
 
     def _between(self, source: int, target: int) -> np.ndarray:
         return self._points[[source, *self._heads[self._graph.path(source, target)]]]
 
-    def _turning_round(self, place: int, radius: float) -> np.ndarray:
+    def _turning_round(self, place: int) -> np.ndarray:
         """From the apron and back to it: a loop where there is room, or else a shunt along the road."""
         point, apron = self.places[place]
         heading = math.atan2(*(apron - point)[::-1])
-        curves, points = np.empty((MOST_CURVES, 7)), np.empty((MOST_POINTS, 7))
-        start = np.array([*apron, heading])
-        count = list_curves(start, start + np.array([0, 0, math.pi]), radius, False, curves)
-        bulb = curves[curves[:count, 1:6:2].sum(axis=1).argmin()]
-        loop = points[: trace(start, bulb, radius, points), :2]
-        if self.outside.is_open(LineString(loop)):
-            return loop
+        start, radius = np.array([*apron, heading]), self._vehicle.radius
+        loop = self._vehicle.turn(self._vehicle.fence_of(), start, start + np.array([0, 0, math.pi]))
+        if loop is not None and self.outside.is_open(LineString(loop[:, :2])):
+            return loop[:, :2]
         node = self._nodes[place]
         metres = self._graph.metres(np.array([node]), np.arange(len(self._points)))[0]
         metres[~np.isfinite(metres)] = -1.0

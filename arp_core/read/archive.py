@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 
 _NEVER_READ = re.compile(r"\.(tiff?|jpe?g|png|pdf)$|^(TLG|GRD)\d{5}\.BIN$", re.IGNORECASE)  # pictures and machine logs

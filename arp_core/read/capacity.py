@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import re
 
-from ..errors import FieldrouteError
-from ..option_values import METRES_IN
+from ..support.errors import FieldrouteError
+from ..support.option_values import METRES_IN
+from ..support.wording import option
 from .layer import Hints
 from .sheets import word_of
 
@@ -23,8 +24,8 @@ _OTHER_UNITS = {
     r"m3|cbm|cubicmet(re|er)s": ("cubic metres", _RATE.format("cubic metres")),
     r"ha|hectares?": ("hectares", "the width: the working metres are hectares \u00d7 10,000 ÷ the width in metres"),
     r"ac|acres?": ("acres", "the width: the working metres are acres \u00d7 4,047 ÷ the width in metres"),
-    r"lbs?|pounds?": ("pounds", "it in kg or t, with --yield"),
-    r"tons?": ("tons", "it in kg or t, with --yield: a ton is not the same everywhere"),
+    r"lbs?|pounds?": ("pounds", f"it in kg or t, with {option('crop_yield')}"),
+    r"tons?": ("tons", f"it in kg or t, with {option('crop_yield')}: a ton is not the same everywhere"),
 }
 
 

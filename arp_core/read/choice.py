@@ -8,8 +8,9 @@ from dataclasses import replace
 from itertools import accumulate, islice
 from pathlib import PurePosixPath
 
-from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
+from ..support.errors import FieldrouteError
+from ..support.wording import option
 from .columns import name_in
 from .layer import Feature, Hints, Layer
 from .recorded import rings_in
@@ -27,7 +28,10 @@ def field_layer(layers: list[Layer], file: str, hints: Hints) -> Layer:
         others = [layer for layer in candidates if layer.is_folder and not holding([layer], polygons_of)]
         found = holding(candidates, polygons_of)
         if found and (outlines := holding(others, rings_in)):
-            hints.warn(f"{file}: only the polygons are read, not the closed lines in {outlines[0].name}. See --layer.")
+            hints.warn(
+                f"{file}: only the polygons are read, not the closed lines in {outlines[0].name}. "
+                f"See {option('layer')}."
+            )
         candidates = found or holding(candidates, rings_in) or candidates[:1]
     if not candidates:
         raise no_polygons(file)
@@ -35,10 +39,13 @@ def field_layer(layers: list[Layer], file: str, hints: Hints) -> Layer:
         return candidates[0]
     if not _are_a_set(candidates, hints):
         raise FieldrouteError(
-            f"{file} has several layers of polygons: {listed(candidates)}. Say which holds the fields with --layer."
+            f"{file} has several layers of polygons: {listed(candidates)}. "
+            f"Say which holds the fields with {option('layer')}."
         )
     if not all(layer.role for layer in candidates):
-        hints.warn(f"{file} has a file for each field, so all {len(candidates)} were read. --layer picks one.")
+        hints.warn(
+            f"{file} has a file for each field, so all {len(candidates)} were read. {option('layer')} picks one."
+        )
     return _joined(candidates, file, hints)
 
 

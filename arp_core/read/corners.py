@@ -9,7 +9,7 @@ from typing import Any
 
 from shapely import LineString, Polygon
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from .columns import FIELD_WORDS, NAME_WORDS, column_named
 from .layer import Feature, Hints, Layer
 from .sheets import word_of
@@ -53,7 +53,7 @@ def _field_column(rows: Sequence[Feature], file: str, hints: Hints) -> str | Non
         return None
     headings = {key: None for key in rows[0].attributes if key != BLOCK}
     if hints.name_column:
-        return column_named(headings, hints.name_column, "--name-column")
+        return column_named(headings, hints.name_column, "name_column")
     for words in (FIELD_WORDS, NAME_WORDS):
         for column in (heading for heading in headings if word_of(heading) in words):
             stated = Counter(row.attributes.get(column) for row in rows)

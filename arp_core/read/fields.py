@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
 from ..model import Field
+from ..support.errors import FieldrouteError
+from ..support.wording import option, setting
 from . import limits
 from .layer import Parcel
 from .projection import EARTH, Frame, crs_label, is_local, lonlat
@@ -48,12 +49,13 @@ def frame_around(parcels: Sequence[Parcel], file: str) -> Frame:
         )
     if span < 0.5 and is_local(crs):
         raise FieldrouteError(
-            f"{file} is only {span:.3f} m across in local metres. If it is in degrees, leave out --crs local."
+            f"{file} is only {span:.3f} m across in local metres. If it is in degrees, "
+            f"leave out {option('crs', 'local')}."
         )
     if span < 0.5 and crs.is_projected and np.abs(parcels[0].shape.bounds).max() <= 360:
         raise FieldrouteError(
             f"{file} is only {span:.3f} m across in {crs_label(crs)}, and its numbers look like degrees. "
-            "Correct the file's coordinate system, or pass --crs EPSG:4326 if it states none."
+            f"Correct the file's coordinate system, or {setting('crs', 'EPSG:4326')} if it states none."
         )
     return frame
 
@@ -87,13 +89,14 @@ def without_overlaps(
         elif shared.area > shapes[smaller].area / 2:  # Trimming would plan through it, if it is a pond.
             raise FieldrouteError(
                 f"{small} lies mostly inside {big}: they overlap by {shared.area:,.0f} m². If it is an obstacle, move "
-                "it to --obstacles. If they are two versions of one field, delete one; else correct their boundaries."
+                f"it to {option('obstacles')}. If they are two versions of one field, delete one; "
+                "else correct their boundaries."
             )
         else:
             raise FieldrouteError(
                 f"The fields {big} and {small} overlap by {shared.area:,.0f} m², which is more than a sliver. "
-                "Correct their boundaries, or move an obstacle to --obstacles. If both are fields, "
-                "pass --overlaps trim to give shared land to the smaller one."
+                f"Correct their boundaries, or move an obstacle to {option('obstacles')}. If both are fields, "
+                f"{setting('overlaps', 'trim')} to give shared land to the smaller one."
             )
         kept[larger] = kept[larger] - shapes[smaller]
     if slivers:
@@ -131,5 +134,7 @@ def cut_into_fields(
             name = f"{parcel.name} (part {part})" if len(pieces) > 1 else parcel.name
             fields.append((parcel, Field(len(fields) + 1, name, piece, parcel.attributes)))
     if not fields:
-        raise FieldrouteError("The obstacles cover every field. Check that --obstacles does not name the fields.")
+        raise FieldrouteError(
+            f"The obstacles cover every field. Check that {option('obstacles')} does not name the fields."
+        )
     return fields

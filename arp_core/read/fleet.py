@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from ..errors import FieldrouteError
 from ..model import Field, Machine
 from ..options import Options
+from ..support.errors import FieldrouteError
+from ..support.wording import option, setting
 from . import limits
 from .guidance import number_in
 from .layer import Hints
@@ -29,13 +30,14 @@ def fleet_of(options: Options, fields: Sequence[Field], hints: Hints) -> tuple[t
     limited = [hold for hold in holds if hold.amount < math.inf]
     if not any(hold.in_tonnes for hold in limited):
         if in_tonnes:
-            hints.warn("--yield has no effect, because no machine has a capacity in tonnes.")
+            hints.warn(f"{option('crop_yield')} has no effect, because no machine has a capacity in tonnes.")
         return tuple(Machine(hold.name, hold.amount) for hold in holds), [1.0] * len(fields)
     for hold in limited:
         if hold.in_tonnes and hold.amount > _MOST_TONNES:
             raise FieldrouteError(
-                f"With --yield, capacities are in tonnes, and {hold.name} would hold {hold.amount:,.0f} t. "
-                "Give tonnes, or leave out --yield if these are metres."
+                f"With {option('crop_yield')}, capacities are in tonnes, "
+                f"and {hold.name} would hold {hold.amount:,.0f} t. "
+                f"Give tonnes, or leave out {option('crop_yield')} if these are metres."
             )
     yields = [_yield_of(field, options) for field in fields]
     if len(set(yields)) > 1 and not all(hold.in_tonnes for hold in limited):
@@ -48,9 +50,14 @@ def fleet_of(options: Options, fields: Sequence[Field], hints: Hints) -> tuple[t
 def _yield_of(field: Field, options: Options) -> float:
     given = options.crop_yield
     if given is None:
-        raise FieldrouteError("The machines' capacities are in tonnes. Pass --yield, in t/ha, as a number or a column.")
-    amount = number_in(field.attributes, given, "--yield", field.name) if isinstance(given, str) else given
+        raise FieldrouteError(
+            f"The machines' capacities are in tonnes. {setting('crop_yield', starts_sentence=True)}, in t/ha, "
+            "as a number or a column."
+        )
+    amount = number_in(field.attributes, given, "crop_yield", field.name) if isinstance(given, str) else given
     if amount is None or not 0 < amount <= 1000:
         has = "no yield" if amount is None else f"a yield of {amount:g}"
-        raise FieldrouteError(f"--yield {given}: {field.name} has {has}. Give every field its tonnes per hectare.")
+        raise FieldrouteError(
+            f"{option('crop_yield')} {given}: {field.name} has {has}. Give every field its tonnes per hectare."
+        )
     return amount

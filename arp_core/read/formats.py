@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from .layer import Hints
 from .shape_table import place_headings
 from .sheets import tables_in, tables_in_text, workbook_suffix

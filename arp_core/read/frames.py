@@ -8,7 +8,7 @@ from typing import Any
 
 import shapely
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .layer import Feature, Layer
 from .projection import parse_crs
@@ -42,5 +42,5 @@ def parquet_layer(path: Path, file: str) -> Layer:
         if b"geo" not in (about.metadata or {}):
             raise FieldrouteError(f"{file} is plain Parquet, without shapes. Save it as GeoParquet.")
         return frame_layer(geopandas.read_parquet(path), path.stem, file)
-    except (pyarrow.ArrowException, ValueError, KeyError, RuntimeError, shapely.errors.ShapelyError) as fault:
-        raise FieldrouteError(f"{file} cannot be read as GeoParquet: {fault} Save or download it again.") from None
+    except (pyarrow.ArrowException, ValueError, KeyError, RuntimeError, shapely.errors.ShapelyError) as error:
+        raise FieldrouteError(f"{file} cannot be read as GeoParquet: {error} Save or download it again.") from None

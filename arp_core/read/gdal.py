@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from shapely.errors import ShapelyError
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .engines import engine
 from .engines.source import Source
@@ -39,8 +39,8 @@ def _reading(path: Path, driver: str, file: str, **settings: str) -> Iterator[No
     try:
         with engine().session(_SETTINGS | settings):
             yield
-    except (ShapelyError, sqlite3.Error, ValueError) as fault:
-        cause = str(fault).replace(str(path), file).partition("\n")[0][:200].rstrip(". ")
+    except (ShapelyError, sqlite3.Error, ValueError) as error:
+        cause = str(error).replace(str(path), file).partition("\n")[0][:200].rstrip(". ")
         raise FieldrouteError(
             f"{file} cannot be read as {_NAMES.get(driver, driver)}: {cause or 'it is not one'}. "
             "It may be damaged or incomplete: save or download it again."

@@ -16,7 +16,7 @@ from typing import Any, TextIO
 from pyproj import CRS
 from shapely.errors import ShapelyError
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .layer import Feature, Hints, Layer
 from .projection import WGS84, parse_crs
@@ -126,10 +126,10 @@ class _Stream:
         while True:
             try:
                 value, end = self.decode(self.window, self.at)
-            except json.JSONDecodeError as fault:
-                cut_off = fault.pos > len(self.window) - _LONGEST_TOKEN or fault.msg.startswith("Unterminated")
+            except json.JSONDecodeError as error:
+                cut_off = error.pos > len(self.window) - _LONGEST_TOKEN or error.msg.startswith("Unterminated")
                 if not (cut_off and self._widen()):
-                    raise self._malformed(fault.msg.lower().removesuffix(" at"), fault.pos) from None
+                    raise self._malformed(error.msg.lower().removesuffix(" at"), error.pos) from None
             except (RecursionError, ValueError):
                 raise self._malformed("a value is too deep or too long", self.at) from None
             else:  # A number at the window's edge may go on beyond it.

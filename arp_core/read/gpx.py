@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .corners import outlines_of
 from .layer import Feature, Hints, Layer

@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from ..errors import FieldrouteError
 from ..model import Field, GuidanceLine
-from ..option_values import number
+from ..support.errors import FieldrouteError
+from ..support.option_values import number
+from ..support.wording import option
 from .columns import column_named
 from .layer import Layer
 from .projection import WGS84, Frame
@@ -41,21 +42,21 @@ def guidance_line(line: LineString, about: Mapping[str, Any], width: float) -> G
     return GuidanceLine(str(about.get("name") or ""), line, offset_m)
 
 
-def number_in(attributes: Mapping[str, Any], column: str, flag: str, field_name: str) -> float | None:
+def number_in(attributes: Mapping[str, Any], column: str, option_name: str, field_name: str) -> float | None:
     """None for an empty cell."""
-    value = attributes[column_named(attributes, column, flag)]
+    value = attributes[column_named(attributes, column, option_name)]
     if value is None or not str(value).strip():
         return None
     try:
         return number(value, {"": 1.0, "°": 1.0, "t/ha": 1.0})
     except ValueError:
         raise FieldrouteError(
-            f"{flag} {column}: {field_name} has {value!r} there. Put a number in its place."
+            f"{option(option_name, column)}: {field_name} has {value!r} there. Put a number in its place."
         ) from None
 
 
 def bearing_of(field: Field, angle: float | str | None, frame: Frame) -> float | None:
-    degrees = number_in(field.attributes, angle, "--angle", field.name) if isinstance(angle, str) else angle
+    degrees = number_in(field.attributes, angle, "angle", field.name) if isinstance(angle, str) else angle
     if degrees is None:
         return None
     return (degrees + frame.north_deg(*field.shape.centroid.coords[0])) % 360
@@ -130,7 +131,10 @@ def own_ab_lines(
         if straight := _straight_passes(lines, width):
             chosen[field.number] = max(straight, key=lambda line: round(line.length, 1))
         if len(straight) > 1:
-            warn(f"{field.name} has {len(straight)} AB lines. Its tracks follow the longest; --angle overrules it.")
+            warn(
+                f"{field.name} has {len(straight)} AB lines. Its tracks follow the longest; "
+                f"{option('angle')} overrules it."
+            )
         elif lines and not straight:
             warn(
                 f"{field.name} has only curved guidance lines. The plan keeps them, but its tracks cannot follow them."

@@ -10,8 +10,8 @@ from typing import Any
 import shapely
 
 from ..model import Job
-from ..monitor import Monitor, WarningKeeper
 from ..options import Options
+from ..support.monitor import Monitor, WarningKeeper
 from . import limits
 from .choice import field_layer
 from .fields import cut_into_fields, frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps

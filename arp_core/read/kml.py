@@ -11,7 +11,7 @@ from typing import Any
 import shapely
 from shapely import Geometry
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .layer import Feature, Hints, Layer
 from .programs.kml_dialects import by_dialect

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 from pyproj import CRS
 from shapely import Geometry
 
+from ..support.wording import Message
+
 
 class Feature(NamedTuple):
     shape: Geometry | None
@@ -54,8 +56,11 @@ class Parcel:
 class Hints:
     """The user's answers to what a file may leave open, and where to tell them of a guess."""
 
-    warn: Callable[[str], None]
+    tell: Callable[[str], None]
     layer: str | None = None
     crs: str | None = None
     encoding: str | None = None
     name_column: str | None = None
+
+    def warn(self, text: str) -> None:
+        self.tell(Message(text))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..errors import FieldrouteError
 from ..model import Field
 from ..options import Options
+from ..support.errors import FieldrouteError
+from ..support.wording import command, option, setting
 
 MOST_FIELDS = 5_000
 MOST_ROWS = 500_000
@@ -25,8 +26,8 @@ MOST_ZIP_ENTRIES = 20_000
 MOST_XML_ELEMENTS = 1_000_000
 MOST_XML_DEPTH = 100
 
-SPLIT_IT = "Split the file, or plan each field on its own with `fieldroute batch --each-field`."
-OR_LOCAL = "If its numbers are metres on a map of its own, such as a robot's, pass --crs local."
+SPLIT_IT = f"Split the file, or plan each field on its own with {command('batch', 'each_field')}."
+OR_LOCAL = f"If its numbers are metres on a map of its own, such as a robot's, {setting('crs', 'local')}."
 
 
 def check_size(file: str, size: int, most: int) -> None:
@@ -69,12 +70,13 @@ def check_tracks(fields: Sequence[Field], options: Options) -> None:
         total += tracks
         if tracks > MOST_TRACKS_IN_FIELD:
             raise FieldrouteError(
-                f"{field.name} ({field.shape.area / 1e4:,.0f} ha) would need about {tracks:,.0f} tracks at --width "
+                f"{field.name} ({field.shape.area / 1e4:,.0f} ha) would need about {tracks:,.0f} tracks at "
+                f"{option('width')} "
                 f"{options.width:g}, and the limit for one field is {MOST_TRACKS_IN_FIELD:,}. "
                 f"Check the width and the CRS, or divide the field. {OR_LOCAL}"
             )
     if total > MOST_TRACKS:
         raise FieldrouteError(
-            f"The fields would need about {total:,.0f} tracks at --width {options.width:g}, "
+            f"The fields would need about {total:,.0f} tracks at {option('width')} {options.width:g}, "
             f"and the limit for one job is {MOST_TRACKS:,}. Check the width. {SPLIT_IT}"
         )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .capacity import capacity_in, unit_in_heading
 from .formats import main_file
@@ -89,8 +89,8 @@ def _table(path: Path, hints: Hints) -> Table:
     try:
         limits.check_size(path.name, main_file(path).stat().st_size, _MOST_BYTES)
         tables = tables_in(path, path.name, hints, _headings)
-    except OSError as fault:
-        raise FieldrouteError(f"{path} cannot be read: {fault.strerror}.") from None
+    except OSError as error:
+        raise FieldrouteError(f"{path} cannot be read: {error.strerror}.") from None
     if not tables:
         raise FieldrouteError(f"{path.name} has no column called capacity. {_EXAMPLE}")
     if tables[1:]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from shapely import LineString
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from .layer import Feature, Hints, Layer
 from .projection import WGS84
 from .safe_xml import parse_xml

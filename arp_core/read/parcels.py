@@ -12,8 +12,8 @@ import shapely
 from pyproj import CRS
 from shapely import Geometry, MultiPolygon, Polygon
 
-from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
+from ..support.errors import FieldrouteError
 from . import limits
 from .choice import no_polygons
 from .columns import name_in

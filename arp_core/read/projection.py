@@ -15,7 +15,7 @@ from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 from pyproj.exceptions import ProjError
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 
 WGS84 = CRS.from_epsg(4326)
 EARTH = Geod(ellps="WGS84")

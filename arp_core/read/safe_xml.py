@@ -8,7 +8,7 @@ from pathlib import Path
 from xml.etree import ElementTree  # nosec B405  # `_text` refuses entities and bounds the size before any parsing
 from xml.parsers import expat
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .layer import Hints
 from .text import decode, known_encoding
@@ -40,8 +40,8 @@ def well_formed_xml(path: Path, file: str, hints: Hints) -> str:
     text = _text(path, file, hints)
     try:
         expat.ParserCreate().Parse(text, True)
-    except expat.ExpatError as fault:
-        raise _malformed(file, fault) from None
+    except expat.ExpatError as error:
+        raise _malformed(file, error) from None
     return '<?xml version="1.0" encoding="UTF-8"?>' + text
 
 
@@ -58,7 +58,7 @@ def parse_xml(path: Path, file: str, hints: Hints) -> Element:
             element.tag = element.tag.rpartition("}")[2]
             if depth > limits.MOST_XML_DEPTH:
                 raise FieldrouteError(f"{file} nests elements over {limits.MOST_XML_DEPTH} deep, the limit.")
-    except ElementTree.ParseError as fault:
-        raise _malformed(file, fault) from None
+    except ElementTree.ParseError as error:
+        raise _malformed(file, error) from None
     root: Element = element
     return root

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from shapely import Point
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .coordinates import degrees_in, grouping_in, metres_in
 from .corners import BLOCK, outlines_of

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, Point, Polygon
 
-from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
+from ..support.errors import FieldrouteError
 from . import limits
 
 _EDGES_AT_ONCE = 20

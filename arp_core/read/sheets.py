@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
+from ..support.wording import line_of
 from . import limits
 from .layer import Hints
 from .text import text_of
@@ -50,7 +51,7 @@ class Table(NamedTuple):
     rows: list[Row]
 
     def where(self, file: str, row: Row) -> str:
-        return f"{file}, sheet {self.sheet}, row {row.line}" if self.sheet else f"{file}, line {row.line}"
+        return f"{file}, sheet {self.sheet}, row {row.line}" if self.sheet else str(line_of(file, row.line))
 
     def check_width(self, file: str, row: Row) -> None:
         """More cells than headings are the mark of a decimal comma in a file parted by commas."""

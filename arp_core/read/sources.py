@@ -15,9 +15,10 @@ import shapely
 from pyproj import CRS
 from shapely import Geometry
 
-from ..errors import FieldrouteError
-from ..faults import lack_of_room
 from ..options import is_local_metres
+from ..support.errors import FieldrouteError
+from ..support.unforeseen import lack_of_room
+from ..support.wording import example, option, setting
 from . import limits
 from .archive import Unpacker
 from .formats import SUPPORTED, format_of, inputs_within, main_file, trimble_features
@@ -63,9 +64,9 @@ def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
         try:
             path = main_file(Path(source))
             layers = _layers(path, path.name or str(path), Path(scratch), hints, Unpacker(), 0)
-        except OSError as fault:
-            unread = FieldrouteError(f"{source} cannot be read: {fault.strerror or fault}.")
-            raise lack_of_room(fault, f"A working copy of {source}") or unread from None
+        except OSError as error:
+            unread = FieldrouteError(f"{source} cannot be read: {error.strerror or error}.")
+            raise lack_of_room(error, f"A working copy of {source}") or unread from None
         yield layers
 
 
@@ -141,7 +142,9 @@ def named(layers: list[Layer], name: str, file: str) -> Layer:
         for layer in layers:
             if same(layer.name):
                 return layer
-    raise FieldrouteError(f"{file} has no layer {name}. Its layers are {listed(layers)}. Pass one of them as --layer.")
+    raise FieldrouteError(
+        f"{file} has no layer {name}. Its layers are {listed(layers)}. Give one of them as {option('layer')}."
+    )
 
 
 def listed(layers: list[Layer]) -> str:
@@ -153,7 +156,9 @@ def given_crs(hints: Hints) -> CRS | None:
     if not hints.crs or is_local_metres(hints.crs):
         return None
     if (given := parse_crs(hints.crs)) is None:
-        raise FieldrouteError(f"--crs {hints.crs} is no known coordinate system. Give a code such as EPSG:25832.")
+        raise FieldrouteError(
+            f"{option('crs')} {hints.crs} is no known coordinate system. Give a code such as EPSG:25832."
+        )
     return given
 
 
@@ -177,18 +182,25 @@ def crs_of(layer: Layer, first: Geometry, hints: Hints) -> CRS:
             )
         if given is None:
             cause = "states no coordinate system" if crs is None else "should be in degrees, but is not"
-            prj = "Put its .prj file beside it, or pass" if layer.file.lower().endswith(".shp") else "Pass"
-            example = "EPSG:4326" if like_degrees else "EPSG:25832"
+            is_shapefile = layer.file.lower().endswith(".shp")
+            advice = (
+                f"Put its .prj file beside it, or {setting('crs')}"
+                if is_shapefile
+                else setting("crs", starts_sentence=True)
+            )
+            code = "EPSG:4326" if like_degrees else "EPSG:25832"
             raise FieldrouteError(
-                f"{layer.file} {cause}. {where}. {prj} --crs, for example --crs {example}. {limits.OR_LOCAL}"
+                f"{layer.file} {cause}. {where}. {advice}, for example {example('crs', code)}. {limits.OR_LOCAL}"
             )
         crs = given
     elif given is not None and crs_label(given) != crs_label(crs):
-        hints.warn(f"{layer.file} states its own coordinate system, {crs_label(crs)}, so --crs is not used for it.")
+        hints.warn(
+            f"{layer.file} states its own coordinate system, {crs_label(crs)}, so {option('crs')} is not used for it."
+        )
     place = lonlat(point, crs)[0]
     if not np.isfinite(place).all() or abs(place[1]) > 90 or abs(place[0]) > 360:
         raise FieldrouteError(
             f"{layer.file} cannot be in {crs_label(crs)}. {where}, which is nowhere on Earth in that system. "
-            "Correct the file's coordinate system, or --crs."
+            f"Correct the file's coordinate system, or {option('crs')}."
         )
     return crs

@@ -13,9 +13,10 @@ import shapely
 from pyproj import CRS
 from shapely import Geometry, Point, Polygon
 
-from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
 from ..model import GuidanceLine, Road
+from ..support.errors import FieldrouteError
+from ..support.wording import example, option
 from . import limits, osm
 from .guidance import AB_REACH_M, guidance_line
 from .layer import Feature, Hints, Layer
@@ -143,15 +144,19 @@ class Surroundings:
         if not (isinstance(given, Path) or self.local_map) and away_m > _SURELY_NEAR_M and abs(lon) <= 90:
             swapped_m = self._distance_m(lat, lon)
             if swapped_m < min(away_m / 4, limits.FARTHEST_DEPOT_M):
+                swapped = f"{lat},{lon}"
                 raise FieldrouteError(
-                    f"--depot {lon},{lat} is {away_m / 1000:,.0f} km from the fields, and looks like latitude first. "
-                    f"Put the longitude first: --depot {lat},{lon}."
+                    f"{option('depot')} {lon},{lat} is {away_m / 1000:,.0f} km from the fields, "
+                    "and looks like latitude first. "
+                    f"Put the longitude first: {example('depot', swapped)}."
                 )
         if self.local_map and not away_m <= limits.FARTHEST_DEPOT_M:
-            raise FieldrouteError("--depot is far from the fields. Give it in their own local metres, as X,Y.")
+            raise FieldrouteError(
+                f"{option('depot')} is far from the fields. Give it in their own local metres, as X,Y."
+            )
         if away_m > limits.FARTHEST_DEPOT_M:
             raise FieldrouteError(
-                f"--depot is {away_m / 1000:,.0f} km from the fields, and the limit is "
+                f"{option('depot')} is {away_m / 1000:,.0f} km from the fields, and the limit is "
                 f"{limits.FARTHEST_DEPOT_M // 1000} km. They are around LON,LAT {self.frame.lon},{self.frame.lat}."
             )
         return Point(self.frame.local_points(np.array([[lon, lat]]))[0])
@@ -169,6 +174,6 @@ class Surroundings:
             places = {(at.x, at.y) for layer in meant for at, _ in self._places(layer, pick) if at}
         if len(places) != 1:
             raise FieldrouteError(
-                f"--depot needs one point, and {path.name} holds {len(places)}. Keep one, or give LON,LAT."
+                f"{option('depot')} needs one point, and {path.name} holds {len(places)}. Keep one, or give LON,LAT."
             )
         return places.pop()

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
+from ..support.errors import FieldrouteError
 from . import limits
 from .choice import field_layer
 from .fields import frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps

@@ -8,7 +8,8 @@ from collections import Counter
 from itertools import islice
 from pathlib import Path
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
+from ..support.wording import example, option, setting
 from . import limits
 from .layer import Hints
 
@@ -76,13 +77,15 @@ def code_page(data: bytes, file: str, hints: Hints) -> str:
     if hints.encoding:
         if encoding := known_encoding(hints.encoding):
             return encoding
-        raise FieldrouteError(f"--encoding {hints.encoding} is no known code page. Try one such as cp1250 or cp1251.")
+        raise FieldrouteError(
+            f"{option('encoding')} {hints.encoding} is no known code page. Try one such as cp1250 or cp1251."
+        )
     guess = _likeliest(data)
     word = re.search(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}", data)
-    example = word[0].decode(guess, errors="replace") if word else ""
+    shown = word[0].decode(guess, errors="replace") if word else ""
     hints.warn(
-        f'{file} does not state its code page, and was read as {guess}: "{example}". '
-        "If that looks wrong, pass --encoding, for example --encoding cp1250."
+        f'{file} does not state its code page, and was read as {guess}: "{shown}". '
+        f"If that looks wrong, {setting('encoding')}, for example {example('encoding', 'cp1250')}."
     )
     return guess
 

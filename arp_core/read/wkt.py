@@ -10,7 +10,7 @@ from pyproj import CRS
 from shapely import Geometry
 from shapely.errors import ShapelyError
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
 from . import limits
 from .layer import Feature, Hints, Layer
 from .projection import parse_crs
@@ -57,8 +57,8 @@ def shape_in(text: str, where: str) -> Geometry:
     plain = text.strip()[found.start(2) :].rstrip("\"'")
     try:
         return shapely.force_2d(shapely.from_wkt(plain, on_invalid="fix") or shapely.from_wkt(plain))
-    except ShapelyError as fault:
-        raise _malformed(where, str(fault).rpartition("Exception: ")[2].strip()[:100]) from None
+    except ShapelyError as error:
+        raise _malformed(where, str(error).rpartition("Exception: ")[2].strip()[:100]) from None
 
 
 def stated_crs(texts: list[str], file: str) -> CRS | None:

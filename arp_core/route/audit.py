@@ -1,11 +1,11 @@
-"""Checks a finished route from its lines alone, sharing no code with what drew them."""
+"""Checks a finished route from the plan alone, sharing no code with what drew them."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import groupby, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ import shapely
 from shapely import Geometry
 
 from ..model import WORK_KINDS, FieldOutcome, Plan, Segment
+from ..support.compiled import kernel
+from ..support.progress import Advance, unheard, watched
 
 _JOINT_M = 0.02
 _EDGE_M = 0.095
@@ -20,6 +22,7 @@ _GATE_M = 0.5
 _KINK = math.radians(11)
 _SHORTEST_LEG_M = 0.1
 _NARROWEST_ROAD_M = 3.0
+_FORWARDS, _BACKWARDS, _FREE = range(3)
 
 
 class Fault(NamedTuple):
@@ -27,41 +30,40 @@ class Fault(NamedTuple):
     what: str
 
 
-def faults_of(plan: Plan) -> list[Fault]:
+def faults_of(plan: Plan, advance: Advance = unheard) -> list[Fault]:
     faults = [*_work_faults(plan), *_road_faults(plan)]
-    for _, group in groupby(plan.route, lambda segment: segment.tour):
-        tour = list(group)
-        faults += [*_joint_faults(plan, tour), *_steering_faults(tour, plan.job.options.radius)]
+    for tour in plan.day.tours:
+        faults += [*_joint_faults(plan, tour.segments), *_steering_faults(tour.segments, plan.job.options.radius)]
     by_field = defaultdict(list)
-    for segment in plan.route:
+    for segment in plan.day.route:
         by_field[segment.field].append(segment)
-    for outcome in plan.fields:
+    for outcome in watched(plan.fields, advance):
         if segments := by_field.get(outcome.field.number):
             faults += [*_ground_faults(plan, outcome, segments), *_order_faults(plan, segments)]
     return faults
 
 
 def _work_faults(plan: Plan) -> Iterator[Fault]:
-    worked = sorted(segment.track or 0 for segment in plan.route if segment.kind in WORK_KINDS)
+    worked = sorted(segment.track or 0 for segment in plan.day.route if segment.kind in WORK_KINDS)
     if worked != [track.number for track in plan.tracks]:
         yield Fault(None, "does not work every track exactly once")
-    if any(segment.reversing and not plan.job.options.reverse for segment in plan.route):
+    if any(segment.reversing and not plan.job.options.reverse for segment in plan.day.route):
         yield Fault(None, "backs up")
     factor = {field.number: field.load_factor for field in plan.job.fields}
     loads: dict[int, float] = defaultdict(float)
-    for segment in plan.route:
+    for segment in plan.day.route:
         if segment.kind in WORK_KINDS and segment.field is not None:
             loads[segment.tour] += segment.line.length * factor[segment.field]
-    if any(loads[tour.number] > plan.job.machines[tour.machine - 1].capacity_m * 1.0001 for tour in plan.tours):
+    if any(loads[tour.number] > plan.job.machines[tour.machine - 1].capacity_m * 1.0001 for tour in plan.day.tours):
         yield Fault(None, "overloads a machine")
-    if np.bincount([0, *(tour.machine for tour in plan.tours)]).max() > (plan.job.options.trips or math.inf):
+    if np.bincount([0, *(tour.machine for tour in plan.day.tours)]).max() > (plan.job.options.trips or math.inf):
         yield Fault(None, "makes too many trips")
 
 
-def _joint_faults(plan: Plan, tour: list[Segment]) -> Iterator[Fault]:
+def _joint_faults(plan: Plan, tour: Sequence[Segment]) -> Iterator[Fault]:
     gates = shapely.MultiPoint([entrance.point for entrance in plan.entrances])
     lines = [segment.line for segment in tour]
-    leaves, arrives = [plan.depot, *shapely.get_point(lines, -1)], [*shapely.get_point(lines, 0), plan.depot]
+    leaves, arrives = [plan.day.depot, *shapely.get_point(lines, -1)], [*shapely.get_point(lines, 0), plan.day.depot]
     fields = [None, *(segment.field for segment in tour), None]
     for (before, after), jump, joint in zip(pairwise(fields), shapely.distance(leaves, arrives), arrives, strict=True):
         if jump > _JOINT_M * plan.job.options.scale:
@@ -70,29 +72,39 @@ def _joint_faults(plan: Plan, tour: list[Segment]) -> Iterator[Fault]:
             yield Fault(after or before, "crosses a boundary where there is no entrance")
 
 
-def _steering_faults(tour: list[Segment], radius: float) -> Iterator[Fault]:
-    """Turning is a debt that each metre pays off; the debt may be no more than one step of a drawn arc."""
+def _steering_faults(tour: Sequence[Segment], radius: float) -> Iterator[Fault]:
     if not radius:
         return
     points, owner = shapely.get_coordinates([segment.line for segment in tour], return_index=True)
     is_free = [s.kind == "road" and (s.line.length > _NARROWEST_ROAD_M or s in (tour[0], tour[-1])) for s in tour]
+    gears = np.where(is_free, _FREE, [_BACKWARDS if segment.reversing else _FORWARDS for segment in tour])
+    is_too_tight = np.zeros(len(points), bool)
+    _mark_tight_turns(points, gears[owner], float(radius), is_too_tight)
+    for k in owner[is_too_tight]:
+        yield Fault(tour[k].field, "turns tighter than the machine can")
+
+
+@kernel
+def _mark_tight_turns(points: np.ndarray, gears: np.ndarray, radius: float, is_too_tight: np.ndarray) -> None:
+    """Turning is a debt that each metre pays off; the debt may be no more than one step of a drawn arc."""
     shortest = min(_SHORTEST_LEG_M, radius / 20)
-    facing: float | None = None
+    x, y, gear, facing = points[0, 0], points[0, 1], _FORWARDS, math.nan
     left = right = last_m = 0.0
-    (x, y), backing = points[0].tolist(), False
-    for (to_x, to_y), k in zip(points.tolist(), owner.tolist(), strict=True):
-        if is_free[k] or tour[k].reversing != backing:
-            x, y, backing, left, right = to_x, to_y, tour[k].reversing, 0.0, 0.0
-            facing = None if is_free[k] else facing
-        elif (metres := math.hypot(to_x - x, to_y - y)) > shortest:
-            heading = math.atan2(to_y - y, to_x - x) + math.pi * backing
-            bend = 0.0 if facing is None else math.remainder(heading - facing, math.tau)
+    for k in range(len(points)):
+        dx, dy = points[k, 0] - x, points[k, 1] - y
+        metres = math.sqrt(dx * dx + dy * dy)
+        if gears[k] == _FREE or gears[k] != gear:
+            x, y, gear, left, right = points[k, 0], points[k, 1], gears[k], 0.0, 0.0
+            if gear == _FREE:
+                gear, facing = _FORWARDS, math.nan
+        elif metres > shortest:
+            heading = math.atan2(dy, dx) + math.pi * (gear == _BACKWARDS)
+            bend = 0.0 if math.isnan(facing) else (heading - facing + math.pi) % math.tau - math.pi
             paid = 1.02 * last_m / radius
             left, right = max(left - paid, 0.0) + bend, max(right - paid, 0.0) - bend
             if max(left, right) > _KINK:
-                yield Fault(tour[k].field, "turns tighter than the machine can")
-                left = right = 0.0
-            x, y, facing, last_m = to_x, to_y, heading, metres
+                is_too_tight[k], left, right = True, 0.0, 0.0
+            x, y, facing, last_m = points[k, 0], points[k, 1], heading, metres
 
 
 def _ground_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> Iterator[Fault]:
@@ -106,19 +118,16 @@ def _ground_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -
         yield Fault(number, "comes too near an edge")
     if outcome.reason:
         return
-    work = [segment for segment in segments if segment.kind in WORK_KINDS]
-    crop = shape.buffer(-outcome.headland_m)
-    for segment in work:
-        if segment.kind == "headland":
-            crop -= segment.line.buffer(options.width / 2, cap_style="flat")
-    crop = crop.buffer(-options.width / 2 - edge_m)
+    idle = np.array([segment.line for segment in segments if segment.kind not in WORK_KINDS], object)
+    crop = outcome.layout.crop.buffer(-options.width / 2 - edge_m)
     shapely.prepare(crop)
-    for segment in segments:
-        if segment.kind not in WORK_KINDS and crop.intersects(segment.line):
-            across = segment.line & crop
-            near = [other.line.buffer(gate_m) for other in work if other.line.dwithin(across, gate_m)]
-            if (across - shapely.union_all(near)).length > edge_m:
-                yield Fault(number, "drives idle through the crop")
+    if not len(trespassing := idle[shapely.intersects(crop, idle)]):
+        return
+    work = shapely.STRtree([segment.line for segment in segments if segment.kind in WORK_KINDS])
+    for across in shapely.intersection(trespassing, crop):
+        near = shapely.buffer(work.geometries[work.query(across, "dwithin", gate_m)], gate_m)
+        if (across - shapely.union_all(near)).length > edge_m:
+            yield Fault(number, "drives idle through the crop")
 
 
 def _beyond(segments: list[Segment], area: Geometry) -> Geometry:
@@ -135,7 +144,7 @@ def _order_faults(plan: Plan, segments: list[Segment]) -> Iterator[Fault]:
 
 
 def _road_faults(plan: Plan) -> Iterator[Fault]:
-    roads = np.array([segment.line for segment in plan.route if segment.kind == "road"])
+    roads = np.array([segment.line for segment in plan.day.route if segment.kind == "road"])
     if not len(roads):
         return
     job = plan.job

@@ -15,7 +15,7 @@ _ON_BOUNDARY_M = 0.4
 
 
 def entrances_used(job: Job, gates: Sequence[Sequence[Gate]], route: Sequence[Segment]) -> tuple[Entrance, ...]:
-    """Where two fields overlap, the crossing lies on the boundary of only one of them, and is that one's entrance."""
+    """Where two fields overlap, the way across lies on the boundary of only one of them, and is that one's entrance."""
     lines = [segment.line for segment in route if segment.kind == "transfer"]
     joints = shapely.STRtree([*shapely.get_point(lines, 0), *shapely.get_point(lines, -1)])
     used: dict[tuple[int, float, float], Entrance] = {}

@@ -3,6 +3,18 @@
 from .conventional import conventional
 from .problem import Block, Costs, Problem, Solution, Timing
 from .problem_file import load_problem, save_problem
+from .round_trip import round_trip
 from .solve import solve
 
-__all__ = ["Block", "Costs", "Problem", "Solution", "Timing", "conventional", "load_problem", "save_problem", "solve"]
+__all__ = [
+    "Block",
+    "Costs",
+    "Problem",
+    "Solution",
+    "Timing",
+    "conventional",
+    "load_problem",
+    "round_trip",
+    "save_problem",
+    "solve",
+]

@@ -10,9 +10,10 @@ from copy import copy
 from dataclasses import dataclass
 from typing import TypeVar
 
-from ..cores import usable_cores
-from ..monitor import Monitor
-from .graph import Graph, Tours
+from ..support.cores import usable_cores
+from ..support.monitor import Monitor
+from ..support.progress import Phase
+from .cost_table import CostTable, Tours
 from .problem import Problem
 
 Result = TypeVar("Result")
@@ -32,7 +33,7 @@ class Budget:
         self.effort = effort * (1 if time_limit is None else _LONGEST_IN_DEFAULTS)
         self._deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit)
         self._spent = 0.0
-        self._progress_from, self._progress_span = 0.0, 1.0
+        self._progress, self._progress_span = Phase(monitor, "Searching for routes", 0.0, 1.0), 1.0
         self._failed = False
 
     def seconds_left(self) -> float:
@@ -45,8 +46,9 @@ class Budget:
         """How many times the default effort there is room for, if that takes `default_seconds` on one core."""
         return min(self.effort, max(self.seconds_left(), 1e-3) * self.threads / default_seconds)
 
-    def report(self, done: float) -> None:
-        self.monitor.progress("Searching for routes", self._progress_from + self._progress_span * min(done, 1.0))
+    def advance(self, share: float) -> None:
+        """Any thread may tell that this share of the budget's work has just been done."""
+        self._progress.advance(share * self._progress_span)
 
     def _take(self, share: float) -> float:
         """Returns the seconds that `share` of the whole comes to, now that the earlier ones are known."""
@@ -58,41 +60,38 @@ class Budget:
         """The budget of a search that is the next `share` of this one. `at_default` leaves spare time unused."""
         part = copy(self)
         part.effort = self._default_effort if at_default else self.effort
-        part._progress_from += self._progress_span * self._spent
         part._progress_span *= share
         part._spent, part._deadline = 0.0, time.perf_counter() + self._take(share)
         return part
 
     def whole(self, steps: float) -> Allowance:
         """All of it for one run, whose default effort is `steps`."""
-        return Allowance(self, steps * self.effort, self._take(1.0))
+        return Allowance(self, steps * self.effort, self._take(1.0), 1.0)
 
     def spend(
         self, share: float, steps: float, runs: Sequence[tuple[float, Callable[[Allowance], Result]]]
     ) -> list[Result]:
         """Deal the next `share` of a search of `steps` to runs that go side by side, in proportion to their weights."""
-        before, seconds = self._spent, self._take(share)
+        seconds = self._take(share)
         lanes = len(runs) / math.ceil(len(runs) / self.threads)
         total = sum(weight for weight, _ in runs)
 
         def start(weighted: tuple[float, Callable[[Allowance], Result]]) -> Result:
             weight, run = weighted
             own_steps = steps * self.effort * share * weight / total
-            return run(Allowance(self, own_steps, seconds * min(1.0, lanes * weight / total)))
+            return run(Allowance(self, own_steps, seconds * min(1.0, lanes * weight / total), share * weight / total))
 
-        results: list[Result] = []
+        if lanes <= 1:
+            return list(map(start, runs))
         with ThreadPoolExecutor(self.threads) as pool:
             try:
-                for result in pool.map(start, runs) if lanes > 1 else map(start, runs):
-                    results.append(result)
-                    self.report(before + share * len(results) / len(runs))
+                return list(pool.map(start, runs))
             except BaseException:
                 self._failed = True  # Or else leaving the pool would wait for every run to finish.
                 raise
-        return results
 
 
-Algorithm = Callable[[Problem, Graph, Budget, int], Tours]
+Algorithm = Callable[[Problem, CostTable, Budget, int], Tours]
 """The last argument is the seed."""
 
 
@@ -103,9 +102,11 @@ class Allowance:
     budget: Budget
     steps: float
     seconds: float
+    of_budget: float
+    """The share of the budget that this is."""
 
     def share(self, share: float) -> Allowance:
-        return Allowance(self.budget, self.steps * share, self.seconds * share)
+        return Allowance(self.budget, self.steps * share, self.seconds * share, self.of_budget * share)
 
     def slices(self, longest: float) -> Iterator[tuple[int, float, float]]:
         """Deals out the steps, `longest` at a time at most, with how far on the run is before and after each lot."""
@@ -118,4 +119,5 @@ class Allowance:
             steps = max(1, math.ceil(min(lot, expected * (1 - done))))
             yield steps, done, min(1.0, done + steps / expected)
             taken += steps
-            done = max(taken / self.steps, (time.perf_counter() - started) / self.seconds)
+            before, done = done, max(taken / self.steps, (time.perf_counter() - started) / self.seconds)
+            self.budget.advance(self.of_budget * (min(done, 1.0) - before))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .jit import inlined
+from ..support.compiled import inlined
 
 
 def stream(rng: np.random.Generator) -> np.ndarray:

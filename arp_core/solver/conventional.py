@@ -4,30 +4,30 @@ from __future__ import annotations
 
 import numpy as np
 
+from .cost_table import CostTable, Tours, cost_table, costs_between, non_working_m
 from .fleet import check_fleet, spread, tour_capacities
-from .graph import Graph, Tours, costs, graph_of, non_working_m
 from .problem import Problem, Solution
 from .split import directed, split
 
 
-def conventional_order(problem: Problem, graph: Graph) -> np.ndarray:
+def conventional_order(problem: Problem, costs: CostTable) -> np.ndarray:
     """Each field's tracks by stage and number, and always the nearest field next."""
     tracks = np.lexsort((problem.stage, problem.field))
     fields = np.split(tracks, np.flatnonzero(np.diff(problem.field[tracks])) + 1)
     if len(fields) == 1:
         return tracks
     starts = 2 * np.array([field[0] for field in fields])[:, None, None] + np.arange(2)
-    waiting, here, order = list(range(len(fields))), graph.depot, []
+    waiting, here, order = list(range(len(fields))), costs.depot, []
     while waiting:
-        away = costs(graph, here + np.arange(2)[:, None], starts[waiting]).min(axis=(1, 2))
+        away = costs_between(costs, here + np.arange(2)[:, None], starts[waiting]).min(axis=(1, 2))
         order.append(fields[waiting.pop(int(np.argmin(away)))])
         here = 2 * order[-1][-1]
     return np.concatenate(order)
 
 
-def conventional_tours(problem: Problem, graph: Graph) -> Tours:
+def conventional_tours(problem: Problem, costs: CostTable) -> Tours:
     """The largest machines go first. If the allowed trips run out, the largest goes again."""
-    tracks = conventional_order(problem, graph)
+    tracks = conventional_order(problem, costs)
     capacities = tour_capacities(problem)
     carried = np.concatenate([[0], np.cumsum(problem.load[tracks])])
     tours: Tours = []
@@ -37,17 +37,17 @@ def conventional_tours(problem: Problem, graph: Graph) -> Tours:
         stop = int(np.searchsorted(carried, carried[start] + capacity, side="right")) - 1
         stop = max(stop, start + (trip >= len(capacities)))
         if stop > start:
-            tours += _drivable(problem, graph, tracks[start:stop])
+            tours += _drivable(problem, costs, tracks[start:stop])
         start, trip = stop, trip + 1
     return tours
 
 
-def _drivable(problem: Problem, graph: Graph, tracks: np.ndarray) -> Tours:
+def _drivable(problem: Problem, costs: CostTable, tracks: np.ndarray) -> Tours:
     """One tour, unless two of the tracks connect only by way of the depot."""
-    whole = [directed(graph, tracks)]
-    if np.isfinite(non_working_m(graph, whole)):
+    whole = [directed(costs, tracks)]
+    if np.isfinite(non_working_m(costs, whole)):
         return whole
-    return split(graph, tracks, problem.load, np.full(len(tracks), np.inf)) or whole
+    return split(costs, tracks, problem.load, np.full(len(tracks), np.inf)) or whole
 
 
 def signed(tours: Tours) -> tuple[tuple[int, ...], ...]:
@@ -60,6 +60,6 @@ def conventional(problem: Problem) -> Solution:
     if not len(problem.length):
         return Solution((), (), 0.0)
     check_fleet(problem)
-    graph = graph_of(problem)
-    tours = conventional_tours(problem, graph)
-    return Solution(signed(tours), tuple(spread(problem, tours)), non_working_m(graph, tours))
+    costs = cost_table(problem)
+    tours = conventional_tours(problem, costs)
+    return Solution(signed(tours), tuple(spread(problem, tours)), non_working_m(costs, tours))

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import FieldrouteError
+from ..support.errors import FieldrouteError
+from ..support.wording import option
 from .problem import Problem
 
 LOAD_SLACK = 1e-7
@@ -37,7 +38,7 @@ def overload(loads: np.ndarray, capacities: np.ndarray) -> float:
 def check_fleet(problem: Problem) -> None:
     """Refuse a fleet that plainly cannot do the work."""
     if not len(problem.capacity):
-        raise FieldrouteError("There is no machine to do the work. Give at least one with --capacity.")
+        raise FieldrouteError(f"There is no machine to do the work. Give at least one with {option('capacity')}.")
     capacities = tour_capacities(problem)
     heaviest = int(np.argmax(problem.load))
     if problem.load[heaviest] > capacities[0]:
@@ -45,24 +46,25 @@ def check_fleet(problem: Problem) -> None:
         raise FieldrouteError(
             f"A track of {length:,.0f} m is longer than any machine holds: the largest capacity is full after "
             f"{length * capacities[0] / problem.load[heaviest]:,.0f} m of it. "
-            "Give a larger --capacity, or an --angle that makes the tracks shorter."
+            f"Give a larger {option('capacity')}, or an {option('angle')} that makes the tracks shorter."
         )
     if problem.trips is not None:
         held = float(np.sum(problem.capacity)) * problem.trips
         if problem.load.sum() > held + LOAD_SLACK * len(capacities):
             work = problem.length.sum()
             raise FieldrouteError(
-                f"The fleet is too small for --trips {problem.trips}: there are {work:,.0f} m to work, and the "
+                f"The fleet is too small for {option('trips')} {problem.trips}: there are {work:,.0f} m to work, "
+                "and the "
                 f"machines' capacity is full after {work * held / problem.load.sum():,.0f} m. "
-                "Allow more --trips, or give more or larger machines with --capacity."
+                f"Allow more {option('trips')}, or give more or larger machines with {option('capacity')}."
             )
 
 
 def no_packing(problem: Problem) -> FieldrouteError:
     return FieldrouteError(
-        f"The fleet is too small for --trips {problem.trips}: no way was found to share the "
+        f"The fleet is too small for {option('trips')} {problem.trips}: no way was found to share the "
         f"{problem.length.sum():,.0f} m of work among the machines in whole tracks. "
-        "Allow more --trips, or give more or larger machines with --capacity."
+        f"Allow more {option('trips')}, or give more or larger machines with {option('capacity')}."
     )
 
 

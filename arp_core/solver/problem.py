@@ -11,10 +11,26 @@ import numpy as np
 
 
 @dataclass(frozen=True)
+class NearAndFar:
+    """The costs within a field that has too many tracks to price every pair of ends.
+
+    Those of near pairs are listed. Any other pair is priced by way of the best hub, or else by the gates.
+    """
+
+    first: np.ndarray
+    """For each end, where its row starts in `others` and `metres`; and last, their length."""
+    others: np.ndarray
+    """Ascending in each row. A pair stands in both of its rows."""
+    metres: np.ndarray
+    to_hub: np.ndarray
+    """`2m` x `2h`: from leaving at an end to passing each hub, in one direction at `2k` and the other at `2k+1`."""
+
+
+@dataclass(frozen=True)
 class Block:
     """The costs of one field's `m` tracks, which have consecutive numbers. All are symmetric; `inf` is forbidden."""
 
-    within: np.ndarray
+    within: np.ndarray | NearAndFar
     """`2m` x `2m`: from leaving at one end to entering at another. It is final: no way by gates undercuts it."""
     to_gate: np.ndarray
     """`2m` x `g`: from leaving at an end to leaving the field by each of its gates."""

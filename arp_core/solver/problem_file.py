@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import FieldrouteError
-from ..faults import lack_of_room
 from ..support.drafts import draft_beside
-from .graph import costs, graph_of
+from ..support.errors import FieldrouteError
+from ..support.unforeseen import lack_of_room
+from ..support.wording import command, option
+from .cost_table import cost_table, costs_between
 from .problem import Block, Costs, Problem
 
 FORMAT_VERSION = 1
@@ -33,11 +34,11 @@ def dense_problem(cost: np.ndarray, length: np.ndarray, capacity: np.ndarray, fi
 
 def dense_costs(problem: Problem) -> np.ndarray:
     """The cost between every two nodes, numbered as in a file."""
-    graph = graph_of(problem)
-    ends = np.append(graph.depot, np.arange(graph.depot))
+    costs = cost_table(problem)
+    ends = np.append(costs.depot, np.arange(costs.depot))
     cost = np.empty((len(ends), len(ends)))
     for node, end in enumerate(ends):
-        cost[node, node:] = cost[node:, node] = costs(graph, end, ends[node:])
+        cost[node, node:] = cost[node:, node] = costs_between(costs, end, ends[node:])
     return cost
 
 
@@ -57,7 +58,7 @@ def save_problem(problem: Problem, path: Path | str) -> None:
     if len(problem.length) > MOST_TRACKS:
         raise FieldrouteError(
             f"A problem file holds at most {MOST_TRACKS:,} tracks, and this job has {len(problem.length):,}. "
-            "Leave out --save-problem, or plan fewer fields at once."
+            f"Leave out {option('save_problem')}, or plan fewer fields at once."
         )
     try:
         with draft_beside(path) as draft:
@@ -85,9 +86,9 @@ def load_problem(path: Path | str) -> Problem:
         _check_shapes(**arrays)
         _check_values(**arrays)
         _check_reach(arrays["cost"])
-    except _Malformed as fault:
+    except _Malformed as error:
         raise FieldrouteError(
-            f"{path.name} is not a usable problem file: {fault}. `fieldroute plan --save-problem` writes a sound one."
+            f"{path.name} is not a usable problem file: {error}. {command('plan', 'save_problem')} writes a sound one."
         ) from None
     return dense_problem(**{**arrays, "field": np.unique(arrays["field"], return_inverse=True)[1]})
 
@@ -122,8 +123,8 @@ def _read_array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
     except MemoryError:
         raise too_large from None
     except ValueError as error:
-        fault = "holds pickled objects, which are never loaded" if "pickle" in str(error) else "is damaged"
-        raise _Malformed(f"`{name}` {fault}") from None
+        cause = "holds pickled objects, which are never loaded" if "pickle" in str(error) else "is damaged"
+        raise _Malformed(f"`{name}` {cause}") from None
     if array.dtype.kind not in "iuf":
         raise _Malformed(f"`{name}` must hold real numbers, not {array.dtype}")
     if array.size > _MOST_BYTES // 8:

@@ -9,15 +9,18 @@ from functools import cache
 
 import numpy as np
 
-from ..errors import FieldrouteError
-from ..monitor import Monitor
+from ..support.compiled import is_cached
+from ..support.errors import FieldrouteError
+from ..support.monitor import Monitor
+from ..support.wording import option
 from .budget import Algorithm, Budget
 from .conventional import signed
+from .cost_table import CostTable, Tours, cost_table, non_working_m
+from .enda.anneal import sweeps
 from .enda.search import enda
 from .exact.proof import TOLERANCE_M, load_highs, prove
 from .finish.search import earliest_finish
 from .fleet import check_fleet, no_packing, overload, spread, tour_capacities, tour_loads
-from .graph import Graph, Tours, graph_of, non_working_m
 from .paper.enda import enda_as_printed
 from .paper.genetic import genetic
 from .paper.tabu import tabu
@@ -48,29 +51,41 @@ def solve(
     if not len(problem.length):
         return Solution((), (), 0.0, proved_optimal=algorithm == "exact")
     check_fleet(problem)
-    _warm_up(algorithm, objective)
+    warm_up(algorithm, objective)
     started = time.perf_counter()
     budget = Budget(time_limit, threads, effort, monitor or Monitor())
     solution = _search(problem, algorithm, objective, budget, seed % 2**64)
-    budget.report(1.0)
+    budget.advance(1.0)
     return replace(solution, seconds=time.perf_counter() - started)
 
 
 def _check_settings(problem: Problem, algorithm: str, objective: str) -> None:
     if algorithm not in (*_HEURISTICS, "exact"):
-        raise FieldrouteError(f"There is no --algorithm {algorithm}. Choose {', '.join(_HEURISTICS)} or exact.")
+        raise FieldrouteError(
+            f"There is no {option('algorithm')} {algorithm}. Choose {', '.join(_HEURISTICS)} or exact."
+        )
     if objective not in ("distance", "time"):
-        raise FieldrouteError(f"There is no --objective {objective}. Choose distance or time.")
+        raise FieldrouteError(f"There is no {option('objective')} {objective}. Choose distance or time.")
     if objective == "time" and problem.timing is None:
-        raise FieldrouteError("--objective time needs speeds, and this problem has none. Use --objective distance.")
+        raise FieldrouteError(
+            f"{option('objective', 'time')} needs speeds, and this problem has none. "
+            f"Use {option('objective', 'distance')}."
+        )
     if algorithm == "exact":
         if objective == "time":
-            raise FieldrouteError("--algorithm exact proves distances only. For --objective time use --algorithm enda.")
+            raise FieldrouteError(
+                f"{option('algorithm', 'exact')} proves distances only. "
+                f"For {option('objective', 'time')} use {option('algorithm', 'enda')}."
+            )
         load_highs()
 
 
+def needs_compiling() -> bool:
+    return not is_cached(sweeps)
+
+
 @cache
-def _warm_up(algorithm: str, objective: str) -> None:
+def warm_up(algorithm: str = "enda", objective: str = "distance") -> None:
     """Compile or load the kernels before the clock starts."""
     problem = dense_problem(np.ones((7, 7)), np.ones(3), np.full(2, 2.0), np.zeros(3, int))
     problem = replace(problem, timing=Timing(1.0, 1.0, 1.0, 1.0))
@@ -78,26 +93,27 @@ def _warm_up(algorithm: str, objective: str) -> None:
 
 
 def _search(problem: Problem, algorithm: str, objective: str, budget: Budget, seed: int) -> Solution:
-    graph = graph_of(problem)
+    costs = cost_table(problem)
     if algorithm == "exact":
-        known = in_stage_order(problem, enda(problem, graph, budget.part(_SHARE_BEFORE_PROOF, at_default=True), seed))
-        tours, bound_m = prove(problem, graph, budget.part(1 - _SHARE_BEFORE_PROOF), known)
-        solution = _solution(problem, graph, tours)
+        known = in_stage_order(problem, enda(problem, costs, budget.part(_SHARE_BEFORE_PROOF, at_default=True), seed))
+        tours, bound_m = prove(problem, costs, budget.part(1 - _SHARE_BEFORE_PROOF), known)
+        solution = _solution(problem, costs, tours)
         return replace(solution, lower_bound_m=bound_m, proved_optimal=bound_m >= solution.non_working_m - TOLERANCE_M)
     if objective == "time" and problem.timing:
-        schedule = earliest_finish(problem, graph, problem.timing, _HEURISTICS[algorithm], budget, seed)
-        return _solution(problem, graph, schedule.tours, schedule.machines)
-    return _solution(problem, graph, _HEURISTICS[algorithm](problem, graph, budget, seed))
+        schedule = earliest_finish(problem, costs, problem.timing, _HEURISTICS[algorithm], budget, seed)
+        return _solution(problem, costs, schedule.tours, schedule.machines)
+    return _solution(problem, costs, _HEURISTICS[algorithm](problem, costs, budget, seed))
 
 
-def _solution(problem: Problem, graph: Graph, tours: Tours, machines: list[int] | None = None) -> Solution:
+def _solution(problem: Problem, costs: CostTable, tours: Tours, machines: list[int] | None = None) -> Solution:
     loads = tour_loads(problem, tours)
     if overload(loads, tour_capacities(problem)) > 0:
         raise no_packing(problem)
-    if not math.isfinite(length_m := non_working_m(graph, tours)):
+    if not math.isfinite(length_m := non_working_m(costs, tours)):
         raise FieldrouteError(
             "No route was found that works every track without a forbidden connection. "
-            "Allow more tours with --trips or --capacity, or a longer search with --time-limit."
+            f"Allow more tours with {option('trips')} or {option('capacity')}, "
+            f"or a longer search with {option('time_limit')}."
         )
     if machines is None:
         tours = in_stage_order(problem, [tours[tour] for tour in np.argsort(-loads, kind="stable")])

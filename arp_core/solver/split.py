@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..compiled import kernel
-from .graph import FORBIDDEN, Graph, Tours, costs
+from ..support.compiled import kernel
+from .cost_table import FORBIDDEN, CostTable, Tours, costs_between
 
 _MOST_STEPS = 3e7
 _AMPLE_TOURS = 64
@@ -16,11 +16,11 @@ _TOUR_FEE = 1e-6
 """Settles a tie in favour of fewer tours."""
 
 
-def _prices(graph: Graph, tracks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _prices(costs: CostTable, tracks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`home[i, side]` from an end to the depot, and `step[i, side, side]` by where `i` and `i+1` are entered."""
     ends = 2 * tracks[:, None] + np.arange(2)
-    home = costs(graph, ends, graph.depot)
-    step = costs(graph, ends[:-1, :, None] ^ 1, ends[1:, None, :])
+    home = costs_between(costs, ends, costs.depot)
+    step = costs_between(costs, ends[:-1, :, None] ^ 1, ends[1:, None, :])
     return np.minimum(home, FORBIDDEN), np.minimum(step, FORBIDDEN)
 
 
@@ -39,10 +39,10 @@ def _choose_sides(home: np.ndarray, step: np.ndarray, before: np.ndarray, sides:
         sides[i] = before[i, sides[i + 1]]
 
 
-def directed(graph: Graph, tracks: np.ndarray) -> np.ndarray:
+def directed(costs: CostTable, tracks: np.ndarray) -> np.ndarray:
     """The cheapest tour that works `tracks` in this order."""
     sides = np.empty(len(tracks), np.int64)
-    _choose_sides(*_prices(graph, tracks), np.empty((len(tracks), 2), np.int64), sides)
+    _choose_sides(*_prices(costs, tracks), np.empty((len(tracks), 2), np.int64), sides)
     return 2 * tracks + sides
 
 
@@ -103,20 +103,20 @@ def _fleet_states(capacities: np.ndarray, load: np.ndarray) -> tuple[np.ndarray,
     return sizes, after[:, :-1].copy()
 
 
-def split(graph: Graph, tracks: np.ndarray, load: np.ndarray, capacities: np.ndarray) -> Tours | None:
+def split(costs: CostTable, tracks: np.ndarray, load: np.ndarray, capacities: np.ndarray) -> Tours | None:
     """The cheapest tours that work `tracks` in this order, or None if the capacities allow none."""
     load = np.asarray(load[tracks], float)
     sizes, after = _fleet_states(capacities, load)
     least = np.full((len(tracks) + 1, len(after)), np.inf)
     least[0, 0] = 0
     came_from = np.zeros(least.shape, np.int64)
-    _cheapest_cuts(*_prices(graph, tracks), load, sizes, after, least, came_from)
+    _cheapest_cuts(*_prices(costs, tracks), load, sizes, after, least, came_from)
     stop, state = len(tracks), int(np.argmin(least[-1]))
     if np.isinf(least[stop, state]):
         return None
     tours = []
     while stop:
         start, state = divmod(int(came_from[stop, state]), len(after))
-        tours.append(directed(graph, tracks[start:stop]))
+        tours.append(directed(costs, tracks[start:stop]))
         stop = start
     return tours[::-1]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .graph import Tours
+from .cost_table import Tours
 from .problem import Problem
 
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from .conventional import conventional_order
-from .graph import Graph, Tours
+from .cost_table import CostTable, Tours
 from .problem import Problem
 from .split import directed, split
 
 
-def first_tours(problem: Problem, graph: Graph, capacities: np.ndarray, optimal_split: bool = True) -> Tours:
+def first_tours(problem: Problem, costs: CostTable, capacities: np.ndarray, optimal_split: bool = True) -> Tours:
     """Conventional driving, split as well as may be. With few trips allowed it can be overloaded."""
-    tracks = conventional_order(problem, graph)
-    tours = split(graph, tracks, problem.load, capacities) if optimal_split else None
-    return tours or [directed(graph, tour) for tour in _packed(problem, tracks, capacities)]
+    tracks = conventional_order(problem, costs)
+    tours = split(costs, tracks, problem.load, capacities) if optimal_split else None
+    return tours or [directed(costs, tour) for tour in _packed(problem, tracks, capacities)]
 
 
 def _packed(problem: Problem, tracks: np.ndarray, capacities: np.ndarray) -> Tours:

@@ -1,1 +1,4 @@
-"""What the planner and the QGIS plugin both use. Standard library only, and it runs on Python 3.8."""
+"""What every stage may use, and that knows nothing of fields.
+
+But for `compiled.py`, it needs only the standard library and runs on Python 3.8, so the QGIS plugin uses it too.
+"""

@@ -9,9 +9,8 @@ from itertools import pairwise
 
 import shapely
 
-from ..model import WORK_KINDS, Plan, Track
-from ..route.outcome import tours_of
-from .views import number_ranges, segments_by_tour
+from ..model import Plan
+from .views import number_ranges
 
 _MOVED_M = 0.05
 _OUT_OF_DATE = "The route is out of date: plan again to get one that fits."
@@ -19,10 +18,9 @@ _OUT_OF_DATE = "The route is out of date: plan again to get one that fits."
 
 def as_edited(plan: Plan, warn: Callable[[str], None]) -> Plan:
     """The tracks layer says what is to be worked. Where the route drives a deleted track, the implement stays up."""
-    plan = replace(plan, tracks=_numbered(plan))
-    if not plan.route:
+    if not plan.day.route:
         return plan
-    driven = {row.track: row.line for row in plan.route if row.track is not None}
+    driven = {row.track: row.line for row in plan.day.route if row.track is not None}
     rows = Counter(track.number for track in plan.tracks)
     most_m = _MOVED_M * plan.job.options.scale
     changed = {
@@ -42,8 +40,9 @@ def as_edited(plan: Plan, warn: Callable[[str], None]) -> Plan:
             f"{_tracks(changed)} changed or added since the route was planned. The guidance lines follow the edit, "
             f"and the route does not. {_OUT_OF_DATE}"
         )
-    tours = segments_by_tour(plan).items()
-    if broken := [tour for tour, own in tours if any(b.seq != a.seq + 1 for a, b in pairwise(own))]:
+    if broken := [
+        tour.number for tour in plan.day.tours if any(b.seq != a.seq + 1 for a, b in pairwise(tour.segments))
+    ]:
         told.append(f"Rows were deleted from the route, so it has gaps in tour {number_ranges(broken)}. {_OUT_OF_DATE}")
     for message in told:
         warn(message)
@@ -55,25 +54,8 @@ def _tracks(numbers: Iterable[int]) -> str:
     return f"Tracks {number_ranges(listed)} were" if listed[1:] else f"Track {listed[0]} was"
 
 
-def _numbered(plan: Plan) -> tuple[Track, ...]:
-    """A line that was drawn in without its columns gets a new number, and the field that it lies in."""
-    numbers = [track.number or 0 for track in plan.tracks] + [row.track or 0 for row in plan.route]
-    last = max(numbers, default=0)
-    tracks = []
-    for track in plan.tracks:
-        if not (track.number and track.field and track.kind in WORK_KINDS):
-            middle = track.line.interpolate(0.5, normalized=True)
-            nearest = min(plan.job.fields, key=lambda field: field.shape.distance(middle))
-            last += not track.number
-            kind = track.kind if track.kind in WORK_KINDS else "track"
-            track = Track(track.number or last, track.field or nearest.number, kind, track.line)
-        tracks.append(track)
-    return tuple(tracks)
-
-
 def _without_work(plan: Plan, deleted: set[int]) -> Plan:
-    route = tuple(replace(row, kind="transfer", track=None) if row.track in deleted else row for row in plan.route)
-    tours = tours_of(route)
-    working_m, idle_m = sum(tour.working_m for tour in tours), sum(tour.non_working_m for tour in tours)
-    totals = replace(plan.totals, tracks=len(plan.tracks), working_m=working_m, non_working_m=idle_m)
-    return replace(plan, route=route, tours=tours, totals=totals)
+    route = tuple(replace(row, kind="transfer", track=None) if row.track in deleted else row for row in plan.day.route)
+    day = replace(plan.day, route=route)
+    totals = replace(plan.totals, tracks=len(plan.tracks), working_m=day.working_m, non_working_m=day.non_working_m)
+    return replace(plan, day=day, totals=totals)

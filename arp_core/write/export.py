@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import FieldrouteError
-from ..model import Plan
-from ..monitor import Monitor
+from ..model import Plan, with_tracks
 from ..options import EXPORT_FORMATS
 from ..read.projection import is_local
-from ..support.wording import reworded
+from ..support.errors import FieldrouteError
+from ..support.monitor import Monitor
+from ..support.wording import Message, Words, command, option
 from .agopengps import agopengps, check_not_agopengps_own, former_paths
 from .edits import as_edited
 from .geojson import waypoints_geojson
@@ -37,20 +37,20 @@ def export_plan(
     *,
     headland: str = "none",
     monitor: Monitor | None = None,
-    names: Mapping[str, str] | None = None,
+    words: Words | None = None,
 ) -> list[Path]:
-    """`machine` is a number or a name, and `names` are as `reworded` takes them. Returns the files written."""
+    """`machine` is a number or a name. Returns the files written."""
     monitor = monitor or Monitor()
     if format not in EXPORT_FORMATS:
-        raise FieldrouteError(f"--format must be one of {', '.join(EXPORT_FORMATS)}, not {format!r}.")
+        raise FieldrouteError(f"{option('format')} must be one of {', '.join(EXPORT_FORMATS)}, not {format!r}.")
     if headland != "none" and not format.startswith("isoxml"):
-        monitor.warn("--headland has no effect: it is for ISOXML alone.")
+        monitor.warn(Message(f"{option('headland')} has no effect: it is for ISOXML alone."))
     plan, out = as_edited(load_plan(Path(plan_path)), monitor.warn), Path(out_path)
     if is_local(plan.job.source_crs) and format not in _NEED_NO_EARTH:
         raise no_place_on_earth(f"The format {format}")
-    plan = replace(plan, warnings=tuple(reworded(each, names or {}) for each in plan.warnings))
-    if plan.tracks and not plan.route and (machine is not None or format in _NEED_A_ROUTE):
-        raise FieldrouteError(f"{plan_path} holds tracks but no route. Make one with `fieldroute plan`.")
+    plan = replace(plan, warnings=tuple((words or Words()).of(each) for each in plan.warnings))
+    if plan.tracks and not plan.day.route and (machine is not None or format in _NEED_A_ROUTE):
+        raise FieldrouteError(f"{plan_path} holds tracks but no route. Make one with {command('plan')}.")
     if machine is not None:
         plan = share_of(plan, _machine_number(plan, machine))
     target, contents = _contents(plan, format, out, headland, monitor)
@@ -107,31 +107,32 @@ def _machine_number(plan: Plan, machine: int | str) -> int:
     found = found or [number for number in names if str(number) == wanted]
     if len(found) != 1:
         there = ", ".join(f"{number} ({name})" for number, name in names.items())
-        raise FieldrouteError(f"--machine {machine} does not name one machine. The plan's machines are {there}.")
-    if not any(tour.machine == found[0] for tour in plan.tours):
-        raise FieldrouteError(f"{names[found[0]]} drives no tour in this plan. Choose another --machine.")
+        raise FieldrouteError(
+            f"{option('machine')} {machine} does not name one machine. The plan's machines are {there}."
+        )
+    if not any(tour.machine == found[0] for tour in plan.day.tours):
+        raise FieldrouteError(f"{names[found[0]]} drives no tour in this plan. Choose another {option('machine')}.")
     return found[0]
 
 
 def share_of(plan: Plan, machine: int) -> Plan:
     """One machine's tours, with the fields that they enter. Coverage and saving stay those of the whole plan."""
-    route = tuple(segment for segment in plan.route if segment.machine == machine)
-    tours = tuple(tour for tour in plan.tours if tour.machine == machine)
-    entered, worked = {segment.field for segment in route}, {segment.track for segment in route}
-    fields = tuple(each for each in plan.fields if each.field.number in entered)
-    tracks = tuple(track for track in plan.tracks if track.number in worked)
-    working_m, idle_m = sum(tour.working_m for tour in tours), sum(tour.non_working_m for tour in tours)
+    day = plan.day.of_machine(machine)
+    entered, worked = {segment.field for segment in day.route}, {segment.track for segment in day.route}
+    tracks = [track for track in plan.tracks if track.number in worked]
+    fields = with_tracks([each for each in plan.fields if each.field.number in entered], tracks)
+    working_m, idle_m = day.working_m, day.non_working_m
     totals = replace(
         plan.totals,
         fields=len(fields),
         skipped=0,
         tracks=len(tracks),
-        tours=len(tours),
+        tours=len(day.tours),
         area_ha=sum(each.field.shape.area for each in fields) / 1e4,
         working_m=working_m,
         non_working_m=idle_m,
         total_m=working_m + idle_m,
-        duration_s=max(segment.end_s for segment in route),
+        duration_s=day.duration_s,
     )
     entrances = tuple(entrance for entrance in plan.entrances if entrance.field in entered)
-    return replace(plan, fields=fields, tracks=tracks, route=route, tours=tours, entrances=entrances, totals=totals)
+    return replace(plan, fields=fields, day=day, entrances=entrances, totals=totals)

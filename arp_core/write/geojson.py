@@ -14,14 +14,13 @@ import shapely
 from ..model import WORK_KINDS, Plan, Segment
 from ..read.projection import EARTH, Frame, unwrapped
 from .tables import plan_tables, route_table
-from .views import segments_by_tour
 
 _POSITION = "[%.9f,%.9f]"
 
 
 def route_geojson(plan: Plan) -> bytes:
     """A layout, which has no route, gives its tracks."""
-    is_layout = plan.tracks and not plan.route
+    is_layout = plan.tracks and not plan.day.route
     table = next(each for each in plan_tables(plan) if each.name == "tracks") if is_layout else route_table(plan)
     lines = Frame.of(plan.job.local_crs).to_lonlat(table.shapes) if table.shapes else []
     rows = (
@@ -40,7 +39,7 @@ def waypoints_geojson(plan: Plan) -> bytes:
     frame = Frame.of(plan.job.local_crs)
     names = {each.field.number: each.field.name for each in plan.fields}
     features = []
-    for segments in segments_by_tour(plan).values():
+    for segments in (tour.segments for tour in plan.day.tours):
         stops = [stop for segment in segments for stop in _waypoints(segment, frame)]
         if stops:
             end = frame.lonlat_points(shapely.get_coordinates(segments[-1].line)[-1:])

@@ -15,6 +15,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import asdict
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -40,8 +41,6 @@ _LITTLE_ENDIAN_WITH_BOX = 0b11
 _SKELETON = """
 PRAGMA application_id = 0x47504B47;
 PRAGMA user_version = 10300;
-PRAGMA journal_mode = OFF;
-PRAGMA synchronous = OFF;
 CREATE TABLE gpkg_spatial_ref_sys (
     srs_name TEXT NOT NULL, srs_id INTEGER NOT NULL PRIMARY KEY, organization TEXT NOT NULL,
     organization_coordsys_id INTEGER NOT NULL, definition TEXT NOT NULL, description TEXT);
@@ -63,14 +62,24 @@ def geopackage(plan: Plan, folder: Path | None = None) -> bytes:
     """`folder` is where the file will lie: it records the way from there to its inputs."""
     frame, crs = Frame.of(plan.job.local_crs), plan.job.source_crs
     systems = [_system(WGS84, frame), _system(crs, frame)]
+    tables = [*plan_tables(plan), _about(plan, frame, folder)]
+    shapes = _blobs(frame.to_crs([shape for table in tables for shape in table.shapes], crs), systems[1][1])
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.executescript(_SKELETON)
+        database.executemany("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)", systems)
+        for table in tables:
+            _add(database, table, list(islice(shapes, len(table.shapes))), systems[1][1])
+        database.commit()
+        return _as_file(database)
+
+
+def _as_file(database: sqlite3.Connection) -> bytes:
+    if hasattr(database, "serialize"):  # From Python 3.11.
+        return bytes(database.serialize())
     with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
         path = Path(scratch) / "plan.gpkg"
-        with closing(sqlite3.connect(path)) as database:
-            database.executescript(_SKELETON)
-            database.executemany("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)", systems)
-            for table in (*plan_tables(plan), _about(plan, frame, folder)):
-                _add(database, table, frame.to_crs(table.shapes, crs) if table.shapes else [], systems[1][1])
-            database.commit()
+        with closing(sqlite3.connect(path)) as file:
+            database.backup(file)
         return path.read_bytes()
 
 
@@ -128,7 +137,16 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _add(database: sqlite3.Connection, table: Table, shapes: Any, srs_id: int) -> None:
+def _blobs(shapes: Any, srs_id: int) -> Iterator[tuple[bytes, list[float]]]:
+    """Each with its bounds."""
+    for wkb, box in zip(
+        shapely.to_wkb(shapes, flavor="iso", byte_order=1), shapely.bounds(shapes).tolist(), strict=True
+    ):
+        west, south, east, north = box
+        yield _BLOB_HEADER.pack(b"GP", 0, _LITTLE_ENDIAN_WITH_BOX, srs_id, west, east, south, north) + wkb, box
+
+
+def _add(database: sqlite3.Connection, table: Table, shapes: list[tuple[bytes, list[float]]], srs_id: int) -> None:
     columns = ['"' + _text(name).replace('"', '""') + f'" {_SQL_TYPES[kind]}' for name, kind in table.columns.items()]
     casts = [_text if kind is str else kind for kind in table.columns.values()]
     rows = [
@@ -141,11 +159,11 @@ def _add(database: sqlite3.Connection, table: Table, shapes: Any, srs_id: int) -
             "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
             (table.name, table.geometry_type, srs_id),
         )
-    if len(shapes):
-        box = shapely.total_bounds(shapes).tolist()
-        blobs = shapely.to_wkb(shapes, flavor="iso", byte_order=1)
-        for row, blob, (west, south, east, north) in zip(rows, blobs, shapely.bounds(shapes).tolist(), strict=True):
-            row.insert(0, _BLOB_HEADER.pack(b"GP", 0, _LITTLE_ENDIAN_WITH_BOX, srs_id, west, east, south, north) + blob)
+    if shapes:
+        wests, souths, easts, norths = zip(*(bounds for _, bounds in shapes), strict=True)
+        box = [min(wests), min(souths), max(easts), max(norths)]
+        for row, (blob, _) in zip(rows, shapes, strict=True):
+            row.insert(0, blob)
     kind, srs = ("features", srs_id) if table.geometry_type else ("attributes", None)
     database.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) "

@@ -7,14 +7,14 @@ from itertools import groupby
 from ..model import Plan
 from ..read.projection import Frame
 from .markup import Element, add, degrees, document
-from .views import piece_name, segments_by_tour
+from .views import track_name
 
 
 def gpx(plan: Plan) -> bytes:
     root = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="Fieldroute")
     frame = Frame.of(plan.job.local_crs)
     names = {each.field.number: each.field.name for each in plan.fields}
-    marks = [("Depot", "depot", plan.depot)] if plan.depot else []
+    marks = [("Depot", "depot", plan.day.depot)] if plan.day.depot else []
     marks += [(names[each.field], "entrance", each.point) for each in plan.entrances]
     gated = {each.field for each in plan.entrances}
     marks += [
@@ -28,10 +28,10 @@ def gpx(plan: Plan) -> bytes:
         add(waypoint, "name", name)
         add(waypoint, "type", kind)
     paths = {
-        f"Tour {tour}, {plan.job.machines[rows[0].machine - 1].name}": [row.line for row in rows]
-        for tour, rows in segments_by_tour(plan).items()
+        f"Tour {tour.number}, {plan.job.machines[tour.machine - 1].name}": [row.line for row in tour.segments]
+        for tour in plan.day.tours
     }
-    for name, lines in (paths or {piece_name(each.kind, each.number): [each.line] for each in plan.tracks}).items():
+    for name, lines in (paths or {track_name(each.kind, each.number): [each.line] for each in plan.tracks}).items():
         track = add(root, "trk")
         add(track, "name", name)
         segment = add(track, "trkseg")

@@ -8,7 +8,7 @@ import shapely
 from shapely import LineString
 
 from ..model import WORK_KINDS, Plan, Segment, Track
-from .views import piece_name
+from .views import track_name
 
 _STRAIGHT_M = 0.02
 
@@ -27,7 +27,7 @@ class Guide:
 
     @property
     def name(self) -> str:
-        return piece_name(self.kind, self.track)
+        return track_name(self.kind, self.track)
 
     @property
     def is_straight(self) -> bool:
@@ -36,7 +36,7 @@ class Guide:
 
 def guides_by_field(plan: Plan) -> dict[int, list[Guide]]:
     """The lines are those of the tracks layer, which the user may have edited. What no route drives comes last."""
-    driven = {row.track: row for row in plan.route if row.kind in WORK_KINDS}
+    driven = {row.track: row for row in plan.day.route if row.kind in WORK_KINDS}
 
     def place(track: Track) -> tuple[bool, int, int]:
         row = driven.get(track.number)

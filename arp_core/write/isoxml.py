@@ -9,11 +9,12 @@ from pathlib import Path
 from shapely import Geometry, Polygon
 
 from .. import __version__
-from ..errors import FieldrouteError
 from ..geometry.shapes import polygons_of
 from ..model import FieldOutcome, Plan
 from ..read.formats import head_of
 from ..read.projection import Frame
+from ..support.errors import FieldrouteError
+from ..support.wording import option
 from .guides import Guide, guides_by_field
 from .markup import Element, add, degrees, document
 from .views import inside_of_headland
@@ -115,5 +116,5 @@ def check_not_terminals_own(path: Path) -> None:
         if f'ManagementSoftwareManufacturer="{_MAKER}"' not in head or 'DataTransferOrigin="1"' not in head:
             raise FieldrouteError(
                 f"{path} holds task data from a terminal or another program, and is not written over. "
-                "Move it away, or choose another -o."
+                f"Move it away, or choose another {option('output')}."
             )

@@ -12,7 +12,7 @@ from ..model import WORK_KINDS, Plan
 from ..read.projection import Frame
 from ..read.shapes import parts
 from .markup import Element, add, degrees, document
-from .views import piece_name, segments_by_tour, tour_colour
+from .views import tour_colour, track_name
 
 
 def kml(plan: Plan) -> bytes:
@@ -20,7 +20,7 @@ def kml(plan: Plan) -> bytes:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     page = add(root, "Document")
     add(page, "name", "Fieldroute plan")
-    frame, tours = Frame.of(plan.job.local_crs), segments_by_tour(plan)
+    frame, tours = Frame.of(plan.job.local_crs), {tour.number: tour.segments for tour in plan.day.tours}
     styles = {"field": ("#ffffff", 2), "headland": ("#ecdfba", 1), "unworked": ("#e23b3b", 2), "idle": ("#dddddd", 1)}
     for name, (colour, width) in (styles | {f"tour{tour}": (tour_colour(tour), 3) for tour in tours or [1]}).items():
         style = add(page, "Style", id=name)
@@ -55,12 +55,12 @@ def kml(plan: Plan) -> bytes:
     )
     folder(
         "Tracks",
-        [] if tours else [(piece_name(track.kind, track.number), "", "tour1", track.line) for track in plan.tracks],
+        [] if tours else [(track_name(track.kind, track.number), "", "tour1", track.line) for track in plan.tracks],
     )
     for tour, rows in tours.items():
         marks = [
             (
-                piece_name(row.kind, row.track) if row.track else row.kind.capitalize(),
+                track_name(row.kind, row.track) if row.track else row.kind.capitalize(),
                 "",
                 f"tour{tour}" if row.kind in WORK_KINDS else "idle",
                 row.line,
@@ -69,7 +69,7 @@ def kml(plan: Plan) -> bytes:
         ]
         folder(f"Tour {tour}, {plan.job.machines[rows[0].machine - 1].name}", marks)
     folder("Entrances", [("Entrance", "", "field", each.point) for each in plan.entrances])
-    folder("Depot", [("Depot", "", "field", plan.depot)] if plan.depot else [])
+    folder("Depot", [("Depot", "", "field", plan.day.depot)] if plan.day.depot else [])
     return document(root)
 
 

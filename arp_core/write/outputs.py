@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ..errors import FieldrouteError
 from ..model import Plan
 from ..read import projection
+from ..support.errors import FieldrouteError
+from ..support.wording import command
 from .geojson import route_geojson
 from .geopackage import geopackage
 from .whole import check_target, write_files
@@ -20,7 +21,7 @@ def check_outputs(paths: Iterable[Path], inputs: Sequence[Path] = (), is_local: 
         if path.suffix.lower() not in SUFFIXES:
             raise FieldrouteError(
                 f"{path} must end in {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}. "
-                "For other formats, write a .gpkg and pass it to `fieldroute export`."
+                f"For other formats, write a .gpkg and pass it to {command('export')}."
             )
         if is_local and path.suffix.lower() == ".geojson":
             raise no_place_on_earth("GeoJSON")

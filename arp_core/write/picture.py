@@ -49,7 +49,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 
 
 def picture(plan: Plan) -> bytes:
-    everything = [*(each.field.shape for each in plan.fields), *(segment.line for segment in plan.route)]
+    everything = [*(each.field.shape for each in plan.fields), *(segment.line for segment in plan.day.route)]
     west, south, east, north = shapely.total_bounds(everything)
     span = np.array([east - west, north - south]) + 0.08 * max(east - west, north - south, 1)
     inches_per_m = min(_MAP_IN / span)
@@ -96,7 +96,7 @@ def _title(plan: Plan) -> tuple[str, str]:
     heading = f"{counted(totals.fields, 'field')}, {area_text(totals.area_ha)}"
     heading += f"  ·  width {options.width:.4g} m, radius {options.radius:.4g} m"
     figures = [f"{totals.coverage:.1%} covered", f"{distance_text(totals.working_m)} working"]
-    if plan.route:
+    if plan.day.route:
         change = f"{abs(totals.saving):.0%} {'less' if totals.saving >= 0 else 'more'} than conventional"
         figures += [f"{distance_text(totals.non_working_m)} idle, {change}", duration_text(totals.duration_s)]
     return heading, "  ·  ".join(figures)
@@ -129,18 +129,18 @@ def _draw_lines(axes: Axes, lines: Sequence[Geometry], **style: Any) -> None:
 
 def _draw_work(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:
     """Lines are drawn about half as wide as the implement, so that neighbours stay apart and gaps show."""
-    work = [(row.line, tour_colour(row.tour)) for row in plan.route if row.kind in WORK_KINDS]
+    work = [(row.line, tour_colour(row.tour)) for row in plan.day.route if row.kind in WORK_KINDS]
     kinds = {"track": ("Track", TOUR_COLOURS[0]), "headland": ("Headland pass", TOUR_COLOURS[1])}
     keys = [
         (f"Tour {tour.number}, {plan.job.machines[tour.machine - 1].name[:20]}", tour_colour(tour.number))
-        for tour in plan.tours
+        for tour in plan.day.tours
     ]
-    if not plan.route:
+    if not plan.day.route:
         work = [(track.line, kinds[track.kind][1]) for track in plan.tracks]
         keys = [key for kind, key in kinds.items() if any(track.kind == kind for track in plan.tracks)]
     lines, colours = [line for line, _ in work], [colour for _, colour in work]
     _draw_lines(axes, lines, colors=colours, linewidths=min(0.55 * track_pt, 14), capstyle="butt", alpha=0.72, zorder=3)
-    if plan.route and track_pt > 5:
+    if plan.day.route and track_pt > 5:
         _draw_arrows(axes, lines, min(0.2 * track_pt, 4.5) * plan.job.options.width / track_pt)
     if len(keys) > len(TOUR_COLOURS):
         keys = [(f"Work; {len(keys)} tours by colour", TOUR_COLOURS[0])]
@@ -159,7 +159,7 @@ def _draw_arrows(axes: Axes, lines: Sequence[Geometry], size_m: float) -> None:
 
 def _draw_driving(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:
     idle: dict[str, list[Geometry]] = {name: [] for name in _IDLE}
-    for row in plan.route:
+    for row in plan.day.route:
         if row.kind not in WORK_KINDS:
             idle["Road" if row.kind == "road" else "Reversing" if row.reversing else "Turn or transfer"].append(
                 row.line
@@ -173,7 +173,7 @@ def _draw_driving(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:
 
 
 def _draw_marks(axes: Axes, plan: Plan) -> list[Any]:
-    marks = {"Entrance": [each.point for each in plan.entrances], "Depot": [plan.depot] if plan.depot else []}
+    marks = {"Entrance": [each.point for each in plan.entrances], "Depot": [plan.day.depot] if plan.day.depot else []}
     return [
         axes.plot(*shapely.get_coordinates(points).T, linestyle="none", label=name, zorder=7, **_MARKS[name])[0]
         for name, points in marks.items()

@@ -1,4 +1,4 @@
-"""Reads a plan GeoPackage back, so that every export works from that file alone."""
+"""Reads a plan GeoPackage back, layouts and all, so that whatever follows works from that file alone."""
 
 from __future__ import annotations
 
@@ -6,27 +6,32 @@ import json
 import math
 import sqlite3
 from collections import defaultdict
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import shapely
-from shapely import Geometry
+from pyproj import CRS
+from shapely import Geometry, LineString
 
-from ..errors import FieldrouteError
 from ..model import (
+    WORK_KINDS,
+    Day,
     Entrance,
     Field,
     FieldOutcome,
     GuidanceLine,
     Job,
+    Layout,
     Machine,
     Plan,
     Segment,
     Totals,
-    Tour,
     Track,
     Unworked,
+    with_tracks,
 )
 from ..options import OPTIONS, Options
 from ..read.formats import main_file
@@ -34,30 +39,24 @@ from ..read.gdal import read_only
 from ..read.layer import Hints, Layer
 from ..read.projection import WGS84, Frame, local_map
 from ..read.sources import open_layers
+from ..support.errors import FieldrouteError
+from ..support.wording import command
 from .geopackage import FORMAT_VERSION
+
+Row = tuple[Geometry, dict[str, Any]]
+_NOT_IN_EVERY_PLAN = ("guidance", "crop", "lanes")
+"""The first release wrote none of these."""
 
 
 def load_plan(path: Path) -> Plan:
     about = _about(main_file(path))
     try:
         with open_layers(path, Hints(lambda _: None)) as layers:
-            plan = _plan(path, about, {layer.name: layer for layer in layers})
-        _check_references(plan)
-        return plan
-    except (KeyError, TypeError, ValueError, IndexError) as fault:
+            return _plan(path, about, {layer.name: layer for layer in layers})
+    except (KeyError, TypeError, ValueError, IndexError) as error:
         raise FieldrouteError(
-            f"{path.name} has been changed since it was planned, and lacks something ({fault}). Plan it again."
+            f"{path.name} has been changed since it was planned, and lacks something ({error}). Plan it again."
         ) from None
-
-
-def _check_references(plan: Plan) -> None:
-    numbers = {each.field.number for each in plan.fields}
-    if missing := {row.field for rows in (plan.tracks, plan.route, plan.entrances) for row in rows} - {None} - numbers:
-        raise ValueError(f"field {missing.pop()}")
-    if {(tour.number, tour.machine) for tour in plan.tours} != {(row.tour, row.machine) for row in plan.route}:
-        raise ValueError("a tour")
-    if not all(1 <= tour.machine <= len(plan.job.machines) for tour in plan.tours):
-        raise ValueError("a machine")
 
 
 def _about(path: Path) -> dict[str, Any]:
@@ -66,7 +65,7 @@ def _about(path: Path) -> dict[str, Any]:
             about = {key: json.loads(value) for key, value in database.execute("SELECT key, value FROM fieldroute")}
         version = int(about["format_version"])
     except (sqlite3.Error, ValueError, KeyError, TypeError):
-        raise FieldrouteError(f"{path} is not a plan. Make one with `fieldroute plan`, and export that.") from None
+        raise FieldrouteError(f"{path} is not a plan. Make one with {command('plan')}, and export that.") from None
     if version > FORMAT_VERSION:
         raise FieldrouteError(
             f"{path.name} is in format {version}, and this Fieldroute reads up to {FORMAT_VERSION}. Update Fieldroute."
@@ -74,55 +73,118 @@ def _about(path: Path) -> dict[str, Any]:
     return about
 
 
-def _plan(path: Path, about: dict[str, Any], layers: dict[str, Layer]) -> Plan:
-    frame = Frame(*map(float, about["origin"]))
-    local_crs = local_map(*about["local_centre"]) if "local_centre" in about else None
+class _Layers:
+    """In the plan's local metres."""
 
-    def rows(name: str) -> list[tuple[Geometry, dict[str, Any]]]:
-        found = [row for row in layers[name].features() if row.shape]
-        shapes = frame.to_local([row.shape for row in found], local_crs or layers[name].crs or WGS84) if found else []
+    def __init__(self, about: dict[str, Any], layers: dict[str, Layer]) -> None:
+        self._layers, self.frame = layers, Frame(*map(float, about["origin"]))
+        self._local_crs = local_map(*about["local_centre"]) if "local_centre" in about else None
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._layers
+
+    def crs_of(self, name: str) -> CRS:
+        return self._local_crs or self._layers[name].crs or WGS84
+
+    def rows(self, name: str) -> list[Row]:
+        if name in _NOT_IN_EVERY_PLAN and name not in self:
+            return []
+        found = [row for row in self._layers[name].features() if row.shape]
+        shapes = self.frame.to_local([row.shape for row in found], self.crs_of(name)) if found else []
         return [(shape, row.attributes) for shape, row in zip(shapes, found, strict=True)]
 
-    def built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
-        return kind(**{each.name: row[each.name] for each in fields(kind) if each.name not in others}, **others)
+    def by_field(self, name: str) -> dict[int, list[Row]]:
+        rows = defaultdict(list)
+        for shape, row in self.rows(name):
+            rows[row["field"]].append((shape, row))
+        return rows
 
-    headlands, unworked, guidance = defaultdict(list), defaultdict(list), defaultdict(list)
-    for shape, row in rows("guidance") if "guidance" in layers else ():  # The first release did not write it.
-        guidance[row["field"]].append(GuidanceLine(row["name"] or "", shape, row["offset_m"] or 0.0))
-    for shape, row in rows("headlands"):
-        headlands[row["field"]].append(shape)
-    for shape, row in rows("unworked"):
-        unworked[row["field"]].append(Unworked(shape, row["reason"]))
-    outcomes = tuple(
-        FieldOutcome(
-            Field(row["field"], row["name"] or f"Field {row['field']}", shape, guidance=tuple(guidance[row["field"]])),
-            row["reason"] or "",
-            row["headland_m"] or 0.0,
-            shapely.MultiPolygon(headlands[row["field"]]),
-            tuple(unworked[row["field"]]),
-        )
-        for shape, row in rows("fields")
-    )
-    if not outcomes:
+
+def _plan(path: Path, about: dict[str, Any], found: dict[str, Layer]) -> Plan:
+    layers = _Layers(about, found)
+    if not (outcomes := _outcomes(layers)):
         raise ValueError("its fields")
     options = {name: value for name, value in about["options"].items() if name in OPTIONS}
     options["capacity"] = [each or math.inf for each in options["capacity"]]
     job = Job(
         fields=tuple(each.field for each in outcomes),
         options=Options(**options),
-        local_crs=frame.crs,
-        source_crs=local_crs or layers["fields"].crs or WGS84,
+        local_crs=layers.frame.crs,
+        source_crs=layers.crs_of("fields"),
         machines=tuple(Machine(each["name"], each["capacity_m"] or math.inf) for each in about["machines"]),
         inputs=(path, *(path.resolve().parent / each for each in about["inputs"])),
     )
-    return Plan(
-        job=job,
-        fields=outcomes,
-        tracks=tuple(built(Track, row, number=row["track"], line=line) for line, row in rows("tracks")),
-        route=tuple(built(Segment, row, line=line) for line, row in rows("route")),
-        tours=tuple(built(Tour, row, number=row["tour"]) for _, row in rows("tours")),
-        entrances=tuple(Entrance(row["field"], point) for point, row in rows("entrances")),
-        depot=next((point for point, _ in rows("depot")), None),
-        totals=built(Totals, about["totals"]),
-        warnings=tuple(about["warnings"]),
+    route = tuple(_built(Segment, row, line=line) for line, row in layers.rows("route"))
+    day = Day(route, next((point for point, _ in layers.rows("depot")), None))
+    tracks = _tracks(layers.rows("tracks"), job, day)
+    entrances = tuple(Entrance(row["field"], point) for point, row in layers.rows("entrances"))
+    _check_references(job, day, [*tracks, *route, *entrances], layers.rows("tours"))
+    outcomes = with_tracks(outcomes, sorted(tracks, key=lambda track: track.number))
+    if "crop" not in layers:
+        outcomes = tuple(_with_crop(each, job.options) for each in outcomes)
+    return Plan(job, outcomes, day, entrances, _built(Totals, about["totals"]), tuple(about["warnings"]))
+
+
+def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
+    return kind(**{each.name: row[each.name] for each in fields(kind) if each.name not in others}, **others)
+
+
+def _outcomes(layers: _Layers) -> tuple[FieldOutcome, ...]:
+    """Without their tracks."""
+    guidance, headlands, unworked, crop, lanes = map(
+        layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes")
     )
+    outcomes = []
+    for shape, row in layers.rows("fields"):
+        number = row["field"]
+        lines = tuple(GuidanceLine(own["name"] or "", line, own["offset_m"] or 0.0) for line, own in guidance[number])
+        layout = Layout(
+            Field(number, row["name"] or f"Field {number}", shape, guidance=lines),
+            row["headland_m"] or 0.0,
+            shapely.MultiPolygon([part for part, _ in crop[number]]),
+            tuple(Track(0, number, "headland", line) for line, _ in lanes[number]),
+        )
+        headland = shapely.MultiPolygon([part for part, _ in headlands[number]])
+        left = tuple(Unworked(patch, own["reason"]) for patch, own in unworked[number])
+        outcomes.append(FieldOutcome(layout, row["reason"] or "", headland, left))
+    return tuple(outcomes)
+
+
+def _tracks(rows: list[Row], job: Job, day: Day) -> list[Track]:
+    """A line that was drawn in without its columns gets a new number, and the field that it lies in."""
+    unused = count(1 + max([0, *(row["track"] or 0 for _, row in rows), *(row.track or 0 for row in day.route)]))
+
+    def field_under(line: LineString) -> int:
+        middle = line.interpolate(0.5, normalized=True)
+        return min(job.fields, key=lambda field: field.shape.distance(middle)).number
+
+    return [
+        Track(
+            row["track"] or next(unused),
+            row["field"] or field_under(line),
+            row["kind"] if row["kind"] in WORK_KINDS else "track",
+            line,
+        )
+        for line, row in rows
+    ]
+
+
+def _with_crop(outcome: FieldOutcome, options: Options) -> FieldOutcome:
+    from ..layout.ground import Ground  # It loads numba, which an export needs for nothing else.
+
+    if outcome.reason:
+        return outcome
+    layout = outcome.layout
+    crop = Ground(layout.field, options).crop(
+        layout.headland_m, [each for each in layout.tracks if each.kind == "headland"]
+    )
+    return replace(outcome, layout=replace(layout, crop=crop))
+
+
+def _check_references(job: Job, day: Day, rows: Sequence[Track | Segment | Entrance], tours: list[Row]) -> None:
+    if missing := {row.field for row in rows} - {None} - {field.number for field in job.fields}:
+        raise ValueError(f"field {missing.pop()}")
+    if {(row["tour"], row["machine"]) for _, row in tours} != {(row.tour, row.machine) for row in day.route}:
+        raise ValueError("a tour")
+    if not all(1 <= tour.machine <= len(job.machines) for tour in day.tours):
+        raise ValueError("a machine")

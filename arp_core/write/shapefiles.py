@@ -10,13 +10,13 @@ from typing import Any
 import shapely
 from shapely import Geometry
 
-from ..errors import DiskError
 from ..geometry.shapes import polygons_of
 from ..model import Plan
 from ..read.engines import engine
 from ..read.engines.source import Column
 from ..read.layer import Feature
 from ..read.projection import EARTH, Frame
+from ..support.errors import DiskError
 from .guides import guides_by_field
 
 _LONGEST_TEXT = 254
@@ -71,8 +71,8 @@ def _write(
     try:
         with engine().session({}):
             engine().write_shapefile(path, kind, types, features)
-    except ValueError as fault:  # The rows are our own, so only the disk can be at fault.
-        raise DiskError(str(fault)) from None
+    except ValueError as error:  # The rows are our own, so only the disk can be at fault.
+        raise DiskError(str(error)) from None
 
 
 def _fitted(value: Any) -> Any:

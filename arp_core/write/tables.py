@@ -12,7 +12,6 @@ from shapely import Geometry
 
 from ..geometry.shapes import polygons_of
 from ..model import Plan
-from .views import segments_by_tour
 
 FIELD_COLUMNS = {"field": int, "name": str, "status": str, "reason": str, "headland_m": float}
 _MOST_COLUMNS = 1900  # SQLite holds 2,000
@@ -31,7 +30,9 @@ def plan_tables(plan: Plan) -> list[Table]:
     headlands = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.headland)]
     unworked = [(each.field.number, land) for each in plan.fields for land in each.unworked]
     guidance = [(each.field.number, line) for each in plan.fields for line in each.field.guidance]
-    depots = [] if plan.depot is None else [plan.depot]
+    crops = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.layout.crop)]
+    lanes = [lane for each in plan.fields for lane in each.layout.lanes]
+    depots = [] if plan.day.depot is None else [plan.day.depot]
     return [
         _fields(plan),
         Table("headlands", "POLYGON", {"field": int}, [row[:1] for row in headlands], [row[1] for row in headlands]),
@@ -66,6 +67,8 @@ def plan_tables(plan: Plan) -> list[Table]:
             [(field, each.name, each.offset_m) for field, each in guidance],
             [each.line for _, each in guidance],
         ),
+        Table("crop", "POLYGON", {"field": int}, [row[:1] for row in crops], [row[1] for row in crops]),
+        Table("lanes", "LINESTRING", {"field": int}, [(lane.field,) for lane in lanes], [lane.line for lane in lanes]),
     ]
 
 
@@ -73,7 +76,7 @@ def route_table(plan: Plan) -> Table:
     names = {each.field.number: each.field.name for each in plan.fields}
     columns = {"tour": int, "seq": int, "machine": int, "kind": str, "field": int, "track": int, "reversing": bool}
     columns |= {"length_m": float, "start_s": float, "end_s": float, "machine_name": str, "field_name": str}
-    lines = [row.line for row in plan.route]
+    lines = [row.line for row in plan.day.route]
     rows = [
         (
             *(row.tour, row.seq, row.machine, row.kind, row.field, row.track, row.reversing),
@@ -81,7 +84,7 @@ def route_table(plan: Plan) -> Table:
             plan.job.machines[row.machine - 1].name,
             names.get(row.field or 0),
         )
-        for row, metres in zip(plan.route, shapely.length(lines), strict=True)
+        for row, metres in zip(plan.day.route, shapely.length(lines), strict=True)
     ]
     return Table("route", "LINESTRING", columns, rows, lines)
 
@@ -89,14 +92,12 @@ def route_table(plan: Plan) -> Table:
 def _tours(plan: Plan) -> Table:
     columns = {"tour": int, "machine": int, "working_m": float, "non_working_m": float}
     columns |= {"start_s": float, "end_s": float, "machine_name": str}
-    by_tour = segments_by_tour(plan)
     rows, lines = [], []
-    for tour in plan.tours:
-        segments = by_tour[tour.number]
-        figures = (tour.working_m, tour.non_working_m, segments[0].start_s, segments[-1].end_s)
+    for tour in plan.day.tours:
+        figures = (tour.working_m, tour.non_working_m, tour.start_s, tour.end_s)
         name = plan.job.machines[tour.machine - 1].name
         rows.append((tour.number, tour.machine, *(round(float(each), 3) for each in figures), name))
-        points = shapely.get_coordinates([segment.line for segment in segments])
+        points = shapely.get_coordinates([segment.line for segment in tour.segments])
         lines.append(shapely.remove_repeated_points(shapely.linestrings(points)))
     return Table("tours", "LINESTRING", columns, rows, lines)
 
@@ -115,7 +116,7 @@ def _fields(plan: Plan) -> Table:
         columns[name] = _type_of([each.field.attributes.get(column) for each in plan.fields])
     rows = [
         (
-            *(each.field.number, each.field.name, each.status, each.reason or None, each.headland_m),
+            *(each.field.number, each.field.name, each.status, each.reason or None, each.layout.headland_m),
             *(each.field.attributes.get(column) for column in theirs),
         )
         for each in plan.fields

@@ -9,7 +9,7 @@ import shapely
 from shapely import Polygon
 
 from ..geometry.shapes import polygons_of
-from ..model import FieldOutcome, Plan, Segment
+from ..model import FieldOutcome
 from ..read.shapes import repaired
 
 TOUR_COLOURS = (
@@ -22,13 +22,6 @@ def tour_colour(tour: int) -> str:
     return TOUR_COLOURS[(tour - 1) % len(TOUR_COLOURS)]
 
 
-def segments_by_tour(plan: Plan) -> dict[int, list[Segment]]:
-    tours: dict[int, list[Segment]] = {}
-    for segment in sorted(plan.route, key=lambda segment: (segment.tour, segment.seq)):
-        tours.setdefault(segment.tour, []).append(segment)
-    return tours
-
-
 def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:
     """For a terminal that holds one headland line: where the headland parts the crop, the largest part."""
     if outcome.headland.is_empty:
@@ -37,8 +30,8 @@ def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:
     return shapely.orient_polygons(max(crop, key=lambda part: part.area).simplify(0.01)) if crop else None
 
 
-def piece_name(kind: str, number: int) -> str:
-    """A piece of work has one number wherever it is shown: that of its row in the tracks layer."""
+def track_name(kind: str, number: int) -> str:
+    """A track has one number wherever it is shown: that of its row in the tracks layer."""
     return f"{'Headland' if kind == 'headland' else 'Track'} {number}"
 
 

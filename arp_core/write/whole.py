@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from ..errors import FieldrouteError
-from ..faults import lack_of_room
 from ..support.drafts import draft_beside, sweep_drafts
+from ..support.errors import FieldrouteError
+from ..support.unforeseen import lack_of_room
 
 
 def check_target(path: Path, inputs: Iterable[Path]) -> None:
@@ -21,8 +21,8 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
         if path.exists() and not path.is_file():
             raise FieldrouteError(f"{path} is a folder or a device. Give the name of a file to write.")
         folder = next(each for each in path.resolve().parents if each.exists())
-    except OSError as fault:
-        raise _cannot_write(path, fault) from None
+    except OSError as error:
+        raise _cannot_write(path, error) from None
     if not folder.is_dir():
         raise FieldrouteError(f"Cannot write {path}: {folder} is a file, not a folder. Choose another place.")
     if not os.access(folder, os.W_OK | os.X_OK):
@@ -44,8 +44,8 @@ def write_files(contents: Mapping[Path, bytes | Iterable[bytes]], sweep: bool = 
                 _write(drafts[path], data)
             for path, draft in drafts.items():
                 _put_in_place(draft, path.resolve())
-    except OSError as fault:
-        raise _cannot_write(path, fault) from None
+    except OSError as error:
+        raise _cannot_write(path, error) from None
 
 
 def write_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
@@ -60,8 +60,8 @@ def write_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
                 (draft / name).parent.mkdir(parents=True, exist_ok=True)
                 _write(draft / name, data)
             draft.rename(folder)
-    except OSError as fault:
-        raise _cannot_write(folder, fault) from None
+    except OSError as error:
+        raise _cannot_write(folder, error) from None
 
 
 def _write(path: Path, data: bytes | Iterable[bytes]) -> None:
@@ -82,8 +82,8 @@ def _put_in_place(draft: Path, path: Path) -> None:
     draft.replace(path)
 
 
-def _cannot_write(path: Path, fault: OSError) -> FieldrouteError:
-    if disk := lack_of_room(fault, str(path)):
+def _cannot_write(path: Path, error: OSError) -> FieldrouteError:
+    if disk := lack_of_room(error, str(path)):
         return disk
-    way_out = "Close any program that has it open, or choose" if isinstance(fault, PermissionError) else "Choose"
-    return FieldrouteError(f"Cannot write {path}: {fault.strerror or fault}. {way_out} another place.")
+    way_out = "Close any program that has it open, or choose" if isinstance(error, PermissionError) else "Choose"
+    return FieldrouteError(f"Cannot write {path}: {error.strerror or error}. {way_out} another place.")

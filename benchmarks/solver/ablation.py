@@ -11,14 +11,14 @@ from typing import Any
 
 from common import best_known, checked_length_m, parser_for, percent_over, print_row, problem_files
 
-from arp_core.monitor import Monitor
 from arp_core.solver import load_problem
 from arp_core.solver.budget import Budget
 from arp_core.solver.conventional import signed
+from arp_core.solver.cost_table import Tours, cost_table
 from arp_core.solver.enda.search import enda
-from arp_core.solver.graph import Tours, graph_of
 from arp_core.solver.paper.enda import enda_as_printed
 from arp_core.solver.paper.orders import Levels
+from arp_core.support.monitor import Monitor
 
 CHANGES: dict[str, dict[str, Any]] = {
     "nothing": {},
@@ -33,8 +33,8 @@ CHANGES: dict[str, dict[str, Any]] = {
     "guided swaps": {"guided_swaps": False},
     "chains of three and four cuts": {"longest_chain": 2},
     "patches": {"patches": False},
-    "favouring crossings": {"crossings": False},
-    "pieces": {"coarse_share": 0, "outline_share": 0},
+    "favouring leaps": {"leaps": False},
+    "runs": {"coarse_share": 0, "outline_share": 0},
     "windows": {"most_whole_tracks": 10_000},
 }
 ABLATED = ("like-4B", "field-200", "farm-300", "farm-1000")
@@ -44,7 +44,7 @@ LEVELLED = ("like-2A", "like-2B")
 
 def mean_length_m(path: Path, algorithm: Callable[..., Tours], seeds: int, effort: float) -> float:
     problem = load_problem(path)
-    runs = (algorithm(problem, graph_of(problem), Budget(None, 1, effort, Monitor()), seed) for seed in range(seeds))
+    runs = (algorithm(problem, cost_table(problem), Budget(None, 1, effort, Monitor()), seed) for seed in range(seeds))
     return mean(checked_length_m(path, signed(tours)) for tours in runs)
 
 

@@ -24,8 +24,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...arp_core.faults import lack_of_room
-from ...arp_core.options import OPTIONS, flag_of, is_local_metres
+from ...arp_core.options import OPTIONS, is_local_metres
+from ...arp_core.support.unforeseen import lack_of_room
+from ...arp_core.support.wording import DialogWords
 from .. import ICON
 from ..bridge.child import PluginError
 from ..call import Call, is_blank
@@ -36,16 +37,15 @@ from ..parameters import LOCAL_METRES_LABEL, SOURCE_TYPES, label_of, parameters_
 LAYER_PARAMETERS = (QgsProcessingParameterFeatureSource, QgsProcessingParameterVectorLayer)
 # What the dialogs call the rest of what the planner's messages speak of.
 DIALOG_WORDS = {
-    "--crs local": LOCAL_METRES_LABEL,
-    "--format": "Format",
-    "--headland": "Headland in ISOXML",
-    "--jobs": "Jobs at once",
-    "--machine": "Only this machine",
-    "--save-problem": "Routing problem",
-    "Ctrl-C or --time-limit": "Time limit",
-    "`fieldroute batch --each-field`": "Plan a folder of files",
-    "`fieldroute export`": "Export route",
-    "`fieldroute plan`": "Plan routes",
+    "crs=local": LOCAL_METRES_LABEL,
+    "format": "Format",
+    "headland": "Headland in ISOXML",
+    "jobs": "Jobs at once",
+    "machine": "Only this machine",
+    "save_problem": "Routing problem",
+    "batch": "Plan a folder of files",
+    "export": "Export route",
+    "plan": "Plan routes",
 }
 
 
@@ -126,15 +126,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
-        labels = {**{flag_of(option): label_of(option) for option in OPTIONS.values()}, **DIALOG_WORDS}
+        labels = {**{name: label_of(option) for name, option in OPTIONS.items()}, **DIALOG_WORDS}
         if is_blank(parameters.get("CAPACITY")):
-            labels["--capacity"] = labels["--machines"]
-        reporter = Reporter(feedback or QgsProcessingFeedback(), labels)
+            labels["capacity"] = labels["machines"]
+        reporter = Reporter(feedback or QgsProcessingFeedback(), DialogWords(labels, {}))
         scratch = tempfile.mkdtemp(prefix="fieldroute-", dir=QgsProcessingUtils.tempFolder())
         try:
             results = self.work(Call(self, parameters, context, reporter, Path(scratch)))
         except PluginError as error:
-            complaint = reporter.reworded(str(error))
+            complaint = reporter.words.of(error.args[0])
         except OSError as error:
             unusable = f"{error.filename or 'A file'} cannot be used: {error.strerror or error}."
             complaint = str(lack_of_room(error, "The result") or unusable)

@@ -78,7 +78,7 @@ class BatchPlan(Algorithm):
         if call.has("JOBS"):
             arguments.append(f"--jobs={self.parameterAsInt(call.values, 'JOBS', call.context)}")
         folder = Path(self.parameterAsFileOutput(call.values, "OUTPUT", call.context)).absolute()
-        call.reporter.names["-o"] = call.label("OUTPUT")
+        call.reporter.words.labels["output"] = call.label("OUTPUT")
         result = Runtime().run([*arguments, f"--output={folder}"], call.reporter, share=0.8)
 
         plans = _plans_in(Path(result["summary"]))
@@ -112,7 +112,7 @@ def _plans_in(summary: Path) -> list[Path]:
 def _style(plan: Path, call: Call) -> None:
     if "layer_styles" not in tables(plan):
         staged = Path(shutil.copyfile(plan, call.scratch / f"{uuid.uuid4().hex}.gpkg"))
-        for fault in store_styles(staged):
-            call.reporter.warn(f"{plan.name}: {fault}")
+        for flaw in store_styles(staged):
+            call.reporter.warn(f"{plan.name}: {flaw}")
         publish(staged, plan)
         staged.unlink()

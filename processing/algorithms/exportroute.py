@@ -66,7 +66,7 @@ class ExportRoute(Algorithm):
             self.addParameter(described(parameter, text))
         self.addOutput(QgsProcessingOutputNumber("FILES", "Number of files written"))
         self.addOutput(QgsProcessingOutputString("WARNINGS", "Warnings"))
-        headland = QgsProcessingParameterEnum("HEADLAND", DIALOG_WORDS["--headland"], [*HEADLAND_FORMS], defaultValue=0)
+        headland = QgsProcessingParameterEnum("HEADLAND", DIALOG_WORDS["headland"], [*HEADLAND_FORMS], defaultValue=0)
         forms = "none is safe everywhere; area is the standard's form, and inner-edge is how AgOpenGPS reads it"
         self.addParameter(described(headland, forms, advanced=True))
 
@@ -76,7 +76,7 @@ class ExportRoute(Algorithm):
     def work(self, call: Call) -> dict[str, Any]:
         plan = self._plan(call)
         call.inputs.append(plan)
-        call.reporter.names["-o"] = call.label("FOLDER" if call.has("FOLDER") else "OUTPUT")
+        call.reporter.words.labels["output"] = call.label("FOLDER" if call.has("FOLDER") else "OUTPUT")
         self._warn_of_unsaved_edits(call, plan)
         format = call.choice("FORMAT")
         target = self._target(call, plan, format)

@@ -100,8 +100,8 @@ class PlanningAlgorithm(Algorithm):
         staged = call.scratch / "plan.gpkg"
         totals = Runtime().run([self.command, str(fields), f"--output={staged}", "--json", *arguments], call.reporter)
         call.reporter.progress("Styling", 1)
-        for fault in store_styles(staged):
-            call.reporter.warn(fault)
+        for flaw in store_styles(staged):
+            call.reporter.warn(flaw)
         if call.reporter.cancelled():
             raise Cancelled
         present = tables(staged)
@@ -109,7 +109,7 @@ class PlanningAlgorithm(Algorithm):
         publish(staged, plan)
 
         if to_open is not None:
-            subject = call.reporter.names.get(fields.name, fields.stem) if _is_temporary(plan) else plan.stem
+            subject = call.reporter.words.files.get(fields.name, fields.stem) if _is_temporary(plan) else plan.stem
             subject = fields.absolute().parent.name if subject.lower() in NAMELESS_FILES else subject
             load_as_group(call.context, to_open, plan, f"{self.product}: {subject}", _headline(totals))
         for name in self.totals:

@@ -60,7 +60,7 @@ class Environment:
     def interpreter(self) -> Interpreter:
         return self._python(self._recorded()["base"])
 
-    def fault(self, named: str = "") -> str:
+    def flaw(self, named: str = "") -> str:
         """Why it has to be built, as far as its files tell; empty if they tell of nothing wrong."""
         record = self._recorded()
         if not record:
@@ -81,14 +81,14 @@ class Environment:
 
     def build(self, bases: Sequence[Interpreter], listener: Listener) -> None:
         """From the first of these Pythons that can run the packages."""
-        faults = []
+        flaws = []
         for base in bases:
             try:
                 return self._build_from(base, listener)
-            except UnfitBase as fault:
-                faults.append(f"{base.executable} {fault}.")
-                listener.note(faults[-1])
-        raise PluginError(f"No Python that was tried can run the planner. {' '.join(faults)} {GET_PYTHON}")
+            except UnfitBase as error:
+                flaws.append(f"{base.executable} {error}.")
+                listener.note(flaws[-1])
+        raise PluginError(f"No Python that was tried can run the planner. {' '.join(flaws)} {GET_PYTHON}")
 
     def _build_from(self, base: Interpreter, listener: Listener) -> None:
         """A build that fails or is cancelled leaves what was there before."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ...arp_core.support.wording import Message
 from .child import Listener, Outcome, PluginError, run_child
 from .platforms import Host, Interpreter, child_environment
 
@@ -29,11 +30,11 @@ def run_planner(host: Host, python: Interpreter, arguments: Sequence[str], liste
         if "stage" in event:
             listener.progress(event["stage"], event["done"])
         elif "warning" in event:
-            listener.warn(event["warning"])
+            listener.warn(_message(event, "warning"))
         elif "note" in event:
-            listener.note(event["note"])
+            listener.note(_message(event, "note"))
         elif "error" in event:
-            errors.append(event["error"])
+            errors.append(_message(event, "error"))
 
     command = [python.executable, str(LAUNCHER), *arguments, "--progress=json"]
     try:
@@ -45,9 +46,13 @@ def run_planner(host: Host, python: Interpreter, arguments: Sequence[str], liste
         return printed
     outcome.stderr = [line for line in outcome.stderr if not _object(line)]
     if errors and TRACEBACK not in errors[-1]:
-        raise PluginError(" ".join(errors))
+        raise PluginError(Message(*[part for error in errors for part in (" ", error)][1:]))
     listener.detail("\n".join(outcome.stderr[-40:]))
     raise _crash(python, outcome)
+
+
+def _message(event: dict[str, Any], kind: str) -> Message:
+    return Message.of_parts(event.get("parts") or [event[kind]])
 
 
 def _object(text: str) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from .route import style_route, style_tours
 
 def store_styles(plan: Path) -> list[str]:
     """Returns the reasons, if any, why a style was not stored."""
-    faults, has_route = [], bool(rows(plan, "SELECT 1 FROM route LIMIT 1"))
+    flaws, has_route = [], bool(rows(plan, "SELECT 1 FROM route LIMIT 1"))
     for name in sorted(tables(plan) & set(LAYER_TITLES)):
         options = QgsVectorLayer.LayerOptions(False)
         options.skipCrsValidation = True
@@ -24,6 +24,6 @@ def store_styles(plan: Path) -> list[str]:
             style_tours(layer, plan)
         else:
             style_ground(layer, name, has_route)
-        if fault := layer.saveStyleToDatabase(name, "Fieldroute", True, ""):
-            faults.append(f"The style of {name} could not be stored: {fault}")
-    return faults
+        if flaw := layer.saveStyleToDatabase(name, "Fieldroute", True, ""):
+            flaws.append(f"The style of {name} could not be stored: {flaw}")
+    return flaws

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsSingleSymbolRenderer, QgsVectorLayer, QgsVectorLayerSimpleLabeling
 
-from .symbols import fill, label, line, marker, number_pieces, renderer, rule
+from .symbols import fill, label, line, marker, number_tracks, renderer, rule
 
 NAMES_FROM_SCALE = 25_000
 RED = "#c62828"
@@ -21,7 +21,7 @@ def style_ground(layer: QgsVectorLayer, name: str, has_route: bool) -> None:
     elif name == "tracks":
         tracks = rule("Track", "\"kind\" = 'track'", line("#9aa88a", 0.15))
         layer.setRenderer(renderer(tracks, rule("Headland pass", "\"kind\" = 'headland'", line("#b3a06a", 0.15))))
-        number_pieces(layer)
+        number_tracks(layer)
         layer.setLabelsEnabled(not has_route)  # The route shows the same numbers.
     else:
         symbols = {

@@ -22,7 +22,7 @@ from qgis.PyQt.QtCore import QDateTime, QTimeZone
 from qgis.PyQt.QtGui import QColor
 
 from ..plan_file import rows
-from .symbols import line, marker, number_pieces, renderer, rule
+from .symbols import line, marker, number_tracks, renderer, rule
 
 START_HOUR = 8
 ARROWS_FROM_SCALE = 15_000
@@ -47,7 +47,7 @@ def style_route(layer: QgsVectorLayer, plan: Path) -> None:
     tours = [_tour(tour, machine, driven) for tour, machine in _tours(plan)]
     layer.setRenderer(renderer(*tours, _machines(plan, now)))
 
-    number_pieces(layer, f"{WORKING} AND {driven}")
+    number_tracks(layer, f"{WORKING} AND {driven}")
 
     [(last_s,)] = rows(plan, "SELECT coalesce(max(end_s), 0) FROM route")
     timing = layer.temporalProperties()

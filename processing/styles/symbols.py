@@ -65,8 +65,8 @@ def label(expression: str, points: float) -> QgsPalLayerSettings:
     return settings
 
 
-def number_pieces(layer: QgsVectorLayer, condition: str = "TRUE") -> None:
-    """Labels each piece of work with the number that it has on the driver's sheet and on the terminal."""
+def number_tracks(layer: QgsVectorLayer, condition: str = "TRUE") -> None:
+    """Labels each track with the number that it has on the driver's sheet and on the terminal."""
     numbers = label(f"""if({condition}, if("kind" = 'headland', 'H', '') || "track", NULL)""", 8)
     numbers.placement = QgsPalLayerSettings.Placement.Horizontal
     numbers.scaleVisibility, numbers.minimumScale = True, NUMBERS_FROM_SCALE

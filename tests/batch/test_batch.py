@@ -21,9 +21,9 @@ from arp_core.batch.local import run_locally
 from arp_core.batch.sources import stems_of
 from arp_core.batch.task import Task, run_task
 from arp_core.cli import main
-from arp_core.errors import FieldrouteError
-from arp_core.monitor import Monitor
 from arp_core.options import Options
+from arp_core.support.errors import FieldrouteError
+from arp_core.support.monitor import Monitor
 from arp_core.write import export_plan
 
 OPTIONS = Options(6, 6)

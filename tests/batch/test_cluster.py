@@ -15,8 +15,8 @@ from shapely import box
 
 from arp_core.batch import cluster, run_batch
 from arp_core.batch.task import Task
-from arp_core.errors import FieldrouteError
 from arp_core.options import Options
+from arp_core.support.errors import FieldrouteError
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

@@ -1,8 +1,10 @@
 import datetime
+import io
 import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 from pyproj import CRS
 from shapely import LineString, box
 
@@ -31,4 +33,6 @@ def test_a_task_arrives_as_it_was_sent():
 
 def test_an_outcome_arrives_as_it_was_sent():
     outcome = Outcome("", {".gpkg": bytes(range(256))}, {"tracks": 3}, ("Søndre is wet.",), 0.5)
-    assert outcome_from(sent(packed_outcome(outcome))) == outcome
+    assert outcome_from(sent(packed_outcome(outcome)), io.BytesIO(bytes(range(256)))) == outcome
+    with pytest.raises(ValueError, match="cut short"):
+        outcome_from(sent(packed_outcome(outcome)), io.BytesIO(bytes(255)))

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from arp_core.errors import FieldrouteError
 from arp_core.options import Options
+from arp_core.support.errors import FieldrouteError
 
 
 @pytest.mark.parametrize(

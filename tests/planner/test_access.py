@@ -38,7 +38,7 @@ def test_a_field_in_an_enclosed_yard_is_reached_across_it():
 def test_each_side_of_a_neck_gets_an_entrance():
     plan = planned(box(0, 0, 80, 80) | box(0, 38, 150, 42) | box(110, 0, 190, 80))
     assert len(plan.entrances) == 2
-    assert len(plan.tours) == 1
+    assert len(plan.day.tours) == 1
     assert plan.totals.coverage > 0.97
 
 
@@ -78,7 +78,7 @@ def test_a_field_that_cannot_be_reached_is_skipped_with_the_way_out():
 
 def test_a_job_of_fields_too_small_gets_an_empty_plan():
     plan = planned(box(0, 0, 100, 4))
-    assert (plan.route, plan.tracks, plan.depot) == ((), (), None)
+    assert (plan.day.route, plan.tracks, plan.day.depot) == ((), (), None)
     assert "too narrow" in plan.fields[0].reason
     assert plan.fields[0].unworked[0].shape.area == 400
 
@@ -103,13 +103,13 @@ def test_given_roads_are_followed_even_along_a_narrow_gap():
 
 def test_a_depot_inside_a_field_moves_to_its_edge():
     plan = planned(box(0, 0, 120, 80), depot=(60, 70))
-    assert plan.depot.distance(Point(60, 80)) < 0.01
+    assert plan.day.depot.distance(Point(60, 80)) < 0.01
     assert "moved 10 m" in plan.warnings[0]
 
 
 def test_the_depot_is_the_most_central_entrance():
     plan = planned(*(box(x, 0, x + 80, 80) for x in (0, 150, 300)))
-    assert [entrance.field for entrance in plan.entrances if entrance.point == plan.depot] == [2]
+    assert [entrance.field for entrance in plan.entrances if entrance.point == plan.day.depot] == [2]
 
 
 @pytest.mark.parametrize("work", ["first", "none"])

@@ -7,8 +7,8 @@ from drawn_farms import job_of, planned, rows, swept_share
 from shapely import LineString, Point, Polygon, affinity, box
 
 from arp_core.model import Field
-from arp_core.monitor import Monitor
 from arp_core.plan import lay_out_job
+from arp_core.support.monitor import Monitor
 
 SLANTED = Polygon([(0, 0), (300, 0), (220, 120), (0, 120)])
 
@@ -24,7 +24,7 @@ def test_tracks_run_along_a_long_field():
 
 def test_tracks_run_on_until_the_implement_clears_a_slanted_edge():
     plan = planned(SLANTED, headland_work="none")
-    assert swept_share(plan, SLANTED.buffer(-plan.fields[0].headland_m)) > 0.9999
+    assert swept_share(plan, SLANTED.buffer(-plan.fields[0].layout.headland_m)) > 0.9999
     assert not rows(plan, "headland")
 
 
@@ -46,7 +46,7 @@ def test_a_pass_swings_wide_of_an_inner_corner_and_only_there():
 
 def test_the_asked_passes_set_the_depth():
     plan = planned(box(0, 0, 200, 150), headland_passes=5)
-    assert plan.fields[0].headland_m == 30
+    assert plan.fields[0].layout.headland_m == 30
     assert len(rows(plan, "headland")) == 5
 
 
@@ -61,9 +61,9 @@ def test_reversing_allows_a_shallower_headland_and_squarer_corners():
     forwards, backing = (planned(field, width=6, radius=8, reverse=reverse) for reverse in (False, True))
     corner = box(0, 0, 8, 8)
     assert swept_share(backing, corner) > swept_share(forwards, corner) + 0.15
-    assert any(row.reversing for row in backing.route)
+    assert any(row.reversing for row in backing.day.route)
     depths = [
-        planned(field, width=3, radius=8, headland_work="none", reverse=reverse).fields[0].headland_m
+        planned(field, width=3, radius=8, headland_work="none", reverse=reverse).fields[0].layout.headland_m
         for reverse in (False, True)
     ]
     assert depths[1] < depths[0]
@@ -72,7 +72,7 @@ def test_reversing_allows_a_shallower_headland_and_squarer_corners():
 def test_a_pylon_costs_a_swerve():
     pylon = box(99, 59, 102, 62)
     plan = planned(box(0, 0, 200, 120) - pylon)
-    assert min(row.line.distance(pylon) for row in plan.route) > 2.9
+    assert min(row.line.distance(pylon) for row in plan.day.route) > 2.9
     assert all(row.line.distance(pylon) > 30 for row in rows(plan, "headland"))
     assert sum(patch.shape.area for patch in plan.fields[0].unworked if patch.shape.distance(pylon) < 20) < 100
 
@@ -121,7 +121,7 @@ def test_unworked_land_is_what_the_implement_misses_and_has_reasons():
 
 def test_a_layout_alone_has_the_tracks_of_the_plan_and_no_route():
     layout = lay_out_job(job_of(SLANTED), Monitor())
-    assert not layout.route
+    assert not layout.day.route
     assert [track.line for track in layout.tracks] == [track.line for track in planned(SLANTED).tracks]
 
 
@@ -134,7 +134,7 @@ def test_a_headland_too_shallow_to_turn_in_gets_a_warning_with_the_way_out():
 def test_an_unworked_headland_does_not_swallow_a_small_field():
     field = Polygon([(0, 90), (150, 85), (153, 0), (18, 45)])
     plan = planned(field, width=12, radius=10, headland_work="none")
-    assert plan.fields[0].headland_m == 24
+    assert plan.fields[0].layout.headland_m == 24
     assert rows(plan, "track")
 
 

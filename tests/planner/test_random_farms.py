@@ -14,7 +14,7 @@ def test_a_random_field_is_drivable_and_worked(seed):
     plan = planned(field, **machine)
     outcome = plan.fields[0]
     assert plan.totals.coverage > 0.9
-    assert outcome.headland_m <= 1.5 * machine["width"] + 3 * machine["radius"]
+    assert outcome.layout.headland_m <= 1.5 * machine["width"] + 3 * machine["radius"]
     assert bool(rows(plan, "headland")) == (machine["headland_work"] != "none")
 
 

@@ -5,10 +5,10 @@ import pytest
 from drawn_farms import job_of, planned, rows
 from shapely import Polygon, box
 
-from arp_core.errors import FieldrouteError
-from arp_core.monitor import Monitor
 from arp_core.plan import plan_with_problem
 from arp_core.solver import solve
+from arp_core.support.errors import FieldrouteError
+from arp_core.support.monitor import Monitor
 
 FARM = [Polygon([(0, 0), (200, 0), (160, 110), (0, 110)]), box(0, 110, 100, 200), box(260, 20, 380, 120)]
 
@@ -28,22 +28,22 @@ def test_the_plan_beats_driving_track_after_track():
 
 def test_a_pass_is_split_where_the_machine_fills_up():
     plan = planned(box(0, 0, 200, 200), capacity=(500,))
-    assert max(tour.working_m for tour in plan.tours) <= 500
+    assert max(tour.working_m for tour in plan.day.tours) <= 500
     assert plan.totals.coverage > 0.99
 
 
 @pytest.mark.parametrize(("work", "earlier", "later"), [("first", "headland", "track"), ("last", "track", "headland")])
 def test_machines_wait_for_each_other_between_headland_and_tracks(work, earlier, later):
     plan = planned(box(0, 0, 200, 200), capacity=(1500, 1500, 1500), headland_work=work)
-    assert len({tour.machine for tour in plan.tours}) == 3
+    assert len({tour.machine for tour in plan.day.tours}) == 3
     assert max(row.end_s for row in rows(plan, earlier)) <= min(row.start_s for row in rows(plan, later))
 
 
 def test_times_follow_from_the_speeds_and_the_unloading():
     plan = planned(*FARM, capacity=(4000,), work_speed=3.6, turn_speed=7.2, road_speed=36, unload_time=77)
     speeds = {"track": 1, "headland": 1, "turn": 2, "transfer": 2, "road": 10}
-    assert {row.kind for row in plan.route} == set(speeds)
-    for row, after in pairwise(plan.route):
+    assert {row.kind for row in plan.day.route} == set(speeds)
+    for row, after in pairwise(plan.day.route):
         assert row.end_s - row.start_s == pytest.approx(row.line.length / speeds[row.kind])
         assert after.start_s - row.end_s == pytest.approx(77 * (after.tour != row.tour))
 
@@ -56,7 +56,7 @@ def test_the_time_objective_finishes_sooner_with_two_machines():
 
 
 def test_threads_do_not_change_the_plan():
-    assert planned(*FARM, threads=1).route == planned(*FARM, threads=3).route
+    assert planned(*FARM, threads=1).day.route == planned(*FARM, threads=3).day.route
 
 
 def test_a_track_that_no_machine_holds_is_refused():

@@ -6,12 +6,14 @@ import shapely
 from drawn_farms import planned, random_field, rows
 from shapely import LineString, box
 
-from arp_core.geometry.curves import MOST_CURVES, MOST_POINTS, list_curves, trace
 from arp_core.geometry.fence import crosses, fence_of
 from arp_core.geometry.poses import along
-from arp_core.geometry.steering import steer
+from arp_core.options import Options
+from arp_core.vehicle import Vehicle
+from arp_core.vehicle.three_part import MOST_TURNS
+from arp_core.vehicle.turns import TURN, Steering, list_turns, new_scratch, trace_turn, u_turn_m
 
-OPEN_GROUND = fence_of(box(-500, -500, 500, 500), 10)
+OPEN_GROUND = fence_of([box(-500, -500, 500, 500)], 10)
 CHORDS = 1e-3
 
 
@@ -24,7 +26,9 @@ def equation_3(apart, radius):
 
 
 def u_turn(apart, radius, stagger=0.0, reverse=False, fence=OPEN_GROUND):
-    return steer(fence, np.array([0, 0, math.pi / 2]), np.array([apart, stagger, -math.pi / 2]), radius, reverse)
+    poses = np.array([[0, 0, math.pi / 2], [apart, stagger, -math.pi / 2]])
+    points = Vehicle(Options(6, radius, reverse=reverse)).granted_turn(fence, poses, 0, 2, may_back=True)
+    return points if len(points) else None
 
 
 @pytest.mark.parametrize(("apart", "radius"), [(12, 6), (18, 6), (7.5, 3.5), (-40, 7)])
@@ -52,7 +56,7 @@ def test_a_slanted_bulb_is_shorter_than_a_square_one():
 
 
 def test_a_three_point_turn_is_half_a_circle_long_and_needs_less_headland():
-    shallow = fence_of(box(-50, -50, 50, 6.1), 3)
+    shallow = fence_of([box(-50, -50, 50, 6.1)], 3)
     assert u_turn(6, 6, fence=shallow) is None
     turn = u_turn(6, 6, reverse=True, fence=shallow)
     assert along(turn)[-1] == pytest.approx(6 * math.pi, rel=CHORDS)
@@ -69,18 +73,25 @@ def test_the_turns_in_a_plan_have_the_papers_lengths():
 
 
 @pytest.mark.parametrize("reverse", [False, True])
-def test_every_curve_ends_at_its_pose(reverse):
-    rng = np.random.default_rng(1)
-    curves, points = np.empty((MOST_CURVES, 7)), np.empty((MOST_POINTS, 7))
+def test_every_turn_ends_at_its_pose_and_there_is_room_for_all(reverse):
+    rng, steering, points = np.random.default_rng(1), Steering(5.0, reverse), new_scratch().points
+    turns = np.empty(100, TURN).view(np.recarray)
     for _ in range(300):
-        start, end = rng.uniform(-15, 15, (2, 3))
-        count = list_curves(start, end, 5.0, reverse, curves)
-        assert count >= 2
-        for curve in curves[:count]:
-            drawn = points[: trace(start, curve, 5.0, points)]
+        start, end = map(tuple, rng.uniform(-8, 8, (2, 3)))
+        count = list_turns(steering, start, end, True, turns)
+        assert 2 <= count <= MOST_TURNS
+        for turn in turns[:count]:
+            drawn = points[: trace_turn(steering, start, turn, points)]
             assert drawn[-1, :2] == pytest.approx(end[:2], abs=1e-4)
+            assert drawn[-1, 2] - start[2] == pytest.approx(turn.bend, abs=1e-4)
             assert math.cos(drawn[-1, 2] - end[2]) == pytest.approx(1)
-            assert reverse or not drawn[:, 3].any()
+            assert drawn[:, 3].any() == (turn.backings > 0) <= reverse
+
+
+@pytest.mark.parametrize(("apart", "stagger"), [(3, 0), (6, 8), (12, 0), (18, 25)])
+def test_the_formula_for_a_u_turn_agrees_with_the_drawn_one(apart, stagger):
+    drawn_m = along(u_turn(apart, 6, stagger))[-1]
+    assert u_turn_m(Steering(6.0, False), apart, stagger) == pytest.approx(drawn_m, rel=CHORDS)
 
 
 def test_the_fence_agrees_with_shapely():
@@ -88,7 +99,7 @@ def test_the_fence_agrees_with_shapely():
     answers = []
     for _ in range(10):
         field = random_field(rng, 100)
-        fence = fence_of(field, 3)
+        fence = fence_of([field], 3)
         for _ in range(100):
             points = rng.uniform(-110, 110, 2) + rng.normal(0, 15, (3, 2))
             answers.append(crosses(fence, points, 3))

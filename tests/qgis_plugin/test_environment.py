@@ -77,7 +77,7 @@ def where_plough_is(environment):
 
 
 def test_packages_go_into_the_environment_whatever_qgis_has_set(pristine):
-    assert pristine.fault() == ""
+    assert pristine.flaw() == ""
     assert pristine.folder in where_plough_is(pristine).parents
     assert not Path(pristine.host.environ["PIP_TARGET"]).exists()
 
@@ -90,16 +90,16 @@ def test_a_python_that_needs_its_home_set_builds_a_separate_environment_too(host
 
 
 def test_what_is_wrong_with_an_environment_is_noticed(built, tmp_path):
-    assert (built.fault(), built.works(QUIET)) == ("", True)
-    assert replace(built, folder=tmp_path / "absent").fault() == "is not set up yet"
-    assert replace(built, wanted=["plough>=2"]).fault() == "is out of date"
-    assert built.fault(named="another/python") == "was built from another Python"
+    assert (built.flaw(), built.works(QUIET)) == ("", True)
+    assert replace(built, folder=tmp_path / "absent").flaw() == "is not set up yet"
+    assert replace(built, wanted=["plough>=2"]).flaw() == "is out of date"
+    assert built.flaw(named="another/python") == "was built from another Python"
     shutil.rmtree(next(built.folder.rglob("plough-1.2.dist-info")))
     assert not built.works(QUIET)
     Path(built.interpreter.executable).unlink()
     assert not built.works(QUIET)
     (built.folder / "fieldroute.json").write_text('{"wanted": ["plo')
-    assert built.fault() == "is incomplete"
+    assert built.flaw() == "is incomplete"
 
 
 def test_a_cancelled_build_leaves_the_former_environment(built, tmp_path):
@@ -120,7 +120,7 @@ def test_a_python_that_installs_the_packages_but_cannot_load_them_gives_way_to_t
         environment.build([signed], QUIET)
     assert list(tmp_path.iterdir()) == []
     environment.build([signed, BASE], QUIET)
-    assert (environment.fault(), environment.interpreter.home) == ("", "")
+    assert (environment.flaw(), environment.interpreter.home) == ("", "")
 
 
 def test_fiona_is_asked_for_only_where_it_has_a_wheel():

@@ -7,10 +7,10 @@ import pytest
 from pyproj import Transformer
 from shapely import box
 
-from arp_core.errors import FieldrouteError
-from arp_core.monitor import Monitor
 from arp_core.options import Options
 from arp_core.read import read_job
+from arp_core.support.errors import FieldrouteError
+from arp_core.support.monitor import Monitor
 
 LON, LAT = 9.5, 55.7
 NAMES = ["Mühlacker 3/4", "Søndre"]

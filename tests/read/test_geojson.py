@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from read.farm import AREAS, NAMES, areas, assert_is_the_farm, frame, read, refusal
 
-from arp_core.errors import FieldrouteError
 from arp_core.read import geojson
+from arp_core.support.errors import FieldrouteError
 
 
 @pytest.fixture(scope="module")

@@ -7,6 +7,7 @@ from read.farm import Heard
 
 from arp_core import solve_problem
 from arp_core.options import EXPORT_FORMATS
+from arp_core.plan import route_layouts
 from arp_core.write import export_plan
 from arp_core.write.saved_plan import load_plan
 
@@ -16,11 +17,19 @@ PLAN, PROBLEM = (Path(__file__).with_name(name) for name in ("plan-1.gpkg", "pro
 def test_a_plan_of_version_1_opens_whole():
     plan = load_plan(PLAN)
     assert {each.field.name for each in plan.fields} == {"Mill Piece", "Back Meadow"}
-    assert [len(part) for part in (plan.tracks, plan.route, plan.tours, plan.entrances)] == [21, 37, 2, 2]
+    assert [len(part) for part in (plan.tracks, plan.day.route, plan.day.tours, plan.entrances)] == [21, 37, 2, 2]
     assert sum(len(each.unworked) for each in plan.fields) == 31
-    assert sum(row.line.length for row in plan.route) == pytest.approx(4448.656, abs=0.01)
+    assert sum(row.line.length for row in plan.day.route) == pytest.approx(4448.656, abs=0.01)
     assert [machine.capacity_m for machine in plan.job.machines] == [3000, 2000]
     assert (plan.job.options.width, plan.job.options.radius, len(plan.warnings)) == (12, 6, 1)
+
+
+def test_the_layouts_of_a_plan_of_version_1_are_routed_again():
+    saved = load_plan(PLAN)
+    again, _ = route_layouts(saved.job, [each.layout for each in saved.fields], Heard())
+    assert all(0 < each.layout.crop.area < each.field.shape.area for each in saved.fields)
+    assert [track.number for track in again.tracks] == list(range(1, 22))
+    assert again.totals.working_m == pytest.approx(saved.totals.working_m, abs=0.1)
 
 
 @pytest.mark.parametrize("format", EXPORT_FORMATS)

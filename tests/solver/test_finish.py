@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from solver.cases import TIMING, assert_keeps_the_rules, farm, finish_s, keeps_stages, load_of, ways_to_cut
 
-from arp_core.errors import FieldrouteError
 from arp_core.solver import Solution, solve
+from arp_core.support.errors import FieldrouteError
 
 
 def earliest_by_brute_force(problem):

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 from solver.cases import assert_keeps_the_rules, brute_force, farm, idle_m, turn_m
 
-from arp_core.errors import FieldrouteError
-from arp_core.monitor import Monitor
 from arp_core.solver import solve
 from arp_core.solver.budget import Budget
 from arp_core.solver.conventional import signed
+from arp_core.solver.cost_table import cost_table
 from arp_core.solver.exact.proof import prove
 from arp_core.solver.fleet import tour_capacities
-from arp_core.solver.graph import graph_of
 from arp_core.solver.problem_file import dense_problem
 from arp_core.solver.split import split
 from arp_core.solver.start import first_tours
+from arp_core.support.errors import FieldrouteError
+from arp_core.support.monitor import Monitor
 
 # Tracks, width, the two tracks that the route starts and ends at, and the optimum in the paper's Table 9.
 RECTANGLES = [
@@ -64,9 +64,9 @@ def test_the_papers_algorithms_solve_its_smaller_rectangles(algorithm):
 @pytest.mark.parametrize("seed", range(24))
 def test_enda_and_the_integer_program_each_match_brute_force(seed):
     problem = small_farm(seed)
-    optimum, graph = brute_force(problem), graph_of(problem)
-    start = first_tours(problem, graph, tour_capacities(problem))
-    tours, bound_m = prove(problem, graph, Budget(None, 1, 1.0, Monitor()), start)
+    optimum, costs = brute_force(problem), cost_table(problem)
+    start = first_tours(problem, costs, tour_capacities(problem))
+    tours, bound_m = prove(problem, costs, Budget(None, 1, 1.0, Monitor()), start)
     assert bound_m == pytest.approx(optimum, abs=1e-3)
     if math.isinf(optimum):
         with pytest.raises(FieldrouteError, match="too small"):
@@ -99,6 +99,6 @@ def test_exact_gives_a_plan_and_a_bound_at_its_time_limit():
 def test_the_split_is_optimal_for_unequal_machines(seed):
     problem = farm(seed, [4, 4], (0.5, 0.4, 0.25, 0.2), trips=[1, 2, None][seed % 3])
     order = np.random.default_rng(seed).permutation(8)
-    tours = split(graph_of(problem), order, problem.load, tour_capacities(problem))
+    tours = split(cost_table(problem), order, problem.load, tour_capacities(problem))
     assert (np.concatenate(tours) >> 1).tolist() == order.tolist()
     assert idle_m(problem, signed(tours)) == pytest.approx(brute_force(problem, [tuple(order + 1)]))

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from solver.cases import farm, link
 
-from arp_core.errors import FieldrouteError
 from arp_core.solver import load_problem, problem_file, save_problem, solve
+from arp_core.support.errors import FieldrouteError
 
 
 def sound(**changes):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from solver.cases import assert_keeps_the_rules, farm, load_of, with_loads
 
-from arp_core.errors import FieldrouteError
 from arp_core.solver import Costs, Problem, conventional, solve
+from arp_core.support.errors import FieldrouteError
 
 HEURISTICS = ["enda", "enda-paper", "ga", "tabu"]
 FLEETS = [((np.inf,), 1), ((np.inf,) * 3, None), ((0.6, 0.45), 1), ((0.1, 0.07), None), ((0.2, 0.1, 0.07), 3)]

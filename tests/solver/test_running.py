@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from solver.cases import assert_keeps_the_rules, farm
 
-from arp_core.errors import FieldrouteError
-from arp_core.monitor import Monitor
 from arp_core.solver import conventional, solve
+from arp_core.support.errors import FieldrouteError
+from arp_core.support.monitor import Monitor
 
 
 class Recorder(Monitor):
@@ -104,10 +104,13 @@ def test_a_second_process_compiles_nothing(tmp_path):
     solve(farm(0, [3]))
     script = """
 import numpy as np
-from arp_core.compiled import announcing_compilation
+from arp_core import Monitor
+from arp_core.support.first_run import compiling
 from arp_core.solver import solve
 from arp_core.solver.problem_file import dense_problem
-with announcing_compilation(print):
+monitor = Monitor()
+monitor.note = print
+with compiling(monitor):
     print(solve(dense_problem(np.ones((9, 9), "f4"), np.ones(4, "i4"), np.full(2, 3), np.zeros(4, "i1"))).non_working_m)
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True) == "6.0\n"

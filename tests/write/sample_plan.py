@@ -7,7 +7,21 @@ import shapely
 from pyproj import CRS, Transformer
 from shapely import LineString, Point, Polygon, box
 
-from arp_core.model import Entrance, Field, FieldOutcome, Job, Machine, Plan, Segment, Totals, Tour, Track, Unworked
+from arp_core.model import (
+    Day,
+    Entrance,
+    Field,
+    FieldOutcome,
+    Job,
+    Layout,
+    Machine,
+    Plan,
+    Segment,
+    Totals,
+    Track,
+    Unworked,
+    with_tracks,
+)
 from arp_core.options import Options
 from arp_core.read.projection import Frame
 
@@ -17,16 +31,17 @@ DEPOT = (-40, -20)
 
 def sample_plan(names=AWKWARD_NAMES, lon=9.5, lat=55.7, crs="EPSG:25832", attributes=None):
     """Fields of 60 m by 100 m in a row, the last skipped. Each other has a tour; two machines take turns."""
-    outcomes, tracks, route, tours, entrances, clock = [], [], [], [], [], {1: 0.0, 2: 0.0}
+    outcomes, tracks, route, entrances, clock = [], [], [], [], {1: 0.0, 2: 0.0}
     for number, name in enumerate(names, 1):
         x = 80 * (number - 1)
         shape = box(x, 0, x + 60, 100) - box(x + 44, 50, x + 46, 52)
         field = Field(number, name, shape, attributes or {})
         if number == len(names):
-            outcomes.append(FieldOutcome(field, "too wet & <narrow>", 0.0, Polygon(), (Unworked(shape, "skipped"),)))
+            outcomes.append(FieldOutcome(Layout(field), "too wet & <narrow>", Polygon(), (Unworked(shape, "skipped"),)))
             continue
         corner = Unworked(box(x + 58, 98, x + 60, 100), "corner")
-        outcomes.append(FieldOutcome(field, "", 12.0, shape - box(x + 12, 12, x + 48, 88), (corner,)))
+        inner = box(x + 12, 12, x + 48, 88)
+        outcomes.append(FieldOutcome(Layout(field, 12.0, shape & inner), "", shape - inner, (corner,)))
         gate = (x + 3, 0)
         entrances.append(Entrance(number, Point(gate)))
         work = [("headland", [(x + 3, 3), (x + 3, 97), (x + 57, 97), (x + 57, 3), (x + 9, 3)])]
@@ -39,27 +54,25 @@ def sample_plan(names=AWKWARD_NAMES, lon=9.5, lat=55.7, crs="EPSG:25832", attrib
             )
             legs += [(kind, points, len(tracks)), ("turn", [points[-1], following[0]], None)]
         legs.append(("road", [gate, DEPOT], None))
-        machine, metres = 2 - number % 2, [0.0, 0.0]
+        machine = 2 - number % 2
         for seq, (kind, points, track) in enumerate(legs, 1):
             line, start = LineString(points), clock[machine]
             clock[machine] += line.length / 2
-            metres[track is None] += line.length
             inside = None if kind == "road" else number
             route.append(Segment(number, seq, machine, kind, inside, track, seq == 6, line, start, clock[machine]))
-        tours.append(Tour(number, machine, *metres))
-    working, idle = sum(tour.working_m for tour in tours), sum(tour.non_working_m for tour in tours)
+    day = Day(tuple(route), Point(DEPOT))
+    working, idle, tours = day.working_m, day.non_working_m, day.tours
     totals = Totals(
         len(names), 1, len(tracks), len(tours), 0.5996 * len(names), 0.74, working, idle, working + idle, 2 * idle, 0.5,
         max(clock.values()),
     )  # fmt: skip
     machines = (Machine("Lexion <b>", 9000), Machine("Axial-Flow"), Machine("Spare"))
     job = Job(tuple(each.field for each in outcomes), Options(6, 6), Frame(lon, lat).crs, CRS(crs), machines)
-    parts = (tuple(each) for each in (outcomes, tracks, route, tours, entrances))
-    return Plan(job, *parts, Point(DEPOT), totals, ("Road distances are estimates.",))
+    return Plan(job, with_tracks(outcomes, tracks), day, tuple(entrances), totals, ("Road distances are estimates.",))
 
 
 def work_of(plan):
-    return [segment for segment in plan.route if segment.track]
+    return [segment for segment in plan.day.route if segment.track]
 
 
 def local(plan, places):

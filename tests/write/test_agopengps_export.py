@@ -82,10 +82,10 @@ def test_other_machines_are_steered_on_the_planned_lines(tmp_path, width, radius
 
 def test_recorded_paths_are_the_route_in_each_field(example, farm):
     for each in example.plan.job.fields:
-        field, own = farm[0][each.name], [row for row in example.plan.route if row.field == each.number]
+        field, own = farm[0][each.name], [row for row in example.plan.day.route if row.field == each.number]
         names = sorted(path.name for path in field.folder.glob("*.rec"))
         visits = [field.recorded(name) for name in names]
-        stays = groupby(example.plan.route, lambda row: (row.tour, row.field))
+        stays = groupby(example.plan.day.route, lambda row: (row.tour, row.field))
         assert len(visits) == sum(number == each.number for (_, number), _ in stays)
         assert np.array_equal(field.recorded("RecPath.txt"), visits[0])
 
@@ -109,7 +109,7 @@ def test_a_recorded_path_is_split_where_the_machine_reverses(tmp_path, plan, pla
     names = sorted(path.name for path in field.folder.glob("*.rec"))
     assert names == [f"Visit 1 part {part}, tour 2, Axial-Flow.rec" for part in (1, 2)]
     before, after = map(field.recorded, names)
-    (backwards,) = (row.line for row in plan.route if row.reversing and row.field == 2)
+    (backwards,) = (row.line for row in plan.day.route if row.reversing and row.field == 2)
     assert shapely.hausdorff_distance(LineString([before[-1, :2], after[0, :2]]), field.on_plane(backwards)) < 0.005
 
 

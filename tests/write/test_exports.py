@@ -8,8 +8,8 @@ from lxml import etree
 from read.farm import read
 from write.sample_plan import AWKWARD_NAMES, assert_same_line, local, work_of
 
-from arp_core.errors import FieldrouteError
 from arp_core.options import EXPORT_FORMATS
+from arp_core.support.errors import FieldrouteError
 from arp_core.write import export_plan
 
 
@@ -62,7 +62,7 @@ def test_gdal_reads_the_kml_and_gpx(tmp_path, plan, plan_file):
     (kml,) = export_plan(plan_file, "kml", tmp_path / "p.kml")
     assert gpd.read_file(kml, layer="Fields").Name.tolist() == list(AWKWARD_NAMES)
     tour = gpd.read_file(kml, layer="Tour 2, Axial-Flow").to_crs(plan.job.local_crs)
-    metres = [each.working_m + each.non_working_m for each in plan.tours]
+    metres = [each.working_m + each.non_working_m for each in plan.day.tours]
     assert tour.length.sum() == pytest.approx(metres[1], abs=0.01)
     (gpx,) = export_plan(plan_file, "gpx", tmp_path / "p.gpx")
     assert gpd.read_file(gpx, layer="waypoints").name.tolist() == ["Depot", *AWKWARD_NAMES]
@@ -75,7 +75,7 @@ def test_waypoints(tmp_path, plan, plan_file):
     (path,) = export_plan(plan_file, "waypoints", tmp_path / "w.geojson", machine=2)
     stops = list(gpd.read_file(path).to_crs(plan.job.local_crs).itertuples())
     assert [stop.waypoint for stop in stops] == list(range(1, len(stops) + 1))
-    assert stops[0].geometry.distance(plan.depot) < 0.001 > stops[-1].geometry.distance(plan.depot)
+    assert stops[0].geometry.distance(plan.day.depot) < 0.001 > stops[-1].geometry.distance(plan.day.depot)
     worked = 0
     for stop, following in pairwise(stops):
         east, north = following.geometry.x - stop.geometry.x, following.geometry.y - stop.geometry.y
@@ -84,7 +84,7 @@ def test_waypoints(tmp_path, plan, plan_file):
         assert stop.speed_kmh == pytest.approx(7.2, abs=0.01)
         assert following.time_s - stop.time_s == pytest.approx(math.hypot(east, north) / 2, abs=0.02)
         worked += math.hypot(east, north) * (stop.implement == "down")
-    assert worked == pytest.approx(plan.tours[1].working_m, abs=0.01)
+    assert worked == pytest.approx(plan.day.tours[1].working_m, abs=0.01)
     assert any(stop.reversing for stop in stops)
 
 

@@ -15,7 +15,8 @@ from matplotlib.image import imread
 from pyproj import CRS
 from write.sample_plan import AWKWARD_NAMES, sample_plan
 
-from arp_core.errors import FieldrouteError
+from arp_core.model import Day
+from arp_core.support.errors import FieldrouteError
 from arp_core.write import export_plan, write_plan
 from arp_core.write.saved_plan import load_plan
 from arp_core.write.views import tour_colour
@@ -28,16 +29,18 @@ COLUMNS = {
     "route": "tour seq machine kind field track reversing length_m start_s end_s",
     "entrances": "field",
     "depot": "",
+    "crop": "field",
+    "lanes": "field",
     "tours": "tour machine working_m non_working_m",
 }
 
 
 def all_skipped(plan):
-    return replace(plan, fields=plan.fields[-1:], tracks=(), route=(), tours=(), entrances=(), depot=None)
+    return replace(plan, fields=plan.fields[-1:], day=Day(), entrances=())
 
 
 def layout_of(plan):
-    return replace(plan, route=(), tours=(), entrances=(), depot=None)
+    return replace(plan, day=Day(), entrances=())
 
 
 @pytest.mark.parametrize("reduce", [lambda plan: plan, all_skipped, layout_of])
@@ -49,8 +52,8 @@ def test_every_layer_is_there_even_when_empty(tmp_path, plan, reduce):
         assert set(columns.split()) <= set(rows.columns)
         assert rows.crs.to_epsg() == 25832
         if layer in ("fields", "tracks", "route", "tours", "entrances"):
-            assert len(rows) == len(getattr(plan, layer))
-    assert len(json.loads((tmp_path / "p.geojson").read_bytes())["features"]) == len(plan.route or plan.tracks)
+            assert len(rows) == len(getattr(plan.day if layer in ("route", "tours") else plan, layer))
+    assert len(json.loads((tmp_path / "p.geojson").read_bytes())["features"]) == len(plan.day.route or plan.tracks)
     for format in ("isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps"):
         assert all(path.exists() for path in export_plan(tmp_path / "p.gpkg", format, tmp_path / format))
 
@@ -83,7 +86,7 @@ def test_lines_come_back_where_they_were_in_the_inputs_crs(tmp_path, crs, lon, l
     plan = sample_plan(lon=lon, lat=lat, crs=crs)
     write_plan(plan, tmp_path / "p.gpkg")
     route = gpd.read_file(tmp_path / "p.gpkg", layer="route")
-    lines = gpd.GeoSeries([segment.line for segment in plan.route], crs=plan.job.local_crs)
+    lines = gpd.GeoSeries([segment.line for segment in plan.day.route], crs=plan.job.local_crs)
     assert shapely.hausdorff_distance(route.to_crs(lines.crs).geometry, lines).max() < 0.01
     assert (
         shapely.hausdorff_distance(route.set_crs(crs, allow_override=True).to_crs(lines.crs).geometry, lines).max()
@@ -122,7 +125,7 @@ def test_a_plan_is_read_back_whole_after_qgis_has_added_styles(tmp_path, plan):
     again = load_plan(tmp_path / "p.gpkg")
     assert (again.totals, again.warnings) == (plan.totals, plan.warnings)
     assert (again.job.options, again.job.machines) == (plan.job.options, plan.job.machines)
-    for before, after in zip(plan.route, again.route, strict=True):
+    for before, after in zip(plan.day.route, again.day.route, strict=True):
         assert after.line.equals_exact(before.line, 1e-4)
         assert replace(after, line=before.line, start_s=before.start_s, end_s=before.end_s) == before
     assert [each.headland.area for each in again.fields] == pytest.approx([each.headland.area for each in plan.fields])

@@ -63,7 +63,7 @@ def test_each_machine_has_a_sheet_of_its_tracks_in_order(opened, plan):
     assert page.locator(".sheet h2").all_inner_texts() == ["Driver's sheet: Lexion <b>", "Driver's sheet: Axial-Flow"]
     for machine, sheet in enumerate(page.locator(".sheet").all(), 1):
         listed = re.findall(r"\d+", " ".join(sheet.locator("td:last-child").all_inner_texts()))
-        assert listed == [str(row.track) for row in plan.route if row.track and row.machine == machine]
+        assert listed == [str(row.track) for row in plan.day.route if row.track and row.machine == machine]
     assert page.locator(".sheet td:last-child").first.inner_text().replace("\u2060", "").startswith("H1↑, 2↑, 3↓")
 
 
@@ -99,7 +99,7 @@ def test_the_map_zooms_and_pans(opened):
 def test_a_tour_plays_along_its_route(opened, plan):
     page = opened()
     page.select_option("#tour", "3")
-    track = [row for row in plan.route if row.tour == 3 and row.kind == "track"][1]
+    track = [row for row in plan.day.route if row.tour == 3 and row.kind == "track"][1]
     page.fill("#time", f"{(track.start_s + track.end_s) / 2:.0f}")
     marker = page.locator(".machine:visible")
     x, y, heading, _ = map(float, re.findall(r"-?[\d.]+", marker.get_attribute("transform")))

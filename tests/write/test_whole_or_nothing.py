@@ -10,8 +10,8 @@ from pathlib import Path
 import geopandas as gpd
 import pytest
 
-from arp_core.errors import FieldrouteError
 from arp_core.support.drafts import draft_beside
+from arp_core.support.errors import FieldrouteError
 from arp_core.write import export_plan, write_plan
 from arp_core.write.names import Names, file_name
 
@@ -53,7 +53,7 @@ def test_killed_at_any_moment_each_output_is_the_old_or_the_whole_new(tmp_path, 
             break
         states.append(tuple(path.read_bytes() != b"old" for path in paths))
         for path, layer, is_new in zip(paths, ("route", None), states[-1], strict=True):
-            assert not is_new or len(gpd.read_file(path, layer=layer)) == len(plan.route)
+            assert not is_new or len(gpd.read_file(path, layer=layer)) == len(plan.day.route)
     assert len(states) > 15
     assert set(states) == {(False, False), (True, False), (True, True)}
 

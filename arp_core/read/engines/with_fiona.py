@@ -37,8 +37,8 @@ def session(settings: Mapping[str, str]) -> Iterator[None]:
     try:
         with fiona.Env(**settings):
             yield
-    except (FionaError, fiona._err.CPLE_BaseError, RuntimeError) as fault:
-        complaints.messages.append(str(fault.__cause__ or fault))
+    except (FionaError, fiona._err.CPLE_BaseError, RuntimeError) as error:
+        complaints.messages.append(str(error.__cause__ or error))
     finally:
         logging.getLogger("fiona").removeHandler(complaints)
     if complaints.messages:

@@ -36,8 +36,8 @@ def session(settings: Mapping[str, str]) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of heights that are dropped, and of rings that are mended later
             yield
-    except (RuntimeError, pyogrio._err.CPLE_BaseError) as fault:
-        raise ValueError(str(fault)) from None
+    except (RuntimeError, pyogrio._err.CPLE_BaseError) as error:
+        raise ValueError(str(error)) from None
     finally:
         pyogrio.set_gdal_config_options(before)
 

@@ -35,8 +35,8 @@ def adapt_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
                 for pattern in (patterns[each] for each in groups[group]["guidancePatternIds"]):
                     for line in _lines(pattern):
                         records.line(line, pattern.get("name", ""))
-    except (AttributeError, KeyError, RecursionError, ShapelyError, TypeError, ValueError) as fault:
-        what = f"it lacks {fault}" if isinstance(fault, KeyError) else "it is damaged or incomplete"
+    except (AttributeError, KeyError, RecursionError, ShapelyError, TypeError, ValueError) as error:
+        what = f"it lacks {error}" if isinstance(error, KeyError) else "it is damaged or incomplete"
         raise damaged(file, "ADAPT data", what) from None
     return records.layers()
 

@@ -13,7 +13,8 @@ import numpy as np
 import shapely
 from shapely import LineString, Polygon
 
-from ...errors import FieldrouteError
+from ...support.errors import FieldrouteError
+from ...support.wording import setting
 from .. import limits
 from ..formats import beside
 from ..layer import Hints, Layer
@@ -41,7 +42,9 @@ def agopengps_layers(folder: Path, name: str, file: str, hints: Hints) -> list[L
     else:
         field.add_older_lines(records)
     if flags := field.marked_flags():
-        hints.warn(f"{name} has {flags} flags, which are not used. If they mark obstacles, pass --obstacles for them.")
+        hints.warn(
+            f"{name} has {flags} flags, which are not used. If they mark obstacles, {setting('obstacles')} for them."
+        )
     return records.layers(name)
 
 

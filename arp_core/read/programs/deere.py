@@ -8,7 +8,7 @@ from typing import Any
 
 from shapely import Geometry, GeometryCollection, LineString
 
-from ...errors import FieldrouteError
+from ...support.errors import FieldrouteError
 from ..formats import deere_shape_files
 from ..geojson import geojson_layer
 from ..layer import Feature, Hints, Layer

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ...errors import FieldrouteError
 from ...geometry.shapes import polygons_of
+from ...support.errors import FieldrouteError
 from .. import limits
 from ..formats import beside
 from ..layer import Hints, Layer

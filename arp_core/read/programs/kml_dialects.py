@@ -8,6 +8,7 @@ from dataclasses import replace
 from shapely import GeometryCollection, LineString
 
 from ...geometry.shapes import polygons_of
+from ...support.wording import option
 from ..layer import Feature, Hints, Layer
 from ..shapes import lines_in, repaired
 from .records import Records
@@ -75,5 +76,5 @@ def _agco(rows: list[Feature], file: str, hints: Hints) -> list[Layer]:
             records.line(LineString(line.coords[:2]) if is_straight else line, about.get("name", ""), **owner)
     others = (about.get("name", "") for found in kinds.values() for _, about in found)
     if boundaries and (unknown := [name or "one without a name" for name in others if name not in ("A", "B")]):
-        hints.warn(f"{file}: left out {', '.join(unknown[:5])}, of no known {_AGCO_TYPE}. See --obstacles.")
+        hints.warn(f"{file}: left out {', '.join(unknown[:5])}, of no known {_AGCO_TYPE}. See {option('obstacles')}.")
     return records.layers()

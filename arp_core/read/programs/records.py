@@ -8,8 +8,8 @@ import shapely
 from pyproj import CRS
 from shapely import Geometry, LineString
 
-from ...errors import FieldrouteError
 from ...geometry.shapes import polygons_of
+from ...support.errors import FieldrouteError
 from .. import limits
 from ..layer import Feature, Hints, Layer
 from ..projection import EARTH, WGS84

@@ -7,15 +7,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..budget import Allowance
+from ..cost_table import FORBIDDEN, CostTable, Tours, costs_between, links
 from ..fleet import overload, tour_loads
-from ..graph import FORBIDDEN, Graph, Tours, costs, links
 from ..problem import Problem
 from .anneal import anneal
-from .board import DEPOT_FEE, Part, Pieces
+from .link_table import DEPOT_FEE, Bundles, Part
 from .propose import proposer_for
 from .recipe import Cooling, Recipe
 
-_FEWEST_PIECES = 20
+_NO_TURN_M = 1e-3
+_SAMPLED_ENDS = 12
+_MOST_OVER_BEST = 2.5
+"""Above what a bulb costs over a half circle."""
+_FEWEST_BUNDLES = 20
 _UNGLUED_SHARE = 0.1
 """Of the links on which two parents agree, those that may change all the same."""
 _AGREED_SHARE = 0.6
@@ -26,15 +30,23 @@ class Setting:
     """What all the populations of one search share."""
 
     problem: Problem
-    graph: Graph
+    costs: CostTable
     recipe: Recipe
     turn_m: float
 
 
-def typical_turn_m(graph: Graph, tours: Tours) -> float:
-    prices = costs(graph, *links(graph, tours))
-    prices = np.sort(prices[(prices > 1e-3) & (prices < FORBIDDEN)])
-    return float(prices[len(prices) // 2]) if len(prices) else 1.0
+def typical_turn_m(costs: CostTable, tours: Tours) -> float:
+    """In these tours. Where a tight headland makes every one of theirs a detour, the ends' best turns set a limit."""
+    ends = np.arange(costs.depot)
+    sample = ends[:: len(ends) // _SAMPLED_ENDS | 1, None]
+    onward = costs_between(costs, sample, ends)
+    best = np.where((sample >> 1 != ends >> 1) & (onward > _NO_TURN_M), onward, np.inf).min(axis=1)
+    return min(_middle(costs_between(costs, *links(costs, tours)), 1.0), _MOST_OVER_BEST * _middle(best, np.inf))
+
+
+def _middle(prices: np.ndarray, otherwise: float) -> float:
+    prices = np.sort(prices[(prices > _NO_TURN_M) & (prices < FORBIDDEN)])
+    return float(prices[len(prices) // 2]) if len(prices) else otherwise
 
 
 @dataclass(frozen=True, order=True)
@@ -61,18 +73,18 @@ class Population:
                 self.members.append(one)
 
     def founder(self, heat: float, rng: np.random.Generator, allowance: Allowance) -> Individual:
-        """Settle which tour works what on whole pieces, whose turns survive the heat that this takes. Then refine."""
+        """Settle which tour works what on whole bundles, whose turns survive the heat that this takes. Then refine."""
         recipe, tours = self.setting.recipe, self.members[0].tours
         problem, tracks = self.setting.problem, np.concatenate(tours) >> 1
         fills_up = problem.load[tracks].sum() > self.part.capacities[0]
         if recipe.coarse_share and (fills_up or np.ptp(problem.field[tracks]) > 0):
-            glued = rng.random(self.tracks) > max(1 / recipe.tracks_per_piece, _FEWEST_PIECES / self.tracks)
+            glued = rng.random(self.tracks) > max(1 / recipe.tracks_per_bundle, _FEWEST_BUNDLES / self.tracks)
             tours = self._anneal(tours, recipe.coarse, rng, allowance.share(recipe.coarse_share), glued)
             allowance = allowance.share(1 - recipe.coarse_share)
         return self._judge(self._anneal(tours, (heat, recipe.cold), rng, allowance))
 
     def outline(self, rng: np.random.Generator, allowance: Allowance) -> Individual:
-        """A founder's first step alone, on the part's own pieces."""
+        """A founder's first step alone, on the part's own bundles."""
         tours = self.members[0].tours
         return self._judge(self._anneal(tours, self.setting.recipe.coarse, rng, allowance, self.part.glued))
 
@@ -81,8 +93,8 @@ class Population:
         recipe = self.setting.recipe
         parents = np.sort(rng.permutation(len(self.members))[:2])
         tours = self.members[parents[0]].tours
-        guide = np.full(self.setting.graph.depot + 2, -1)
-        left, entered = links(self.setting.graph, self.members[parents[-1]].tours)
+        guide = np.full(self.setting.costs.depot + 2, -1)
+        left, entered = links(self.setting.costs, self.members[parents[-1]].tours)
         guide[left], guide[entered] = entered, left
         entries = np.concatenate(tours)
         agreed = np.append(False, guide[entries[1:]] == entries[:-1] ^ 1) & (rng.random(self.tracks) > _UNGLUED_SHARE)
@@ -95,11 +107,11 @@ class Population:
         return self._judge(self._anneal(tours or self.members[0].tours, cooling, rng, allowance))
 
     def _judge(self, tours: Tours) -> Individual:
-        problem, graph = self.setting.problem, self.setting.graph
-        left, entered = links(graph, tours)
+        problem, costs = self.setting.problem, self.setting.costs
+        left, entered = links(costs, tours)
         if self.part.between:
             left[0], entered[-1] = self.part.between
-        length_m = np.minimum(costs(graph, left, entered), FORBIDDEN).sum() + 2 * DEPOT_FEE * len(tours)
+        length_m = np.minimum(costs_between(costs, left, entered), FORBIDDEN).sum() + 2 * DEPOT_FEE * len(tours)
         return Individual(overload(tour_loads(problem, tours), self.part.capacities), float(length_m), tours)
 
     def _anneal(
@@ -116,14 +128,14 @@ class Population:
         problem, recipe, turn_m = self.setting.problem, self.setting.recipe, self.setting.turn_m
         with_a_spare = self.part.capacities[: len(tours) + 1]
         part = replace(self.part, tours=tours, capacities=with_a_spare, glued=glued)
-        pieces = Pieces(problem, self.setting.graph, part)
-        proposer = proposer_for(pieces.board, recipe, turn_m, rng)
-        proposer.state["fine"] = (
-            2 * (cooling[0] + 1) * turn_m / max(pieces.board.tours["load"].sum() / self.tracks, 1e-9)
+        bundles = Bundles(problem, self.setting.costs, part)
+        proposer = proposer_for(bundles.table, recipe, turn_m, rng)
+        proposer.state["overload_price"] = (
+            2 * (cooling[0] + 1) * turn_m / max(bundles.table.tours["load"].sum() / self.tracks, 1e-9)
         )
         if guide is not None and recipe.guided_swaps:
-            proposer.guide[: pieces.board.depot] = pieces.partners_as_in(guide)
-        # Pieces that are glued make a worse plan at first than the polished one that they came from.
+            proposer.guide[: bundles.table.depot] = bundles.partners_as_in(guide)
+        # Bundles that are glued make a worse plan at first than the polished one that they came from.
         must_leave = glued is not None and bool(glued.any())
-        best = anneal(pieces.board, proposer, cooling[0] * turn_m, cooling[1] * turn_m, allowance, must_leave)
-        return [tour for tour in pieces.tours(best) if len(tour)]
+        best = anneal(bundles.table, proposer, cooling[0] * turn_m, cooling[1] * turn_m, allowance, must_leave)
+        return [tour for tour in bundles.tours(best) if len(tour)]

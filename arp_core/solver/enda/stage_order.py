@@ -1,19 +1,19 @@
 """Whether a move keeps each field's first stage before its second.
 
-A board's tours have no order of their own. It is enough that one exists: that no tours wait for each other in a circle.
+A table's tours have no order of their own. It is enough that one exists: that no tours wait for each other in a circle.
 """
 
 from __future__ import annotations
 
-from ..jit import inlined
-from .board import Board, bit_of
+from ...support.compiled import inlined
 from .exchange import Move
+from .link_table import LinkTable, bit_of
 
 _FORWARDS, _BACKWARDS = 1, 2
 
 
 @inlined
-def _directions(board: Board, move: Move, new: int, first: int, stop: int, allowed: int) -> int:
+def _directions(table: LinkTable, move: Move, new: int, first: int, stop: int, allowed: int) -> int:
     """Which of the `allowed` ways these stretches can be driven. Notes their stages in `move.stages[new]`."""
     seen = move.stages[new]
     for word in range(seen.shape[1]):
@@ -23,14 +23,14 @@ def _directions(board: Board, move: Move, new: int, first: int, stop: int, allow
         stretch = move.stretches[index]
         backwards = int(stretch.stop < stretch.start)
         for step in range(abs(stretch.stop - stretch.start)):
-            entered = board.order[stretch.tour, stretch.start - 1 - step if backwards else stretch.start + step]
+            entered = table.order[stretch.tour, stretch.start - 1 - step if backwards else stretch.start + step]
             for side in range(2):
                 end = entered ^ backwards ^ side
-                stage = board.ends[end].stage
-                if stage < 0 or 2 * board.ends[end].bit + stage == previous:
+                stage = table.ends[end].stage
+                if stage < 0 or 2 * table.ends[end].bit + stage == previous:
                     continue
-                previous = 2 * board.ends[end].bit + stage
-                word, mask = bit_of(board, end)
+                previous = 2 * table.ends[end].bit + stage
+                word, mask = bit_of(table, end)
                 seen[stage, word] |= mask
                 if seen[1 - stage, word] & mask:
                     allowed &= _FORWARDS if stage else _BACKWARDS
@@ -40,11 +40,11 @@ def _directions(board: Board, move: Move, new: int, first: int, stop: int, allow
 
 
 @inlined
-def _swap_stages(board: Board, move: Move, tours: int) -> bool:
-    """Returns whether any tour on the board gained a stage of a field."""
+def _swap_stages(table: LinkTable, move: Move, tours: int) -> bool:
+    """Returns whether any tour in the table gained a stage of a field."""
     gained = False
     for i in range(tours):
-        old, new = board.stages[move.tours[i].slot], move.stages[i]
+        old, new = table.stages[move.tours[i].slot], move.stages[i]
         for stage in range(2):
             for word in range(old.shape[1]):
                 gained |= new[stage, word] & ~old[stage, word] != 0
@@ -53,8 +53,8 @@ def _swap_stages(board: Board, move: Move, tours: int) -> bool:
 
 
 @inlined
-def _waits_for_itself(board: Board, move: Move, tour: int) -> bool:
-    stages, held_up = board.stages, move.stages[-1, 0]
+def _waits_for_itself(table: LinkTable, move: Move, tour: int) -> bool:
+    stages, held_up = table.stages, move.stages[-1, 0]
     for word in range(len(held_up)):
         held_up[word] = stages[tour, 0, word]
     for other in range(len(stages)):
@@ -76,18 +76,18 @@ def _waits_for_itself(board: Board, move: Move, tour: int) -> bool:
 
 
 @inlined
-def adopt_stages(board: Board, move: Move, tours: int) -> bool:
+def adopt_stages(table: LinkTable, move: Move, tours: int) -> bool:
     """If the traced move keeps the order, choose each new tour's direction, note its stages and return True."""
     kept = int(tours == 1)
     for i in range(tours):
         new = move.tours[i]
-        ways = _directions(board, move, i, new.first + kept, new.stop - kept, _FORWARDS | _BACKWARDS * (1 - kept))
+        ways = _directions(table, move, i, new.first + kept, new.stop - kept, _FORWARDS | _BACKWARDS * (1 - kept))
         if not ways:
             return False
         new.backwards = ways == _BACKWARDS
-    if not kept and _swap_stages(board, move, tours):
+    if not kept and _swap_stages(table, move, tours):
         for i in range(tours):
-            if _waits_for_itself(board, move, move.tours[i].slot):
-                _swap_stages(board, move, tours)
+            if _waits_for_itself(table, move, move.tours[i].slot):
+                _swap_stages(table, move, tours)
                 return False
     return True

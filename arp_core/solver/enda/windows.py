@@ -9,28 +9,28 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..cost_table import FORBIDDEN, CostTable, Tours, costs_between
 from ..fleet import tour_loads
-from ..graph import FORBIDDEN, Graph, Tours, costs
 from ..problem import Problem
 from ..stages import Precedence
-from .board import Part
+from .link_table import Part
 
 
-def windows(problem: Problem, graph: Graph, plan: Part, size: int, rng: np.random.Generator) -> list[Part]:
-    """Parts of about `size` pieces: tours that work near each other, or stretches of a long tour."""
+def windows(problem: Problem, costs: CostTable, plan: Part, size: int, rng: np.random.Generator) -> list[Part]:
+    """Parts of about `size` bundles: tours that work near each other, or stretches of a long tour."""
     tours = plan.tours
     bounds = np.cumsum([0, *map(len, tours)])
     glued = np.zeros(bounds[-1], bool) if plan.glued is None else plan.glued
     glue = [glued[start:stop] for start, stop in pairwise(bounds)]
-    pieces = np.array([len(tour) - np.count_nonzero(tour[1:]) for tour in glue])
+    bundles = np.array([len(tour) - np.count_nonzero(tour[1:]) for tour in glue])
     held = np.empty(len(tours))
     held[np.argsort(-tour_loads(problem, tours), kind="stable")] = plan.capacities[: len(tours)]
     unused = plan.capacities[len(tours) :]
 
     parts = []
-    for group in _groups(problem, graph, tours, pieces, size, rng):
-        if len(group) == 1 and pieces[group[0]] > 2 * size:
-            parts += _stretches(problem, graph, tours[group[0]], glue[group[0]], size, rng)
+    for group in _groups(problem, costs, tours, bundles, size, rng):
+        if len(group) == 1 and bundles[group[0]] > 2 * size:
+            parts += _stretches(problem, costs, tours[group[0]], glue[group[0]], size, rng)
         else:
             capacities = np.sort(np.append(held[group], unused[:1]))[::-1]
             unused = unused[1:]
@@ -39,7 +39,7 @@ def windows(problem: Problem, graph: Graph, plan: Part, size: int, rng: np.rando
 
 
 def _groups(
-    problem: Problem, graph: Graph, tours: Tours, pieces: np.ndarray, size: int, rng: np.random.Generator
+    problem: Problem, costs: CostTable, tours: Tours, bundles: np.ndarray, size: int, rng: np.random.Generator
 ) -> list[list[int]]:
     precedence = Precedence(problem, tours)
     entries = np.concatenate(tours)
@@ -49,11 +49,11 @@ def _groups(
         group = [int(rng.choice(ready))]
         precedence.take(group[0])
         away = np.full(len(tours), np.inf)
-        while len(ready := precedence.ready()) and pieces[group].sum() < (size if len(group) > 1 else 2 * size):
+        while len(ready := precedence.ready()) and bundles[group].sum() < (size if len(group) > 1 else 2 * size):
             spot = rng.choice(tours[group[-1]])
-            away = np.minimum(away, np.minimum.reduceat(costs(graph, spot, entries), starts))
+            away = np.minimum(away, np.minimum.reduceat(costs_between(costs, spot, entries), starts))
             nearest = int(ready[np.argmin(away[ready] * rng.lognormal(0, 0.5, len(ready)))])
-            if pieces[nearest] > 2 * size:
+            if bundles[nearest] > 2 * size:
                 break
             group.append(nearest)
             precedence.take(nearest)
@@ -62,39 +62,41 @@ def _groups(
 
 
 def _stretches(
-    problem: Problem, graph: Graph, tour: np.ndarray, glued: np.ndarray, size: int, rng: np.random.Generator
+    problem: Problem, costs: CostTable, tour: np.ndarray, glued: np.ndarray, size: int, rng: np.random.Generator
 ) -> list[Part]:
     """Cut where the tour changes field, if it does so soon enough."""
-    piece_starts = np.flatnonzero(np.append(True, ~glued[1:]))
-    changes = np.flatnonzero(np.diff(problem.field[tour[piece_starts] >> 1])) + 1
+    bundle_starts = np.flatnonzero(np.append(True, ~glued[1:]))
+    changes = np.flatnonzero(np.diff(problem.field[tour[bundle_starts] >> 1])) + 1
     cuts = [0]
-    while len(piece_starts) - cuts[-1] > 1.5 * size:
+    while len(bundle_starts) - cuts[-1] > 1.5 * size:
         wanted = cuts[-1] + int(size * rng.uniform(0.5, 1.2)) + 1
         soon = changes[(changes >= wanted) & (changes < cuts[-1] + 3 * size)]
         cuts.append(int(soon[0]) if len(soon) else wanted)
-    return _cut(graph, tour, piece_starts[cuts], glued)
+    return _cut(costs, tour, bundle_starts[cuts], glued)
 
 
-def visits(problem: Problem, graph: Graph, tour: np.ndarray, size: int) -> list[Part]:
+def visits(problem: Problem, costs: CostTable, tour: np.ndarray, size: int) -> list[Part]:
     """A tour's stretches in one field each, and of `size` tracks at most."""
     changes = np.flatnonzero(np.diff(problem.field[tour >> 1])) + 1
-    return _cut(graph, tour, np.union1d(changes, np.arange(0, len(tour), size)), np.zeros(len(tour), bool))
+    return _cut(costs, tour, np.union1d(changes, np.arange(0, len(tour), size)), np.zeros(len(tour), bool))
 
 
-def _cut(graph: Graph, tour: np.ndarray, starts: np.ndarray, glued: np.ndarray) -> list[Part]:
-    entered = [graph.depot, *tour.tolist(), graph.depot]
+def _cut(costs: CostTable, tour: np.ndarray, starts: np.ndarray, glued: np.ndarray) -> list[Part]:
+    entered = [costs.depot, *tour.tolist(), costs.depot]
     return [
         Part([tour[start:stop]], np.full(1, np.inf), (entered[start] ^ 1, entered[stop + 1]), glued[start:stop])
         for start, stop in pairwise([*starts, len(tour)])
     ]
 
 
-def _stretch_m(graph: Graph, left: int, stretch: np.ndarray, entered: int) -> float:
+def _stretch_m(costs: CostTable, left: int, stretch: np.ndarray, entered: int) -> float:
     """The cost of driving a stretch after leaving at `left`, up to entering at `entered`."""
-    return float(np.minimum(costs(graph, np.append(left, stretch ^ 1), np.append(stretch, entered)), FORBIDDEN).sum())
+    return float(
+        np.minimum(costs_between(costs, np.append(left, stretch ^ 1), np.append(stretch, entered)), FORBIDDEN).sum()
+    )
 
 
-def rejoin(graph: Graph, parts: list[Part], results: list[Tours]) -> Tours:
+def rejoin(costs: CostTable, parts: list[Part], results: list[Tours]) -> Tours:
     """The plan with each part's result in its place. A stretch's result must still pay after the change before it."""
     tours: Tours = []
     for part, result in zip(parts, results, strict=True):
@@ -102,9 +104,9 @@ def rejoin(graph: Graph, parts: list[Part], results: list[Tours]) -> Tours:
             tours += result
             continue
         left, entered = part.between
-        continues = left < graph.depot
+        continues = left < costs.depot
         if continues:
             left = tours[-1][-1] ^ 1
-        stretch = min(result[0], part.tours[0], key=lambda way: _stretch_m(graph, left, way, entered))
+        stretch = min(result[0], part.tours[0], key=lambda way: _stretch_m(costs, left, way, entered))
         tours.append(np.append(tours.pop(), stretch) if continues else stretch)
     return tours

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..graph import Graph, costs
+from ..cost_table import CostTable, costs_between
 from ..problem import Problem
 
 
@@ -18,12 +18,12 @@ class Program:
     Each `k` is one tour, except that the last stands for all the further tours that the fleet could drive.
     """
 
-    def __init__(self, highs: Any, problem: Problem, graph: Graph, capacities: np.ndarray, tours: int) -> None:
+    def __init__(self, highs: Any, problem: Problem, costs: CostTable, capacities: np.ndarray, tours: int) -> None:
         self.highs, self.problem, self.largest = highs, problem, capacities[0]
-        a, b = np.triu_indices(graph.depot + 1, 1)
-        price = costs(graph, a, b)
+        a, b = np.triu_indices(costs.depot + 1, 1)
+        price = costs_between(costs, a, b)
         usable = (a >> 1 != b >> 1) & np.isfinite(price)
-        self.a, self.b, self.depot = a[usable], b[usable], graph.depot
+        self.a, self.b, self.depot = a[usable], b[usable], costs.depot
         self.drives = self._columns(np.tile(price[usable], (tours, 1)))
         self.works = self._columns(np.zeros((tours, len(problem.load))))
         self._integers = [self.drives.ravel(), self.works.ravel()]

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import FieldrouteError
+from ...support.errors import FieldrouteError
+from ...support.wording import Message, option
 from ..budget import Budget
+from ..cost_table import CostTable, Tours, costs_between, non_working_m
 from ..fleet import overload, tour_capacities, tour_loads
-from ..graph import Graph, Tours, costs, non_working_m
 from ..problem import Problem
 from ..stages import in_stage_order, keeps_stages
 from .program import Program
@@ -28,27 +29,33 @@ def load_highs() -> Any:
         import highspy
     except ImportError:
         raise FieldrouteError(
-            "--algorithm exact needs the HiGHS solver, which is not installed. "
-            "Install it with `pip install highspy`, or use --algorithm enda."
+            f"{option('algorithm', 'exact')} needs the HiGHS solver, which is not installed. "
+            f"Install it with `pip install highspy`, or use {option('algorithm', 'enda')}."
         ) from None
     return highspy
 
 
-def prove(problem: Problem, graph: Graph, budget: Budget, known: Tours) -> tuple[Tours, float]:
+def prove(problem: Problem, costs: CostTable, budget: Budget, known: Tours) -> tuple[Tours, float]:
     """The best of `known` and what the program finds, and a lower bound: `inf` if there is no sound plan."""
     capacities, tracks = tour_capacities(problem), len(problem.load)
-    best_m = non_working_m(graph, known) if overload(tour_loads(problem, known), capacities) == 0 else math.inf
-    bound_m = _cheapest_links_m(graph)
+    best_m = non_working_m(costs, known) if overload(tour_loads(problem, known), capacities) == 0 else math.inf
+    bound_m = _cheapest_links_m(costs)
     tours = 1 if capacities[0] >= problem.load.sum() else min(len(capacities), len(known) + 1)
     if 2 * tours * tracks**2 > _MOST_COLUMNS or (problem.stage.any() and tracks > _MOST_STAGED_TRACKS):
-        budget.monitor.warn(f"{tracks:,} tracks are too many for --algorithm exact. The plan is enda's, unproved.")
+        budget.monitor.warn(
+            Message(f"{tracks:,} tracks are too many for {option('algorithm', 'exact')}. The plan is enda's, unproved.")
+        )
         return known, bound_m
     if tracks > _QUICK_TRACKS and budget.time_limit is None:
-        budget.monitor.note(f"A proof for {tracks} tracks can take days. Ctrl-C or --time-limit keeps the best so far.")
+        budget.monitor.note(
+            Message(
+                f"A proof for {tracks} tracks can take days. With a {option('time_limit')}, it keeps the best so far."
+            )
+        )
 
     highspy = load_highs()
     highs = _configured(highspy, budget)
-    program = Program(highs, problem, graph, capacities, tours)
+    program = Program(highs, problem, costs, capacities, tours)
     highs.setOptionValue("presolve", "on" if highs.getNumCol() <= _MOST_COLUMNS_TO_PRESOLVE else "off")
     is_integer = False
     while bound_m < best_m - TOLERANCE_M and not budget.is_over():
@@ -61,8 +68,9 @@ def prove(problem: Problem, graph: Graph, budget: Budget, known: Tours) -> tuple
         if status != highspy.HighsModelStatus.kOptimal:
             bound_m = max(bound_m, info.mip_dual_bound) if is_integer else bound_m
             break
-        bound_m = max(bound_m, info.mip_dual_bound if is_integer else info.objective_function_value)
-        budget.report(bound_m / best_m)
+        gain_m = max((info.mip_dual_bound if is_integer else info.objective_function_value) - bound_m, 0.0)
+        bound_m += gain_m
+        budget.advance(gain_m / best_m)
         use = program.use_of_links()
         if _add_cuts(program, use):
             continue
@@ -70,8 +78,8 @@ def prove(problem: Problem, graph: Graph, budget: Budget, known: Tours) -> tuple
             program.require_whole_numbers()
             is_integer = True
         elif found := _sound_tours(program, np.flatnonzero(use > 0.5), capacities):
-            if non_working_m(graph, found) < best_m:
-                known, best_m = found, non_working_m(graph, found)
+            if non_working_m(costs, found) < best_m:
+                known, best_m = found, non_working_m(costs, found)
             break
         else:
             program.forbid(np.flatnonzero(use > 0.5))
@@ -80,8 +88,8 @@ def prove(problem: Problem, graph: Graph, budget: Budget, known: Tours) -> tuple
 
 def _configured(highspy: Any, budget: Budget) -> Any:
     highs = highspy.Highs()
-    for option, value in (("output_flag", False), ("mip_rel_gap", 0.0), ("mip_abs_gap", TOLERANCE_M / 10)):
-        highs.setOptionValue(option, value)
+    for name, value in (("output_flag", False), ("mip_rel_gap", 0.0), ("mip_abs_gap", TOLERANCE_M / 10)):
+        highs.setOptionValue(name, value)
 
     def interrupt_if_over(event: Any) -> None:
         if budget.is_over():
@@ -92,14 +100,14 @@ def _configured(highspy: Any, budget: Budget) -> Any:
     return highs
 
 
-def _cheapest_links_m(graph: Graph) -> float:
+def _cheapest_links_m(costs: CostTable) -> float:
     """Each end pays at least half of its cheapest link."""
-    total, ends = 0.0, np.arange(graph.depot + 1)
-    for end in range(graph.depot):
-        block = graph.ends["block"] == graph.ends["block"][end]
+    total, ends = 0.0, np.arange(costs.depot + 1)
+    for end in range(costs.depot):
+        block = costs.ends["block"] == costs.ends["block"][end]
         rivals = ends[block[:-1] & (ends >> 1 != end >> 1)]
-        to_gate = graph.exits["cost"][end, : graph.ends["gates"][end]].min()
-        total += min(costs(graph, end, rivals).min(initial=math.inf), to_gate) / 2
+        to_gate = costs.exits["cost"][end, : costs.ends["gates"][end]].min()
+        total += min(costs_between(costs, end, rivals).min(initial=math.inf), to_gate) / 2
     return total
 
 

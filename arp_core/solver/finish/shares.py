@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..graph import Graph, costs
+from ..cost_table import CostTable, costs_between
 from ..problem import Costs, Problem, Timing
 
 _SLACK = 1.02
@@ -21,14 +21,14 @@ def in_time(problem: Problem, timing: Timing) -> Problem:
     return replace(problem, costs=Costs(problem.costs.blocks, between))
 
 
-def fair_tours(problem: Problem, graph: Graph, timing: Timing) -> tuple[np.ndarray, np.ndarray]:
+def fair_tours(problem: Problem, costs: CostTable, timing: Timing) -> tuple[np.ndarray, np.ndarray]:
     """The machine and capacity of each tour, largest first, for a day that all machines end at about the same time."""
     total = float(problem.load.sum())
     if not total:
         return np.zeros(1, int), np.full(1, np.inf)
     capacity = np.clip(problem.capacity, 1e-9, total)
     trips = min(problem.trips or len(problem.load), len(problem.load))
-    home = costs(graph, np.arange(graph.depot), graph.depot)
+    home = costs_between(costs, np.arange(costs.depot), costs.depot)
     between_tours_s = timing.unload_s + 2 * float(np.mean(home[np.isfinite(home)])) / timing.road_m_per_s
     load_per_s = total / max(problem.length.sum() / timing.work_m_per_s, 1e-9)
     cycle_s = capacity / load_per_s + between_tours_s

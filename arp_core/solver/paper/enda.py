@@ -6,13 +6,25 @@ from functools import partial
 
 import numpy as np
 
-from ...compiled import kernel
+from ...support.compiled import allocating_kernel, inlined, kernel_part
 from ..budget import Budget
 from ..chance import pick, uniform
-from ..graph import Graph, Tours
-from ..jit import inlined, kernel_part
+from ..cost_table import CostTable, Tours
 from ..problem import Problem
-from .orders import ELITE_SHARE, LEVELS, Herd, Levels, Pricer, copy, flip, note_best, price, rank, search_orders, swap
+from .orders import (
+    ELITE_SHARE,
+    LEVELS,
+    Generation,
+    Levels,
+    Pricer,
+    copy,
+    flip,
+    note_best,
+    price,
+    rank,
+    search_orders,
+    swap,
+)
 
 _DRAWS_BEFORE_COUNTING = 8
 
@@ -52,85 +64,91 @@ def _track_for(place: int, selected: np.ndarray, taken: np.ndarray, random: np.n
 
 
 @kernel_part
-def _distribution_search(pricer: Pricer, herd: Herd, selected: np.ndarray, taken: np.ndarray) -> None:
-    for one in range(len(herd.orders)):
+def _distribution_search(pricer: Pricer, generation: Generation, selected: np.ndarray, taken: np.ndarray) -> None:
+    for one in range(len(generation.orders)):
         for track in range(len(taken)):
             taken[track] = False
         for place in range(len(taken)):
-            herd.orders[one, place] = track = _track_for(place, selected, taken, herd.random)
+            generation.orders[one, place] = track = _track_for(place, selected, taken, generation.random)
             taken[track] = True
-        herd.prices[one] = price(pricer, herd.orders[one])
+        generation.prices[one] = price(pricer, generation.orders[one])
 
 
 @inlined
-def _roulette_wheel(herd: Herd) -> int:
+def _roulette_wheel(generation: Generation) -> int:
     """An individual, with a chance in proportion to the inverse of its price (Equation 18), by rejection."""
     while True:
-        one = pick(herd.random, len(herd.prices))
-        if uniform(herd.random) * herd.prices[one] <= herd.best_price[0]:
+        one = pick(generation.random, len(generation.prices))
+        if uniform(generation.random) * generation.prices[one] <= generation.best_price[0]:
             return one
 
 
 @kernel_part
-def _inter_neighbourhood_discovery(pricer: Pricer, herd: Herd, discoveries: int, trial: np.ndarray) -> None:
+def _inter_neighbourhood_discovery(pricer: Pricer, generation: Generation, discoveries: int, trial: np.ndarray) -> None:
     for _ in range(discoveries):
-        one = _roulette_wheel(herd)
-        copy(herd.orders[one], trial)
-        i, j, operator = pick(herd.random, len(trial)), pick(herd.random, len(trial)), pick(herd.random, 3)
+        one = _roulette_wheel(generation)
+        copy(generation.orders[one], trial)
+        i, j, operator = (
+            pick(generation.random, len(trial)),
+            pick(generation.random, len(trial)),
+            pick(generation.random, 3),
+        )
         if operator == 0:
             flip(trial, i, j)
         elif operator == 1:
-            guided_swap(trial, i, herd.best)
+            guided_swap(trial, i, generation.best)
         else:
             inversion(trial, i, j)
         tried = price(pricer, trial)
-        if tried <= herd.prices[one]:
-            copy(trial, herd.orders[one])
-            herd.prices[one] = tried
+        if tried <= generation.prices[one]:
+            copy(trial, generation.orders[one])
+            generation.prices[one] = tried
 
 
 @kernel_part
-def _intra_neighbourhood_discovery(pricer: Pricer, herd: Herd, trial: np.ndarray) -> None:
+def _intra_neighbourhood_discovery(pricer: Pricer, generation: Generation, trial: np.ndarray) -> None:
     """Stuck means that as many tries in a row as there are tracks have failed."""
     failures = 0
-    for _ in range(len(herd.orders)):
-        copy(herd.best, trial)
-        i, j = pick(herd.random, len(trial)), pick(herd.random, len(trial))
-        if pick(herd.random, 2):
+    for _ in range(len(generation.orders)):
+        copy(generation.best, trial)
+        i, j = pick(generation.random, len(trial)), pick(generation.random, len(trial))
+        if pick(generation.random, 2):
             swap(trial, i, j)
         else:
             flip(trial, i, j)
-        failures = 0 if note_best(herd, trial, price(pricer, trial)) else failures + 1
+        failures = 0 if note_best(generation, trial, price(pricer, trial)) else failures + 1
         if failures == len(trial):
             break
 
 
-@kernel
-def _breed(discoveries: int, distribution_rate: float, pricer: Pricer, herd: Herd, generations: int) -> None:
-    size, tracks = herd.orders.shape
-    trial, taken, ranked = herd.best.copy(), np.zeros(tracks, np.bool_), np.arange(size)
-    selected, selected_prices = herd.orders[: size // 2].copy(), herd.prices.copy()
+@allocating_kernel
+def _breed(
+    discoveries: int, distribution_rate: float, pricer: Pricer, generation: Generation, generations: int
+) -> None:
+    size, tracks = generation.orders.shape
+    trial, taken, ranked = generation.best.copy(), np.zeros(tracks, np.bool_), np.arange(size)
+    selected, selected_prices = generation.orders[: size // 2].copy(), generation.prices.copy()
     elite = max(1, int(ELITE_SHARE * size))
     for _ in range(generations):
-        by_distribution = uniform(herd.random) < distribution_rate
-        rank(herd, ranked)
+        by_distribution = uniform(generation.random) < distribution_rate
+        rank(generation, ranked)
         for place in range(len(selected) if by_distribution else elite):
-            copy(herd.orders[ranked[place]], selected[place])
-            selected_prices[place] = herd.prices[ranked[place]]
+            copy(generation.orders[ranked[place]], selected[place])
+            selected_prices[place] = generation.prices[ranked[place]]
         if by_distribution:
-            _distribution_search(pricer, herd, selected, taken)
+            _distribution_search(pricer, generation, selected, taken)
         else:
-            _inter_neighbourhood_discovery(pricer, herd, min(discoveries, size), trial)
-        rank(herd, ranked)
-        if not note_best(herd, herd.orders[ranked[0]], herd.prices[ranked[0]]):
-            _intra_neighbourhood_discovery(pricer, herd, trial)
-        copy(herd.best, selected[0])
-        selected_prices[0] = herd.best_price[0]
+            _inter_neighbourhood_discovery(pricer, generation, min(discoveries, size), trial)
+        rank(generation, ranked)
+        if not note_best(generation, generation.orders[ranked[0]], generation.prices[ranked[0]]):
+            _intra_neighbourhood_discovery(pricer, generation, trial)
+        copy(generation.best, selected[0])
+        selected_prices[0] = generation.best_price[0]
         for place in range(elite):
-            copy(selected[place], herd.orders[ranked[-1 - place]])
-            herd.prices[ranked[-1 - place]] = selected_prices[place]
+            copy(selected[place], generation.orders[ranked[-1 - place]])
+            generation.prices[ranked[-1 - place]] = selected_prices[place]
 
 
-def enda_as_printed(problem: Problem, graph: Graph, budget: Budget, seed: int, levels: Levels = LEVELS) -> Tours:
+def enda_as_printed(problem: Problem, costs: CostTable, budget: Budget, seed: int, levels: Levels = LEVELS) -> Tours:
     breed = partial(_breed, int(levels.discoveries * len(problem.load)), levels.distribution_rate)
-    return search_orders(problem, graph, budget, seed, breed, levels)
+    return search_orders(problem, costs, budget, seed, breed, levels)

@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import kernel
+from ...support.compiled import inlined, kernel, kernel_part
 from ..budget import Budget
 from ..chance import stream
 from ..conventional import conventional_order
+from ..cost_table import FORBIDDEN, CostTable, Tours, cost
 from ..fleet import tour_capacities
-from ..graph import FORBIDDEN, Graph, Tours, gates_between
-from ..jit import inlined, kernel_part
 from ..problem import Problem
 from ..split import split
 from ..start import first_tours
@@ -23,7 +22,7 @@ _LARGEST_POPULATION = 600
 _MOST_VISITS = 1.2e9
 """Tracks priced in one search. Table 8's effort grows with the cube of their number, and passes this at about 190."""
 _VISITS_A_SLICE = 2e6
-_OVERLOAD_FINE = 1e4
+_OVERLOAD_PRICE = 1e4
 
 
 class Levels(NamedTuple):
@@ -39,7 +38,7 @@ LEVELS = Levels()
 
 
 class Pricer(NamedTuple):
-    graph: Graph
+    costs: CostTable
     load: np.ndarray
     capacities: np.ndarray
     group: np.ndarray
@@ -50,7 +49,7 @@ class Pricer(NamedTuple):
     staged: np.ndarray
 
 
-class Herd(NamedTuple):
+class Generation(NamedTuple):
     """A population of orders, and the best that has been seen."""
 
     orders: np.ndarray
@@ -94,13 +93,13 @@ def _keep_stages(pricer: Pricer, order: np.ndarray) -> None:
 
 
 @inlined
-def _go_on(graph: Graph, last: int, so_far: tuple[float, float], following: int) -> tuple[float, float]:
+def _go_on(costs: CostTable, last: int, so_far: tuple[float, float], following: int) -> tuple[float, float]:
     """From the least costs of entering one track at `last` and at its other end, to the same for the following."""
-    if graph.ends[last].block == graph.ends[following].block:
-        from_0, from_1 = graph.ends[last + 1].row + following, graph.ends[last].row + following
-        ways = graph.within[from_0], graph.within[from_1], graph.within[from_0 + 1], graph.within[from_1 + 1]
+    if costs.ends[last].block == costs.ends[following].block and costs.ends[last].hubs < 0:
+        from_0, from_1 = costs.ends[last + 1].row + following, costs.ends[last].row + following
+        ways = costs.within[from_0], costs.within[from_1], costs.within[from_0 + 1], costs.within[from_1 + 1]
     else:
-        ways = _by_gates(graph, last, following)
+        ways = _looked_up(costs, last, following)
     forbidden = min(so_far[0], so_far[1]) + FORBIDDEN
     return (
         min(so_far[0] + ways[0], so_far[1] + ways[1], forbidden),
@@ -109,12 +108,12 @@ def _go_on(graph: Graph, last: int, so_far: tuple[float, float], following: int)
 
 
 @inlined
-def _by_gates(graph: Graph, last: int, following: int) -> tuple[float, float, float, float]:
+def _looked_up(costs: CostTable, last: int, following: int) -> tuple[float, float, float, float]:
     return (
-        gates_between(graph, last + 1, following)[0],
-        gates_between(graph, last, following)[0],
-        gates_between(graph, last + 1, following + 1)[0],
-        gates_between(graph, last, following + 1)[0],
+        cost(costs, last + 1, following),
+        cost(costs, last, following),
+        cost(costs, last + 1, following + 1),
+        cost(costs, last, following + 1),
     )
 
 
@@ -122,81 +121,80 @@ def _by_gates(graph: Graph, last: int, following: int) -> tuple[float, float, fl
 def price(pricer: Pricer, order: np.ndarray) -> float:
     """Machines fill up in turn, largest first, and every track is driven in the best direction."""
     _keep_stages(pricer, order)
-    graph, capacities = pricer.graph, pricer.capacities
-    last, so_far, tour, carried, place = graph.depot, (0.0, 0.0), 0, 0.0, 0
-    while place < len(order) or last != graph.depot:
+    costs, capacities = pricer.costs, pricer.capacities
+    last, so_far, tour, carried, place = costs.depot, (0.0, 0.0), 0, 0.0, 0
+    while place < len(order) or last != costs.depot:
         track = pricer.staged[min(place, len(order) - 1)]
         if place == len(order):
-            following = graph.depot
+            following = costs.depot
         elif carried + pricer.load[track] > capacities[tour] and tour + 1 < len(capacities):
-            following, tour, carried = graph.depot, tour + 1, 0.0
+            following, tour, carried = costs.depot, tour + 1, 0.0
         else:
             following, place, carried = 2 * track, place + 1, carried + pricer.load[track]
-        last, so_far = following, _go_on(graph, last, so_far, following)
-    return so_far[0] + (_OVERLOAD_FINE * (1 + carried - capacities[tour]) if carried > capacities[tour] else 0.0)
+        last, so_far = following, _go_on(costs, last, so_far, following)
+    return so_far[0] + (_OVERLOAD_PRICE * (1 + carried - capacities[tour]) if carried > capacities[tour] else 0.0)
 
 
 @inlined
-def note_best(herd: Herd, order: np.ndarray, its_price: float) -> bool:
-    is_best = its_price < herd.best_price[0] - 1e-9
+def note_best(generation: Generation, order: np.ndarray, its_price: float) -> bool:
+    is_best = its_price < generation.best_price[0] - 1e-9
     if is_best:
-        copy(order, herd.best)
-        herd.best_price[0] = its_price
+        copy(order, generation.best)
+        generation.best_price[0] = its_price
     return is_best
 
 
 @kernel_part
-def rank(herd: Herd, ranked: np.ndarray) -> None:
+def rank(generation: Generation, ranked: np.ndarray) -> None:
     """Sorts the individuals' numbers, cheapest first. A Shell sort compiles seconds sooner than numba's own."""
     for stride in (132, 57, 23, 10, 4, 1):
         for i in range(stride, len(ranked)):
             one = ranked[i]
-            while i >= stride and herd.prices[ranked[i - stride]] > herd.prices[one]:
+            while i >= stride and generation.prices[ranked[i - stride]] > generation.prices[one]:
                 ranked[i] = ranked[i - stride]
                 i -= stride
             ranked[i] = one
 
 
 @kernel
-def _price_all(pricer: Pricer, herd: Herd) -> None:
+def _price_all(pricer: Pricer, generation: Generation) -> None:
     """Also leaves the best order, with its stages kept, in `pricer.staged`."""
-    for one in range(len(herd.orders)):
-        herd.prices[one] = price(pricer, herd.orders[one])
-        note_best(herd, herd.orders[one], herd.prices[one])
-    _keep_stages(pricer, herd.best)
+    for one in range(len(generation.orders)):
+        generation.prices[one] = price(pricer, generation.orders[one])
+        note_best(generation, generation.orders[one], generation.prices[one])
+    _keep_stages(pricer, generation.best)
 
 
-def _pricer(problem: Problem, graph: Graph) -> Pricer:
+def _pricer(problem: Problem, costs: CostTable) -> Pricer:
     group = 2 * np.unique(problem.field, return_inverse=True)[1] + (problem.stage > 0)
     sizes = np.bincount(group, minlength=group.max() + 2)
     group = group.astype(np.int64)[: len(group) * bool(problem.stage.any())]
     scratch = (np.zeros(size, np.int64) for size in (len(sizes), len(problem.load), len(problem.load)))
     load = np.array(problem.load, float)
-    return Pricer(graph, load, tour_capacities(problem), group, np.cumsum(sizes) - sizes, *scratch)
+    return Pricer(costs, load, tour_capacities(problem), group, np.cumsum(sizes) - sizes, *scratch)
 
 
 def search_orders(
     problem: Problem,
-    graph: Graph,
+    costs: CostTable,
     budget: Budget,
     seed: int,
-    breed: Callable[[Pricer, Herd, int], None],
+    breed: Callable[[Pricer, Generation, int], None],
     levels: Levels = LEVELS,
 ) -> Tours:
     """`breed` runs a number of generations. They start from random orders and the conventional one."""
     rng, tracks = np.random.default_rng(seed), len(problem.load)
     size = min(levels.population * tracks, _LARGEST_POPULATION)
     orders = rng.permuted(np.tile(np.arange(tracks, dtype=np.int64), (size, 1)), axis=1)
-    orders[0] = conventional_order(problem, graph)
-    pricer, herd = (
-        _pricer(problem, graph),
-        Herd(orders, np.zeros(size), orders[0].copy(), np.full(1, np.inf), stream(rng)),
+    orders[0] = conventional_order(problem, costs)
+    pricer, generation = (
+        _pricer(problem, costs),
+        Generation(orders, np.zeros(size), orders[0].copy(), np.full(1, np.inf), stream(rng)),
     )
-    _price_all(pricer, herd)
+    _price_all(pricer, generation)
     generations = min(levels.generations * tracks, _MOST_VISITS / (size * tracks))
-    for count, _, done in budget.whole(generations).slices(_VISITS_A_SLICE / (size * tracks)):
-        breed(pricer, herd, count)
-        budget.report(done)
-    _price_all(pricer, herd)
-    tours = split(graph, pricer.staged, problem.load, pricer.capacities)
-    return tours or first_tours(problem, graph, pricer.capacities)
+    for count, _, _ in budget.whole(generations).slices(_VISITS_A_SLICE / (size * tracks)):
+        breed(pricer, generation, count)
+    _price_all(pricer, generation)
+    tours = split(costs, pricer.staged, problem.load, pricer.capacities)
+    return tours or first_tours(problem, costs, pricer.capacities)

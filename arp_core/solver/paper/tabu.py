@@ -6,13 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from ...compiled import kernel
+from ...support.compiled import inlined, kernel
 from ..budget import Budget
 from ..chance import pick
-from ..graph import Graph, Tours
-from ..jit import inlined
+from ..cost_table import CostTable, Tours
 from ..problem import Problem
-from .orders import Herd, Pricer, note_best, price, search_orders, swap
+from .orders import Generation, Pricer, note_best, price, search_orders, swap
 
 TENURE_PER_TRACK = 1.0
 
@@ -23,17 +22,17 @@ def _pair(order: np.ndarray, i: int, j: int) -> int:
 
 
 @kernel
-def _walk(tabu_list: np.ndarray, pricer: Pricer, herd: Herd, steps: int) -> None:
+def _walk(tabu_list: np.ndarray, pricer: Pricer, generation: Generation, steps: int) -> None:
     """The first order walks. Each step tries as many swaps as the others have individuals, and takes the best."""
-    order = herd.orders[0]
+    order = generation.orders[0]
     for _ in range(steps):
         least, first, second = np.inf, 0, 0
-        for _ in range(len(herd.orders)):
-            i = pick(herd.random, len(order))
-            j = (i + 1 + pick(herd.random, len(order) - 1)) % len(order)
+        for _ in range(len(generation.orders)):
+            i = pick(generation.random, len(order))
+            j = (i + 1 + pick(generation.random, len(order) - 1)) % len(order)
             swap(order, i, j)
             swapped = price(pricer, order)
-            aspires = note_best(herd, order, swapped)
+            aspires = note_best(generation, order, swapped)
             swap(order, i, j)
             if swapped < least and (aspires or _pair(order, i, j) not in tabu_list):
                 least, first, second = swapped, i, j
@@ -43,6 +42,6 @@ def _walk(tabu_list: np.ndarray, pricer: Pricer, herd: Herd, steps: int) -> None
         tabu_list[0] = _pair(order, first, second)
 
 
-def tabu(problem: Problem, graph: Graph, budget: Budget, seed: int) -> Tours:
+def tabu(problem: Problem, costs: CostTable, budget: Budget, seed: int) -> Tours:
     tabu_list = np.full(max(1, int(TENURE_PER_TRACK * len(problem.load))), -1, np.int64)
-    return search_orders(problem, graph, budget, seed, partial(_walk, tabu_list))
+    return search_orders(problem, costs, budget, seed, partial(_walk, tabu_list))

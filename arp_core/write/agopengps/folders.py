@@ -9,11 +9,12 @@ from pathlib import Path
 import shapely
 from shapely import Geometry, Polygon
 
-from ...errors import FieldrouteError
 from ...model import FieldOutcome, Plan
-from ...monitor import Monitor
 from ...read.programs.agopengps_plane import SIGNATURE
 from ...read.projection import Frame
+from ...support.errors import FieldrouteError
+from ...support.monitor import Monitor
+from ...support.wording import option
 from ..guides import guides_by_field
 from ..names import Names
 from ..views import counted, inside_of_headland
@@ -47,7 +48,7 @@ def agopengps(plan: Plan, monitor: Monitor) -> dict[str, bytes]:
         }
         for name, lines in (contents | _BLANK_FILES).items():
             files[f"{folder}/{name}"] = "".join(f"{line}\r\n" for line in lines).encode(errors="replace")
-    if backing := sum(row.reversing for row in plan.route):
+    if backing := sum(row.reversing for row in plan.day.route):
         monitor.warn(
             f"AgOpenGPS cannot reverse on a recorded path, so the paths are split where the plan does "
             f"({counted(backing, 'time')}). Back up by hand at the end of each part, and then pick the next."
@@ -96,7 +97,7 @@ def check_not_agopengps_own(out: Path, files: Iterable[str]) -> None:
         if is_theirs or (worked.is_file() and worked.stat().st_size > 3):  # 3 bytes are a byte-order mark
             raise FieldrouteError(
                 f"{folder} holds a field that AgOpenGPS has made or worked, and is not written over. "
-                "Move it away, or choose another -o."
+                f"Move it away, or choose another {option('output')}."
             )
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from ...model import WORK_KINDS, Plan, Segment
 from ..names import file_name
-from ..views import segments_by_tour
 from .poses import FieldMap, with_headings
 
 FIRST = "RecPath.txt"
@@ -22,7 +21,7 @@ _SHORTEST_M = 0.05
 
 def visits_by_field(plan: Plan) -> dict[int, list[list[Segment]]]:
     """Each stay of a machine in a field, from entrance to entrance, by the time that it starts."""
-    stays = (list(rows) for tour in segments_by_tour(plan).values() for _, rows in groupby(tour, lambda row: row.field))
+    stays = (list(rows) for tour in plan.day.tours for _, rows in groupby(tour.segments, lambda row: row.field))
     visits: dict[int, list[list[Segment]]] = {each.field.number: [] for each in plan.fields}
     for stay in sorted(stays, key=lambda rows: rows[0].start_s):
         if stay[0].field is not None:

@@ -12,7 +12,7 @@ from shapely import Geometry, Point
 
 from ...geometry.shapes import polygons_of
 from ...model import WORK_KINDS, Field, Plan, Segment
-from ..views import segments_by_tour, tour_colour
+from ..views import tour_colour
 
 _STEPS_IN_METRE = 100
 _FIELD_MAP_PX, _NUMBER_PX = 330, 24
@@ -21,14 +21,15 @@ _NUMBER_PLACES = (0.26, 0.42, 0.58, 0.74)  # Along the line, in turn, so that ne
 
 def map_svg(plan: Plan) -> str:
     width = plan.job.options.width
-    box = _view_box([*(each.field.shape for each in plan.fields), *(segment.line for segment in plan.route)])
+    box = _view_box([*(each.field.shape for each in plan.fields), *(segment.line for segment in plan.day.route)])
     land = [
         _area("headland", [each.headland for each in plan.fields]),
         _area("unworked", [land.shape for each in plan.fields for land in each.unworked]),
     ]
     tours = [
-        f'<g class="tour" data-tour="{tour}" color="{tour_colour(tour)}">{"".join(map(_segment, rows))}</g>'
-        for tour, rows in segments_by_tour(plan).items()
+        f'<g class="tour" data-tour="{tour.number}" color="{tour_colour(tour.number)}">'
+        f"{''.join(map(_segment, tour.segments))}</g>"
+        for tour in plan.day.tours
     ]
     loose = (
         []
@@ -114,7 +115,9 @@ def _names(plan: Plan) -> str:
 
 def _marks(plan: Plan) -> str:
     """Dots are lines of no length, whose caps keep their size on the screen."""
-    marks = [("entrance", each.point) for each in plan.entrances] + ([("depot", plan.depot)] if plan.depot else [])
+    marks = [("entrance", each.point) for each in plan.entrances] + (
+        [("depot", plan.day.depot)] if plan.day.depot else []
+    )
     return "".join(
         f'<path class="{kind}{layer}" d="M{point.x:.2f} {-point.y:.2f}h0.001"/>'
         for kind, point in marks

@@ -22,7 +22,7 @@ def report(plan: Plan) -> bytes:
     script = (here / "map.js").read_text(encoding="utf-8")
     tours = [
         f'<option value="{tour.number}">Tour {tour.number}, {escape(plan.job.machines[tour.machine - 1].name)}</option>'
-        for tour in plan.tours
+        for tour in plan.day.tours
     ]
     headland = {"first": "headland first", "last": "headland last", "none": "headland not worked"}[
         options.headland_work
@@ -49,14 +49,16 @@ def report(plan: Plan) -> bytes:
 def _totals(plan: Plan) -> str:
     totals = plan.totals
     # One machine's share of a plan keeps the whole plan's coverage and saving, which then no longer fit its metres.
-    whole = abs(totals.conventional_non_working_m * (1 - totals.saving) - totals.non_working_m) < 1 or not plan.route
+    whole = (
+        abs(totals.conventional_non_working_m * (1 - totals.saving) - totals.non_working_m) < 1 or not plan.day.route
+    )
     of_land = "of the land inside the headlands" if plan.job.options.headland_work == "none" else "of the land"
     cards = [
         ("Working", distance_text(totals.working_m), counted(totals.tracks, "track")),
         ("Coverage", f"{totals.coverage:.1%}", of_land + ("" if whole else ", by the whole fleet")),
     ]
-    if plan.route:
-        machines = counted(len({tour.machine for tour in plan.tours}), "machine")
+    if plan.day.route:
+        machines = counted(len({tour.machine for tour in plan.day.tours}), "machine")
         conventional = f"{distance_text(totals.conventional_non_working_m)} idle in conventional driving"
         cards[1:1] = [
             ("Non-working", distance_text(totals.non_working_m), "turns, transfers and roads"),
@@ -80,7 +82,7 @@ def _fields(plan: Plan) -> str:
             each.field.name,
             f"{each.field.shape.area / 1e4:,.2f}",
             "skipped" if each.reason else f"{tracks[each.field.number]:,}",
-            "" if each.reason else f"{each.headland_m:.1f}",
+            "" if each.reason else f"{each.layout.headland_m:.1f}",
         )
         for each in plan.fields
     ]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from html import escape
 from itertools import groupby
 
 from ...model import WORK_KINDS, Plan, Segment, Tour
-from ..views import counted, distance_text, duration_text, segments_by_tour, tour_colour
+from ..views import counted, distance_text, duration_text, tour_colour
 from .map import field_map_svg, track_label
 from .table import table
 
@@ -26,19 +26,18 @@ _ARROWS = (
 
 def sheets(plan: Plan) -> str:
     names = {each.field.number: each.field.name for each in plan.fields}
-    segments = segments_by_tour(plan)
     pages = []
     for number, machine in enumerate(plan.job.machines, 1):
-        if tours := [tour for tour in plan.tours if tour.machine == number]:
+        if tours := [tour for tour in plan.day.tours if tour.machine == number]:
             working = distance_text(sum(tour.working_m for tour in tours))
-            finish = duration_text(segments[tours[-1].number][-1].end_s)
+            finish = duration_text(tours[-1].end_s)
             pages.append(
                 f'<section class="sheet"><header><h2>Driver\'s sheet: {escape(machine.name)}</h2>'
                 '<button type="button" class="print" hidden>Print</button></header>'
                 f'<p class="quiet">{counted(len(tours), "tour")} · {working} working · finished after {finish}. '
                 "Numbers are tracks, as on the maps; H marks a headland pass. "
                 "An arrow shows the way to set off, with north up.</p>"
-                f"{''.join(_tour(tour, segments[tour.number], names) for tour in tours)}"
+                f"{''.join(_tour(tour, names) for tour in tours)}"
                 f'<div class="maps">{_maps(plan, number)}</div></section>'
             )
     return "".join(pages)
@@ -47,19 +46,19 @@ def sheets(plan: Plan) -> str:
 def _maps(plan: Plan, machine: int) -> str:
     fields = {each.field.number: each.field for each in plan.fields}
     work: dict[int, list[Segment]] = {}
-    for row in plan.route:
+    for row in plan.day.route:
         if row.machine == machine and row.kind in WORK_KINDS:
             work.setdefault(row.field or 0, []).append(row)
     return "".join(field_map_svg(fields[number], rows, plan.job.options.width) for number, rows in work.items())
 
 
-def _tour(tour: Tour, segments: Sequence[Segment], names: Mapping[int, str]) -> str:
-    rows = []
-    for field, group in groupby((each for each in segments if each.kind != "road"), lambda each: each.field):
+def _tour(tour: Tour, names: Mapping[int, str]) -> str:
+    rows, waits_s = [], tour.waits_s
+    for field, group in groupby((each for each in tour.segments if each.kind != "road"), lambda each: each.field):
         visit = list(group)
-        work = [_piece(each) for each in visit if each.kind in WORK_KINDS]
+        work = [_wait(waits_s.get(each.seq, 0.0)) + _track(each) for each in visit if each.kind in WORK_KINDS]
         rows.append((_clock(visit[0].start_s), names[field or 0], ", ".join(work) or "drive through"))
-    rows.append((_clock(segments[-1].end_s), "Depot", ""))
+    rows.append((_clock(tour.end_s), "Depot", ""))
     return (
         f'<h3><i class="swatch" style="background:{tour_colour(tour.number)}"></i>Tour {tour.number} '
         f'<span class="quiet">{distance_text(tour.working_m)} working, {distance_text(tour.non_working_m)} non-working'
@@ -67,7 +66,11 @@ def _tour(tour: Tour, segments: Sequence[Segment], names: Mapping[int, str]) -> 
     )
 
 
-def _piece(segment: Segment) -> str:
+def _wait(seconds: float) -> str:
+    return f"wait {duration_text(seconds)} for the work before, then " if seconds >= 30 else ""
+
+
+def _track(segment: Segment) -> str:
     (x0, y0), (x1, y1) = segment.line.coords[0], segment.line.interpolate(min(5, segment.line.length)).coords[0]
     arrow = _ARROWS[round(math.degrees(math.atan2(x1 - x0, y1 - y0)) / 45) % 8]
     return f"{track_label(segment.kind, segment.track)}\u2060{arrow}"

@@ -32,6 +32,16 @@ def test_every_algorithm_and_parameter_has_help():
         assert [each.name() for each in algorithm.parameterDefinitions() if not each.help()] == []
 
 
+def test_the_released_names_and_choices_stay():
+    released = json.loads((Path(__file__).parents[2] / "released" / "qgis-names.json").read_text())
+    for name, then in released.items():
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"fieldroute:{name}")
+        assert set(then["parameters"]) <= {each.name() for each in algorithm.parameterDefinitions()}
+        assert set(then["outputs"]) <= {each.name() for each in algorithm.outputDefinitions()}
+        for parameter, choices in then["choices"].items():
+            assert list(algorithm.choices(parameter))[: len(choices)] == choices
+
+
 def test_planroutes_gives_layers_files_and_totals_that_agree(planned):
     route = rows(planned["OUTPUT_ROUTE"])
     assert {row["machine_name"] for row in route} == {"Big, red", "Small"}

@@ -5,18 +5,21 @@ from __future__ import annotations
 import hashlib
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event
+from numba.core import caching
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parent
+_DIGESTS: dict[str, str] = {__name__: hashlib.sha256(Path(__file__).read_bytes()).hexdigest()}
+_AWAITED: dict[str, Callable[[], bool]] = {}
+_POLL_S = 0.05
 _SEAL_BYTES = 40
 
 
@@ -28,16 +31,19 @@ def _cache_home() -> Path:
     return Path(os.path.expanduser(folder)) / "fieldroute"  # noqa: PTH111  Path's own raises without a home
 
 
-@cache
-def _cache_folder(for_solver: bool) -> str:
-    """Named after the kernels' source, because numba misses a change to a callee in another file."""
-    digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.rglob("*.py")):
-        if (path.relative_to(_PACKAGE).parts[0] == "solver") == for_solver:
-            source = path.read_bytes()
-            if b"\n@kernel" in source or b"\n@inlined" in source:
-                digest.update(source)
-    return str(_cache_home() / digest.hexdigest()[:16])
+def _cache_folder(function: Callable[..., Any]) -> str:
+    """Named after the source of its module, and of each module whose compiled functions that one can reach.
+
+    Numba itself misses a change to a callee in another file.
+    """
+    module = function.__module__
+    if module not in _DIGESTS:
+        imported = {getattr(each, "__module__", "") for each in function.__globals__.values()}
+        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
+        for other in sorted(imported & _DIGESTS.keys()):
+            digest.update(_DIGESTS[other].encode())
+        _DIGESTS[module] = digest.hexdigest()[:16]
+    return str(_cache_home() / _DIGESTS[module])
 
 
 class SourceLocator(caching.UserProvidedCacheLocator):
@@ -86,9 +92,18 @@ class _MendingCache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
+        self._module = function.__module__
         self._cache_file = _SealedFiles(
             self.cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
         )
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        while True:
+            is_coming = any(self._module.startswith(name) and is_busy() for name, is_busy in list(_AWAITED.items()))
+            found = super().load_overload(sig, target_context)
+            if found is not None or not is_coming:
+                return found
+            time.sleep(_POLL_S)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):
@@ -97,8 +112,9 @@ class _MendingCache(caching.FunctionCache):
 
 def _compile(function: Function, **flags: Any) -> Function:
     config: Any = numba.config
+    flags["no_cfunc_wrapper"] = True
     before = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
-    config.CACHE_DIR = _cache_folder(".solver." in function.__module__)
+    config.CACHE_DIR = _cache_folder(function)
     config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceLocator.__name__},InTreeCacheLocator"
     try:
         compiled: Any = numba.njit(nogil=True, error_model="numpy", **flags)(function)
@@ -112,32 +128,43 @@ def _compile(function: Function, **flags: Any) -> Function:
 def kernel(function: Function) -> Function:
     """Compile on first use, cache outside the install, and let other threads run meanwhile.
 
+    It cannot allocate: counting references to arrays would cost more than most of what kernels do.
     A plain constant passed from one kernel to another has that one compiled again for it; a numpy scalar does not.
     """
+    return _compile(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def kernel_part(function: Function) -> Function:
+    """For kernels to call. From Python it runs as it is written."""
+    _cache_folder(function)
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
 def inlined(function: Function) -> Function:
-    """A kernel that is pasted into its callers, which spares a hot loop the counting of array references."""
-    return _compile(function, inline="always")
+    """A `kernel_part` that is pasted into its callers."""
+    _cache_folder(function)
+    return cast(Function, register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function))
 
 
-class _FirstCompilation(event.Listener):
-    def __init__(self, tell: Callable[[str], None]) -> None:
-        self.tell = tell
-        self.told = False
+def is_cached(compiled: Any) -> bool:
+    return bool(compiled.overloads) or any(Path(compiled._cache.cache_path or "").glob(f"*.{compiled.__name__}-*.nbc"))
 
-    def on_start(self, event: event.Event) -> None:
-        if not self.told:
-            self.told = True
-            self.tell("Compiling the planner for this computer. This takes up to a minute and happens only once.")
 
-    def on_end(self, event: event.Event) -> None:
-        pass
+def can_cache() -> bool:
+    with suppress(OSError):
+        _cache_home().mkdir(parents=True, exist_ok=True)
+    return os.access(_cache_home(), os.W_OK)
 
 
 @contextmanager
-def announcing_compilation(tell: Callable[[str], None]) -> Iterator[None]:
-    """Call `tell` once if anything inside the block has to be compiled."""
-    with event.install_listener("numba:compile", _FirstCompilation(tell)):
+def awaiting(package: str, is_busy: Callable[[], bool]) -> Iterator[None]:
+    """While another process is busy with a package's kernels, wait for them to appear in the cache."""
+    _AWAITED[package] = is_busy
+    try:
         yield
+    finally:
+        _AWAITED.pop(package, None)

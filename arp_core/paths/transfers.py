@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..vehicle import Vehicle
 from .access import Access
 from .gates import Gate
 from .graph import Graph, symmetric
+from .lanes import Lane
 from .network import flipped_points
-from .outside import Outside
 from .roads import Place, Roads
 
 DEPOT = 0
-_CROSSING_EFFORT = 1.5
+_THROUGH_A_FIELD_EFFORT = 1.5
 """A field is no short cut: driving through one has to save a good deal of road."""
 
 
@@ -25,16 +26,18 @@ class Leg(NamedTuple):
     field: int | None
     points: np.ndarray
     """Rows of x, y, and 1 where the step to that point backs up."""
+    along: tuple[tuple[Lane, int], ...] = ()
+    """The lanes that it follows, each from the stop given to the next."""
 
     def flipped(self) -> Leg:
         return self._replace(points=flipped_points(self.points))
 
 
-class Crossings:
+class Transfers:
     """Gates count from 1; gate 0 is the depot."""
 
-    def __init__(self, access: Access, outside: Outside, radius: float) -> None:
-        self.networks, self._radius = access.networks, radius
+    def __init__(self, access: Access, vehicle: Vehicle) -> None:
+        self.networks = access.networks
         self._gates = dict(enumerate((gate for own in access.gates for gate in own), 1))
         self._number = {gate: number for number, gate in self._gates.items()}
         self.own = [np.array([self._number[gate] for gate in own], np.int64) for own in access.gates]
@@ -45,7 +48,7 @@ class Crossings:
             return
         outer = {k: Place(gate.point, gate.apron) for k, gate in self._gates.items() if gate.apron is not None}
         self._place = {number: place for place, number in enumerate([DEPOT, *outer])}
-        self._roads = Roads(outside, [access.depot, *outer.values()])
+        self._roads = Roads(access.outside, vehicle, [access.depot, *outer.values()])
         self._hops, self._graph = self._gate_graph()
         numbers = np.arange(len(self._gates) + 1)
         self.between = symmetric(self._graph.metres(2 * numbers, 2 * numbers + 1))
@@ -63,7 +66,7 @@ class Crossings:
     def way_out(self, node: int, number: int) -> Leg:
         gate = self._gates[number]
         way_in = self.networks[gate.field].draw(gate.node, node ^ 1)
-        return Leg(gate.field, np.vstack([[*gate.point, 0.0], way_in])).flipped()
+        return Leg(gate.field, np.vstack([[*gate.point, 0.0], way_in.points]), way_in.along).flipped()
 
     def legs(self, leaving: int, entering: int) -> list[Leg]:
         if leaving > entering:
@@ -73,7 +76,7 @@ class Crossings:
     def _gate_graph(self) -> tuple[np.ndarray, Graph]:
         """Node `2g` is on the way out by gate `g`, and `2g + 1` on the way in. The depot is only a start or an end."""
         numbers = np.array(list(self._place))
-        road_m = self._roads.metres(self._radius)
+        road_m = self._roads.metres()
         a, b = np.nonzero(np.isfinite(road_m))
         hops = [np.column_stack([2 * numbers[a], 2 * numbers[b] + 1, road_m[a, b]])]
         for number, gate in self._gates.items():
@@ -86,7 +89,7 @@ class Crossings:
         table = np.vstack(hops)
         table = table[np.isfinite(table[:, 2])]
         ends, metres = table[:, :2].astype(np.int64), table[:, 2]
-        efforts = metres * np.where(ends[:, 0] & 1, _CROSSING_EFFORT, 1.0)
+        efforts = metres * np.where(ends[:, 0] & 1, _THROUGH_A_FIELD_EFFORT, 1.0)
         return ends, Graph(2 * len(self._gates) + 2, ends[:, 0], ends[:, 1], efforts, metres)
 
     def _hop(self, tail: int, head: int) -> Leg:
@@ -96,7 +99,7 @@ class Crossings:
             out = self.way_out(entry.node, b)
             return out._replace(points=np.vstack([[*entry.point, 0.0], out.points]))
         if a in self._place and b in self._place:
-            points = self._roads.draw(self._place[a], self._place[b], self._radius)
+            points = self._roads.draw(self._place[a], self._place[b])
         else:
             points = np.array([self._gates[a].point, self._gates[b].point])
         return Leg(None, np.column_stack([points, np.zeros(len(points))]))

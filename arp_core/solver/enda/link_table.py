@@ -1,7 +1,7 @@
 """A part of a plan, set out on its own so that it can be searched quickly.
 
-A piece is one track, or a run of tracks in one field that stays as it is. Piece `p` has the ends `2p` and `2p+1`. After
-the pieces comes a copy of the depot for each tour. A link joins two ends, and a tour's links are its gaps, from 0.
+A bundle is one track, or several in a row in one field that stay as they are. Bundle `p` has the ends `2p` and `2p+1`.
+After them comes a copy of the depot for each tour. A link joins two ends, and a tour's links are its gaps, from 0.
 """
 
 from __future__ import annotations
@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import kernel
-from ..graph import FORBIDDEN, Graph, Tours, cost
-from ..jit import inlined, kernel_part
+from ...support.compiled import inlined, kernel, kernel_part
+from ..cost_table import FORBIDDEN, CostTable, Tours, cost
 from ..problem import Problem
 
 NEAR = 16
@@ -24,20 +23,20 @@ DEPOT_FEE = 1e-4
 _END = np.dtype(
     [
         ("link_m", np.float64),
-        ("load", np.float64),  # of its piece
+        ("load", np.float64),  # of its bundle
         ("partner", np.int32),
         ("tour", np.int32),
-        ("place", np.int32),  # twice its link's gap, plus 1 if the piece is entered here
+        ("place", np.int32),  # twice its link's gap, plus 1 if the bundle is entered here
         ("field", np.int32),
-        ("stage", np.int32),  # -1 in a field that has only one stage on this board
-        ("bit", np.int32),  # its field's place in `Board.stages`
+        ("stage", np.int32),  # -1 in a field that has only one stage in this table
+        ("bit", np.int32),  # its field's place in `LinkTable.stages`
     ]
 )
 _NEIGHBOUR = np.dtype([("cost", np.float64), ("end", np.int64)])
-_TOUR = np.dtype([("load", np.float64), ("capacity", np.float64), ("pieces", np.int64)])
+_TOUR = np.dtype([("load", np.float64), ("capacity", np.float64), ("bundles", np.int64)])
 
 
-class Board(NamedTuple):
+class LinkTable(NamedTuple):
     cost: np.ndarray
     near: np.ndarray
     ends: np.ndarray
@@ -64,65 +63,65 @@ class Part:
 
 
 @inlined
-def overloaded(board: Board, tour: int) -> float:
-    return max(0.0, board.tours[tour].load - board.tours[tour].capacity)
+def overloaded(table: LinkTable, tour: int) -> float:
+    return max(0.0, table.tours[tour].load - table.tours[tour].capacity)
 
 
 @kernel_part
-def relink(board: Board, tour: int, first_gap: int, last_gap: int) -> None:
-    """Bring the ends up to date with `board.order`."""
-    order, carried = board.order[tour], board.carried[tour]
-    left = order[first_gap - 1] ^ 1 if first_gap else board.depot + 2 * tour + 1
+def relink(table: LinkTable, tour: int, first_gap: int, last_gap: int) -> None:
+    """Bring the ends up to date with `table.order`."""
+    order, carried = table.order[tour], table.carried[tour]
+    left = order[first_gap - 1] ^ 1 if first_gap else table.depot + 2 * tour + 1
     load = carried[first_gap]
     for gap in range(first_gap, last_gap + 1):
         entered = order[gap]
-        tail, head = board.ends[left], board.ends[entered]
+        tail, head = table.ends[left], table.ends[entered]
         if tail.partner != entered or head.partner != left:
             tail.partner, head.partner = entered, left
-            tail.link_m = head.link_m = board.cost[left, entered]
+            tail.link_m = head.link_m = table.cost[left, entered]
         tail.tour = head.tour = tour
         tail.place, head.place = 2 * gap, 2 * gap + 1
         carried[gap] = load
         load += head.load
         left = entered ^ 1
-    board.tours[tour].load = carried[board.tours[tour].pieces]
+    table.tours[tour].load = carried[table.tours[tour].bundles]
 
 
 @inlined
-def bit_of(board: Board, end: int) -> tuple[int, int]:
-    """The word and the mask of its field in `Board.stages`."""
-    bit = board.ends[end].bit
+def bit_of(table: LinkTable, end: int) -> tuple[int, int]:
+    """The word and the mask of its field in `LinkTable.stages`."""
+    bit = table.ends[end].bit
     return bit >> 6, 1 << (bit & 63)
 
 
 @kernel_part
-def lay_out(board: Board, partners: np.ndarray) -> None:
-    """Put the tours that `partners` describes on the board."""
-    for tour in range(len(board.tours)):
-        for word in range(board.stages.shape[2]):
-            board.stages[tour, 0, word] = board.stages[tour, 1, word] = 0
-        entered, gap = partners[board.depot + 2 * tour + 1], 0
-        while entered < board.depot:
-            board.order[tour, gap] = entered
+def set_links(table: LinkTable, partners: np.ndarray) -> None:
+    """Put the tours that `partners` describes in the table."""
+    for tour in range(len(table.tours)):
+        for word in range(table.stages.shape[2]):
+            table.stages[tour, 0, word] = table.stages[tour, 1, word] = 0
+        entered, gap = partners[table.depot + 2 * tour + 1], 0
+        while entered < table.depot:
+            table.order[tour, gap] = entered
             for end in (entered, entered ^ 1):
-                if board.ends[end].stage >= 0:
-                    word, mask = bit_of(board, end)
-                    board.stages[tour, board.ends[end].stage, word] |= mask
+                if table.ends[end].stage >= 0:
+                    word, mask = bit_of(table, end)
+                    table.stages[tour, table.ends[end].stage, word] |= mask
             entered, gap = partners[entered ^ 1], gap + 1
-        board.order[tour, gap], board.tours[tour].pieces = entered, gap
-        relink(board, tour, 0, gap)
+        table.order[tour, gap], table.tours[tour].bundles = entered, gap
+        relink(table, tour, 0, gap)
 
 
 @kernel
-def _fill(board: Board, graph: Graph, origin: np.ndarray, partners: np.ndarray) -> None:
+def _fill(table: LinkTable, costs: CostTable, origin: np.ndarray, partners: np.ndarray) -> None:
     for a in range(len(origin)):
         for b in range(a + 1):
-            price = min(cost(graph, origin[a], origin[b]), FORBIDDEN)
-            board.cost[a, b] = board.cost[b, a] = price + (DEPOT_FEE if b < board.depot <= a else 0.0)
+            price = min(cost(costs, origin[a], origin[b]), FORBIDDEN)
+            table.cost[a, b] = table.cost[b, a] = price + (DEPOT_FEE if b < table.depot <= a else 0.0)
     for a in range(len(origin)):
-        near, found = board.near[a], 0
-        for b in range(board.depot):
-            price = board.cost[a, b]
+        near, found = table.near[a], 0
+        for b in range(table.depot):
+            price = table.cost[a, b]
             if a >> 1 == b >> 1 or (found == NEAR and price >= near[-1].cost):
                 continue
             found = min(found + 1, NEAR)
@@ -132,15 +131,15 @@ def _fill(board: Board, graph: Graph, origin: np.ndarray, partners: np.ndarray) 
                 rank -= 1
             near[rank].cost, near[rank].end = price, b
         for rank in range(found, NEAR):
-            near[rank].end = near[rank % found].end if found else board.depot
-            near[rank].cost = board.cost[a, near[rank].end]
-    lay_out(board, partners)
+            near[rank].end = near[rank % found].end if found else table.depot
+            near[rank].cost = table.cost[a, near[rank].end]
+    set_links(table, partners)
 
 
-class Pieces:
-    """Turns a part into a board, and the board's links back into tours."""
+class Bundles:
+    """Turns a part into a table, and the table's links back into tours."""
 
-    def __init__(self, problem: Problem, graph: Graph, part: Part) -> None:
+    def __init__(self, problem: Problem, costs: CostTable, part: Part) -> None:
         entries = np.concatenate(part.tours)
         tour_of = np.repeat(np.arange(len(part.tours)), [len(tour) for tour in part.tours])
         field = problem.field[entries >> 1]
@@ -153,9 +152,9 @@ class Pieces:
         slots, depot = len(part.capacities), 2 * len(self.first)
         origin = np.empty(depot + 2 * slots, np.int64)
         origin[:depot:2], origin[1:depot:2] = entries[self.first], entries[self._last] ^ 1
-        origin[depot + 1 :: 2], origin[depot::2] = part.between or (graph.depot, graph.depot)
+        origin[depot + 1 :: 2], origin[depot::2] = part.between or (costs.depot, costs.depot)
         self.origin = origin
-        """The problem's end that each end of the board stands for."""
+        """The problem's end that each end of the table stands for."""
 
         ends = np.zeros(len(origin), _END)
         ends["load"][:depot] = np.add.reduceat(problem.load[entries >> 1], self.first).repeat(2)
@@ -163,7 +162,7 @@ class Pieces:
         words = _mark_stages(ends[:depot], problem, origin[:depot] >> 1)
         tours = np.zeros(slots, _TOUR)
         tours["capacity"] = part.capacities
-        self.board = Board(
+        self.table = LinkTable(
             np.empty((len(origin), len(origin))),
             np.zeros((len(origin), NEAR), _NEIGHBOUR),
             ends,
@@ -173,26 +172,26 @@ class Pieces:
             np.zeros((slots, 2, words), np.int64),
             depot,
         )
-        _fill(self.board, graph, origin, _first_partners(tour_of[self.first], slots))
+        _fill(self.table, costs, origin, _first_partners(tour_of[self.first], slots))
 
     def partners_as_in(self, partners: np.ndarray) -> np.ndarray:
-        """Given each of the problem's ends' partner in some plan, that of each piece's end on the board, or -1."""
-        origin = self.origin[: self.board.depot]
-        on_board = np.full(len(partners), -1)
-        on_board[origin] = np.arange(len(origin))
-        return on_board[partners[origin]]
+        """Given each of the problem's ends' partner in some plan, that of each bundle's end in the table, or -1."""
+        origin = self.origin[: self.table.depot]
+        in_table = np.full(len(partners), -1)
+        in_table[origin] = np.arange(len(origin))
+        return in_table[partners[origin]]
 
     def tours(self, partners: np.ndarray) -> Tours:
-        """One for each of the board's tours, empty ones too."""
-        depot, linked = self.board.depot, partners.tolist()
+        """One for each of the table's tours, empty ones too."""
+        depot, linked = self.table.depot, partners.tolist()
         entries, first, last = self.entries.tolist(), self.first.tolist(), self._last.tolist()
         tours = []
         for start in range(depot + 1, len(linked), 2):
             tour: list[int] = []
             end = linked[start]
             while end < depot:
-                run = entries[first[end >> 1] : last[end >> 1] + 1]
-                tour += [entry ^ 1 for entry in reversed(run)] if end & 1 else run
+                bundle = entries[first[end >> 1] : last[end >> 1] + 1]
+                tour += [entry ^ 1 for entry in reversed(bundle)] if end & 1 else bundle
                 end = linked[end ^ 1]
             tours.append(np.array(tour, np.int64))
         return tours
@@ -210,7 +209,7 @@ def _mark_stages(ends: np.ndarray, problem: Problem, tracks: np.ndarray) -> int:
 
 
 def _first_partners(tour_of: np.ndarray, slots: int) -> np.ndarray:
-    """Links that keep the pieces in the order, direction and tours that they came in."""
+    """Links that keep the bundles in the order, direction and tours that they came in."""
     depot = 2 * len(tour_of)
     entered = np.append(np.arange(0, depot, 2), depot + 2 * np.arange(slots))
     entered = entered[np.argsort(np.append(tour_of, np.arange(slots)), kind="stable")]

@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from .wording import example
+
 METRES_IN = {
     "": 1.0,
     "m": 1.0,
@@ -107,7 +109,8 @@ def _place(value: Any) -> tuple[float, float] | Path:
 
 def check_degrees(lon: float, lat: float) -> None:
     if abs(lon) <= 90 < abs(lat) <= 180:
-        raise ValueError(f"{lon},{lat} looks like latitude first. Put the longitude first: --depot {lat},{lon}.")
+        swapped = example("depot", f"{lat},{lon}")
+        raise ValueError(f"{lon},{lat} looks like latitude first. Put the longitude first: {swapped}.")
     if abs(lon) > 360 or abs(lat) > 90:
         raise ValueError(f"{lon},{lat} is not in degrees. Give LON,LAT in WGS 84, or a file with one point in any CRS.")
 

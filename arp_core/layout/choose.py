@@ -1,0 +1,119 @@
+"""Chooses a field's layout: the likeliest headland, deeper or shallower ones for as long as they pay, then seams."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import reduce
+from itertools import islice
+from typing import NamedTuple
+
+from ..model import Layout
+from ..support.progress import Advance, unheard
+from .candidates import Candidate, candidates_within
+from .ground import Ground
+from .headland import Headland, headlands, likeliest_count, pass_counts
+from .seams import with_seam
+from .spines import with_spines
+from .trial import MOST_ROUTED, Trial, trial_of
+
+_GOOD_ENOUGH = 0.025
+_GOOD_ENOUGH_RADII = 20
+_FEW_TRACKS = 8
+"""So few may vanish altogether in a deeper headland."""
+_MOST_SEAMS = 3
+_NO_HOPE_DEEPER = 1.03
+_FAR_DEEPER_RADII = 0.3
+_NO_LOSS = 0.005
+_HOPE = 0.9
+"""Another candidate's turns may beat their estimate by this much more than the best one's did."""
+
+
+class _Tried(NamedTuple):
+    candidate: Candidate
+    trial: Trial
+
+    @property
+    def price_m(self) -> float:
+        return self.candidate.work_m + self.trial.idle_m + self.trial.loss_m
+
+    @property
+    def has_room(self) -> bool:
+        return self.trial.loss_m < _NO_LOSS * self.price_m
+
+    @property
+    def is_good_enough(self) -> bool:
+        """Whether its turns are nearly those in open ground. Room to drive forwards may still beat backing up."""
+        vehicle = self.candidate.ground.vehicle
+        most_m = min(_GOOD_ENOUGH * self.price_m, _GOOD_ENOUGH_RADII * vehicle.radius)
+        fits = self.trial.idle_m - self.candidate.turns_m < most_m and not vehicle.may_reverse
+        return fits and self.has_room and len(self.candidate.tracks) > _FEW_TRACKS
+
+    def may_lose_to(self, other: Candidate) -> bool:
+        optimism = min(self.trial.idle_m / self.candidate.turns_m, 1.3) if self.trial.idle_m else 1.0
+        return other.work_m + _HOPE * optimism * other.turns_m < self.price_m
+
+
+def choose_layout(ground: Ground, advance: Advance = unheard) -> Layout:
+    """Its tracks have no numbers yet."""
+    best = _with_seams(_best_headland(ground, advance))
+    headland, tracks = best.candidate.headland, tuple(best.candidate.tracks)
+    work = headland.passes + tracks if ground.works_headland else tracks
+    crop = ground.crop(headland.depth_m, headland.passes)
+    return Layout(ground.field, headland.depth_m, crop, headland.passes, work, best.trial.round_trip)
+
+
+def _best_headland(ground: Ground, advance: Advance) -> _Tried:
+    deeper = headlands(ground, advance)
+    *shallower, likeliest = islice(deeper, likeliest_count(ground) - pass_counts(ground).start + 1)
+    candidates = candidates_within(ground, with_spines(ground, likeliest))
+    first = _tried(candidates[0])
+    # With these, the first depth is usually the last, so there is time for another direction.
+    if ground.options.headland_passes or not ground.works_headland:
+        first = reduce(_better, candidates[1:], first)
+    best = _deepened(first, deeper, _angles_of(candidates))
+    if best is not first or len(best.candidate.tracks) > MOST_ROUTED:
+        return best
+    for headland in reversed(shallower):
+        other = candidates_within(ground, with_spines(ground, headland), _angles_of(candidates))[0]
+        if (best := _better(best, other)).candidate is not other:
+            break
+    return best
+
+
+def _deepened(best: _Tried, deeper: Iterator[Headland], angles: list[float]) -> _Tried:
+    ground = best.candidate.ground
+    while not best.is_good_enough and (headland := next(deeper, None)):
+        candidates = candidates_within(ground, with_spines(ground, headland), angles)
+        angles, other = _angles_of(candidates), candidates[0]
+        leaves_no_work = not (angles or ground.works_headland)
+        if leaves_no_work or other.work_m + other.turns_m > _NO_HOPE_DEEPER * best.price_m:
+            break
+        best = _better(best, other)
+        is_far_deeper = headland.depth_m - best.candidate.headland.depth_m > _FAR_DEEPER_RADII * ground.vehicle.radius
+        if is_far_deeper and best.has_room:
+            break
+    return best
+
+
+def _with_seams(best: _Tried) -> _Tried:
+    ground = best.candidate.ground
+    for _ in range(_MOST_SEAMS):
+        seamed = with_seam(ground, best.candidate.headland)
+        if seamed is None:
+            break
+        best = _better(best, candidates_within(ground, seamed)[0])
+        if best.candidate.headland is not seamed:
+            break
+    return best
+
+
+def _angles_of(candidates: list[Candidate]) -> list[float]:
+    return [each.sets[0].angle for each in candidates if each.sets and each.sets[0].turns_m]
+
+
+def _tried(candidate: Candidate) -> _Tried:
+    return _Tried(candidate, trial_of(candidate.ground, candidate.headland, candidate.tracks))
+
+
+def _better(best: _Tried, other: Candidate) -> _Tried:
+    return min(best, _tried(other), key=lambda each: each.price_m) if best.may_lose_to(other) else best

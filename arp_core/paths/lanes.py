@@ -1,0 +1,94 @@
+"""Passes and tracks as lines to drive along, with the stops at which the machine can join or leave them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..geometry.poses import along, densified, with_points_at
+from ..model import Track
+from ..vehicle import Vehicle
+from ..vehicle.links import Role
+
+STOPS_PER_REACH = 3
+_JUNCTIONS_PER_TURNING_PLACE = 4
+_JUNCTIONS_ACROSS_A_RADIUS = 1.3
+_CUT_STEPS = np.array([0, 1, 2, 3, 4, 6, 8, 11, 14, 18, 24])
+_CUT_STEPS_PER_BEND = 6
+
+
+@dataclass(eq=False)
+class Lane:
+    """A ring's last stop is its first."""
+
+    track: Track
+    poses: np.ndarray
+    stops: np.ndarray
+    """Indices into `poses`."""
+    metres: np.ndarray
+    """Along the line, to each stop."""
+    roles: np.ndarray
+    faces_back: np.ndarray
+    is_ring: bool = False
+    first_pose: int = -1
+    """The network's number for its first stop."""
+
+    @property
+    def is_pass(self) -> bool:
+        return self.track.kind == "headland"
+
+    @cached_property
+    def nodes(self) -> np.ndarray:
+        """For each stop, the node that faces along the line."""
+        return 2 * (self.first_pose + np.arange(len(self.stops)) % (len(self.stops) - self.is_ring)) + self.faces_back
+
+
+def pass_lane(vehicle: Vehicle, track: Track, number: int, cut_at: Sequence[shapely.Point] = ()) -> Lane:
+    """`cut_at` are points on it that must be stops."""
+    spacing, is_ring = vehicle.reach / STOPS_PER_REACH, vehicle.can_circle(track)
+    poses = densified(vehicle.poses_of(track), spacing / 3)
+    metres = along(poses)
+    marks = np.linspace(0, metres[-1], math.ceil(metres[-1] / spacing) + 2)
+    if not is_ring and not vehicle.may_reverse:
+        near_end = np.arange(0, min(vehicle.reach, metres[-1] / 2), spacing / 3)
+        marks = np.concatenate([marks, near_end, metres[-1] - near_end])
+    if len(cut_at):
+        cuts = shapely.line_locate_point(shapely.linestrings(poses[:, :2]), cut_at)
+        poses, cuts = with_points_at(poses, cuts)
+        metres = along(poses)
+        marks = np.concatenate([marks, metres[cuts], metres[-1:]])
+    stops = np.unique(metres.searchsorted(marks).clip(0, len(poses) - 1))
+    # Passes that lie close together take turns to have a junction.
+    turn, stride = (
+        np.arange(len(stops)) + number,
+        max(round(vehicle.radius / vehicle.width / _JUNCTIONS_ACROSS_A_RADIUS), 1) if is_ring else 1,
+    )
+    roles = np.where(turn % stride, Role.ON_LANE, Role.JUNCTION)
+    roles[turn % (stride * _JUNCTIONS_PER_TURNING_PLACE) == 0] = Role.TURNING_PLACE
+    if not is_ring:
+        roles[np.minimum(metres[stops], metres[-1] - metres[stops]) < vehicle.reach] = Role.TURNING_PLACE
+    return Lane(track, poses, stops, metres[stops], roles, np.zeros(len(stops), np.int64), is_ring)
+
+
+_TWO_PORTS = np.full(2, Role.PORT), np.array([1, 0])
+
+
+def track_lane(vehicle: Vehicle, track: Track, start_is_sure: bool, end_is_sure: bool) -> Lane:
+    """An end that may have no room to turn gets stops before it too, for the track to be cut short at."""
+    poses = vehicle.poses_of(track)
+    if start_is_sure and end_is_sure:
+        length_m = math.dist(poses[0, :2], poses[1, :2]) if len(poses) == 2 else along(poses)[-1]
+        return Lane(track, poses, np.array([0, len(poses) - 1]), np.array([0, length_m]), *_TWO_PORTS)
+    step = vehicle.bend_m / _CUT_STEPS_PER_BEND
+    poses = densified(poses, step)
+    metres, cuts = along(poses), step * _CUT_STEPS
+    cuts = cuts[cuts < metres[-1] / 2 - 2 * step] if metres[-1] > 4 * step else cuts[:1]
+    starts = np.unique(metres.searchsorted(cuts[: 1 if start_is_sure else None]))
+    ends = np.unique(metres.searchsorted(metres[-1] - cuts[: 1 if end_is_sure else None]))
+    stops, faces_back = np.append(starts, ends), np.repeat([1, 0], [len(starts), len(ends)])
+    return Lane(track, poses, stops, metres[stops], np.full(len(stops), Role.PORT), faces_back)

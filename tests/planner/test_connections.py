@@ -1,0 +1,98 @@
+"""The search for paths, and the costs of a field that has too many tracks to price every pair."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import shapely
+from drawn_farms import job_of, planned
+from shapely import box
+
+from arp_core.geometry.poses import along
+from arp_core.layout.choose import choose_layout
+from arp_core.layout.ground import Ground
+from arp_core.paths import within
+from arp_core.paths.connections import Connections
+from arp_core.paths.graph import Graph, NoPathError
+from arp_core.plan import plan_job
+from arp_core.route.problem import problem_of
+from arp_core.route.site import Site
+from arp_core.solver.problem_file import dense_costs
+from arp_core.support.monitor import Monitor
+from arp_core.support.progress import unheard
+
+BAYED = box(0, 0, 420, 160) - box(150, 90, 260, 160)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_search_finds_what_trying_every_way_finds(seed):
+    rng, nodes = np.random.default_rng(seed), 60
+    tails, heads = rng.integers(0, nodes, (2, 150))
+    lengths = rng.choice([0, 0.01, 1, 30, 5000], 150) * rng.random(150)
+    least = np.where(np.eye(nodes), 0.0, np.inf)
+    np.minimum.at(least, (tails, heads), lengths)
+    for node in range(nodes):
+        least = np.minimum(least, least[:, [node]] + least[node])
+    graph, everyone = Graph(nodes, tails, heads, lengths, lengths), np.arange(nodes)
+    for source, target in rng.integers(0, nodes, (40, 2)):
+        if np.isfinite(least[source, target]):
+            assert lengths[graph.path(source, target)].sum() == pytest.approx(least[source, target])
+        else:
+            with pytest.raises(NoPathError):
+                graph.path(source, target)
+    for source, (near, metres) in enumerate(graph.nearest(everyone, everyone, 5)):
+        assert metres == pytest.approx(least[source, near])
+        assert len(set(near)) == min(5, np.isfinite(least[source]).sum())
+    assert graph.metres(everyone, everyone) == pytest.approx(least)
+
+
+@pytest.fixture(scope="module")
+def site():
+    job = job_of(BAYED, angle=0, capacity=(6000,))
+    return Site(job, [choose_layout(Ground(job.fields[0], job.options))], {}, unheard)
+
+
+def priced(site):
+    connections = Connections(site.transfers, site.work, 1, unheard)
+    return connections, dense_costs(problem_of(site.job, site.tracks, connections.costs))[1:, 1:]
+
+
+def test_a_connection_is_drawn_as_it_was_priced_and_names_the_tracks_that_it_follows(site):
+    connections, metres = priced(site)
+    followed = 0
+    for left, entered in np.random.default_rng(0).integers(0, len(metres), (60, 2)).tolist():
+        (leg,), over = connections.between(left, entered)
+        assert along(leg.points)[-1] == pytest.approx(metres[left, entered])
+        line = shapely.linestrings(leg.points[[0, *range(len(leg.points))], :2]).buffer(0.01)
+        driven = {k for k, track in enumerate(site.tracks) if track.kind == "track" and line.contains(track.line)}
+        assert driven <= over
+        assert all((line & site.tracks[k].line).length > 0.5 for k in over)
+        followed += len(driven)
+    assert followed
+
+
+def test_near_ends_are_priced_exactly_and_far_ones_a_little_dearer(site, monkeypatch):
+    _, exact = priced(site)
+    monkeypatch.setattr(within, "MOST_PRICED_ENDS", 0)
+    _, listed = priced(site)
+    nearest = exact.argsort(axis=1)[:, :20]
+    assert np.take_along_axis(listed, nearest, 1) == pytest.approx(np.take_along_axis(exact, nearest, 1))
+    assert (listed >= exact - 1e-6).all()
+    assert exact.sum() < listed.sum() < 1.1 * exact.sum()
+
+
+def test_a_field_is_planned_as_well_without_pricing_every_pair(monkeypatch):
+    exact = planned(BAYED).totals
+    monkeypatch.setattr(within, "MOST_PRICED_ENDS", 0)
+    listed = planned(BAYED).totals
+    assert listed.non_working_m == pytest.approx(exact.non_working_m, rel=0.03)
+    assert listed.conventional_non_working_m == pytest.approx(exact.conventional_non_working_m, rel=0.01)
+
+
+def test_a_field_of_many_tracks_gets_near_half_a_circle_a_turn_and_steady_progress():
+    shares, monitor = [], Monitor()
+    monitor.progress = lambda stage, done: shares.append(done)
+    plan = plan_job(job_of(box(0, 0, 500, 60), width=1, radius=3, angle=0), monitor)
+    assert plan.totals.coverage > 0.998
+    assert plan.totals.non_working_m < plan.totals.tracks * (3 * np.pi + 1.5) + 500
+    assert all(0 <= after - before < 0.25 for before, after in pairwise(shares))
