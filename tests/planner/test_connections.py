@@ -11,6 +11,7 @@ from shapely import box
 from arp_core.geometry.poses import along
 from arp_core.layout.choose import choose_layout
 from arp_core.layout.ground import Ground
+from arp_core.model import Field
 from arp_core.paths import within
 from arp_core.paths.connections import Connections
 from arp_core.paths.graph import Graph, NoPathError
@@ -48,7 +49,7 @@ def test_the_search_finds_what_trying_every_way_finds(seed):
 
 @pytest.fixture(scope="module")
 def site():
-    job = job_of(BAYED, angle=0, capacity=(6000,))
+    job = job_of(BAYED, capacity=(6000,))
     return Site(job, [choose_layout(Ground(job.fields[0], job.options))], {}, unheard)
 
 
@@ -77,7 +78,7 @@ def test_near_ends_are_priced_exactly_and_far_ones_a_little_dearer(site, monkeyp
     _, listed = priced(site)
     nearest = exact.argsort(axis=1)[:, :20]
     assert np.take_along_axis(listed, nearest, 1) == pytest.approx(np.take_along_axis(exact, nearest, 1))
-    assert (listed >= exact - 1e-6).all()
+    assert (exact - listed).max() < 0.01  # Paths are chosen by their arcs, and measured by their chords.
     assert exact.sum() < listed.sum() < 1.1 * exact.sum()
 
 
@@ -92,7 +93,8 @@ def test_a_field_is_planned_as_well_without_pricing_every_pair(monkeypatch):
 def test_a_field_of_many_tracks_gets_near_half_a_circle_a_turn_and_steady_progress():
     shares, monitor = [], Monitor()
     monitor.progress = lambda stage, done: shares.append(done)
-    plan = plan_job(job_of(box(0, 0, 500, 60), width=1, radius=3, angle=0), monitor)
+    plan = plan_job(job_of(Field(1, "Wide", box(0, 0, 500, 60), bearing_deg=0), width=1, radius=3), monitor)
+    assert plan.totals.tracks > 480
     assert plan.totals.coverage > 0.998
     assert plan.totals.non_working_m < plan.totals.tracks * (3 * np.pi + 1.5) + 500
     assert all(0 <= after - before < 0.25 for before, after in pairwise(shares))
