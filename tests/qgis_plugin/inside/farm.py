@@ -84,6 +84,7 @@ def wait_until(condition):
 
 def started(algorithm, **values):
     dialog = processing.createAlgorithmDialog(f"fieldroute:{algorithm}", values)
+    dialog.show()  # QGIS may delete a hidden one as soon as its algorithm ends.
     dialog.runAlgorithm()
     return dialog
 
