@@ -8,14 +8,13 @@ from __future__ import annotations
 import importlib
 import json
 import os
-import subprocess  # nosec B404  # it starts only this same Python, without a shell
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any
 
+from ..support.child_python import start_serving
 from .task import Outcome, Task
 from .wire import outcome_from, packed_outcome, packed_task, plain_value, task_from
 
@@ -24,23 +23,12 @@ News = Outcome | str | int
 """An outcome, a note for the user, READY or DIED."""
 Work = Callable[[Task, Callable[[str], None]], Outcome]
 
-# Ctrl-C reaches every process in the terminal, but is for the batch to deal with.
-_START = (
-    "import json, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = json.loads(sys.argv[1]); "
-    f"from {__name__} import serve; serve()"
-)
-
 
 class Worker:
     """Has one job at a time, so it is clear which job a dead one had. What it says lands in `inbox`."""
 
     def __init__(self, inbox: SimpleQueue[tuple[Worker, News]]) -> None:
-        self.process = subprocess.Popen(  # nosec B603  # a fixed program, and no text of the user's
-            [sys.executable, "-c", _START, json.dumps([str(folder) for folder in sys.path])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        self.process = start_serving(__name__)
         self.task: Task | None = None
         self._listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
         self._listener.start()

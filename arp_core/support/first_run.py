@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import importlib
-import json
 import os
-import subprocess  # nosec B404  # it starts only this same Python, without a shell
+import subprocess  # nosec B404  # only for its name of the null device
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -15,6 +14,7 @@ from typing import IO
 
 from numba.core import event
 
+from .child_python import start_serving
 from .compiled import awaiting, can_cache
 from .cores import usable_cores
 from .monitor import Monitor, Relay
@@ -22,10 +22,6 @@ from .monitor import Monitor, Relay
 _NEWS = "Compiling the planner for this computer. This takes up to a minute and happens only once."
 _STEP = 0.002
 """Of what is left of the progress bar, for each function that is begun or finished."""
-_START = (
-    "import json, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = json.loads(sys.argv[1]); "
-    f"from {__name__} import serve; serve(*sys.argv[2:])"
-)
 
 
 class _Watcher(event.Listener):
@@ -81,13 +77,7 @@ def _helper(work: Callable[[], object], step: Callable[[], None]) -> Iterator[No
         for _ in pipe:
             step()
 
-    with subprocess.Popen(  # nosec B603  # a fixed program, and no text of the user's
-        [sys.executable, "-c", _START, json.dumps([str(each) for each in sys.path]), work.__module__, work.__name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    ) as process:
+    with start_serving(__name__, work.__module__, work.__name__, stderr=subprocess.DEVNULL) as process:
         listener = threading.Thread(target=listen, args=(process.stdout,), daemon=True)
         listener.start()
         try:
