@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
+from ..geometry.fence import Fence
 from ..model import Field, Track
 from ..options import Options
 from ..vehicle import Vehicle
@@ -24,9 +26,13 @@ class Ground:
         self.drivable = field.shape.buffer(-max(vehicle.clearance - vehicle.slack, -vehicle.slack))
         """Where the machine's centre may be."""
         shapely.prepare(self.drivable)
-        self.fence = vehicle.fence_of(self.drivable)
         self.small_obstacle_m = max(2 * vehicle.radius, vehicle.width)
         """Up to this size, tracks swerve round an obstacle, and it gets no headland."""
+
+    @cached_property
+    def fence(self) -> Fence:
+        """Only laying out needs it."""
+        return self.vehicle.fence_of(self.drivable)
 
     def track(self, kind: str, poses: np.ndarray) -> Track:
         return Track(0, self.field.number, kind, self.vehicle.as_driven(poses), poses)
