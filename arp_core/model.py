@@ -19,6 +19,7 @@ from shapely import Geometry, LineString, Point, Polygon
 from .options import Options
 
 WORK_KINDS = ("track", "headland")
+_SEAM_M = 1e-3
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,13 @@ class Field:
     load_factor: float = 1.0
     """Metres of capacity that one working metre takes up, where yields differ between fields."""
     guidance: tuple[GuidanceLine, ...] = ()
+    strip: Geometry = dataclasses.field(default_factory=Polygon)
+    """The ground around it that may be driven on, and is not worked."""
+
+    def room(self, margin_m: float = 0.0) -> Geometry:
+        """Where a machine may be: the field and its strip, grown by the margin."""
+        room = self.shape if self.strip.is_empty else self.shape | self.strip.buffer(_SEAM_M, quad_segs=1)
+        return room.buffer(margin_m) if margin_m else room
 
 
 @dataclass(frozen=True)
@@ -97,6 +105,8 @@ class Track:
     line: LineString
     poses: np.ndarray | None = dataclasses.field(default=None, compare=False, repr=False)
     """The line's points with their true headings, where those are known."""
+    implement: np.ndarray | None = dataclasses.field(default=None, compare=False, repr=False)
+    """The poses of an implement that is not at the axle, once the route has settled them."""
 
 
 ROUND_TRIP = np.dtype([("left", np.int64), ("entered", np.int64), ("metres", np.float64)])
@@ -112,7 +122,7 @@ class Layout:
     crop: Geometry = dataclasses.field(default_factory=Polygon)
     """The ground inside the headland, which idle driving spares."""
     lanes: tuple[Track, ...] = ()
-    """The whole passes. Idle driving follows them, whether or not they are worked."""
+    """The whole passes, and any line round the strip outside. Idle driving follows them, worked or not."""
     tracks: tuple[Track, ...] = ()
     """The work. That of kind `headland` lies on the lanes."""
     round_trip: np.ndarray = dataclasses.field(
@@ -128,6 +138,8 @@ class FieldOutcome:
     """Why the field is skipped; empty if it is planned."""
     headland: Geometry
     unworked: tuple[Unworked, ...]
+    swept: tuple[Polygon, ...] = ()
+    """What the implement works. Those of the passes overlap those of the tracks."""
 
     @property
     def field(self) -> Field:

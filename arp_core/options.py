@@ -8,6 +8,7 @@ QGIS imports this file, so it needs only the standard library, and runs on Pytho
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import MISSING, Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -21,11 +22,16 @@ EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "
 HEADLAND_FORMS = ("none", "area", "inner-edge")
 """How ISOXML carries the headland."""
 _NARROWEST_FARM_MACHINE_M = 2.0
+_USUAL_OPERATION = {"first": "harvest", "last": "sow", "none": "spray"}
 
 
 def _option(kind: str, label: str, text: str, default: Any = None, **more: Any) -> Any:
     """`more` may hold `unit`, `choices`, `limits`, `advanced` and `layout`."""
     return field(default=default, metadata={"kind": kind, "label": label, "help": text, **more})
+
+
+def _machine_length(label: str, text: str, least: float, most: float) -> Any:
+    return _option("length", label, text, 0.0, unit="m", layout=True, advanced=True, limits=(least, most))
 
 
 @dataclass(frozen=True)
@@ -56,22 +62,55 @@ class Options:
         advanced=True,
         limits=(0, 200),
     )
+    operation: str | None = _option(
+        "choice",
+        "Operation",
+        "idle driving keeps to cut ground, to unsown ground, or to the wheel lines "
+        "(default: harvest; sow if the headland is worked last; spray if it is not worked)",
+        choices=("harvest", "sow", "spray"),
+        layout=True,
+    )
     reverse: bool = _option("flag", "May reverse", "the machine may back up while not working", False, layout=True)
+    steering_distance: float = _machine_length(
+        "Steering distance", "how far it drives while the wheel goes from straight to full lock", 0, 30
+    )
+    implement_offset: float = _machine_length(
+        "Implement offset",
+        "from the fixed axle back to a mounted implement or to the hitch; negative for a header in front",
+        -30,
+        30,
+    )
+    trailer_length: float = _machine_length(
+        "Trailer length", "from the hitch to a trailed implement's axle, where it works", 0, 50
+    )
+    overlap: float = _machine_length("Overlap", "how much neighbouring swaths share", 0, 100)
+    turn_outside: float = _machine_length(
+        "Turning strip outside", "the width of a strip around each field that may be driven on", 0, 200
+    )
     headland_passes: int | None = _option(
         "count",
         "Headland passes",
         "depth of the headland, in widths (default: the best that lets the machine turn)",
         layout=True,
         advanced=True,
-        limits=(1, 100),
+        limits=(0, 100),
     )
-    headland_work: str = _option(
+    headland_work: str | None = _option(
         "choice",
         "Work the headland",
-        "work each field's headland before its tracks (harvest), after them (sowing), or not at all",
-        "first",
+        "work each field's headland before its tracks, after them, or not at all "
+        "(default: first for a harvest, or else last)",
         choices=("first", "last", "none"),
         layout=True,
+        advanced=True,
+    )
+    headland_direction: str | None = _option(
+        "choice",
+        "Headland direction",
+        "the way round that the outer passes are worked (default: either)",
+        choices=("clockwise", "anticlockwise"),
+        layout=True,
+        advanced=True,
     )
     angle: float | str | None = _option(
         "number_or_column",
@@ -201,6 +240,31 @@ class Options:
             raise FieldrouteError(
                 f"{option('capacity')} and {option('machines')} both describe the fleet. Give only one of them."
             )
+        if self.headland_work is None:
+            object.__setattr__(self, "headland_work", "first" if self.operation in (None, "harvest") else "last")
+        if self.operation is None:
+            object.__setattr__(self, "operation", _USUAL_OPERATION[str(self.headland_work)])
+        for reason in _impossible(self):
+            raise FieldrouteError(reason)
+
+    @property
+    def pitch_m(self) -> float:
+        """From one track to the next."""
+        return self.width - self.overlap
+
+    @property
+    def implement_reach_m(self) -> float:
+        return abs(self.implement_offset) + self.trailer_length
+
+    @property
+    def gate_zone_m(self) -> float:
+        """This near an entrance, the machine only has to stay in the field."""
+        return self.clearance_m + 2 * self.radius + self.implement_reach_m
+
+    @property
+    def spares_headland(self) -> bool:
+        """Whether the order of work lets idle driving spare the headland's own crop too."""
+        return self.headland_work != "none" and self.operation == _USUAL_OPERATION[str(self.headland_work)]
 
     @property
     def clearance_m(self) -> float:
@@ -213,6 +277,32 @@ class Options:
 
 
 OPTIONS = {each.name: each for each in fields(Options)}
+
+
+def _impossible(options: Options) -> Iterator[str]:
+    if options.trailer_length and options.reverse:
+        yield (
+            f"A trailed implement would jackknife when backing up, so {option('trailer_length')} rules out "
+            f"{option('reverse')}. Leave one of them out."
+        )
+    for name, why in (
+        ("trailer_length", "would run into its trailer"),
+        ("steering_distance", "steers at a standstill"),
+    ):
+        if getattr(options, name) and not options.radius:
+            yield f"A machine that turns on the spot {why}. Give its real {option('radius')}, or no {option(name)}."
+    if options.overlap > options.width / 2:
+        yield (
+            f"{option('overlap')} is {options.overlap:g} m, so all ground would be worked twice. "
+            f"Give at most half of {option('width')}, in metres: {options.width / 2:g}."
+        )
+    if options.headland_passes == 0 and options.turn_outside <= options.clearance_m:
+        yield (
+            f"{option('headland_passes', 0)} leaves nowhere to turn. Ask for at least 1, or give "
+            f"{option('turn_outside')} a strip that is wider than the clearance of {options.clearance_m:g} m."
+        )
+    if options.headland_direction and (options.headland_work == "none" or options.headland_passes == 0):
+        yield f"{option('headland_direction')} is for the headland passes, and none are to be worked. Leave it out."
 
 
 def is_local_metres(crs: str | None) -> bool:

@@ -31,7 +31,7 @@ def ten_copies(farm: Path, out: Path) -> Path:
 def main() -> None:
     given = arguments(__doc__, list(RUNS))
     seconds = {}
-    print_head("Farm", "Options", "Fields", "Faults", "Coverage", "Efficiency", "Idle km", "Seconds", "MB")
+    print_head("Farm", "Options", "Fields", "Faults", "Coverage", "Efficiency", "Trampled", "Idle km", "Seconds", "MB")
     with tempfile.TemporaryDirectory() as scratch:
         compile_first(Path(scratch))
         for name in given.only:
@@ -42,7 +42,7 @@ def main() -> None:
             run = fieldroute("plan", farm, "-o", plan, "-o", plan.with_suffix(".geojson"), *options)
             figures = judged(given.data, farm, plan, options)
             idle_km = sum(figures[f"{kind}_m"] for kind in ("turn", "transfer", "road")) / 1000
-            shares = (f"{figures[key]:.4f}" for key in ("coverage", "efficiency"))
+            shares = (f"{figures[key]:.4f}" for key in ("coverage", "efficiency", "trampled"))
             counts = (f"{figures[key]:.0f}" for key in ("fields", "faulty"))
             print_row(
                 name,

@@ -58,7 +58,9 @@ def compile_first(folder: Path, code: Path = CHECKOUT) -> None:
 
 def judged(data: Path, fields: Path, plan: Path, options: list[str]) -> dict[str, float]:
     checker = data.resolve().parent / "check_plan.py"
-    done = subprocess.run([sys.executable, checker, fields, plan, *options], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, checker, fields, plan, *options, "--all-rules"], capture_output=True, text=True
+    )
     if not done.stdout:
         raise SystemExit(done.stderr)
     *faults, figures = done.stdout.splitlines()

@@ -99,7 +99,8 @@ def _single(option: Field[Any], has_fields_layer: bool) -> QgsProcessingParamete
         return QgsProcessingParameterBoolean(name, label, option.default)
     if kind == "choice":
         choices = list(option.metadata["choices"])
-        return QgsProcessingParameterEnum(name, label, choices, defaultValue=choices.index(option.default))
+        default = None if option.default is None else choices.index(option.default)
+        return QgsProcessingParameterEnum(name, label, choices, defaultValue=default, optional=default is None)
     if option.name.endswith("_column"):
         return _column(name, label, has_fields_layer)
     return QgsProcessingParameterString(name, label, optional=True)

@@ -21,6 +21,7 @@ LAYER_TITLES = {
     "tracks": "Tracks",
     "guidance": "Stored guidance lines",
     "unworked": "Unworked land",
+    "swept": "Swept by the implement",
     "headlands": "Headlands",
     "fields": "Fields",
     "tours": "Tours",

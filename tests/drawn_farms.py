@@ -92,3 +92,22 @@ def random_machine(rng):
         "headland_work": str(rng.choice(["first", "last", "none"])),
         "clearance": round(width * rng.choice([0.5, 0.5, 0.5, 0.2, 0.8]), 2),
     }
+
+
+def random_operation(rng):
+    """A machine with any kind of implement, and its job."""
+    machine = random_machine(rng) | {"headland_work": rng.choice([None, None, None, None, "first", "last", "none"])}
+    machine["operation"] = str(rng.choice(["harvest", "sow", "spray"]))
+    machine["steering_distance"] = float(rng.choice([0, 0, 1, 3]))
+    machine["overlap"] = float(rng.choice([0, 0, 0.3]))
+    machine["turn_outside"] = float(rng.choice([0, 0, 0, 0, 4, 25]))
+    kind = rng.choice(["none", "front", "rear", "trailed"])
+    if kind != "none":
+        machine["implement_offset"] = round(
+            rng.uniform(*{"front": (-5, -1), "rear": (1, 3), "trailed": (0, 2)}[kind]), 1
+        )
+    if kind == "trailed":
+        machine |= {"trailer_length": round(rng.uniform(2, 8), 1), "reverse": False}
+    if machine["headland_work"] != "none":
+        machine["headland_direction"] = rng.choice([None, None, "clockwise", "anticlockwise"])
+    return machine

@@ -42,7 +42,7 @@ def add_to(commands: Any) -> None:
 
 def run_plan(given: Namespace, console: Console) -> int:
     job = _job(given, console)
-    from ..plan import plan_with_problem
+    from ..plan import plan_job, plan_with_problem
     from ..solver import save_problem
     from ..write.whole import check_target
 
@@ -53,9 +53,9 @@ def run_plan(given: Namespace, console: Console) -> int:
             )
         check_target(given.save_problem, job.inputs)
     with planning(console):
-        plan, problem = plan_with_problem(job, console)
+        plan, problem = plan_with_problem(job, console) if given.save_problem else (plan_job(job, console), None)
     with writing(console):
-        if given.save_problem:
+        if problem is not None:
             save_problem(problem, given.save_problem)
         return _hand_over(plan, given, console)
 

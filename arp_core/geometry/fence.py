@@ -29,17 +29,25 @@ class Fence(NamedTuple):
     cell_m: float
     columns: int
     rows: int
+    implements_first: int
+    """The edges from this one on bound the implement, and those before it the axle."""
 
 
-def fence_of(areas: Sequence[Geometry], cell_m: float) -> Fence:
+def fence_of(areas: Sequence[Geometry], cell_m: float, for_implement: Geometry | None = None) -> Fence:
     """Of all their outlines."""
     edges = edges_of(*areas)
-    x, y = (edges[:, axis] if len(edges) else np.zeros(1) for axis in (0, 1))
+    if for_implement is None:
+        return indexed(edges, cell_m)
+    return indexed(np.concatenate([edges, edges_of(for_implement)]), cell_m)._replace(implements_first=len(edges))
+
+
+def indexed(edges: np.ndarray, cell_m: float) -> Fence:
+    x, y = (edges[:, axis::2] if len(edges) else np.zeros(1) for axis in (0, 1))
     west, south, east, north = float(x.min()), float(y.min()), float(x.max()), float(y.max())
     cell_m = float(max(cell_m, math.sqrt((east - west) * (north - south)) / _MOST_CELLS_A_SIDE))
     columns, rows = int((east - west) / cell_m) + 1, int((north - south) / cell_m) + 1
     first = np.zeros(columns * rows + 1, np.int32)
-    fence = Fence(edges, first, np.empty(0, np.int32), west, south, cell_m, columns, rows)
+    fence = Fence(edges, first, np.empty(0, np.int32), west, south, cell_m, columns, rows, len(edges))
     _index(fence)
     first.cumsum(out=first)
     fence = fence._replace(members=np.empty(first[-1], np.int32))
@@ -79,7 +87,7 @@ def _meets(edges: np.ndarray, edge: np.uint64, x: float, y: float, dx: float, dy
 
 
 @kernel
-def crosses(fence: Fence, points: np.ndarray, count: int) -> bool:
+def crosses(fence: Fence, points: np.ndarray, count: int, is_implement: bool | np.bool_) -> bool:
     """Whether the line through the first `count` points crosses the fence. Unsigned indices spare a test for each."""
     edges, first, members = fence.edges, fence.first, fence.members
     scale = 1 / fence.cell_m
@@ -99,7 +107,9 @@ def crosses(fence: Fence, points: np.ndarray, count: int) -> bool:
                     first[np.uint64(row * fence.columns + west)], first[np.uint64(row * fence.columns + east)]
                 ):
                     x, y = points[k - 1, 0], points[k - 1, 1]
-                    if _meets(edges, np.uint64(members[np.uint64(slot)]), x, y, points[k, 0] - x, points[k, 1] - y):
+                    edge = members[np.uint64(slot)]
+                    is_own = (edge >= fence.implements_first) == is_implement
+                    if is_own and _meets(edges, np.uint64(edge), x, y, points[k, 0] - x, points[k, 1] - y):
                         return True
             u, v = u + du, v + dv
         u, v = to_u, to_v

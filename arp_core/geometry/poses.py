@@ -34,6 +34,20 @@ def flipped(poses: np.ndarray) -> np.ndarray:
     return poses[::-1] + np.array([0.0, 0.0, math.pi])
 
 
+def in_gear(poses: np.ndarray, is_backing: bool = False) -> np.ndarray:
+    """A *path*: poses with a fourth column, which is 1 where the step to that pose backs up."""
+    path = np.empty((len(poses), 4))
+    path[:, :3], path[:, 3] = poses, is_backing
+    return path
+
+
+def flipped_path(path: np.ndarray) -> np.ndarray:
+    """From its other end. Each step keeps its gear."""
+    turned = path[::-1] + np.array([0.0, 0.0, math.pi, 0.0])
+    turned[1:, 3] = path[:0:-1, 3]
+    return turned
+
+
 def ahead(poses: np.ndarray, metres: float | np.ndarray) -> np.ndarray:
     """One pose or several, which broadcast with the metres."""
     x, y = poses[..., 0] + metres * np.cos(poses[..., 2]), poses[..., 1] + metres * np.sin(poses[..., 2])
@@ -65,6 +79,12 @@ def with_points_at(poses: np.ndarray, marks_m: np.ndarray) -> tuple[np.ndarray, 
     leg, new_m = leg[is_new][once], marks_m[is_new][once]
     poses = np.insert(poses, leg + 1, ahead(poses[leg], new_m - metres[leg]), axis=0)
     return poses, np.abs(along(poses) - marks_m[:, None]).argmin(axis=1)
+
+
+def parted(poses: np.ndarray, start_m: float, stop_m: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Before, between and after two marks. The outer parts may be single poses."""
+    poses, (start, stop) = with_points_at(poses, np.array([start_m, stop_m]))
+    return poses[: start + 1], poses[start : max(stop, start + 1) + 1], poses[max(stop, start + 1) :]
 
 
 def thinned(poses: np.ndarray) -> np.ndarray:

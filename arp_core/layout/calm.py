@@ -22,10 +22,11 @@ _TWITCHING_SHARE = 0.4
 """Of the ring's length. Noise turns the other way at two points in three; a ragged edge that is real does less."""
 
 
-def calmed(shape: Polygon, ground: Ground) -> Geometry:
-    """The field less its frayed rims. It only shrinks, so what keeps clear of it keeps clear of the real edge."""
-    calm: Geometry = shape
-    for ring in (ring for ring in rings_of(shape) if _is_jittery(ring, ground.vehicle.scale)):
+def calmed(ground: Ground) -> Geometry:
+    """The room less the field's frayed rims. It only shrinks, so what is clear of it is clear of the real edge."""
+    calm: Geometry = ground.room
+    rings = () if ground.has_strip else rings_of(ground.field.shape)
+    for ring in (ring for ring in rings if _is_jittery(ring, ground.vehicle.scale)):
         outline = shapely.make_valid(Polygon(_inside_of(ring, ground.vehicle.scale)), method="structure")
         calm = calm & outline if shapely.is_ccw(shapely.linearrings(ring)) else calm - outline
     return calm

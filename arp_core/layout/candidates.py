@@ -7,17 +7,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ..geometry.shapes import polygons_of
 from ..model import Track
 from .bands import LOST_GROUND_PRICE
 from .directions import TrackSet, best_sets
 from .ground import Ground
-from .headland import Headland, without_small_obstacles
+from .headland import Headland, depth_to_start_m, without_small_obstacles
 from .tracks import tracks_of
 
 _DIRECTIONS = 2
 _DETOUR_RADII = 8
 """The idle driving that a patch of ground apart from the others takes."""
+_NO_ROOM_TO_START = 0.8
+"""In tracks: the idle driving that it is likely to cost."""
 _UNWORKED_HEADLAND_PRICE = 3.0
 """A headland that the plan does not work is not free: someone has to, so a shallow one is better."""
 
@@ -56,6 +60,8 @@ def candidates_within(ground: Ground, headland: Headland, angles: Sequence[float
     lesser = [best_sets(ground, area, rough=area.area < 10 * ground.vehicle.width**2)[0] for area in areas[1:]]
     fixed_m += sum(track_set.work_m for track_set in lesser)
     main = best_sets(ground, areas[0], _DIRECTIONS, near=angles)
+    if headland.depth_m < depth_to_start_m(ground) and len(runs := main[0].runs()):
+        fixed_m += _NO_ROOM_TO_START * float(np.median(runs["last_u"] - runs["first_u"]))
     return [Candidate(ground, headland, (track_set, *lesser), fixed_m + track_set.work_m) for track_set in main]
 
 

@@ -16,16 +16,13 @@ from .seams import with_seam
 from .spines import with_spines
 from .trial import MOST_ROUTED, Trial, trial_of
 
-_GOOD_ENOUGH = 0.025
-_GOOD_ENOUGH_RADII = 20
+_GOOD_ENOUGH = 0.04
+_GOOD_ENOUGH_RADII = 40
 _FEW_TRACKS = 8
 """So few may vanish altogether in a deeper headland."""
 _MOST_SEAMS = 3
-_NO_HOPE_DEEPER = 1.03
-_FAR_DEEPER_RADII = 0.3
-_NO_LOSS = 0.005
-_HOPE = 0.9
-"""Another candidate's turns may beat their estimate by this much more than the best one's did."""
+_FAR_DEEPER_RADII = 0.1
+_NO_LOSS = 0.015
 
 
 class _Tried(NamedTuple):
@@ -49,8 +46,9 @@ class _Tried(NamedTuple):
         return fits and self.has_room and len(self.candidate.tracks) > _FEW_TRACKS
 
     def may_lose_to(self, other: Candidate) -> bool:
+        """If its turns miss their estimate by as much as these did."""
         optimism = min(self.trial.idle_m / self.candidate.turns_m, 1.3) if self.trial.idle_m else 1.0
-        return other.work_m + _HOPE * optimism * other.turns_m < self.price_m
+        return other.work_m + optimism * other.turns_m < self.price_m
 
 
 def choose_layout(ground: Ground, advance: Advance = unheard) -> Layout:
@@ -58,8 +56,11 @@ def choose_layout(ground: Ground, advance: Advance = unheard) -> Layout:
     best = _with_seams(_best_headland(ground, advance))
     headland, tracks = best.candidate.headland, tuple(best.candidate.tracks)
     work = headland.passes + tracks if ground.works_headland else tracks
-    crop = ground.crop(headland.depth_m, headland.passes)
-    return Layout(ground.field, headland.depth_m, crop, headland.passes, work, best.trial.round_trip)
+    if ground.options.spares_headland:
+        crop = ground.left_to(tracks, headland.inner)
+    else:
+        crop = ground.crop(headland.depth_m, headland.passes)
+    return Layout(ground.field, headland.depth_m, crop, headland.lanes, work, best.trial.round_trip)
 
 
 def _best_headland(ground: Ground, advance: Advance) -> _Tried:
@@ -68,7 +69,7 @@ def _best_headland(ground: Ground, advance: Advance) -> _Tried:
     candidates = candidates_within(ground, with_spines(ground, likeliest))
     first = _tried(candidates[0])
     # With these, the first depth is usually the last, so there is time for another direction.
-    if ground.options.headland_passes or not ground.works_headland:
+    if ground.options.headland_passes is not None or not ground.works_headland:
         first = reduce(_better, candidates[1:], first)
     best = _deepened(first, deeper, _angles_of(candidates))
     if best is not first or len(best.candidate.tracks) > MOST_ROUTED:
@@ -86,7 +87,7 @@ def _deepened(best: _Tried, deeper: Iterator[Headland], angles: list[float]) -> 
         candidates = candidates_within(ground, with_spines(ground, headland), angles)
         angles, other = _angles_of(candidates), candidates[0]
         leaves_no_work = not (angles or ground.works_headland)
-        if leaves_no_work or other.work_m + other.turns_m > _NO_HOPE_DEEPER * best.price_m:
+        if leaves_no_work or other.work_m + other.turns_m > best.price_m:
             break
         best = _better(best, other)
         is_far_deeper = headland.depth_m - best.candidate.headland.depth_m > _FAR_DEEPER_RADII * ground.vehicle.radius

@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import shapely
-from shapely import Geometry
+from shapely import Geometry, Polygon
 
 from ..geometry.fence import Fence
+from ..geometry.poses import ahead, thinned
+from ..geometry.shapes import polygons_of
 from ..model import Field, Track
 from ..options import Options
 from ..vehicle import Vehicle
+from .room import clear_of_poles, implement_slack_m, pole_margin_m, room_in, widest_margin_m
+
+_LEAD_STEPS = 8
+_BRUSHING_M = 0.1
+"""A track's end lies on the crop's edge, and must count as outside it."""
 
 
 class Ground:
@@ -21,21 +29,51 @@ class Ground:
         self.vehicle = vehicle = Vehicle(options)
         self.works_headland = options.headland_work != "none"
         has_own_direction = field.ab_line is not None or field.bearing_deg is not None
-        self.may_add_passes = self.works_headland and not has_own_direction
+        is_in_order = options.spares_headland or (self.works_headland and options.operation == "spray")
+        self.may_add_passes = is_in_order and not has_own_direction and options.headland_passes != 0
         """Whether passes may take over from tracks inside the headland. Not where the rows are already sown."""
-        self.drivable = field.shape.buffer(-max(vehicle.clearance - vehicle.slack, -vehicle.slack))
-        """Where the machine's centre may be."""
-        shapely.prepare(self.drivable)
-        self.small_obstacle_m = max(2 * vehicle.radius, vehicle.width)
+        self.has_strip = not field.strip.is_empty
+        room = room_in(field.room(), vehicle)
+        self.for_implement = room.buffer(implement_slack_m(vehicle), quad_segs=2) if vehicle.body.offset_m else None
+        """Where a mounted implement may be."""
+        self.room = clear_of_poles(room, vehicle)
+        """The axle keeps its clearance from the edges of this."""
+        self.drivable = self.room.buffer(-max(vehicle.clearance - vehicle.slack, -vehicle.slack))
+        """Where the axle may be."""
+        shapely.prepare([self.drivable, self.for_implement])
+        margin_m = widest_margin_m(vehicle) + pole_margin_m(vehicle)
+        self.small_obstacle_m = max(2 * vehicle.radius, vehicle.width) + 2 * margin_m
         """Up to this size, tracks swerve round an obstacle, and it gets no headland."""
 
     @cached_property
     def fence(self) -> Fence:
-        """Only laying out needs it."""
-        return self.vehicle.fence_of(self.drivable)
+        return self.vehicle.fence_of(self.drivable, for_implement=self.for_implement)
+
+    @cached_property
+    def without_strip(self) -> Ground:
+        """Where passes lie, since the strip is not to be worked."""
+        return Ground(replace(self.field, strip=Polygon()), self.options) if self.has_strip else self
 
     def track(self, kind: str, poses: np.ndarray) -> Track:
         return Track(0, self.field.number, kind, self.vehicle.as_driven(poses), poses)
+
+    def run_on(self, poses: np.ndarray, metres: float) -> np.ndarray:
+        """Straight on at both ends, as far as there is room."""
+        shares, added = np.arange(_LEAD_STEPS, 0, -1) / _LEAD_STEPS, []
+        for end, way in ((poses[0], -1), (poses[-1], 1)):
+            tries = (np.array([end, further]) for further in ahead(end, way * metres * shares))
+            added.append(next((each[1:] for each in tries if self.vehicle.fits(self.fence, each)), poses[:0]))
+        return thinned(np.concatenate([added[0], poses, added[1]]))
+
+    def with_leads(self, tracks: Sequence[Track]) -> Sequence[Track]:
+        """The lines that the axle needs to work them from either end."""
+        vehicle = self.vehicle
+        if not vehicle.lead_m:
+            return tracks
+        lines = (self.run_on(vehicle.poses_of(track), vehicle.lead_m) for track in tracks)
+        return [
+            replace(self.track("track", poses), number=track.number) for track, poses in zip(tracks, lines, strict=True)
+        ]
 
     def crop(self, headland_m: float, passes: Sequence[Track]) -> Geometry:
         """What lies inside the headland. Ground that a pass works counts as headland, wherever it is."""
@@ -43,17 +81,36 @@ class Ground:
         near = [each for each in passes if self.works_headland and each.line.dwithin(crop, self.vehicle.width / 2)]
         return crop - self.vehicle.swath(near)
 
+    def left_to(self, tracks: Sequence[Track], unworked: Geometry) -> Geometry:
+        """Those parts of what the passes leave that the tracks work."""
+        parts = np.array(polygons_of(unworked), object)
+        if len(parts) > 1 or not tracks:
+            parts = parts[shapely.intersects(parts, shapely.MultiLineString([track.line for track in tracks]))]
+        return shapely.MultiPolygon(list(parts))
+
 
 class IdleGround:
-    """Where the machine may drive idle, off the tracks: anywhere that it can, up to half a width into the crop."""
+    """Where the machine may drive idle, off the tracks: anywhere that it can, up to some way into the crop."""
 
-    def __init__(self, ground: Ground, crop: Geometry) -> None:
-        vehicle = ground.vehicle
-        self._drivable = ground.drivable
-        self._spared = crop.buffer(-vehicle.width / 2 - vehicle.slack, quad_segs=8)
+    def __init__(self, ground: Ground, crop: Geometry, is_strict: bool) -> None:
+        """Unless it is strict, that way is half a width."""
+        self._ground, vehicle = ground, ground.vehicle
+        if is_strict:
+            self._spared = crop.buffer(-_BRUSHING_M * vehicle.scale, join_style="mitre")
+        else:
+            self._spared = crop.buffer(-max(vehicle.width / 2 - vehicle.sag_m, 0) - vehicle.slack, quad_segs=8)
         shapely.prepare(self._spared)
-        self.fence = vehicle.fence_of(ground.drivable, self._spared)
+        self.fence = vehicle.fence_of(ground.drivable, self._spared, for_implement=ground.for_implement)
+
+    def is_spared(self, poses: np.ndarray) -> np.ndarray:
+        return shapely.intersects_xy(self._spared, poses[..., 0], poses[..., 1])
 
     def holds(self, poses: np.ndarray) -> np.ndarray:
-        x, y = poses[..., 0], poses[..., 1]
-        return shapely.contains_xy(self._drivable, x, y) & ~shapely.intersects_xy(self._spared, x, y)
+        x, y, ground = poses[..., 0], poses[..., 1], self._ground
+        is_held = shapely.contains_xy(ground.drivable, x, y) & ~self.is_spared(poses)
+        if ground.for_implement is not None:
+            tip = complex(ground.vehicle.body.offset_m, ground.vehicle.clearance)
+            for corner in (tip, -tip, tip.conjugate(), -tip.conjugate()):
+                aside = corner * np.exp(1j * poses[..., 2])
+                is_held &= shapely.contains_xy(ground.for_implement, x + aside.real, y + aside.imag)
+        return is_held

@@ -31,24 +31,46 @@ class Headland:
     """The specks between the passes, too small for a track."""
     detour_m: float = 0.0
     """A guess at the idle driving to passes that lie away from the edge."""
+    around: tuple[Track, ...] = ()
+    """Lines along the far edge of the strip outside, which are not worked."""
+
+    @property
+    def lanes(self) -> tuple[Track, ...]:
+        return self.passes + self.around
 
 
 def deepest_m(ground: Ground) -> float:
-    if asked := ground.options.headland_passes:
-        return asked * ground.vehicle.width
-    return ground.vehicle.clearance + 3 * ground.vehicle.stated_radius + ground.vehicle.width
+    options = ground.options
+    if options.headland_passes is not None:
+        return options.headland_passes * options.width
+    manoeuvre_m = 3 * options.radius + options.implement_reach_m + options.steering_distance
+    return options.clearance_m + manoeuvre_m + options.width
+
+
+def _beyond_the_turn_m(ground: Ground) -> float:
+    """What a turn needs of the headland besides its arcs and its clearance, less what the strip outside gives."""
+    return ground.vehicle.lead_m + ground.vehicle.swing_m - ground.options.turn_outside
+
+
+def depth_to_start_m(ground: Ground) -> float:
+    """With less it cannot turn round off the crop, and the last pass may leave it facing away from the tracks."""
+    vehicle = ground.vehicle
+    is_bound = ground.options.spares_headland and not vehicle.may_reverse
+    return (vehicle.clearance + 2 * vehicle.stated_radius - ground.options.turn_outside) * is_bound
 
 
 def pass_counts(ground: Ground) -> range:
-    if asked := ground.options.headland_passes:
+    if (asked := ground.options.headland_passes) is not None:
         return range(asked, asked + 1)
-    width, radius = ground.vehicle.width, ground.vehicle.stated_radius
-    side = min(ground.vehicle.clearance, width / 2)
-    square_turn = side + radius - (width / 2 if ground.vehicle.may_reverse else 0)
-    any_turn = side + 2 * radius + width / 2
-    fewest = max(math.ceil(square_turn / width - 1e-6), 1)
-    most = min(math.ceil(any_turn / width - 1e-6) + ground.works_headland, int((side + 3 * radius + width) / width))
-    return range(fewest, max(most, fewest) + 1)
+    vehicle, strip_m = ground.vehicle, ground.options.turn_outside
+    width, radius = vehicle.width, vehicle.radius if vehicle.stated_radius else 0.0
+    side = min(vehicle.clearance, width / 2)
+    square_turn = side + radius + _beyond_the_turn_m(ground) - (width / 2 if vehicle.may_reverse else 0)
+    # The strip may be taken up by neighbours, so it does not lower the most.
+    any_turn = side + 2 * radius + width / 2 + _beyond_the_turn_m(ground) + strip_m
+    allowed = int((deepest_m(ground) - vehicle.clearance + side) / width)
+    fewest = max(min(math.ceil(square_turn / width - 1e-6), allowed), int(strip_m <= vehicle.clearance))
+    return range(fewest, max(min(math.ceil(any_turn / width - 1e-6) + ground.works_headland, allowed), fewest) + 1)
 
 
 def likeliest_count(ground: Ground) -> int:
@@ -56,11 +78,19 @@ def likeliest_count(ground: Ground) -> int:
     vehicle, counts = ground.vehicle, pass_counts(ground)
     if vehicle.may_reverse or not ground.works_headland:
         return counts[0]
-    return min(max(int((vehicle.width / 2 + 2 * vehicle.stated_radius) / vehicle.width), counts[0]), counts[-1])
+    span_m = vehicle.width / 2 + 2 * vehicle.stated_radius + _beyond_the_turn_m(ground)
+    to_start = math.ceil(
+        (depth_to_start_m(ground) - max(vehicle.clearance - vehicle.width / 2, 0)) / vehicle.width - 1e-6
+    )
+    return min(max(int(span_m / vehicle.width), to_start, counts[0]), counts[-1])
 
 
 def headlands(ground: Ground, advance: Advance) -> Iterator[Headland]:
     counts = pass_counts(ground)
+    around = tuple(round_of_passes(ground, ground.room, ())) if ground.has_strip else ()
+    if not counts[0]:
+        yield Headland(0.0, (), ground.field.shape, around=around)
+    ground = ground.without_strip
     rim_m = max(ground.vehicle.clearance - ground.vehicle.width / 2, 0.0)
     unworked: Geometry = ground.field.shape.buffer(-rim_m) if rim_m else ground.field.shape
     lost_m2 = 0.0
@@ -81,9 +111,9 @@ def headlands(ground: Ground, advance: Advance) -> Iterator[Headland]:
         if count >= counts[0]:
             depth_m = min(rim_m + count * ground.vehicle.width, deepest_m(ground))
             if ground.works_headland:
-                yield Headland(depth_m, tuple(passes), unworked, lost_m2)
+                yield Headland(depth_m, tuple(passes), unworked, lost_m2, around=around)
             else:
-                yield Headland(depth_m, tuple(passes), inside_headland(ground, depth_m))
+                yield Headland(depth_m, tuple(passes), inside_headland(ground, depth_m), around=around)
 
 
 def _nearly_finished(ground: Ground, unworked: Geometry, rounds_after_next: int) -> bool:

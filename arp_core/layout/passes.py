@@ -9,8 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from ..geometry.fence import crosses
-from ..geometry.poses import ahead, along, flipped, thinned
+from ..geometry.poses import along, thinned
 from ..geometry.samples import samples_along
 from ..geometry.shapes import diameter, rings_of, roughly
 from ..model import Track
@@ -37,7 +36,7 @@ def round_of_passes(ground: Ground, unworked: Geometry, earlier: Sequence[Track]
     vehicle, outermost = ground.vehicle, not earlier
     # Inner passes break off only in a strip that has no room to turn in anywhere.
     may_break = not any(map(vehicle.can_circle, earlier)) and (outermost or _is_strip(ground))
-    room = calmed(ground.field.shape, ground) if outermost else unworked
+    room = calmed(ground) if outermost else unworked
     ideal = room.buffer(
         -max(vehicle.width / 2, vehicle.clearance if outermost else 0.0) + vehicle.width - vehicle.pitch
     )
@@ -72,30 +71,29 @@ def _passes_along(ground: Ground, ring: np.ndarray, may_break: bool, outermost: 
         middle = (ring[edge] + ring[edge + 1]) / 2
         outline = np.vstack([middle, ring[edge + 1 : -1], ring[: edge + 1], middle])
         samples = samples_along(outline, step_m)
-        breaks = _break_prices(ground, samples, may_break)
+        breaks = _break_prices(ground, samples, may_break, outermost)
         parts = follow(ground, samples, breaks, outermost)
         if len(parts) == 1:
             return [ground.track("headland", thinned(parts[0]))]
         if parts:
             parts[0] = np.vstack([parts.pop()[:-1], parts[0]])
-            return [run_on(ground, part, vehicle.width / 2) for part in parts if along(part)[-1] > 2 * vehicle.bend_m]
+            # Running on clears the ground at which it breaks off.
+            long_enough = (part for part in parts if along(part)[-1] > 2 * vehicle.bend_m)
+            return [ground.track("headland", ground.run_on(part, vehicle.width / 2)) for part in long_enough]
     return []
 
 
-def _break_prices(ground: Ground, samples: np.ndarray, may_break: bool) -> np.ndarray:
-    if ground.works_headland and ground.vehicle.may_reverse:
+def _break_prices(ground: Ground, samples: np.ndarray, may_break: bool, outermost: bool) -> np.ndarray:
+    vehicle = ground.vehicle
+    if ground.works_headland and vehicle.may_reverse:
         metres = along(samples)
-        before, after = (np.interp(metres + k * ground.vehicle.bend_m, metres, samples[:, 2]) for k in (-2, 2))
+        before, after = (np.interp(metres + k * vehicle.bend_m, metres, samples[:, 2]) for k in (-2, 2))
         corner = np.minimum(np.diff(samples[:, 2], append=samples[-1, 2]), after - before) > _SQUARE_ENOUGH
-        prices = np.where(corner, _SQUARE_CORNER, _SHUNT)
+        # A drill could get out of a corner only over the seed, and a long machine not at all. For a harvester each
+        # corner takes several bites, so it squares only the one that no other pass can reach.
+        operation = ground.options.operation
+        is_nimble = not vehicle.lead_m and (operation == "spray" or (operation == "harvest" and outermost))
+        prices = np.where(corner & is_nimble, _SQUARE_CORNER, _SHUNT)
     else:
         prices = np.full(len(samples), _OWN_ENTRANCE if may_break else math.inf)
-    return prices * ground.vehicle.bend_m * ground.vehicle.width
-
-
-def run_on(ground: Ground, poses: np.ndarray, metres: float) -> Track:
-    """An open pass, longer at each end where there is room, to clear the ground at which it breaks off."""
-    for _ in range(2):
-        further = np.vstack([poses[-1], ahead(poses[-1], metres)])
-        poses = flipped(poses if crosses(ground.fence, further, 2) else np.vstack([poses, further[1]]))
-    return ground.track("headland", thinned(poses))
+    return prices * vehicle.bend_m * vehicle.width

@@ -63,7 +63,9 @@ def _price_m(ground: Ground, area: Polygon, strip: Polygon, seam: TrackSet) -> f
 
 def _seams(ground: Ground, area: Polygon) -> Iterator[tuple[Polygon, TrackSet]]:
     # An even number, so that the machine ends the seam on the side where it began.
-    count = 2 * math.ceil((ground.vehicle.radius + ground.vehicle.width / 2) / ground.vehicle.width / 2)
+    count = 2 * math.ceil(
+        (ground.vehicle.radius + ground.vehicle.lead_m + ground.vehicle.width / 2) / ground.vehicle.width / 2
+    )
     for corner, angle, side in _edges_at_bends(ground, area):
         forward, inward = np.array([math.cos(angle), math.sin(angle)]), np.array([-math.sin(angle), math.cos(angle)])
         centre = corner + inward * count * ground.vehicle.pitch / 2

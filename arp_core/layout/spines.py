@@ -18,7 +18,6 @@ from .directions import best_sets
 from .follow import follow
 from .ground import Ground
 from .headland import Headland
-from .passes import run_on
 
 _THICKEST_WIDTHS = 1.2
 _SHORTEST_RADII = 6
@@ -55,7 +54,7 @@ def _spine_that_pays(ground: Ground, area: Polygon) -> tuple[Track, list[Polygon
     poses = max(follow(ground, samples, breaks), key=lambda part: along(part)[-1])
     if len(poses) < 2 or not shapely.contains_xy(ground.drivable, *poses[0, :2]):
         return None
-    spine = run_on(ground, poses, ground.vehicle.width)
+    spine = ground.track("headland", ground.run_on(poses, ground.vehicle.width))
     left = area - ground.vehicle.swath([spine])
     price_m = (
         spine.line.length + 2 * math.pi * ground.vehicle.radius + LOST_GROUND_PRICE * left.area / ground.vehicle.width

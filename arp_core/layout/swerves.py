@@ -11,7 +11,7 @@ from shapely import LineString, Polygon
 
 from ..geometry.fence import crosses
 from ..geometry.poses import ahead, along, thinned
-from ..geometry.shapes import diameter
+from ..geometry.shapes import diameter, polygons_of
 from .ground import Ground
 
 
@@ -34,7 +34,7 @@ def _obstacles_in_the_way(ground: Ground, track: np.ndarray) -> list[np.ndarray]
     line = LineString(track[:, :2])
     cos, sin = math.cos(track[0, 2]), math.sin(track[0, 2])
     outlines = []
-    for ring in ground.field.shape.interiors:
+    for ring in (ring for part in polygons_of(ground.room) for ring in part.interiors):
         if ring.dwithin(line, ground.vehicle.clearance) and diameter(ring) <= ground.small_obstacle_m:
             grown = Polygon(ring).convex_hull.buffer(ground.vehicle.clearance + ground.vehicle.slack, quad_segs=8)
             outlines.append((shapely.get_coordinates(grown) - track[0, :2]) @ np.array([[cos, -sin], [sin, cos]]))
@@ -70,7 +70,7 @@ def _swerve(
                 if (
                     direct
                     and shapely.contains_xy(ground.drivable, *marks[0][:2])
-                    and not crosses(ground.fence, poses, len(poses))
+                    and not crosses(ground.fence, poses, len(poses), False)
                 ):
                     return out - lead, back + lead, poses
     return None

@@ -47,7 +47,7 @@ def _side_by_side(runs: np.ndarray) -> np.ndarray:
 
 
 def drivable_parts(ground: Ground, poses: np.ndarray) -> list[np.ndarray]:
-    if not crosses(ground.fence, poses, len(poses)):
+    if not crosses(ground.fence, poses, len(poses), False):
         return [poses] if shapely.contains_xy(ground.drivable, *poses[0, :2]) else []
     dense = densified(poses, 10 * ground.vehicle.slack)
     inside = shapely.contains_xy(ground.drivable, dense[:, 0], dense[:, 1])

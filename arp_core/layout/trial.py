@@ -46,11 +46,13 @@ class Trial(NamedTuple):
 
 
 def trial_of(ground: Ground, headland: Headland, tracks: Sequence[Track]) -> Trial:
-    if not tracks or not headland.passes:
+    if not tracks or not headland.lanes:
         return Trial()
-    vehicle, idle = ground.vehicle, IdleGround(ground, headland.inner)
+    vehicle, is_strict = ground.vehicle, ground.options.spares_headland
+    idle = IdleGround(ground, ground.left_to(tracks, headland.inner) if is_strict else headland.inner, is_strict)
+    planned_m, tracks = shapely.length([track.line for track in tracks]), ground.with_leads(tracks)
     ends, lengths = vehicle.ends_of(tracks), shapely.length([track.line for track in tracks])
-    lanes = _lane_poses(ground, idle, headland.passes)
+    lanes = _lane_poses(ground, idle, headland.lanes)
     linker = _linker(ground, idle, ends, lanes)
     turns = linker.between_ports(linker.ports)
     a, b = turns["tail"] >> 1, turns["head"] >> 1
@@ -59,15 +61,18 @@ def trial_of(ground: Ground, headland: Headland, tracks: Sequence[Track]) -> Tri
     is_stuck[a] = is_stuck[b] = False
     cut_m = np.zeros(len(ends))
     if is_stuck.any():
-        cut_m[is_stuck] = _cuts_m(ground, idle, ends[is_stuck], lanes)
+        lenient = IdleGround(ground, headland.inner, is_strict=False) if is_strict else idle
+        cut_m[is_stuck] = _cuts_m(ground, lenient, ends[is_stuck], lanes)
         joining_m[is_stuck] = math.pi * vehicle.radius
-    kept_m = (lengths - cut_m[::2] - cut_m[1::2]).clip(0)
-    loss_m = float((lengths - kept_m).sum()) * (_CUT_OFF_SHARE * LOST_GROUND_PRICE - 1)
+    kept_m = (lengths - 2 * vehicle.lead_m - cut_m[::2] - cut_m[1::2]).clip(0)
+    loss_m = float((planned_m - kept_m).sum()) * (_CUT_OFF_SHARE * LOST_GROUND_PRICE - 1)
+    leads_m = 2 * vehicle.lead_m * np.count_nonzero(kept_m)
     if len(tracks) > MOST_ROUTED:
-        return Trial(_best_turns_m(ground, len(ends), a, b, turns["metres"]), loss_m)
+        return Trial(leads_m + _best_turns_m(ground, len(ends), a, b, turns["metres"]), loss_m)
     metres = _FAR_SURCHARGE * _along_the_crop(ground, headland.inner, ends, joining_m)
     metres[a, b] = metres[b, a] = np.minimum(turns["metres"], metres[a, b] + vehicle.radius)
-    _allow_ways_along_tracks(metres, np.where(kept_m > 0, kept_m, math.inf))
+    if ground.options.operation == "spray":
+        _allow_ways_along_tracks(metres, np.where(kept_m > 0, kept_m, math.inf))
     kept = np.flatnonzero(kept_m.repeat(2))
     if not len(kept):
         return Trial(loss_m=loss_m)
@@ -75,7 +80,7 @@ def trial_of(ground: Ground, headland: Headland, tracks: Sequence[Track]) -> Tri
     trip = np.empty(len(entered), ROUND_TRIP)
     trip["left"], trip["entered"] = np.roll(entered, 1) ^ 1, entered
     trip["metres"] = metres[trip["left"], entered]
-    return Trial(float(trip["metres"].sum()), loss_m, trip)
+    return Trial(leads_m + float(trip["metres"].sum()), loss_m, trip)
 
 
 def _lane_poses(ground: Ground, idle: IdleGround, passes: Sequence[Track]) -> np.ndarray:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import shapely
@@ -11,9 +11,10 @@ import shapely
 from ..layout.bands import LOST_GROUND_PRICE
 from ..model import Job
 from ..support.progress import Advance, side_by_side
-from .gates import Gate, given_entrances, possible_gates
+from .gate import Gate
 from .network import Network
 from .outside import Outside
+from .places import given_entrances, possible_gates
 from .roads import Place, Roads
 
 _MOST_CHOSEN_GATES = 4
@@ -51,6 +52,8 @@ class _Field:
         self.reaches: dict[Gate, np.ndarray] = {}
         self.to_work: dict[Gate, float] = {}
         self.to_gates: dict[Gate, np.ndarray] = {}
+        first = [lane.nodes for _, lane in network.work[:1] if lane.is_pass]
+        outermost = np.concatenate([np.empty(0, np.int64), *first, *(each ^ 1 for each in first)])
         for gate, node in zip(gates, nodes, strict=True):
             gate.node = int(node)
             efforts = self.network.graph.efforts_from(node)
@@ -62,6 +65,8 @@ class _Field:
             # One load starts and ends where it suits the round trip. Further ones go wherever work is left.
             way_m = (near_m / 2 + (loads - 1) * mean_m) / loads
             self.to_work[gate] = gate.stub_m + way_m + _MEAN_WAY_SHARE * mean_m
+            if len(outermost):
+                self.to_work[gate] += min(efforts[outermost].min(), _FAR_M / 10) / 2
 
     def gain_m(self, gate: Gate) -> float:
         return float(self.work[self.reaches[gate]].sum())
@@ -78,13 +83,19 @@ class Access:
     """The depot, each field's open gates, and the networks that hold them."""
 
     def __init__(
-        self, job: Job, networks: Sequence[Network], outside: Outside, depot: Place | None, advance: Advance
+        self,
+        job: Job,
+        networks: Sequence[Network],
+        outside: Outside,
+        depot: Place | None,
+        closed: Collection[int],
+        advance: Advance,
     ) -> None:
         """The networks get their possible gates, and are linked."""
         self.networks, self.outside, self.given = networks, outside, given_entrances(job)
         for network in (networks[index] for index in self.given if networks[index].lanes):
             network.add_guides()
-        possible = possible_gates(job, networks, outside, self.given, depot and shapely.Point(depot.point))
+        possible = possible_gates(job, networks, outside, self.given, depot and shapely.Point(depot.point), closed)
         by_field: list[list[Gate]] = [[] for _ in networks]
         for gate in possible:
             by_field[gate.field].append(gate)
@@ -98,9 +109,9 @@ class Access:
         self._effort = dict.fromkeys(possible, math.inf)
         """From the depot to just outside each gate."""
         central = None if depot else self._most_central(outside)
-        self.depot = Place(central.point, central.apron) if central and central.apron is not None else depot
+        self.depot = Place(central.outlet, central.apron) if central and central.apron is not None else depot
         if self.depot is not None:
-            places = [Place(gate.point, gate.apron) for gate in self._outer if gate.apron is not None]
+            places = [Place(gate.outlet, gate.apron) for gate in self._outer if gate.apron is not None]
             self._roads = Roads(outside, networks[0].vehicle, [self.depot, *places], mutual=1)
             self._spread_by_road(0, 0.0)
             if central:
@@ -123,23 +134,32 @@ class Access:
             off_centre = pull * math.dist(gate.point, centre) + outside.off_road_effort * outside.metres_off_road(
                 gate.point
             )
-            return off_centre + field.price(gate) + LOST_GROUND_PRICE * best[gate.field]
+            return (
+                off_centre
+                + _BY_A_NEIGHBOUR_M * bool(gate.crossing)
+                + field.price(gate)
+                + LOST_GROUND_PRICE * best[gate.field]
+            )
 
         return min(useful, key=price, default=None)
 
     def _spread_by_road(self, place: int, so_far: float) -> None:
         for gate, effort in zip(self._outer, self._roads.efforts_from(place)[1:], strict=True):
-            self._effort[gate] = min(self._effort[gate], so_far + effort)
+            self._effort[gate] = min(self._effort[gate], so_far + effort + _BY_A_NEIGHBOUR_M * bool(gate.crossing))
 
     def _open(self, gate: Gate) -> None:
         for side in (gate, gate.partner):
             if side is not None:
                 self._fields[side.field].open_gate(side)
-                self._spare_entrances -= side.field not in self.given
+                self._spare_entrances -= (side.field not in self.given) + 2 * bool(side.crossing)
         field = self._fields[gate.field]
         for onward, effort in zip(field.gates, field.to_gates[gate], strict=True):
             if onward.partner is not None:
-                total = self._effort[gate] + effort + _BY_A_NEIGHBOUR_M
+                total = (
+                    self._effort[gate]
+                    + effort
+                    + _BY_A_NEIGHBOUR_M * (1 + bool(onward.crossing or onward.partner.crossing))
+                )
                 self._effort[onward.partner] = min(self._effort[onward.partner], total)
 
     def _open_all(self) -> None:
@@ -200,6 +220,6 @@ class Access:
         """Every given entrance is there to be used, each at its best slant."""
         for gate in sorted(field.gates, key=field.to_work.__getitem__):
             is_new = all(math.dist(gate.point, other.point) > field.network.vehicle.scale for other in field.open)
-            is_free = gate.partner is None or gate.partner.field in self.given
+            is_free = not gate.crossing and (gate.partner is None or gate.partner.field in self.given)
             if is_new and is_free and math.isfinite(self._effort[gate]) and field.reaches[gate].sum() > 1:
                 self._open(gate)

@@ -1,8 +1,8 @@
-"""From any track to any other: the prices, and the lines that those prices stand for."""
+"""From any track to any other: the prices, and the ways that those prices stand for."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,85 +10,77 @@ import numpy as np
 
 from ..solver.problem import Block, Costs, NearAndFar
 from ..support.progress import Advance, side_by_side
-from .graph import NoPathError, symmetric
-from .lanes import Lane
-from .transfers import DEPOT, Leg, Transfers
+from .graph import symmetric
+from .transfers import DEPOT, Transfers, Way, flipped_way
 from .within import costs_within
-from .work import Span
+from .work import Piece
 
 
-class Connection(NamedTuple):
-    legs: list[Leg]
-    over: frozenset[int]
-    """The tracks that it drives along. A rule on what must be worked by then, or not yet, is a rule on these."""
+class End(NamedTuple):
+    field: int
+    exit: int
+    """The node at which the machine leaves by it."""
 
 
 class Connections:
-    """Tracks count from 0, field after field. Track `t` has the ends `2t` and `2t + 1`."""
+    """Pieces count from 0, field after field. Piece `p` has the ends `2p` and `2p + 1`."""
 
     def __init__(
-        self, transfers: Transfers, work: Sequence[Sequence[Span]], threads: int | None, advance: Advance
+        self, transfers: Transfers, work: Sequence[Sequence[Piece]], threads: int | None, advance: Advance
     ) -> None:
-        self._transfers = transfers
-        self._exits = [np.array([node for span in own for node in span.exits], np.int64) for own in work]
-        self._ends = [(field, end) for field, exits in enumerate(self._exits) for end in range(len(exits))]
-        self._on_lane: dict[Lane, list[tuple[int, Span]]] = defaultdict(list)
-        for track, span in enumerate(span for own in work for span in own):
-            self._on_lane[span.lane].append((track, span))
-        self._blocks = side_by_side(self._block, [len(exits) for exits in self._exits], threads, advance)
-        self.costs = Costs(tuple(block for block in self._blocks if len(block.to_gate)), transfers.between)
+        self._transfers, self._work = transfers, work
+        self.ends = [End(field, node) for field, own in enumerate(work) for piece in own for node in piece.exits]
+        self._to_gate: dict[End, np.ndarray] = {}
+        blocks = side_by_side(self._block, [len(own) for own in work], threads, advance)
+        self.costs = Costs(tuple(block for block in blocks if len(block.to_gate)), transfers.between)
 
-    def between(self, left: int | None, entered: int | None) -> Connection:
-        """From leaving at one end to entering at another. None is the depot.
+    def by_gates(self, left: End | None, entered: End | None) -> Way:
+        """From leaving at one end to entering at another, if not within their field. None is the depot."""
+        transfers = self._transfers
+        (leaving, out_m), (entering, in_m) = self._gates_from(left), self._gates_from(entered)
+        totals = out_m[:, None] + transfers.between[leaving[:, None], entering] + in_m
+        own = {
+            end.field for end in (left, entered) if end and transfers.networks[end.field].ground.options.spares_headland
+        }
 
-        It is the way that was priced; or a shorter one, where the price was by way of a hub.
-        """
-        legs = self._within_a_field(left, entered) or self._by_gates(left, entered)
-        steps = (step for leg in legs for step in leg.along)
-        over = (track for lane, stop in steps for track, span in self._on_lane.get(lane, ()) if span.holds(stop))
-        return Connection(legs, frozenset(over))
+        def comes_back(pair: tuple[int, int]) -> bool:
+            """Out of a crop and into it again, only to turn round, is never worth it."""
+            way = transfers.way(leaving[pair[0]], entering[pair[1]]) if own and totals.size > 1 else []
+            return any(part.field in own for part in way)
+
+        pairs = [divmod(k, len(entering)) for k in totals.ravel().argsort(kind="stable").tolist()]
+        row, column = next((pair for pair in pairs if totals[pair] < math.inf and not comes_back(pair)), pairs[0])
+        way_out = transfers.way_out(left.exit, leaving[row]) if left else []
+        way_in = flipped_way(transfers.way_out(entered.exit, entering[column])) if entered else []
+        return way_out + transfers.way(leaving[row], entering[column]) + way_in
 
     def _block(self, field: int, advance: Advance) -> Block:
         """Between two ends the machine stays in their field, unless there is no way within it."""
-        transfers, exits = self._transfers, self._exits[field]
+        transfers, pieces = self._transfers, self._work[field]
+        exits = np.array([node for piece in pieces for node in piece.exits], np.int64)
         gates, to_gate = transfers.own[field], transfers.to_own_gates(field, exits)
+        self._to_gate.update(zip((End(field, node) for node in exits.tolist()), to_gate, strict=True))
         within = costs_within(transfers.networks[field], exits, advance)
-        if not isinstance(within, NearAndFar) and not np.isfinite(within).all():
-            onward = (to_gate[:, :, None] + transfers.between[np.ix_(gates, gates)]).min(axis=1)
-            by_gates = np.min([np.add.outer(onward[:, k], to_gate[:, k]) for k in range(len(gates))], axis=0)
-            within = symmetric(np.where(np.isfinite(within), within, by_gates))
+        if not isinstance(within, NearAndFar):
+            if not np.isfinite(within).all():
+                onward = (to_gate[:, :, None] + transfers.between[np.ix_(gates, gates)]).min(axis=1)
+                by_gates = np.min([np.add.outer(onward[:, k], to_gate[:, k]) for k in range(len(gates))], axis=0)
+                within = symmetric(np.where(np.isfinite(within), within, by_gates))
+            self._keep_the_opening_in_line(field, within)
         return Block(within, to_gate, gates)
 
-    def _within_a_field(self, left: int | None, entered: int | None) -> list[Leg]:
-        if left is None or entered is None:
-            return []
-        (field, first), (other_field, second) = self._ends[min(left, entered)], self._ends[max(left, entered)]
-        if field != other_field:
-            return []
-        try:
-            path = self._transfers.networks[field].draw(self._exits[field][first], self._exits[field][second] ^ 1)
-        except NoPathError:
-            return []
-        return [Leg(field, *path) if left <= entered else Leg(field, *path).flipped()]
+    def _keep_the_opening_in_line(self, field: int, within: np.ndarray) -> None:
+        """Whichever end of the opening the search joins to the tracks, it is its inner end that will be."""
+        is_opening = np.repeat([piece.is_opening for piece in self._work[field]], 2).astype(bool)
+        if is_opening.any():
+            ends, network = np.flatnonzero(is_opening), self._transfers.networks[field]
+            inner = ends[0] if network.ground.options.headland_work == "last" else ends[-1]
+            prices = within[inner, ~is_opening] + math.pi * network.vehicle.bend_m * (ends != inner)[:, None]
+            within[np.ix_(ends, ~is_opening)], within[np.ix_(~is_opening, ends)] = prices, prices.T
 
-    def _by_gates(self, left: int | None, entered: int | None) -> list[Leg]:
-        transfers = self._transfers
-        (leaving, out_m), (entering, in_m) = self._gates_from(left), self._gates_from(entered)
-        totals = out_m[:, None] + transfers.between[np.ix_(leaving, entering)] + in_m
-        row, column = np.unravel_index(totals.argmin(), totals.shape)
-        legs = transfers.legs(leaving[row], entering[column])
-        if left is not None:
-            legs.insert(0, transfers.way_out(self._exit(left), leaving[row]))
-        if entered is not None:
-            legs.append(transfers.way_out(self._exit(entered), entering[column]).flipped())
-        return legs
-
-    def _exit(self, end: int) -> int:
-        field, own = self._ends[end]
-        return int(self._exits[field][own])
-
-    def _gates_from(self, end: int | None) -> tuple[np.ndarray, np.ndarray]:
+    def _gates_from(self, end: End | None) -> tuple[np.ndarray, np.ndarray]:
         if end is None:
             return np.array([DEPOT]), np.zeros(1)
-        field, own = self._ends[end]
-        return self._blocks[field].gates, self._blocks[field].to_gate[own]
+        if end not in self._to_gate:
+            self._to_gate[end] = self._transfers.to_own_gates(end.field, np.array([end.exit]))[0]
+        return self._transfers.own[end.field], self._to_gate[end]

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from shapely import Point
 
-from .gates import nearest_on
+from .gate import nearest_on
 from .outside import VERGE_M, Outside
 from .roads import Place
 

@@ -92,7 +92,16 @@ def _search(
 class Graph:
     """Searches share its memory, so only one thread may use it at a time."""
 
-    def __init__(self, nodes: int, tails: np.ndarray, heads: np.ndarray, efforts: np.ndarray, lengths: np.ndarray):
+    def __init__(
+        self,
+        nodes: int,
+        tails: np.ndarray,
+        heads: np.ndarray,
+        efforts: np.ndarray,
+        lengths: np.ndarray,
+        most: float = 1,
+    ) -> None:
+        """`most` is the greatest effort that an edge may be given later."""
         order = tails.argsort(kind="stable")
         edges = np.empty(len(order), _EDGE)
         edges["effort"], edges["metres"] = efforts[order], lengths[order]
@@ -104,8 +113,13 @@ class Graph:
         own["effort"], own["metres"], own["before"] = math.inf, math.inf, _NONE
         self._efforts, self._metres, self._is_wanted = own["effort"], own["metres"], own["is_wanted"]
         # The buckets are used round and round, so no edge may span them all.
-        bucket = max(efforts.max(initial=1.0) / (_BUCKETS - 2), efforts.sum() / max(len(efforts), 1) / _BUCKETS_AN_EDGE)
+        self._most = efforts.max(initial=most)
+        bucket = max(self._most / (_BUCKETS - 2), lengths.sum() / max(len(efforts), 1) / _BUCKETS_AN_EDGE)
         self._memory = rows, edges, 1 / float(bucket), np.full(nodes + 1, _NONE, np.int32)
+
+    def set_efforts(self, efforts: np.ndarray) -> None:
+        edges = self._memory[1]
+        edges["effort"] = np.minimum(efforts, self._most)[edges["number"]]
 
     def efforts_from(self, source: int) -> np.ndarray:
         _search(*self._memory, int(source), np.empty(1, np.int64))

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely.ops import substring
 
-from ..geometry.poses import along, densified, with_points_at
+from ..geometry.poses import ahead, along, densified, with_points_at
 from ..model import Track
 from ..vehicle import Vehicle
 from ..vehicle.links import Role
@@ -18,6 +19,8 @@ from ..vehicle.links import Role
 STOPS_PER_REACH = 3
 _JUNCTIONS_PER_TURNING_PLACE = 4
 _JUNCTIONS_ACROSS_A_RADIUS = 1.3
+_FINE_STOPS_PER_BEND = 3
+_RUN_ON_STOPS_PER_BEND = 5
 _CUT_STEPS = np.array([0, 1, 2, 3, 4, 6, 8, 11, 14, 18, 24])
 _CUT_STEPS_PER_BEND = 6
 
@@ -37,6 +40,18 @@ class Lane:
     is_ring: bool = False
     first_pose: int = -1
     """The network's number for its first stop."""
+    run_on: tuple[int, int] = (0, 0)
+    """How many of its first and last stops lie beyond the track."""
+
+    @property
+    def whole(self) -> tuple[int, int]:
+        """The stops at the track's ends."""
+        return self.run_on[0], len(self.stops) - 1 - self.run_on[1]
+
+    @cached_property
+    def middle(self) -> int:
+        """On a track, the stop from which it runs through the crop to the stops at its other end."""
+        return int(self.faces_back.sum()) - 1
 
     @property
     def is_pass(self) -> bool:
@@ -48,13 +63,14 @@ class Lane:
         return 2 * (self.first_pose + np.arange(len(self.stops)) % (len(self.stops) - self.is_ring)) + self.faces_back
 
 
-def pass_lane(vehicle: Vehicle, track: Track, number: int, cut_at: Sequence[shapely.Point] = ()) -> Lane:
-    """`cut_at` are points on it that must be stops."""
-    spacing, is_ring = vehicle.reach / STOPS_PER_REACH, vehicle.can_circle(track)
+def pass_lane(vehicle: Vehicle, track: Track, number: int, cut_at: Sequence[shapely.Point], is_fine: bool) -> Lane:
+    """`cut_at` are points on it that must be stops. A fine one can be joined by little more than a quarter circle."""
+    spacing = vehicle.bend_m / _FINE_STOPS_PER_BEND if is_fine else vehicle.reach / STOPS_PER_REACH
+    is_ring = vehicle.can_circle(track)
     poses = densified(vehicle.poses_of(track), spacing / 3)
     metres = along(poses)
     marks = np.linspace(0, metres[-1], math.ceil(metres[-1] / spacing) + 2)
-    if not is_ring and not vehicle.may_reverse:
+    if not is_ring and (vehicle.lead_m or not vehicle.may_reverse):
         near_end = np.arange(0, min(vehicle.reach, metres[-1] / 2), spacing / 3)
         marks = np.concatenate([marks, near_end, metres[-1] - near_end])
     if len(cut_at):
@@ -92,3 +108,37 @@ def track_lane(vehicle: Vehicle, track: Track, start_is_sure: bool, end_is_sure:
     ends = np.unique(metres.searchsorted(metres[-1] - cuts[: 1 if end_is_sure else None]))
     stops, faces_back = np.append(starts, ends), np.repeat([1, 0], [len(starts), len(ends)])
     return Lane(track, poses, stops, metres[stops], np.full(len(stops), Role.PORT), faces_back)
+
+
+def with_run_on(vehicle: Vehicle, lane: Lane, further: np.ndarray) -> Lane:
+    """With stops on the track's line as far as the ends of `further`, so that a sprayer can turn off it late."""
+    step, added = vehicle.bend_m / _RUN_ON_STOPS_PER_BEND, []
+    for k in (0, -1):
+        added.append(np.arange(step, math.dist(lane.poses[k, :2], further[k, :2]), step))
+    before, after = -added[0][::-1], added[1]
+    return Lane(
+        lane.track,
+        np.concatenate([ahead(lane.poses[0], before), lane.poses, ahead(lane.poses[-1], after)]),
+        np.concatenate(
+            [np.arange(len(before)), lane.stops + len(before), np.arange(len(after)) + len(before) + len(lane.poses)]
+        ),
+        np.concatenate([before, lane.metres, lane.metres[-1] + after]),
+        np.pad(lane.roles, (len(before), len(after)), "edge"),
+        np.pad(lane.faces_back, (len(before), len(after)), "edge"),
+        run_on=(len(before), len(after)),
+    )
+
+
+def part_on(track: Track, whole: Track, within_m: float) -> Track | None:
+    """The track less any way to or from the pass that is worked with it; None if it does not lie on that pass."""
+    if not whole.line.dwithin(track.line.interpolate(0.5, normalized=True), within_m):
+        return None
+    points = shapely.get_coordinates(track.line)
+    is_on, metres = shapely.dwithin(whole.line, shapely.points(points), within_m), along(points)
+    runs = metres[np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2) - (0, 1)]
+    start_m, stop_m = max(runs, key=lambda run: run[1] - run[0], default=(0.0, 0.0))
+    if stop_m - start_m < metres[-1] / 2:
+        return None
+    if stop_m - start_m > whole.line.length - 2 * math.tau * within_m:
+        return replace(track, line=whole.line, poses=whole.poses)
+    return replace(track, line=substring(track.line, start_m, stop_m), poses=None)

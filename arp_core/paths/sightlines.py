@@ -22,7 +22,7 @@ def _look(fence: Fence, corners: np.ndarray, k: int, others: np.ndarray, line: n
         dx, dy = corners[other, 0] - corners[k, 0], corners[other, 1] - corners[k, 1]
         if _grazes(corners, k, dx, dy) and _grazes(corners, other, dx, dy):
             line[1, 0], line[1, 1] = corners[other, 0], corners[other, 1]
-            seen[slot] = not crosses(fence, line, len(line))
+            seen[slot] = not crosses(fence, line, len(line), np.bool_(False))
 
 
 def in_sight(fence: Fence, corners: np.ndarray, k: int, others: np.ndarray) -> np.ndarray:

@@ -1,157 +1,97 @@
-"""The work that a field's entrances give access to, in a driver's order."""
+"""The work that a field's entrances give access to, in the pieces that the search orders."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from ..geometry.poses import thinned
-from ..model import Track
-from ..vehicle import Vehicle
-from .lanes import Lane
 from .network import Network
+from .opening import Step, opening_of
+from .spans import Span, span_of, within_reach
+
+_MOST_WORKED_WAY_REACHES = 2
+_TURNING_ROUND_RADII = 9
+_TURNING_PLACES_TRIED = 6
 
 
-@dataclass(frozen=True, eq=False)
-class Span:
-    """Where a track lies in the network: on a lane, from one stop to a later one. On a ring, `last` may count on."""
+class Piece(NamedTuple):
+    """A track, which the search may turn round; or a part of the opening, whose steps are as they will be driven."""
 
-    lane: Lane
-    first: int
-    last: int
-    number: int = 0
-    """The track's, if it has one already."""
-
-    def _lap(self, stop: int) -> tuple[int, int]:
-        return divmod(stop, len(self.lane.stops) - 1) if self.lane.is_ring else (0, stop)
-
-    def _metres_at(self, stop: int) -> float:
-        laps, stop = self._lap(stop)
-        return float(laps * self.lane.metres[-1] + self.lane.metres[stop])
+    steps: tuple[Step, ...]
+    is_opening: bool = False
+    spare_m: float = 0.0
+    """Capacity to set aside, for what is worked on the way."""
 
     @property
-    def length_m(self) -> float:
-        return self._metres_at(self.last) - self._metres_at(self.first)
-
-    @property
-    def is_whole(self) -> bool:
-        return self.last - self.first == len(self.lane.stops) - 1
-
-    @cached_property
     def exits(self) -> tuple[int, int]:
-        """The nodes at which the machine leaves by the first end and by the last."""
-        return self.lane.nodes[self._lap(self.first)[1]] ^ 1, self.lane.nodes[self._lap(self.last)[1]]
-
-    def holds(self, stop: int) -> bool:
-        """Whether the step from that stop of its lane to the next is part of it."""
-        return any(self.first <= each < self.last for each in (stop, stop + len(self.lane.stops) - 1))
-
-    def track(self, vehicle: Vehicle, number: int) -> Track:
-        lane = self.lane
-        if self.is_whole and not self.first:
-            return replace(lane.track, number=number)
-        first, last = (
-            laps * (len(lane.poses) - 1) + lane.stops[stop] for laps, stop in map(self._lap, (self.first, self.last))
-        )
-        poses = lane.poses[np.arange(first, last + 1) % (len(lane.poses) - lane.is_ring)]
-        poses = thinned(poses)
-        return replace(lane.track, number=number, line=vehicle.as_driven(poses), poses=poses)
+        first, last = self.steps[0], self.steps[-1]
+        return first.span.exits[first.is_backwards], last.span.exits[not last.is_backwards]
 
 
-def work_of(network: Network, ports: Sequence[int], longest_pass_m: float) -> list[Span]:
-    """For a machine that enters the field at `ports`. Passes that have numbers stay as they were cut."""
+def alone(span: Span) -> Piece:
+    return Piece((Step(span, False, 0.0),))
+
+
+def work_of(network: Network, ports: Mapping[int, bool], longest_part_m: float) -> list[Piece]:
+    """In a driver's order. `ports` lead in, and are True if there is no room to turn outside them.
+
+    Passes that have numbers stay as they were cut.
+    """
     if not ports:
         return []
-    entered = np.any([np.isfinite(network.graph.efforts_from(port)) for port in ports], axis=0)
-    spans = (_within_reach(_span_of(*each), entered, network.vehicle.width) for each in network.work)
-    reached = [span for span in spans if span]
+    entered = np.any([_entered(network, *each) for each in ports.items()], axis=0)
+    spans = (within_reach(span_of(*each), entered, network.vehicle) for each in network.work)
+    reached = sorted((span for span in spans if span), key=lambda span: span.number or math.inf)
     tracks = [span for span in reached if not span.lane.is_pass]
-    passes = _opened([span for span in reached if span.lane.is_pass and not span.number], network, ports[0])
-    passes = [part for span in passes for part in _split(span, longest_pass_m)]
-    passes += [span for span in reached if span.lane.is_pass and span.number]
-    work = tracks + passes[::-1] if network.ground.options.headland_work == "last" else passes + tracks
-    return sorted(work, key=lambda span: span.number or math.inf)
+    opening = opening_of(network, [span for span in reached if span.lane.is_pass], tracks, list(ports))
+    parts, taken = _parts(network, opening, longest_part_m), {step.span for step in opening}
+    rest = [alone(span) for span in tracks if span not in taken]
+    if network.ground.options.headland_work != "last":
+        return parts + rest
+    return rest + [
+        part._replace(steps=tuple(step._replace(is_backwards=not step.is_backwards) for step in part.steps[::-1]))
+        for part in parts[::-1]
+    ]
 
 
-def _span_of(track: Track, lane: Lane) -> Span:
-    if track is lane.track:
-        return Span(lane, 0, len(lane.stops) - 1, track.number)
-    stops = lane.poses[lane.stops[: len(lane.stops) - lane.is_ring], :2]
-    first, last = (int(np.hypot(*(stops - end).T).argmin()) for end in shapely.get_coordinates(track.line)[[0, -1]])
-    if lane.is_ring:
-        return Span(lane, first, last + len(stops) * (last <= first), track.number)
-    return Span(lane, min(first, last), max(first, last), track.number)
+def _entered(network: Network, port: int, must_turn_inside: bool) -> np.ndarray:
+    """The nodes that the machine can get to; if it must turn inside, those that it can get to again and again."""
+    entered = np.isfinite(network.graph.efforts_from(port))
+    longest = sorted(network.lanes, key=lambda lane: -lane.metres[-1])[: _TURNING_PLACES_TRIED * must_turn_inside]
+    for node in (int(lane.nodes[len(lane.nodes) // 2]) for lane in longest):
+        one_way, other_way = (np.isfinite(network.graph.efforts_from(each)) for each in (node, node ^ 1))
+        if entered[node] and one_way[node ^ 1] and other_way[node]:
+            return one_way
+    return entered
 
 
-def _within_reach(span: Span, entered: np.ndarray, shortest_m: float) -> Span | None:
-    """The longest part that the machine can get onto and away from. `entered` marks the nodes that it can get to."""
-    if entered[span.exits[0] ^ 1] and entered[span.exits[1] ^ 1]:
-        return span
-    nodes = span.lane.nodes[np.arange(span.first, span.last + 1) % (len(span.lane.stops) - span.lane.is_ring)]
-    starts, ends = np.flatnonzero(entered[nodes]), np.flatnonzero(entered[nodes ^ 1])
-    if not len(starts) or not len(ends) or ends[-1] <= starts[0]:
-        return None
-    part = replace(span, first=span.first + int(starts[0]), last=span.first + int(ends[-1]))
-    return part if part.length_m >= shortest_m else None
-
-
-def _opened(passes: list[Span], network: Network, port: int) -> list[Span]:
-    """From the entrance the passes lead off to the left or to the right. This takes the side that suits the tracks."""
-    from_port = network.graph.efforts_from(port)
-    one, other, idle_m = network.round_trip
-
-    def price(chain: _Chain) -> float:
-        onward = chain.efforts_on
-        detours = np.minimum(onward[one] + from_port[other], onward[other] + from_port[one]) - idle_m
-        return chain.effort + float(detours.min(initial=math.inf))
-
-    has_choice = len(idle_m) and any(span.lane.is_ring for span in passes)
-    return min(
-        (_chain(passes, network, from_port, way) for way in ((0, 1) if has_choice else (None,))), key=price
-    ).spans
-
-
-class _Chain(NamedTuple):
-    spans: list[Span]
-    effort: float
-    efforts_on: np.ndarray
-    """From its end to each node."""
-
-
-def _chain(passes: list[Span], network: Network, efforts: np.ndarray, way: int | None) -> _Chain:
-    """Each ring starts where the machine comes onto it from the pass before. `way` is that of driving the first."""
-    left, total = list(passes), 0.0
-    opened: list[Span] = []
-    while left:
-        joins = [_joining_nodes(span, None if opened else way) for span in left]
-        nearest = int(np.argmin([efforts[nodes].min() for nodes in joins]))
-        span, best = left.pop(nearest), int(efforts[joins[nearest]].argmin())
-        total += efforts[joins[nearest][best]]
-        if span.lane.is_ring:
-            lap = len(span.lane.stops) - 1
-            span, node = Span(span.lane, best % lap, best % lap + lap), joins[nearest][best]
-        else:
-            node = span.exits[1 - best]
-        opened.append(span)
-        efforts = network.graph.efforts_from(node)
-    return _Chain(opened, total, efforts)
-
-
-def _joining_nodes(span: Span, way: int | None) -> np.ndarray:
-    if not span.lane.is_ring:
-        return np.array(span.exits) ^ 1
-    nodes = span.lane.nodes[:-1]
-    return np.append(nodes, nodes ^ 1) if way is None else nodes ^ way
-
-
-def _split(span: Span, longest_m: float) -> list[Span]:
-    parts = min(math.ceil(span.length_m / longest_m), span.last - span.first) or 1
-    cuts = np.linspace(span.first, span.last, parts + 1).round().astype(int)
-    return [Span(span.lane, int(first), int(last)) for first, last in pairwise(cuts)]
+def _parts(network: Network, opening: list[Step], longest_m: float) -> list[Piece]:
+    """Of nearly equal loads, so that any can take the place that the search gave another."""
+    vehicle, works_ways = network.vehicle, network.ground.options.operation != "spray"
+    opening = [step._replace(way_m=min(step.way_m, _MOST_WORKED_WAY_REACHES * vehicle.reach)) for step in opening]
+    ends_m = np.cumsum([step.way_m + step.span.metres[-1] for step in opening])
+    count = max(math.ceil(ends_m[-1] / longest_m), 1) if opening else 0
+    placed: list[tuple[int, Step]] = []
+    for step, end_m in zip(opening, ends_m, strict=True):
+        span, part_m = step.span, ends_m[-1] / count
+        at_m = end_m - (span.metres if step.is_backwards else span.metres[-1] - span.metres)
+        if not span.lane.is_pass and count > 1:
+            placed.append((-1 - len(placed), step))
+            continue
+        marks = np.arange(math.ceil(at_m.min() / part_m), at_m.max() / part_m) * part_m
+        cuts = np.abs(at_m - marks[:, None]).argmin(axis=1) if span.lane.is_pass and not span.number else ()
+        cuts = [cut for cut in cuts if vehicle.width < span.metres[cut] < span.metres[-1] - vehicle.width]
+        stops = list(pairwise(sorted({0, *map(int, cuts), len(at_m) - 1})))
+        for k, (first, last) in enumerate(stops[::-1] if step.is_backwards else stops):
+            own = replace(span, first=span.first + first, last=span.first + last) if cuts else span
+            placed.append(
+                (int((at_m[first] + at_m[last]) / 2 / part_m), Step(own, step.is_backwards, 0 if k else step.way_m))
+            )
+    parts = [tuple(step for _, step in own) for _, own in groupby(placed, lambda pair: pair[0])]
+    turning_m = _TURNING_ROUND_RADII * vehicle.radius * (len(parts) > 1)
+    return [Piece(steps, True, works_ways * (turning_m + sum(step.way_m for step in steps))) for steps in parts]

@@ -42,7 +42,7 @@ def fleet_of(options: Options, fields: Sequence[Field], hints: Hints) -> tuple[t
     yields = [_yield_of(field, options) for field in fields]
     if len(set(yields)) > 1 and not all(hold.in_tonnes for hold in limited):
         raise FieldrouteError("With a yield for each field, every capacity must be in tonnes, but some are in metres.")
-    metres_in_tonne = 1e4 / (max(yields) * options.width)
+    metres_in_tonne = 1e4 / (max(yields) * options.pitch_m)
     machines = tuple(Machine(hold.name, hold.amount * (metres_in_tonne if hold.in_tonnes else 1)) for hold in holds)
     return machines, [each / max(yields) for each in yields]
 

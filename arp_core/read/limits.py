@@ -66,7 +66,7 @@ def check_tracks(fields: Sequence[Field], options: Options) -> None:
         box = field.shape.minimum_rotated_rectangle
         half_perimeter = box.length / 2
         narrow_side = (half_perimeter - max(half_perimeter**2 - 4 * box.area, 0) ** 0.5) / 2
-        tracks = narrow_side / options.width
+        tracks = narrow_side / options.pitch_m
         total += tracks
         if tracks > MOST_TRACKS_IN_FIELD:
             raise FieldrouteError(

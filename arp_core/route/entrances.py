@@ -8,20 +8,25 @@ import shapely
 from shapely import Point
 
 from ..model import Entrance, Job, Segment
-from ..paths.gates import Gate
+from ..paths.gate import Gate
 
 _AT_GATE_M = 0.01
 _ON_BOUNDARY_M = 0.4
 
 
-def entrances_used(job: Job, gates: Sequence[Sequence[Gate]], route: Sequence[Segment]) -> tuple[Entrance, ...]:
+def entrances_at(job: Job, gates: Sequence[Sequence[Gate]], route: Sequence[Segment]) -> tuple[Entrance, ...]:
     """Where two fields overlap, the way across lies on the boundary of only one of them, and is that one's entrance."""
     lines = [segment.line for segment in route if segment.kind == "transfer"]
     joints = shapely.STRtree([*shapely.get_point(lines, 0), *shapely.get_point(lines, -1)])
     used: dict[tuple[int, float, float], Entrance] = {}
     for field, own in zip(job.fields, gates, strict=True):
         for gate in own:
-            point = Point(gate.point)
-            if len(joints.query(point, "dwithin", _AT_GATE_M)) and field.shape.boundary.dwithin(point, _ON_BOUNDARY_M):
-                used[field.number, point.x, point.y] = Entrance(field.number, point)
+            places = [(field, gate.point)]
+            if gate.crossing:
+                places += [(job.fields[gate.crossing.field], place) for place in gate.crossing[1:]]
+            for land, point in ((land, Point(place)) for land, place in places):
+                if len(joints.query(point, "dwithin", _AT_GATE_M)) and land.shape.boundary.dwithin(
+                    point, _ON_BOUNDARY_M
+                ):
+                    used[land.number, point.x, point.y] = Entrance(land.number, point)
     return tuple(used.values())

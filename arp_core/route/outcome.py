@@ -46,15 +46,19 @@ def result_of(ground: Ground, layout: Layout, reason: str, advance: Advance) -> 
     if reason:
         outcome = FieldOutcome(Layout(field), reason, Polygon(), (Unworked(field.shape, reason),))
         return Result(outcome, target.area, target.area)
-    left = target
-    for kind in WORK_KINDS[::-1]:  # Apart is quicker, since few of their edges then have to be crossed.
-        left -= ground.vehicle.swath([track for track in layout.tracks if track.kind == kind])
+    # Apart is quicker, since few of their edges then have to be crossed.
+    swept = [ground.vehicle.swept([track for track in layout.tracks if track.kind == kind]) for kind in WORK_KINDS]
+    left = target - swept[1] - swept[0]
     advance(1.0)
     least_m2, sliver_m = _SMALLEST_PATCH_M2 * ground.options.scale**2, _SLIVER_M * ground.options.scale
     patches = [patch for patch in polygons_of(left) if patch.area > max(least_m2, sliver_m * patch.length / 2)]
     unworked = tuple(Unworked(patch, _why_unworked(ground, patch)) for patch in patches)
     headland: Geometry = shapely.MultiPolygon(polygons_of(field.shape - inner))
-    return Result(FieldOutcome(layout, "", headland, unworked), target.area, left.area)
+    return Result(
+        FieldOutcome(layout, "", headland, unworked, tuple(part for area in swept for part in polygons_of(area))),
+        target.area,
+        left.area,
+    )
 
 
 def shortfall_of(result: Result) -> str:

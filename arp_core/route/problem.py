@@ -3,44 +3,51 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-import shapely
 
-from ..model import Job, Track
+from ..model import Job
+from ..paths.spans import Span
+from ..paths.work import Piece
 from ..solver.problem import Costs, Problem, Timing
 from ..vehicle import Vehicle
 
+_TIGHT = 0.98
 _ONE_LOAD_EFFORT = 0.05
-_PASS_PARTS_PER_LOAD = 8
-_PASS_PARTS_PER_MACHINE = 2
+_OPENING_PARTS_PER_LOAD = 8
 
 
-def longest_pass_m(job: Job, field: int) -> float:
-    """Passes are cut this short, so that a machine can stop close to where it fills up, or machines can share one."""
-    own = job.fields[field]
-    by_load = min(machine.capacity_m for machine in job.machines) / own.load_factor / _PASS_PARTS_PER_LOAD
-    if job.options.objective == "time" and len(job.machines) > 1:
-        return min(by_load, own.shape.length / len(job.machines) / _PASS_PARTS_PER_MACHINE)
-    return by_load
+def longest_part_m(job: Job, field: int) -> float:
+    """The opening is cut this short, so that a machine can stop close to where it fills up."""
+    return min(machine.capacity_m for machine in job.machines) / job.fields[field].load_factor / _OPENING_PARTS_PER_LOAD
 
 
-def problem_of(job: Job, tracks: Sequence[Track], costs: Costs) -> Problem:
-    vehicle, factor = Vehicle(job.options), {field.number: field.load_factor for field in job.fields}
-    lengths = shapely.length(np.array([track.line for track in tracks], object))
-    later = "headland" if job.options.headland_work == "last" else "track"
-    is_staged = job.options.headland_work != "none"
+def problem_of(job: Job, work: Sequence[Sequence[Piece]], working_m: Mapping[Span, float], costs: Costs) -> Problem:
+    vehicle, capacity = Vehicle(job.options), np.array([machine.capacity_m for machine in job.machines], float)
+    pieces = [piece for own in work for piece in own]
+    owner = np.repeat(np.arange(len(work)), [len(own) for own in work])
+    factor = np.array([field.load_factor for field in job.fields])[owner]
+    lengths = np.array([sum(working_m[step.span] for step in piece.steps) for piece in pieces], float)
+    with_spare = lengths + [piece.spare_m for piece in pieces]
+    is_opening = np.array([piece.is_opening for piece in pieces], bool)
+    # A lone track in the opening may be far longer than its parts. Ordering mends that, at worst by a further tour.
+    is_even = is_opening & np.array([piece.steps[0].span.lane.is_pass for piece in pieces], bool)
+    most = np.zeros(len(work))
+    np.maximum.at(most, owner[is_even], with_spare[is_even])
+    loads = factor * np.where(is_even, most[owner], with_spare)
+    if job.options.trips and loads.sum() > _TIGHT * job.options.trips * capacity.sum():
+        loads = factor * (with_spare := lengths)  # The spare alone must not make the fleet too small.
+    is_later = is_opening == (job.options.headland_work == "last")
     # A machine that never fills up has no reason to call at the depot, even where that would save a turn.
-    never_full = all(math.isinf(machine.capacity_m) for machine in job.machines)
     return Problem(
         costs=costs,
-        length=lengths,
-        load=lengths * [factor[track.field] for track in tracks],
-        field=np.array([track.field for track in tracks], np.int64),
-        stage=np.array([is_staged and track.kind == later for track in tracks], np.int64),
-        capacity=np.array([machine.capacity_m for machine in job.machines], float),
-        trips=job.options.trips or (1 if never_full else None),
+        length=with_spare,
+        load=np.maximum(np.minimum(loads, capacity.max()), factor * lengths),
+        field=np.array([field.number for field in job.fields], np.int64)[owner],
+        stage=(is_later & (job.options.headland_work != "none")).astype(np.int64),
+        capacity=capacity,
+        trips=job.options.trips or (1 if math.isinf(capacity.min()) else None),
         timing=Timing(vehicle.work_m_per_s, vehicle.turn_m_per_s, vehicle.road_m_per_s, vehicle.unload_s),
     )
 

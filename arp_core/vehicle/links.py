@@ -60,24 +60,26 @@ class Linker:
 
     def links(self, lot: slice) -> np.ndarray:
         """Granted wishes: from these poses to earlier ones, and from the ports among them to any junction."""
-        ports, stops = self._in(lot, self.ports), self._in(lot, self._stops)
-        a, b, apart = self._pairs(stops, self._stops, self._vehicle.reach)
+        a, b, apart = self._pairs(self._in(lot, self._stops), self._stops, self._vehicle.reach)
         any_turn = (self._roles[a] == Role.TURNING_PLACE) & (self._roles[b] == Role.TURNING_PLACE)
         plain, turning = np.flatnonzero((b < a) & ~any_turn), np.flatnonzero((b <= a) & any_turn)
         return np.concatenate(
             [
                 self._lane_changes(a[plain], b[plain], apart[plain]),
                 self._turns_round(a[turning], b[turning], apart[turning]),
-                self._onto_lanes(ports),
-                self.between_ports(ports),
+                self.from_ports(lot),
             ]
         )
+
+    def from_ports(self, lot: slice) -> np.ndarray:
+        ports = self._in(lot, self.ports)
+        return np.concatenate([self._onto_lanes(ports), self.between_ports(ports)])
 
     def have_way_out(self) -> np.ndarray:
         """The ports that have a turn to a junction."""
         found = [np.empty(0, np.int64)]
         for lot in self.lots():
-            wishes, _, is_onward = self._from_ports(self._in(lot, self.ports))
+            wishes, _, is_onward = self._to_either_side(self._in(lot, self.ports))
             wishes["group"] = wishes["tail"]
             onward_first = (2 * wishes["tail"] + ~is_onward).argsort(kind="stable")
             found.append(self._granted(wishes[onward_first], enough=1)["tail"] >> 1)
@@ -135,7 +137,7 @@ class Linker:
         wishes["group"], wishes["along_m"] = groups[order], signs[order] * self._along_m[heads >> 1]
         return wishes, apart
 
-    def _from_ports(self, ports: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _to_either_side(self, ports: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Wishes for every junction in reach, either way, nearest first; how far off it is; and whether it leads away.
 
         Port `p`'s group is `2p` to its right, and `2p + 1` to its left.
@@ -152,7 +154,7 @@ class Linker:
 
     def easiest_onto_lanes(self, ports: np.ndarray, enough: int) -> np.ndarray:
         """That many easy turns to each side; and loops, to a side that has no easy one."""
-        wishes, apart, is_onward = self._from_ports(ports)
+        wishes, apart, is_onward = self._to_either_side(ports)
         easy = wishes.compress(is_onward)
         easy["effort"] = apart[is_onward] + _EASY_DETOUR_RADII * self._vehicle.radius
         easy = self._granted(easy, enough)

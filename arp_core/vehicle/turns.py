@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.fence import Fence, crosses
+from ..geometry.fence import Fence
 from ..geometry.poses import Pose
 from ..support.compiled import inlined, kernel
+from .fit import SPARE_POINTS, Body, fits
 from .three_part import MOST_POINTS, MOST_TURNS, PARTS, list_three_part, three_part_u_turn_m, trace_three_part
 
 # Of two ways, drivers take the one with less backing up, even if it is somewhat longer.
@@ -54,16 +55,26 @@ class Steering(NamedTuple):
 
     radius: float
     may_reverse: bool
+    lead_m: float
+    """How far it drives straight on beyond each end of a track."""
+    shunts_m: float
+    """What rolling on straight adds each time that it backs up."""
+    body: Body | None
+    """None where the axle's path is all that has to fit."""
 
 
 class Scratch(NamedTuple):
     turns: np.ndarray
     points: np.ndarray
     """Rows of x, y, heading, and 1 where the step to that pose backs up."""
+    trace: np.ndarray
+    shunt: np.ndarray
 
 
 def new_scratch() -> Scratch:
-    return Scratch(np.empty(MOST_TURNS + 1, TURN), np.empty((MOST_POINTS, 4)))
+    return Scratch(
+        np.empty(MOST_TURNS + 1, TURN), *(np.empty((rows, 4)) for rows in (MOST_POINTS, MOST_POINTS + SPARE_POINTS, 2))
+    )
 
 
 @inlined
@@ -81,7 +92,7 @@ def trace_turn(steering: Steering, start: Pose, turn: Any, points: np.ndarray) -
 @inlined
 def u_turn_m(steering: Steering, across: float, stagger: float) -> float:
     """The shortest one in open ground, by formula."""
-    return three_part_u_turn_m(across, stagger, steering.radius, steering.may_reverse)
+    return three_part_u_turn_m(across, stagger, steering.radius, steering.may_reverse) + 2 * steering.lead_m
 
 
 @inlined
@@ -111,7 +122,8 @@ def grant_wishes(
             continue
         listed = list_turns(steering, start, end, wish.may_back, turns)
         for k in range(listed):
-            surcharge = _BACKING_SURCHARGE * turns[k].backing_m + _BACKING_RADII * steering.radius * turns[k].backings
+            each_backing_m = _BACKING_RADII * steering.radius + steering.shunts_m
+            surcharge = _BACKING_SURCHARGE * turns[k].backing_m + each_backing_m * turns[k].backings
             turns[k].effort = turns[k].length_m + surcharge
         for _ in range(listed):
             best = 0
@@ -121,7 +133,7 @@ def grant_wishes(
             if not turns[best].effort <= most:
                 break
             traced = trace_turn(steering, start, turns[best], points)
-            if not crosses(fence, points, traced):
+            if fits(fence, steering.body, points, traced, scratch.trace, scratch.shunt):
                 wish.effort, wish.backs_up, wish.metres = turns[best].effort, turns[best].backings > 0, 0.0
                 for k in range(1, traced):
                     dx, dy = points[k, 0] - points[k - 1, 0], points[k, 1] - points[k - 1, 1]

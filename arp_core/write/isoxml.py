@@ -43,7 +43,7 @@ def isoxml(plan: Plan, version: int, headland: str = "none") -> bytes:
     )
     add(root, "CTR", A="CTR1", B=_MAKER)  # Terminals file their fields under a customer and a farm.
     add(root, "FRM", A="FRM1", B=_MAKER, I="CTR1")
-    pen = _Pen(Frame.of(plan.job.local_crs), version, round(plan.job.options.width * 1000))
+    pen = _Pen(Frame.of(plan.job.local_crs), version, round(plan.job.options.pitch_m * 1000))
     guides = guides_by_field(plan)
     for each in plan.fields:
         number, name = each.field.number, each.field.name[:_LONGEST_NAME]

@@ -34,6 +34,7 @@ _LABEL: dict[str, Any] = {"fontsize": 8.5, "ha": "center", "va": "center", "colo
 _AREAS: dict[str, dict[str, Any]] = {
     "Field": {"facecolor": "#e9f0da", "edgecolor": "#55664a", "linewidth": 0.8},
     "Headland": {"facecolor": "#ecdfba", "edgecolor": "none"},
+    "Swept": {"facecolor": "#5f9e4a", "edgecolor": "none", "alpha": 0.2},
     "Obstacle": {"facecolor": "#9aa096", "edgecolor": "none"},
     "Unworked": {"facecolor": "#e23b3b", "edgecolor": "none", "alpha": 0.7},
 }
@@ -57,7 +58,7 @@ def picture(plan: Plan) -> bytes:
     figure = Figure(dpi=_DPI, facecolor=_PAPER)
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    track_pt = plan.job.options.width * inches_per_m * 72
+    track_pt = plan.job.options.pitch_m * inches_per_m * 72
     keys = [*_draw_land(axes, plan), *_draw_driving(axes, plan, track_pt), *_draw_marks(axes, plan)]
     tour_keys = _draw_work(axes, plan, track_pt)
     _draw_names(axes, plan, inches_per_m)
@@ -94,7 +95,7 @@ def picture(plan: Plan) -> bytes:
 def _title(plan: Plan) -> tuple[str, str]:
     totals, options = plan.totals, plan.job.options
     heading = f"{counted(totals.fields, 'field')}, {area_text(totals.area_ha)}"
-    heading += f"  ·  width {options.width:.4g} m, radius {options.radius:.4g} m"
+    heading += f"  ·  {options.operation}, width {options.width:.4g} m, radius {options.radius:.4g} m"
     figures = [f"{totals.coverage:.1%} covered", f"{distance_text(totals.working_m)} working"]
     if plan.day.route:
         change = f"{abs(totals.saving):.0%} {'less' if totals.saving >= 0 else 'more'} than conventional"
@@ -114,6 +115,7 @@ def _draw_land(axes: Axes, plan: Plan) -> list[Any]:
         "Obstacle": [*plan.job.obstacles, *polygons_of(holes)],
         "Field": fields,
         "Headland": [each.headland for each in plan.fields if not each.headland.is_empty],
+        "Swept": [part for each in plan.fields for part in each.swept],
         "Unworked": [land.shape for each in plan.fields for land in each.unworked],
     }
     for name, shapes in areas.items():
@@ -141,7 +143,7 @@ def _draw_work(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:
     lines, colours = [line for line, _ in work], [colour for _, colour in work]
     _draw_lines(axes, lines, colors=colours, linewidths=min(0.55 * track_pt, 14), capstyle="butt", alpha=0.72, zorder=3)
     if plan.day.route and track_pt > 5:
-        _draw_arrows(axes, lines, min(0.2 * track_pt, 4.5) * plan.job.options.width / track_pt)
+        _draw_arrows(axes, lines, min(0.2 * track_pt, 4.5) * plan.job.options.pitch_m / track_pt)
     if len(keys) > len(TOUR_COLOURS):
         keys = [(f"Work; {len(keys)} tours by colour", TOUR_COLOURS[0])]
     return [Line2D([], [], color=colour, linewidth=4, alpha=0.8, label=label) for label, colour in keys]

@@ -44,8 +44,8 @@ from ..support.wording import command
 from .geopackage import FORMAT_VERSION
 
 Row = tuple[Geometry, dict[str, Any]]
-_NOT_IN_EVERY_PLAN = ("guidance", "crop", "lanes")
-"""The first release wrote none of these."""
+_NOT_IN_EVERY_PLAN = ("guidance", "crop", "lanes", "swept")
+"""Earlier releases did not write these."""
 
 
 def load_plan(path: Path) -> Plan:
@@ -131,8 +131,8 @@ def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
 
 def _outcomes(layers: _Layers) -> tuple[FieldOutcome, ...]:
     """Without their tracks."""
-    guidance, headlands, unworked, crop, lanes = map(
-        layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes")
+    guidance, headlands, unworked, crop, lanes, swept = map(
+        layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes", "swept")
     )
     outcomes = []
     for shape, row in layers.rows("fields"):
@@ -146,7 +146,9 @@ def _outcomes(layers: _Layers) -> tuple[FieldOutcome, ...]:
         )
         headland = shapely.MultiPolygon([part for part, _ in headlands[number]])
         left = tuple(Unworked(patch, own["reason"]) for patch, own in unworked[number])
-        outcomes.append(FieldOutcome(layout, row["reason"] or "", headland, left))
+        outcomes.append(
+            FieldOutcome(layout, row["reason"] or "", headland, left, tuple(part for part, _ in swept[number]))
+        )
     return tuple(outcomes)
 
 

@@ -46,7 +46,7 @@ def shapefiles(plan: Plan) -> dict[str, bytes]:
         (guide for guides in guides_by_field(plan).values() for guide in guides), key=lambda guide: guide.order
     ):
         row = (guide.name, guide.order, guide.field, names[guide.field], guide.track, guide.kind)
-        driven = (guide.tour, guide.machine, plan.job.options.width)
+        driven = (guide.tour, guide.machine, plan.job.options.pitch_m)
         if guide.is_straight:
             heading = EARTH.inv(*frame.lonlat_points(shapely.get_coordinates(guide.line)).ravel())[0] % 360
             ab_lines.append((guide.line, (*row, *driven, heading)))

@@ -31,6 +31,7 @@ def plan_tables(plan: Plan) -> list[Table]:
     unworked = [(each.field.number, land) for each in plan.fields for land in each.unworked]
     guidance = [(each.field.number, line) for each in plan.fields for line in each.field.guidance]
     crops = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.layout.crop)]
+    swept = [(each.field.number, part) for each in plan.fields for part in each.swept]
     lanes = [lane for each in plan.fields for lane in each.layout.lanes]
     depots = [] if plan.day.depot is None else [plan.day.depot]
     return [
@@ -68,6 +69,7 @@ def plan_tables(plan: Plan) -> list[Table]:
             [each.line for _, each in guidance],
         ),
         Table("crop", "POLYGON", {"field": int}, [row[:1] for row in crops], [row[1] for row in crops]),
+        Table("swept", "POLYGON", {"field": int}, [row[:1] for row in swept], [row[1] for row in swept]),
         Table("lanes", "LINESTRING", {"field": int}, [(lane.field,) for lane in lanes], [lane.line for lane in lanes]),
     ]
 

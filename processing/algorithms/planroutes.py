@@ -13,7 +13,8 @@ class PlanRoutes(PlanningAlgorithm):
     paragraphs = (
         "Choose the <b>fields</b>, and give the implement's <b>working width</b> and the machine's least "
         "<b>turning radius</b>. The rest is optional. Layers may be in any CRS; lengths are true ground lengths.",
-        "Work the headland <b>first</b> to harvest, and <b>last</b> to sow.",
+        "The <b>operation</b> keeps idle driving to cut ground, unsown ground or the wheel lines. Left unset, it is a "
+        "harvest. A header, a trailer and the steering are described under Advanced.",
         "<b>Machines</b> has a row for each kind. A machine returns to the <b>depot</b> when it has worked its "
         "capacity: metres, or tonnes if you give a yield under Advanced. With no rows, one machine does it all. "
         "The <b>objective</b> is the least idle distance, or the earliest finish of the whole fleet.",

@@ -26,9 +26,12 @@ def style_ground(layer: QgsVectorLayer, name: str, has_route: bool) -> None:
     else:
         symbols = {
             "headlands": fill("#ebe0bf"),
+            "swept": fill("#5f9e4a"),
             "unworked": fill("229,57,53,130", RED, 0.1),
             "guidance": line("#7b5ea7", 0.35, "3;1.5"),
             "entrances": marker("diamond", "#ffd23f", 3.4),
             "depot": marker("star", "#26301f", 6.5, "#ffffff", 0.4),
         }
         layer.setRenderer(QgsSingleSymbolRenderer(symbols[name]))
+        if name == "swept":
+            layer.setOpacity(0.2)  # Of the whole layer, so that passes and tracks do not add up where they overlap.

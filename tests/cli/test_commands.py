@@ -143,7 +143,7 @@ def test_a_plan_in_local_metres_stays_in_them(run):
 
 
 def test_an_unforeseen_fault_is_a_sentence_too(run, monkeypatch):
-    monkeypatch.setattr("arp_core.plan.plan_with_problem", lambda *_: 1 / 0)
+    monkeypatch.setattr("arp_core.plan.plan_job", lambda *_: 1 / 0)
     ran = run("plan", "farm.shp", "-o", "p.gpkg", *MACHINE)
     assert (ran.status, "ZeroDivisionError" in ran.err, "Traceback" in ran.err) == (3, True, False)
     monkeypatch.setenv("FIELDROUTE_TRACEBACK", "1")

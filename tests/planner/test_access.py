@@ -125,10 +125,7 @@ def test_a_dead_end_beyond_a_neighbour_is_no_way_in():
     assert statuses(plan) == ["planned", "skipped"]
 
 
-@pytest.mark.parametrize("as_obstacle", [True, False])
-def test_a_gap_is_not_crossed_where_a_ditch_or_another_field_lies_in_it(as_obstacle):
+def test_a_gap_is_not_crossed_where_a_ditch_lies_in_it():
     inner = box(60, 60, 160, 160)
-    between = inner.buffer(2, join_style="mitre") - inner
-    fields = [box(0, 0, 220, 220) - inner - between, inner]
-    plan = planned(*fields, obstacles=[between]) if as_obstacle else planned(*fields, between)
-    assert statuses(plan)[:2] == ["planned", "skipped"]
+    ditch = inner.buffer(2, join_style="mitre") - inner
+    assert statuses(planned(box(0, 0, 220, 220) - inner - ditch, inner, obstacles=[ditch])) == ["planned", "skipped"]

@@ -34,11 +34,36 @@ def with_options(plan, **options):
     return replace(plan, job=replace(plan.job, options=replace(plan.job.options, **options)))
 
 
+def back_along_a_worked_track(plan):
+    tracks = [row for row in plan.day.route if row.kind == "track" and row.field == 1]
+    track = min(tracks, key=lambda row: row.line.distance(FARM[0].centroid))
+    return changed(plan, "turn", lambda row: replace(row, line=track.line, start_s=track.end_s, end_s=track.end_s + 9))
+
+
+def from_the_inside(plan):
+    inner = [row for row in plan.day.route if row.kind == "headland" and row.field == 1][-1]
+    route = [replace(row, start_s=-1) if row is inner else row for row in plan.day.route]
+    return replace(plan, day=replace(plan.day, route=route))
+
+
+def with_a_twin(plan):
+    twin = [replace(row, tour=99, machine=2) for row in plan.day.tours[0].segments]
+    job = replace(plan.job, machines=plan.job.machines * 2)
+    return replace(plan, job=job, day=replace(plan.day, route=(*plan.day.route, *twin)))
+
+
 SPOILERS = {
     "jumps": lambda p: changed(p, "turn", lambda row: replace(row, line=affinity.translate(row.line, 0.1))),
     "turns tighter": lambda p: with_options(p, radius=7),
     "too near an edge": lambda p: with_options(p, clearance=3.3),
-    "through the crop": lambda p: changed(p, "turn", by_way_of((75, 60), (40, 40))),
+    "through the crop": lambda p: changed(with_options(p, operation="spray"), "turn", by_way_of((75, 60), (40, 40))),
+    "over standing crop": lambda p: changed(p, "turn", by_way_of((75, 60), (40, 40))),
+    "over sown ground": lambda p: with_options(back_along_a_worked_track(p), operation="sow"),
+    "wheel faster": lambda p: with_options(p, steering_distance=2),
+    "swings the implement": lambda p: with_options(p, implement_offset=-4),
+    "works backwards": lambda p: changed(p, "track", lambda row: replace(row, reversing=True)),
+    "start on the outermost": from_the_inside,
+    "machines meet": with_a_twin,
     "road through": lambda p: changed(p, "road", by_way_of((75, 60))),
     "no entrance": lambda p: replace(p, entrances=p.entrances[:1]),
     "exactly once": lambda p: replace(p, fields=with_tracks(p.fields, p.tracks[1:])),
@@ -53,6 +78,17 @@ SPOILERS = {
 def test_a_spoilt_plan_is_caught(plan, fault):
     assert not faults_of(plan)
     assert any(fault in found.what for found in faults_of(SPOILERS[fault](plan)))
+
+
+def test_a_turn_outside_a_field_has_to_be_steerable_too():
+    plan = planned(box(0, 0, 200, 13))
+    k = next(k for k, row in enumerate(plan.day.route[1:-1], 1) if row.kind == "road")
+    turn = plan.day.route[k]
+    route = list(plan.day.route)
+    route[k] = by_way_of(turn.line.interpolate(0.5, normalized=True).coords[0])(turn)
+    assert Fault(1, "turns tighter than the machine can") in faults_of(
+        replace(plan, day=replace(plan.day, route=route))
+    )
 
 
 def test_a_field_that_fails_the_audit_is_skipped_and_the_rest_planned(monkeypatch):

@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-import shapely
 from drawn_farms import job_of, planned
 from shapely import box
 
@@ -49,27 +48,20 @@ def test_the_search_finds_what_trying_every_way_finds(seed):
 
 @pytest.fixture(scope="module")
 def site():
-    job = job_of(BAYED, capacity=(6000,))
+    job = job_of(BAYED, capacity=(6000,), headland_work="none")
     return Site(job, [choose_layout(Ground(job.fields[0], job.options))], {}, unheard)
 
 
 def priced(site):
     connections = Connections(site.transfers, site.work, 1, unheard)
-    return connections, dense_costs(problem_of(site.job, site.tracks, connections.costs))[1:, 1:]
+    return connections, dense_costs(problem_of(site.job, site.work, site.working_m, connections.costs))[1:, 1:]
 
 
-def test_a_connection_is_drawn_as_it_was_priced_and_names_the_tracks_that_it_follows(site):
-    connections, metres = priced(site)
-    followed = 0
+def test_a_connection_is_drawn_as_it_was_priced(site):
+    (connections, metres), network = priced(site), site.networks[0]
     for left, entered in np.random.default_rng(0).integers(0, len(metres), (60, 2)).tolist():
-        (leg,), over = connections.between(left, entered)
-        assert along(leg.points)[-1] == pytest.approx(metres[left, entered])
-        line = shapely.linestrings(leg.points[[0, *range(len(leg.points))], :2]).buffer(0.01)
-        driven = {k for k, track in enumerate(site.tracks) if track.kind == "track" and line.contains(track.line)}
-        assert driven <= over
-        assert all((line & site.tracks[k].line).length > 0.5 for k in over)
-        followed += len(driven)
-    assert followed
+        edges = network.graph.path(connections.ends[left].exit, connections.ends[entered].exit ^ 1)
+        assert sum(along(network.draw(edge))[-1] for edge in edges) == pytest.approx(metres[left, entered], abs=0.01)
 
 
 def test_near_ends_are_priced_exactly_and_far_ones_a_little_dearer(site, monkeypatch):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from drawn_farms import planned, random_farm, random_field, random_machine, rows
+from drawn_farms import planned, random_farm, random_field, random_machine, random_operation, rows
 from shapely import affinity
 
 
@@ -44,3 +44,20 @@ def test_a_random_farm_is_drivable_and_accounted_for(seed):
     ]
     assert not [outcome for outcome in plan.fields if "no way in" in outcome.reason and outcome.field.shape.area > 5000]
     assert len(plan.entrances) <= 2 * len(fields) + 2
+
+
+@pytest.mark.parametrize("seed", range(300, 324))
+def test_a_random_vehicle_does_a_random_operation_on_a_random_field(seed):
+    rng = np.random.default_rng(seed)
+    machine = random_operation(rng) | {"clearance": None}
+    field = random_field(rng, 14 * max(machine["width"], machine["radius"] + machine.get("trailer_length", 0) / 2, 7))
+    assert planned(field, **machine).totals.coverage > (0.9 if field.area > 2e4 else 0.6)
+
+
+@pytest.mark.parametrize("seed", range(400, 408))
+def test_random_vehicles_share_a_random_farm(seed):
+    rng = np.random.default_rng(seed)
+    plan = planned(
+        *random_farm(rng, 200, 4), capacity=(900, 900), **random_operation(rng) | {"width": 6, "clearance": 3}
+    )
+    assert len({tour.machine for tour in plan.day.tours}) == 2

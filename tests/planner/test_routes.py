@@ -15,9 +15,14 @@ FARM = [Polygon([(0, 0), (200, 0), (160, 110), (0, 110)]), box(0, 110, 100, 200)
 
 @pytest.mark.parametrize("settings", [{}, {"reverse": True}, {"capacity": (2500, 1500), "depot": (230, -40)}])
 def test_the_solver_pays_for_the_lines_that_are_drawn(settings):
-    plan, problem = plan_with_problem(job_of(*FARM, **settings), Monitor())
+    plan, problem = plan_with_problem(job_of(*FARM, headland_work="none", **settings), Monitor())
     assert plan.totals.non_working_m == pytest.approx(solve(problem).non_working_m, abs=1e-3)
     assert plan.totals.working_m == pytest.approx(problem.length.sum())
+
+
+def test_a_saved_problem_has_each_track_of_a_harvest_though_the_search_takes_the_opening_whole():
+    plan, problem = plan_with_problem(job_of(*FARM), Monitor())
+    assert problem.length == pytest.approx([track.line.length for track in plan.tracks])
 
 
 def test_the_plan_beats_driving_track_after_track():
@@ -57,6 +62,11 @@ def test_the_time_objective_finishes_sooner_with_two_machines():
 
 def test_threads_do_not_change_the_plan():
     assert planned(*FARM, threads=1).day.route == planned(*FARM, threads=3).day.route
+
+
+def test_a_fleet_with_little_to_spare_does_the_job_in_the_trips_allowed():
+    share_m = 1.02 * planned(*FARM).totals.working_m / 3
+    assert planned(*FARM, capacity=(share_m,) * 3, trips=1).totals.tours == 3
 
 
 def test_a_track_that_no_machine_holds_is_refused():

@@ -39,9 +39,13 @@ def test_a_saved_layout_is_whole_and_is_routed_again(tmp_path, settings):
         lanes = zip(before.layout.lanes, after.layout.lanes, strict=True)
         assert max(shapely.hausdorff_distance(a.line, b.line) for a, b in lanes) < 1e-4
     again, _ = route_layouts(saved.job, [each.layout for each in saved.fields], Monitor())
+    lanes = shapely.union_all([lane.line.buffer(0.01) for each in first.fields for lane in each.layout.lanes])
     for before, after in zip(first.tracks, again.tracks, strict=True):
         assert (before.number, before.field, before.kind) == (after.number, after.field, after.kind)
-        assert shapely.hausdorff_distance(before.line, after.line) < 0.02
+        # What is worked on the way to a pass goes with the route.
+        own = before.line if before.kind == "track" else before.line & lanes
+        assert (own - after.line.buffer(0.05)).length < (0.01 if before.kind == "track" else 0.25 * own.length)
+    assert again.totals.coverage == pytest.approx(first.totals.coverage, abs=0.001)
     assert again.totals.non_working_m < 1.15 * first.totals.non_working_m
 
 

@@ -11,7 +11,7 @@ from arp_core.geometry.poses import along
 from arp_core.options import Options
 from arp_core.vehicle import Vehicle
 from arp_core.vehicle.three_part import MOST_TURNS
-from arp_core.vehicle.turns import TURN, Steering, list_turns, new_scratch, trace_turn, u_turn_m
+from arp_core.vehicle.turns import TURN, list_turns, new_scratch, trace_turn, u_turn_m
 
 OPEN_GROUND = fence_of([box(-500, -500, 500, 500)], 10)
 CHORDS = 1e-3
@@ -74,7 +74,11 @@ def test_the_turns_in_a_plan_have_the_papers_lengths():
 
 @pytest.mark.parametrize("reverse", [False, True])
 def test_every_turn_ends_at_its_pose_and_there_is_room_for_all(reverse):
-    rng, steering, points = np.random.default_rng(1), Steering(5.0, reverse), new_scratch().points
+    rng, steering, points = (
+        np.random.default_rng(1),
+        Vehicle(Options(width=6, radius=5, reverse=reverse)).steering,
+        new_scratch().points,
+    )
     turns = np.empty(100, TURN).view(np.recarray)
     for _ in range(300):
         start, end = map(tuple, rng.uniform(-8, 8, (2, 3)))
@@ -91,7 +95,7 @@ def test_every_turn_ends_at_its_pose_and_there_is_room_for_all(reverse):
 @pytest.mark.parametrize(("apart", "stagger"), [(3, 0), (6, 8), (12, 0), (18, 25)])
 def test_the_formula_for_a_u_turn_agrees_with_the_drawn_one(apart, stagger):
     drawn_m = along(u_turn(apart, 6, stagger))[-1]
-    assert u_turn_m(Steering(6.0, False), apart, stagger) == pytest.approx(drawn_m, rel=CHORDS)
+    assert u_turn_m(Vehicle(Options(width=6, radius=6)).steering, apart, stagger) == pytest.approx(drawn_m, rel=CHORDS)
 
 
 def test_the_fence_agrees_with_shapely():
@@ -102,6 +106,6 @@ def test_the_fence_agrees_with_shapely():
         fence = fence_of([field], 3)
         for _ in range(100):
             points = rng.uniform(-110, 110, 2) + rng.normal(0, 15, (3, 2))
-            answers.append(crosses(fence, points, 3))
+            answers.append(crosses(fence, points, 3, False))
             assert answers[-1] == shapely.intersects(field.boundary, LineString(points))
     assert 50 < sum(answers) < 950

@@ -29,7 +29,8 @@ def test_the_layouts_of_a_plan_of_version_1_are_routed_again():
     again, _ = route_layouts(saved.job, [each.layout for each in saved.fields], Heard())
     assert all(0 < each.layout.crop.area < each.field.shape.area for each in saved.fields)
     assert [track.number for track in again.tracks] == list(range(1, 22))
-    assert again.totals.working_m == pytest.approx(saved.totals.working_m, abs=0.1)
+    for before, after in zip(saved.tracks, again.tracks, strict=True):
+        assert after.line.buffer(0.02).contains(before.line)
 
 
 @pytest.mark.parametrize("format", EXPORT_FORMATS)

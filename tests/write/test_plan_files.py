@@ -31,6 +31,7 @@ COLUMNS = {
     "depot": "",
     "crop": "field",
     "lanes": "field",
+    "swept": "field",
     "tours": "tour machine working_m non_working_m",
 }
 

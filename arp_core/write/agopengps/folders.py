@@ -53,7 +53,8 @@ def agopengps(plan: Plan, monitor: Monitor) -> dict[str, bytes]:
             f"AgOpenGPS cannot reverse on a recorded path, so the paths are split where the plan does "
             f"({counted(backing, 'time')}). Back up by hand at the end of each part, and then pick the next."
         )
-    monitor.note(f"In AgOpenGPS, set the tool's width to {options.width:g} m, with no overlap and no offset.")
+    overlap = f"an overlap of {options.overlap:g} m" if options.overlap else "no overlap"
+    monitor.note(f"In AgOpenGPS, set the tool's width to {options.width:g} m, with {overlap} and no offset.")
     return files
 
 

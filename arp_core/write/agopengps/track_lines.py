@@ -28,13 +28,13 @@ def track_lines(
     """In the order in which they are first needed."""
     straight = [guide for guide in guides if guide.is_straight]
     found: list[tuple[int, str, Reference]] = []
-    for members in parallel_sets([guide.line for guide in straight], options.width):
+    for members in parallel_sets([guide.line for guide in straight], options.pitch_m):
         ends = np.array([on.points(straight[index].line) for index in members])
-        for reference, served in ab_lines(ends, options.width):
+        for reference, served in ab_lines(ends, options.pitch_m):
             own = [straight[members[index]] for index in served]
             found.append((min(guide.order for guide in own), _name_of_set(own), reference))
     for guide in (guide for guide in guides if not guide.is_straight):
-        parts = curves(on.dense(guide.line, _FINE_M), options.width)
+        parts = curves(on.dense(guide.line, _FINE_M), options.pitch_m)
         letters = [f" {letter}" for letter in PART_LETTERS] if parts[1:] else [""]
         found += [(guide.order, guide.name + letter, part) for letter, part in zip(letters, parts, strict=False)]
         if (miss_m := max(part.miss_m for part in parts)) > _WORTH_A_WARNING_M:
@@ -66,11 +66,11 @@ def _farmers_own(given: GuidanceLine, on: FieldMap, options: Options) -> Iterato
     if given.offset_m:
         mode = AB_LINE if is_straight else CLOSED_CURVE if line.is_closed else CURVE
         edge = Reference(mode, with_headings(on.points(line) if is_straight else on.dense(line, _STEP_M)))
-        yield from _entry(name, edge, given.offset_m - options.width / 2, is_visible=False)
+        yield from _entry(name, edge, given.offset_m - options.pitch_m / 2, is_visible=False)
     elif is_straight:
-        yield from _entry(name, ab_lines(on.points(line)[None], options.width)[0][0], is_visible=False)
+        yield from _entry(name, ab_lines(on.points(line)[None], options.pitch_m)[0][0], is_visible=False)
     else:
-        for part in curves(on.dense(line, _FINE_M), options.width):
+        for part in curves(on.dense(line, _FINE_M), options.pitch_m):
             yield from _entry(name, part, is_visible=False)
 
 

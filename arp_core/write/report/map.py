@@ -20,10 +20,11 @@ _NUMBER_PLACES = (0.26, 0.42, 0.58, 0.74)  # Along the line, in turn, so that ne
 
 
 def map_svg(plan: Plan) -> str:
-    width = plan.job.options.width
+    width = plan.job.options.pitch_m
     box = _view_box([*(each.field.shape for each in plan.fields), *(segment.line for segment in plan.day.route)])
     land = [
         _area("headland", [each.headland for each in plan.fields]),
+        _area("swept", shapely.orient_polygons([part for each in plan.fields for part in each.swept])),
         _area("unworked", [land.shape for each in plan.fields for land in each.unworked]),
     ]
     tours = [

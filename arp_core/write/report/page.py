@@ -11,6 +11,7 @@ from string import Template
 
 from ... import __version__
 from ...model import Plan
+from ...options import OPTIONS, Options
 from ..views import area_text, counted, distance_text, duration_text
 from .map import map_svg
 from .sheets import sheets
@@ -18,19 +19,15 @@ from .table import table
 
 
 def report(plan: Plan) -> bytes:
-    here, options = files(__package__), plan.job.options
+    here = files(__package__)
     script = (here / "map.js").read_text(encoding="utf-8")
     tours = [
         f'<option value="{tour.number}">Tour {tour.number}, {escape(plan.job.machines[tour.machine - 1].name)}</option>'
         for tour in plan.day.tours
     ]
-    headland = {"first": "headland first", "last": "headland last", "none": "headland not worked"}[
-        options.headland_work
-    ]
     page = Template((here / "page.html").read_text(encoding="utf-8")).substitute(
         title=f"{counted(plan.totals.fields, 'field')}, {area_text(plan.totals.area_ha)}",
-        settings=f"Width {options.width:.4g} m · radius {options.radius:.4g} m · {headland}"
-        + (" · may reverse" if options.reverse else ""),
+        settings=_settings(plan.job.options),
         style=(here / "style.css").read_text(encoding="utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -44,6 +41,22 @@ def report(plan: Plan) -> bytes:
         version=__version__,
     )
     return page.encode(errors="replace")
+
+
+def _settings(options: Options) -> str:
+    lengths = ("implement_offset", "trailer_length", "steering_distance", "overlap", "turn_outside")
+    parts = [
+        f"{str(options.operation).capitalize()} · width {options.width:.4g} m · radius {options.radius:.4g} m",
+        *(
+            f"{OPTIONS[name].metadata['label'].lower()} {metres:.4g} m"
+            for name in lengths
+            if (metres := getattr(options, name))
+        ),
+        f"headland {'not worked' if options.headland_work == 'none' else options.headland_work}",
+        options.headland_direction,
+        "may reverse" * options.reverse,
+    ]
+    return " · ".join(filter(None, parts))
 
 
 def _totals(plan: Plan) -> str:

@@ -49,7 +49,7 @@ def _maps(plan: Plan, machine: int) -> str:
     for row in plan.day.route:
         if row.machine == machine and row.kind in WORK_KINDS:
             work.setdefault(row.field or 0, []).append(row)
-    return "".join(field_map_svg(fields[number], rows, plan.job.options.width) for number, rows in work.items())
+    return "".join(field_map_svg(fields[number], rows, plan.job.options.pitch_m) for number, rows in work.items())
 
 
 def _tour(tour: Tour, names: Mapping[int, str]) -> str:

@@ -56,6 +56,19 @@ def test_planroutes_gives_layers_files_and_totals_that_agree(planned):
     assert {output.name() for output in declared} == set(planned)
 
 
+def test_an_operation_sets_the_order_of_work_and_the_implements_swath_is_a_layer():
+    drill = {"IMPLEMENT_OFFSET": 1, "TRAILER_LENGTH": 5, "STEERING_DISTANCE": 3, "OVERLAP": 0.2, "TURN_OUTSIDE": 2}
+    result = run("planroutes", INPUT=two_fields(), OPERATION="sow", HEADLAND_DIRECTION=0, **drill)
+    work = [row["kind"] for row in rows(result["OUTPUT_ROUTE"]) if row["kind"] in ("track", "headland")]
+    assert (work[0], work[-1]) == ("track", "headland")
+    assert sum(row.geometry().area() for row in rows(result["OUTPUT_SWEPT"])) > 0.95e4 * result["AREA_HA"]
+
+
+def test_an_impossible_machine_is_refused_in_the_dialogs_words():
+    with pytest.raises(QgsProcessingException, match="“Trailer length” rules out “May reverse”"):
+        run("planroutes", INPUT=two_fields(), TRAILER_LENGTH=5, REVERSE=True)
+
+
 def test_qgis_never_loads_the_planners_packages(planned):
     assert [name for name in ("numba", "geopandas", "fiona", "arp_core") if name in sys.modules] == []
 

@@ -44,7 +44,17 @@ def test_the_dialog_needs_only_a_layer_and_loads_a_styled_group(project):
     log = log_when_done(started("planroutes"))
     assert "Verge" in log
     assert "Coverage: 9" in log
-    layers = ["Depot", "Entrances", "Route", "Tracks", "Unworked land", "Headlands", "Fields", "Tours"]
+    layers = [
+        "Depot",
+        "Entrances",
+        "Route",
+        "Tracks",
+        "Unworked land",
+        "Swept by the implement",
+        "Headlands",
+        "Fields",
+        "Tours",
+    ]
     assert groups(project) == {"Plan: Home farm": layers}
     assert len(project.layerTreeRoot().findLayers()) == len(project.mapLayers()) == len(layers) + 1
     assert project.mapLayersByName("Fields")[0].labelsEnabled()

@@ -1,0 +1,154 @@
+"""The poses of one field between which the machine may drive idle: on its lanes, beside them, and at its gates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..geometry.poses import ahead
+from ..geometry.samples import samples_along
+from ..geometry.shapes import rings_of
+from ..layout.ground import Ground, IdleGround
+from ..model import Layout, Track
+from ..vehicle.links import Linker, Role
+from .lanes import STOPS_PER_REACH, Lane, part_on, pass_lane, track_lane, with_run_on
+
+_ON_A_PASS_M = 0.01
+
+
+class Stops:
+    def __init__(self, ground: Ground, layout: Layout) -> None:
+        self.ground, self.layout, self.vehicle = ground, layout, ground.vehicle
+        options, tracks = ground.options, [track for track in layout.tracks if track.kind == "track"]
+        self._keeps_to_lines = options.operation == "spray" and ground.works_headland
+        self._runs_on = self._keeps_to_lines and self.vehicle.width > self.vehicle.radius + self.vehicle.lead_m
+        # Tracks run on into the headland, and what they sow there is in the way too.
+        is_sown = options.spares_headland and options.operation == "sow"
+        self.idle = IdleGround(ground, self.vehicle.swath(tracks) if is_sown else layout.crop, options.spares_headland)
+        self.poses, self._roles = np.empty((0, 3)), np.empty(0, np.int64)
+        self._roles_if_held = np.empty(0, np.int64)
+        self.lanes: list[Lane] = []
+        self.work: list[tuple[Track, Lane]] = []
+        """Each track of the layout, and the lane that it lies on."""
+        self._has_guides = False
+        self._unsure: np.ndarray = np.empty(0, np.int64)
+        """The ports that may have no turn which spares the crop."""
+        self._add_passes()
+        if self.vehicle.swing_m and self.lanes:
+            self._add_slip_roads()
+        self._add_tracks(ground.with_leads(tracks))
+
+    @property
+    def passes(self) -> list[Lane]:
+        return [lane for lane in self.lanes if lane.is_pass]
+
+    @cached_property
+    def lenient(self) -> IdleGround:
+        """Over all the headland, worked or not, and up to half a width into the crop beyond it."""
+        if not self.ground.options.spares_headland:
+            return self.idle
+        beyond = self.layout.crop & self.layout.field.shape.buffer(-self.layout.headland_m)
+        return IdleGround(self.ground, beyond, is_strict=False)
+
+    def add_guides(self) -> None:
+        """Poses along the edges that no pass goes near, such as a driveway's, for an entrance given there."""
+        spacing, passes = (
+            self.vehicle.reach / STOPS_PER_REACH,
+            shapely.MultiLineString([lane.track.line for lane in self.passes]),
+        )
+        for ring in rings_of(self.ground.drivable.buffer(-4 * self.vehicle.slack).segmentize(spacing)):
+            poses = samples_along(ring, spacing)
+            poses = poses[~shapely.dwithin(passes, shapely.points(poses[:, :2]), self.vehicle.bend_m)]
+            self._add_poses(poses, np.full(len(poses), Role.TURNING_PLACE))
+            self._has_guides |= bool(len(poses))
+
+    def add_ports(self, poses: np.ndarray) -> np.ndarray:
+        """Returns the nodes that face their way."""
+        self._add_poses(poses, np.full(len(poses), Role.PORT))
+        ports = np.arange(len(self.poses) - len(poses), len(self.poses))
+        self._unsure = np.append(self._unsure, ports[self._roles[ports] == Role.IN_CROP])
+        return 2 * ports
+
+    def pose_at(self, node: int) -> np.ndarray:
+        return self.poses[node >> 1] + (0.0, 0.0, math.pi * (node & 1))
+
+    def _add_passes(self) -> None:
+        """Work that was cut from a pass gets stops at its ends. Any other work on the headland is a lane itself."""
+        on_lane: dict[int, list[Track]] = {id(each): [] for each in self.layout.lanes}
+        lines, within_m = list(self.layout.lanes), _ON_A_PASS_M + 1.2 * self.vehicle.sag_m
+        for track in (each for each in self.layout.tracks if each.kind == "headland"):
+            parts = ((each, part_on(track, each, within_m)) for each in lines if id(track) not in on_lane)
+            line, part = next(((each, part) for each, part in parts if part), (track, track))
+            if id(line) not in on_lane:
+                lines.append(line)
+            on_lane.setdefault(id(line), []).append(part or track)
+        lanes: list[Lane] = []
+        for line in lines:
+            ends = [
+                shapely.get_point(each.line, k)
+                for each in on_lane[id(line)]
+                if each.line is not line.line
+                for k in (0, -1)
+            ]
+            lanes.append(pass_lane(self.vehicle, line, len(lanes), ends, self._runs_on))
+            self.work += [(each, lanes[-1]) for each in on_lane[id(line)]]
+        self._add_lanes(lanes)
+
+    def _add_slip_roads(self) -> None:
+        """Poses just inside the passes along an edge. A mounted implement can turn onto those passes only from here."""
+        left = np.array([0, 0, math.pi / 2])
+        poses = ahead(self.poses[::2] + left, self.vehicle.swing_m) - left
+        near_m = self.vehicle.clearance + self.vehicle.swing_m / 2
+        poses = poses[shapely.dwithin(self.ground.room.boundary, shapely.points(self.poses[::2, :2]), near_m)]
+        self._add_poses(poses, np.full(len(poses), Role.JUNCTION))
+
+    def _add_tracks(self, tracks: Sequence[Track]) -> None:
+        vehicle, self.track_ends = self.vehicle, self.vehicle.ends_of(tracks)
+        is_sure = self._lead_onto_a_ring(self.track_ends).reshape(-1, 2).tolist()
+        lanes = [track_lane(vehicle, track, *sure) for track, sure in zip(tracks, is_sure, strict=True)]
+        if self._runs_on:
+            run_on_m = vehicle.width - vehicle.lead_m
+            lanes = [with_run_on(vehicle, lane, self.ground.run_on(lane.poses, run_on_m)) for lane in lanes]
+        self.work += zip(tracks, lanes, strict=True)
+        self._add_lanes(lanes)
+        unsure = [
+            lane.nodes[lane.faces_back != end] >> 1
+            for lane, sure in zip(lanes, is_sure, strict=True)
+            for end in (0, 1)
+            if not sure[end]
+        ]
+        self._unsure = np.concatenate([self._unsure, *unsure])
+
+    def _lead_onto_a_ring(self, ends: np.ndarray) -> np.ndarray:
+        """Whether each pose has a turn onto a pass that the machine can stay on for ever."""
+        roles = np.append(self._roles, np.where(self.idle.holds(ends), Role.PORT, Role.IN_CROP))
+        for lane in self.lanes:
+            if not (lane.is_ring or self.vehicle.may_reverse):
+                roles[lane.nodes >> 1] = Role.IN_CROP
+        found = np.zeros(len(roles), bool)
+        found[Linker(self.vehicle, self.idle.fence, np.concatenate([self.poses, ends]), roles).have_way_out()] = True
+        return found[len(self.poses) :]
+
+    def _add_lanes(self, lanes: list[Lane]) -> None:
+        if not lanes:
+            return
+        count, poses, roles, faces_back = len(self.poses), [], [], []
+        for lane in lanes:
+            distinct = len(lane.stops) - lane.is_ring
+            lane.first_pose, count = count, count + distinct
+            poses.append(lane.poses[lane.stops[:distinct]])
+            roles.append(lane.roles[:distinct])
+            faces_back.append(lane.faces_back[:distinct])
+        stops = np.concatenate(poses)
+        stops[:, 2] += math.pi * np.concatenate(faces_back)
+        self.lanes += lanes
+        self._add_poses(stops, np.concatenate(roles))
+
+    def _add_poses(self, poses: np.ndarray, roles: np.ndarray) -> None:
+        self.poses = np.concatenate([self.poses, poses])
+        self._roles_if_held = np.append(self._roles_if_held, roles)
+        self._roles = np.append(self._roles, np.where(self.idle.holds(poses), roles, Role.IN_CROP))

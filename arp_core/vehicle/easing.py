@@ -1,0 +1,74 @@
+"""Gives a path of arcs and straights a continuous curvature, by replacing each point with the mean of those around it.
+
+The wheel then takes the whole span of that mean to go from lock to lock. Straights stay where they are, but for half a
+span at each end. Arcs move a little inwards, and so have to be planned a little wider.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ..geometry.poses import ARC_STEP, ahead, counted_out, wrapped
+
+_LONGEST_STEP_M = 0.4
+_STEPS_A_SPAN = 16
+_STRAIGHT = 1e-7
+
+
+def radius_before_easing(radius: float, span_m: float) -> float:
+    """That of the arcs to plan. An eased bend is shorter by some share, so it is tighter and steered faster."""
+    narrow, wide = radius, radius + span_m
+    while wide - narrow > 1e-6:
+        middle = (narrow + wide) / 2
+        share = np.sinc(min(span_m / middle / math.tau, 1.0))
+        narrow, wide = (narrow, middle) if middle * share**3 >= radius else (middle, wide)
+    return wide
+
+
+def eased(parts: Sequence[np.ndarray], span_m: float, radius: float) -> list[np.ndarray]:
+    """Parts that are driven forwards, one after the other. The first and last half span must be straight."""
+    poses = np.concatenate([ahead(parts[0][:1], -span_m), parts[0][:1], *(part[1:] for part in parts)])
+    poses = np.concatenate([poses, ahead(poses[-1:], span_m)])
+    curve = _Curve(poses)
+    joints = curve.metres[1 + np.cumsum([0, *(len(part) - 1 for part in parts)])]
+    step_m = min(_LONGEST_STEP_M, span_m / _STEPS_A_SPAN, radius * ARC_STEP / 1.25)
+    first, last = (curve.metres[np.flatnonzero(curve.bends) + k] / step_m for k in (0, 1))
+    first, last = np.floor(first - span_m / 2 / step_m), np.ceil(last + span_m / 2 / step_m)
+    first[1:] = np.maximum(first[1:], last[:-1] + 1)
+    bend, step = counted_out((last - first + 1).astype(np.int64))
+    marks = (first[bend] + step) * step_m
+    marks = marks[(marks > joints[0]) & (marks < joints[-1])]
+    after = joints.searchsorted(marks)
+    marks = np.union1d(marks[np.minimum(joints[after] - marks, marks - joints[after - 1]) > step_m / 4], joints)
+    (behind, sum_behind), (before, sum_before) = (curve.at(marks + side * span_m / 2) for side in (-1, 1))
+    points = (sum_before - sum_behind) / span_m + complex(*poses[0, :2])
+    smooth = np.column_stack([points.real, points.imag, np.angle(before - behind)])
+    smooth[[0, -1]] = poses[[1, -2]]
+    return [smooth[start : stop + 1] for start, stop in pairwise(marks.searchsorted(joints))]
+
+
+class _Curve:
+    """Cubics from pose to pose, which lie within a micrometre of the arcs. Points are complex, from the first."""
+
+    def __init__(self, poses: np.ndarray) -> None:
+        points, turned = (poses[:, :2] - poses[0, :2]) @ (1, 1j), wrapped(np.diff(poses[:, 2]))
+        self.bends = np.abs(turned) > _STRAIGHT
+        self._lengths = np.abs(np.diff(points)) / np.sinc(turned / math.tau)
+        self.metres = np.append(0, self._lengths.cumsum())
+        leaving, arriving = (self._lengths * np.exp(1j * headings) for headings in (poses[:-1, 2], poses[1:, 2]))
+        chords = np.diff(points)
+        self._terms = np.array(
+            [points[:-1], leaving, 3 * chords - 2 * leaving - arriving, leaving + arriving - 2 * chords]
+        )
+        self._sums = np.append(0, (self._lengths * (self._terms / np.arange(1, 5)[:, None]).sum(axis=0)).cumsum())
+
+    def at(self, metres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The points, and their integral from the start."""
+        k = self.metres.searchsorted(metres, "right") - 1
+        u, (a, b, c, d) = (metres - self.metres[k]) / self._lengths[k], self._terms[:, k]
+        within = self._lengths[k] * u * (a + u * (b / 2 + u * (c / 3 + u * d / 4)))
+        return a + u * (b + u * (c + u * d)), self._sums[k] + within
