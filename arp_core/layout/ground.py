@@ -30,7 +30,7 @@ class Ground:
         self.works_headland = options.headland_work != "none"
         has_own_direction = field.ab_line is not None or field.bearing_deg is not None
         is_in_order = options.spares_headland or (self.works_headland and options.operation == "spray")
-        self.may_add_passes = is_in_order and not has_own_direction and options.headland_passes != 0
+        self.may_add_passes = is_in_order and not has_own_direction
         """Whether passes may take over from tracks inside the headland. Not where the rows are already sown."""
         self.has_strip = not field.strip.is_empty
         room = room_in(field.room(), vehicle)

@@ -32,7 +32,7 @@ _DETOUR_SHARE = 0.05
 def with_seam(ground: Ground, headland: Headland) -> Headland | None:
     """The headland with the most promising seam added, if one promises to drive less."""
     areas = polygons_of(headland.inner)
-    if not areas or not ground.may_add_passes:
+    if not areas or not headland.passes or not ground.may_add_passes:
         return None
     largest = max(areas, key=lambda area: area.area)
     area = without_small_obstacles(ground, largest)

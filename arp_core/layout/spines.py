@@ -25,7 +25,7 @@ _OUTLINE_POINTS = 128
 
 
 def with_spines(ground: Ground, headland: Headland) -> Headland:
-    if not ground.may_add_passes:
+    if not headland.passes or not ground.may_add_passes:
         return headland
     passes, areas = list(headland.passes), []
     for area in polygons_of(headland.inner):

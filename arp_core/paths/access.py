@@ -125,7 +125,7 @@ class Access:
 
         useful = [gate for gate in self._outer if self._fields[gate.field].gain_m(gate) > 0]
         useful = useful if outside.off_road_effort > 1 else [gate for gate in useful if is_outermost(gate)] or useful
-        best = [max(map(field.gain_m, field.gates), default=0.0) for field in self._fields]
+        least = [min(map(field.price, field.gates), default=0.0) for field in self._fields]
         centre = np.array(outside.land.centroid.coords[0])
         pull = 1.0 if self.given or len(self._fields) > 1 else 0.0
 
@@ -134,12 +134,7 @@ class Access:
             off_centre = pull * math.dist(gate.point, centre) + outside.off_road_effort * outside.metres_off_road(
                 gate.point
             )
-            return (
-                off_centre
-                + _BY_A_NEIGHBOUR_M * bool(gate.crossing)
-                + field.price(gate)
-                + LOST_GROUND_PRICE * best[gate.field]
-            )
+            return off_centre + _BY_A_NEIGHBOUR_M * bool(gate.crossing) + field.price(gate) - least[gate.field]
 
         return min(useful, key=price, default=None)
 

@@ -54,6 +54,21 @@ class Connections:
         way_in = flipped_way(transfers.way_out(entered.exit, entering[column])) if entered else []
         return way_out + transfers.way(leaving[row], entering[column]) + way_in
 
+    def over_tracks_m(self, left: np.ndarray, entered: np.ndarray) -> np.ndarray:
+        """The way from each end to its counterpart, for a driver who takes any track's line; `inf` between fields."""
+        ends, metres = np.array([*self.ends, (-1, 0)]), np.full(len(left), math.inf)
+        (fields, sources), (other_fields, targets) = (
+            ends[left.clip(max=len(self.ends))].T,
+            ends[entered.clip(max=len(self.ends))].T,
+        )
+        for field in np.unique(fields[(fields == other_fields) & (fields >= 0)]).tolist():
+            network, own = self._transfers.networks[field], (fields == field) & (other_fields == field)
+            if network.tolls.any():
+                network.charge(np.zeros(len(network.tolls)))
+                metres[own] = network.graph.metres_between(sources[own], targets[own] ^ 1)
+                network.charge(network.tolls)
+        return metres
+
     def _block(self, field: int, advance: Advance) -> Block:
         """Between two ends the machine stays in their field, unless there is no way within it."""
         transfers, pieces = self._transfers, self._work[field]

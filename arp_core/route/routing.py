@@ -10,6 +10,7 @@ from ..model import WORK_KINDS, Plan
 from ..paths.connections import Connections
 from ..paths.work import alone
 from ..solver import Problem, conventional, solve
+from ..solver.cost_table import cost_table, costs_between, links
 from ..solver.fleet import LOAD_SLACK
 from ..solver.problem import Solution
 from ..support.monitor import Monitor
@@ -22,6 +23,7 @@ from .site import Routed, Site
 from .steering import steered
 
 _MOST_SEARCHES = 6
+_LONGEST_TURN_REACHES = 3
 
 
 def route_of(site: Site, monitor: Monitor) -> tuple[Routed, float]:
@@ -49,7 +51,20 @@ def route_of(site: Site, monitor: Monitor) -> tuple[Routed, float]:
         margin_m = 2 * (margin_m + excess_m) + site.vehicle.width
         problem = replace(whole, capacity=np.clip(whole.capacity - margin_m, whole.load.max(), whole.capacity))
         searching = Phase(monitor, "Searching again, with smaller loads", 0.93, 0.93)
-    return routed, conventional(problem).non_working_m - solution.non_working_m
+    conventional_m, own_m = (_idle_m(site, connections, problem, each) for each in (conventional(problem), solution))
+    return routed, conventional_m - own_m
+
+
+def _idle_m(site: Site, connections: Connections, problem: Problem, solution: Solution) -> float:
+    """Prices go round the crop. Track after track they would be unfair, since a driver uses the tracks' lines too."""
+    if not solution.tours:
+        return 0.0
+    costs = cost_table(problem)
+    left, entered = links(costs, [2 * np.abs(tour) - 2 + (np.array(tour) < 0) for tour in solution.tours])
+    metres = costs_between(costs, left, entered)
+    far = np.flatnonzero(metres > _LONGEST_TURN_REACHES * site.vehicle.reach)
+    metres[far] = np.minimum(metres[far], connections.over_tracks_m(left[far], entered[far]))
+    return float(metres.sum())
 
 
 def tracks_alone(site: Site, advance: Advance) -> Routed:
