@@ -6,7 +6,7 @@ Where there is no way round the crop, as from one pass to the next, the implemen
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -117,9 +117,9 @@ class Driver:
             return [Stretch("transfer", field, path, crop.is_for_one)]
         path = densified(path[::-1], _STEP_M * self._vehicle.scale)[::-1].copy()
         is_worked = self._steps_to_work(field, path, from_opening, to_opening)
-        stretches, first = [], 0
-        for works, steps in groupby(is_worked.tolist()):
-            part = path[first : (first := first + len(list(steps))) + 1]
+        stretches = []
+        for first, stop in pairwise([0, *np.flatnonzero(np.diff(is_worked)) + 1, len(is_worked)]):
+            works, part = is_worked[first], path[first : stop + 1]
             part = part if np.diff(part[1:, 3]).any() else thinned(part)
             kind = self._kind_of(field, part) if works else "transfer"
             if works:
