@@ -118,7 +118,7 @@ def headlands(ground: Ground, advance: Advance) -> Iterator[Headland]:
 
 def _nearly_finished(ground: Ground, unworked: Geometry, rounds_after_next: int) -> bool:
     """Whether a few more passes would work a narrow field without any tracks."""
-    if ground.options.headland_passes or not ground.may_add_passes:
+    if ground.options.headland_passes is not None or not ground.may_add_passes:
         return False
     return bool(unworked.buffer(-(rounds_after_next + 1.5) * ground.vehicle.width, quad_segs=2).is_empty)
 

@@ -26,7 +26,7 @@ def profile(new_profile, plugin_zip):
 
 
 def checked(shared, fields, plan, options):
-    command = [sys.executable, shared / "check_plan.py", fields, plan, *options.split()]
+    command = [sys.executable, shared / "check_plan.py", "--all-rules", fields, plan, *options.split()]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(done.stdout.splitlines()[-1])
