@@ -117,6 +117,11 @@ def counted_out(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
 
 
+def runs_of(is_marked: np.ndarray) -> np.ndarray:
+    """For each run of marks, a row with its first index and the one after its last."""
+    return np.flatnonzero(np.diff(is_marked, prepend=False, append=False)).reshape(-1, 2)
+
+
 def near_pairs(these: np.ndarray, those: np.ndarray, within_m: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Indices into each, ascending in the first, and how far apart those poses are."""
     here, there = these[:, :2] @ _SWEEP_AXIS, those[:, :2] @ _SWEEP_AXIS

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..geometry.fence import crosses
-from ..geometry.poses import along, densified, thinned
+from ..geometry.poses import along, densified, runs_of, thinned
 from ..model import Track
 from .directions import TrackSet
 from .ground import Ground
@@ -51,6 +51,5 @@ def drivable_parts(ground: Ground, poses: np.ndarray) -> list[np.ndarray]:
         return [poses] if shapely.contains_xy(ground.drivable, *poses[0, :2]) else []
     dense = densified(poses, 10 * ground.vehicle.slack)
     inside = shapely.contains_xy(ground.drivable, dense[:, 0], dense[:, 1])
-    changes = np.flatnonzero(np.diff(inside, prepend=False, append=False))
-    parts = [dense[start:stop] for start, stop in changes.reshape(-1, 2)]
+    parts = [dense[start:stop] for start, stop in runs_of(inside)]
     return [thinned(part) for part in parts if along(part)[-1] > ground.vehicle.width]

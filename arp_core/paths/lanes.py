@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from ..geometry.poses import ahead, along, densified, with_points_at
+from ..geometry.poses import ahead, along, densified, runs_of, with_points_at
 from ..model import Track
 from ..vehicle import Vehicle
 from ..vehicle.links import Role
@@ -135,7 +135,7 @@ def part_on(track: Track, whole: Track, within_m: float) -> Track | None:
         return None
     points = shapely.get_coordinates(track.line)
     is_on, metres = shapely.dwithin(whole.line, shapely.points(points), within_m), along(points)
-    runs = metres[np.flatnonzero(np.diff(is_on, prepend=False, append=False)).reshape(-1, 2) - (0, 1)]
+    runs = metres[runs_of(is_on) - (0, 1)]
     start_m, stop_m = max(runs, key=lambda run: run[1] - run[0], default=(0.0, 0.0))
     if stop_m - start_m < metres[-1] / 2:
         return None

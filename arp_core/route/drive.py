@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ..geometry.poses import along, densified, flipped, in_gear, parted, thinned
+from ..geometry.poses import along, densified, flipped, in_gear, parted, runs_of, thinned
 from ..paths.connections import Connections, End
 from ..paths.graph import NoPathError
 from ..paths.opening import OUTER_MARGIN_M, Step
@@ -134,11 +134,11 @@ class Driver:
         harm_m = crop.harm_m(path, self._machine)
         is_worked = (harm_m > 0) & is_forwards
         is_shut = crop.is_shut and self._site.job.options.spares_headland
-        for first, stop in _runs(~is_worked):
+        for first, stop in runs_of(~is_worked):
             is_between_work = (first or from_opening) and (stop < len(is_worked) or to_opening)
             is_short = is_shut or metres[stop] - metres[first] < width
             is_worked[first:stop] = is_between_work and is_short and is_forwards[first:stop].all()
-        for first, stop in _runs(is_worked):
+        for first, stop in runs_of(is_worked):
             load_m, harmed = (metres[stop] - metres[first]) * factor, harm_m[first:stop]
             adjoins = (first == 0 and from_opening) or (stop == len(is_worked) and to_opening)
             is_needed = bool(harmed.any() and crop.is_deep(path[first : stop + 1]).any())
@@ -156,11 +156,6 @@ class Driver:
             shapely.linestrings(path[:, :2]), layout.headland_m + OUTER_MARGIN_M
         )
         return "headland" if crop.is_for_one and not is_outer else "track"
-
-
-def _runs(is_marked: np.ndarray) -> list[list[int]]:
-    runs: list[list[int]] = np.flatnonzero(np.diff(is_marked, prepend=False, append=False)).reshape(-1, 2).tolist()
-    return runs
 
 
 def _with_ways_joined(tour: list[Stretch], is_sown: bool) -> list[Stretch]:

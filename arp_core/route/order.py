@@ -14,6 +14,7 @@ from ..options import Options
 from ..paths.connections import Connections
 from ..paths.transfers import Passage
 from ..paths.work import Piece
+from ..solver.conventional import unsigned
 from ..solver.fleet import LOAD_SLACK, no_packing
 from ..solver.problem import Problem, Solution
 
@@ -28,10 +29,7 @@ class Load(NamedTuple):
 def in_working_order(
     solution: Solution, problem: Problem, pieces: Sequence[Piece], connections: Connections, options: Options
 ) -> list[Load]:
-    loads = [
-        Load(machine, [2 * abs(signed) - 2 + (signed < 0) for signed in tour])
-        for tour, machine in zip(solution.tours, solution.machines, strict=True)
-    ]
+    loads = [Load(machine, tour.tolist()) for tour, machine in zip(unsigned(solution), solution.machines, strict=True)]
     is_backwards = options.headland_work == "last"
     for opens_ahead in (options.spares_headland, False):
         orderer = _Orderer(problem, pieces, connections, is_backwards, opens_ahead)

@@ -10,7 +10,8 @@ from ..model import WORK_KINDS, Plan
 from ..paths.connections import Connections
 from ..paths.work import alone
 from ..solver import Problem, conventional, solve
-from ..solver.cost_table import cost_table, costs_between, links
+from ..solver.conventional import unsigned
+from ..solver.cost_table import CostTable, cost_table, costs_between, links
 from ..solver.fleet import LOAD_SLACK
 from ..solver.problem import Solution
 from ..support.monitor import Monitor
@@ -51,16 +52,16 @@ def route_of(site: Site, monitor: Monitor) -> tuple[Routed, float]:
         margin_m = 2 * (margin_m + excess_m) + site.vehicle.width
         problem = replace(whole, capacity=np.clip(whole.capacity - margin_m, whole.load.max(), whole.capacity))
         searching = Phase(monitor, "Searching again, with smaller loads", 0.93, 0.93)
-    conventional_m, own_m = (_idle_m(site, connections, problem, each) for each in (conventional(problem), solution))
+    costs = cost_table(problem)
+    conventional_m, own_m = (_idle_m(site, connections, costs, each) for each in (conventional(problem), solution))
     return routed, conventional_m - own_m
 
 
-def _idle_m(site: Site, connections: Connections, problem: Problem, solution: Solution) -> float:
+def _idle_m(site: Site, connections: Connections, costs: CostTable, solution: Solution) -> float:
     """Prices go round the crop. Track after track they would be unfair, since a driver uses the tracks' lines too."""
     if not solution.tours:
         return 0.0
-    costs = cost_table(problem)
-    left, entered = links(costs, [2 * np.abs(tour) - 2 + (np.array(tour) < 0) for tour in solution.tours])
+    left, entered = links(costs, unsigned(solution))
     metres = costs_between(costs, left, entered)
     far = np.flatnonzero(metres > _LONGEST_TURN_REACHES * site.vehicle.reach)
     metres[far] = np.minimum(metres[far], connections.over_tracks_m(left[far], entered[far]))

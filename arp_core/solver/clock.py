@@ -1,4 +1,4 @@
-"""The fleet's one clock. The search plays days by its rules, and a plan's times are read from it."""
+"""The clock by which the search plays days. A plan's times add the waits that the crop and other machines cause."""
 
 from __future__ import annotations
 

@@ -55,6 +55,11 @@ def signed(tours: Tours) -> tuple[tuple[int, ...], ...]:
     return tuple(tuple((((tour >> 1) + 1) * (1 - 2 * (tour & 1))).tolist()) for tour in tours)
 
 
+def unsigned(solution: Solution) -> Tours:
+    """The reverse of `signed`."""
+    return [2 * np.abs(tour) - 2 + (tour < 0) for tour in map(np.array, solution.tours)]
+
+
 def conventional(problem: Problem) -> Solution:
     """The baseline that a plan's saving is measured against. It may need more trips than the problem allows."""
     if not len(problem.length):
