@@ -39,5 +39,12 @@ def roughly(area: Geometry, tolerance_m: float) -> Geometry:
     return rough if shapes[0] == shapes[1] else area.simplify(tolerance_m)
 
 
+def sound(buffered: Geometry) -> Geometry:
+    """Where swaths just touch, GEOS can return a speck inside another part, which breaks any later overlay."""
+    if isinstance(buffered, Polygon) or buffered.is_valid:
+        return buffered
+    return shapely.make_valid(buffered, method="structure", keep_collapsed=False)
+
+
 def diameter(shape: Geometry) -> float:
     return 2 * float(shapely.minimum_bounding_radius(shape))

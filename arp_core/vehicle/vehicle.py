@@ -11,6 +11,7 @@ from shapely import Geometry, LineString
 
 from ..geometry.fence import Fence, fence_of
 from ..geometry.poses import ARC_STEP, ahead, in_gear, poses_along
+from ..geometry.shapes import sound
 from ..model import Track
 from ..options import Options
 from .easing import radius_before_easing
@@ -88,7 +89,7 @@ class Vehicle:
         lines = shapely.multilinestrings([track.line for track in tracks]) if tracks else LineString()
         # An arc's chords meet at so slight an angle that a mitre is nearly as good, with half the points.
         join = "mitre" if roughly and self.stated_radius else "round"
-        return shapely.buffer(lines, width / 2, cap_style="flat", join_style=join, mitre_limit=1.05, quad_segs=8)
+        return sound(shapely.buffer(lines, width / 2, cap_style="flat", join_style=join, mitre_limit=1.05, quad_segs=8))
 
     def fence_of(self, *areas: Geometry, for_implement: Geometry | None = None) -> Fence:
         return fence_of(areas, max(self.radius / 2, self.scale), for_implement)
