@@ -44,7 +44,7 @@ def plan_routes(source: Any, *, width: Any, radius: Any, monitor: Monitor | None
     with _in_python_words(monitor) as relay:
         plan = plan_job(read_job(source, _options(width=width, radius=radius, **options), relay), relay)
     plan = replace(plan, warnings=tuple(map(_WORDS.of, plan.warnings)))
-    return Result(asdict(plan.totals), plan.warnings, plan)
+    return Result(plan.totals.known(), plan.warnings, plan)
 
 
 def plan_batch(

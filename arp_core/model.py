@@ -19,6 +19,8 @@ from shapely import Geometry, LineString, Point, Polygon
 from .options import Options
 
 WORK_KINDS = ("track", "headland")
+RING = "ring"
+"""A layout's kind for a closed track. It is driven as a pass is, and a plan lists it as a `track`."""
 _SEAM_M = 1e-3
 
 
@@ -30,7 +32,7 @@ class Machine:
 
 @dataclass(frozen=True)
 class GuidanceLine:
-    """One that the farmer's terminal stored with a field, straight or curved."""
+    """One of the farmer's own, straight or curved. A pivot is a circle about its centre."""
 
     name: str
     line: LineString
@@ -45,6 +47,17 @@ class Road:
     """A bridge or a tunnel: it meets other roads only at its ends."""
 
 
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """The heights in and around a field, on a square grid whose rows run from the south."""
+
+    x: float
+    y: float
+    step_m: float
+    heights: np.ndarray
+    """NaN where they are missing."""
+
+
 @dataclass(frozen=True)
 class Field:
     """One valid polygon, with its obstacles cut out. Each part of a multipart feature is a field."""
@@ -55,13 +68,22 @@ class Field:
     attributes: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     bearing_deg: float | None = None
     """The direction asked for the tracks, clockwise from the local grid's north."""
-    ab_line: LineString | None = None
-    """A track must lie on the straight line through its two ends. It overrules `bearing_deg`."""
+    ab_lines: tuple[GuidanceLine, ...] = ()
+    """Tracks lie on and parallel to the nearest. They overrule `bearing_deg`."""
+    has_spare_lines: bool = False
+    """Whether those are a terminal's choice of lines, of which one may do for the whole field."""
     load_factor: float = 1.0
     """Metres of capacity that one working metre takes up, where yields differ between fields."""
     guidance: tuple[GuidanceLine, ...] = ()
     strip: Geometry = dataclasses.field(default_factory=Polygon)
     """The ground around it that may be driven on, and is not worked."""
+    passable: Geometry = dataclasses.field(default_factory=Polygon)
+    """The ground within it that may be driven on, and is not worked."""
+    given: tuple[Track, ...] = ()
+    """The user's lines, to work as they are."""
+    rows: tuple[GuidanceLine, ...] = ()
+    """Of vines or trees."""
+    terrain: Terrain | None = None
 
     def room(self, margin_m: float = 0.0) -> Geometry:
         """Where a machine may be: the field and its strip, grown by the margin."""
@@ -96,7 +118,7 @@ class Unworked:
 
 @dataclass(frozen=True)
 class Track:
-    """A line to work: of kind `track` (straight, but for swerves round small obstacles) or `headland`."""
+    """A line to work, of kind `track` or `headland`; or in a layout, a `RING`."""
 
     number: int
     """0 until it is given one, which then lasts."""
@@ -107,6 +129,16 @@ class Track:
     """The line's points with their true headings, where those are known."""
     implement: np.ndarray | None = dataclasses.field(default=None, compare=False, repr=False)
     """The poses of an implement that is not at the axle, once the route has settled them."""
+    name: str = ""
+    """What messages call a line that the user gave."""
+    band: int | None = None
+    """Its place among the lines parallel to it. For a pass, its round."""
+    is_tramline: bool = False
+
+    @property
+    def is_pass(self) -> bool:
+        """Whether the machine can join and leave it anywhere."""
+        return self.kind != "track"
 
 
 ROUND_TRIP = np.dtype([("left", np.int64), ("entered", np.int64), ("metres", np.float64)])
@@ -122,13 +154,20 @@ class Layout:
     crop: Geometry = dataclasses.field(default_factory=Polygon)
     """The ground inside the headland, which idle driving spares."""
     lanes: tuple[Track, ...] = ()
-    """The whole passes, and any line round the strip outside. Idle driving follows them, worked or not."""
+    """The whole passes and rings, and any other line that idle driving may follow."""
     tracks: tuple[Track, ...] = ()
-    """The work. That of kind `headland` lies on the lanes."""
+    """The work. That which is not of kind `track` lies on the lanes."""
     round_trip: np.ndarray = dataclasses.field(
         default_factory=lambda: np.empty(0, ROUND_TRIP), compare=False, repr=False
     )
     """A good one through the tracks, if one is known. It tells where an entrance would suit them."""
+    tramlines: tuple[Track, ...] = ()
+    """The lines of the sprayer that will follow."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def rings(self) -> list[Track]:
+        return [each for each in self.lanes if each.kind == RING]
 
 
 @dataclass(frozen=True)
@@ -248,6 +287,13 @@ class Totals:
     saving: float
     """The share of the conventional non-working distance that the plan saves."""
     duration_s: float
+    grade: float | None = None
+    """Metres climbed and descended over metres worked. This and the next need heights."""
+    side_slope: float | None = None
+    """The steepest across the machine, anywhere in a field: rise over run."""
+
+    def known(self) -> dict[str, float]:
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -264,6 +310,15 @@ class Plan:
     @cached_property
     def tracks(self) -> tuple[Track, ...]:
         return tuple(sorted((each for own in self.fields for each in own.layout.tracks), key=lambda each: each.number))
+
+    @cached_property
+    def tramlines(self) -> tuple[Track, ...]:
+        """As the sprayer's own tracks, with numbers of their own."""
+        lines = (each for own in self.fields for each in own.layout.tramlines)
+        return tuple(
+            Track(number, each.field, "headland" if each.kind == "headland" else "track", each.line)
+            for number, each in enumerate(lines, 1)
+        )
 
 
 def with_tracks(outcomes: Sequence[FieldOutcome], tracks: Iterable[Track]) -> tuple[FieldOutcome, ...]:

@@ -15,13 +15,14 @@ from typing import Any
 
 from .support.errors import FieldrouteError
 from .support.option_values import check_degrees, parse
-from .support.wording import flag_for, option
+from .support.wording import flag_for, option, setting
 
 ALGORITHMS = ("enda", "enda-paper", "ga", "tabu", "exact")
 EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps", "waypoints", "html", "png")
 HEADLAND_FORMS = ("none", "area", "inner-edge")
 """How ISOXML carries the headland."""
 _NARROWEST_FARM_MACHINE_M = 2.0
+_SAME_WIDTH = 0.002
 _USUAL_OPERATION = {"first": "harvest", "last": "sow", "none": "spray"}
 
 
@@ -66,7 +67,7 @@ class Options:
         "choice",
         "Operation",
         "idle driving keeps to cut ground, to unsown ground, or to the wheel lines "
-        "(default: harvest; sow if the headland is worked last; spray if it is not worked)",
+        "(default: harvest; sow with tramlines or the headland last; spray if it is not worked)",
         choices=("harvest", "sow", "spray"),
         layout=True,
     )
@@ -122,7 +123,45 @@ class Options:
         limits=(-360, 360),
     )
     ab_lines: Path | None = _option(
-        "lines", "AB lines", "guidance lines: a field's tracks run on and parallel to its line", layout=True
+        "lines", "AB lines", "guidance lines or curves: tracks run on and parallel to the nearest", layout=True
+    )
+    track_shape: str = _option(
+        "choice",
+        "Track shape",
+        "parallel to a line, to a stretch of the boundary, or to all of it; across the slope; "
+        "or the cheapest of the first three",
+        "straight",
+        choices=("straight", "curved", "rings", "contour", "best"),
+        layout=True,
+    )
+    tracks: Path | None = _option(
+        "lines", "Given tracks", "lines to work as they are, such as a plan's own tracks after editing", layout=True
+    )
+    rows: Path | None = _option(
+        "lines", "Rows", "lines of vines or trees: the alleys between and beside them are worked", layout=True
+    )
+    dem: Path | None = _option(
+        "raster", "Heights", "a raster of heights, for contours and the plan's slopes", layout=True, advanced=True
+    )
+    dem_unit: str | None = _option(
+        "choice",
+        "Unit of the heights",
+        "that of the raster's heights (default: what it states, or else that of its map)",
+        choices=("metres", "feet"),
+        layout=True,
+        advanced=True,
+    )
+    passable: Path | None = _option(
+        "areas", "Passable ground", "polygons that are driven over with the implement up", layout=True, advanced=True
+    )
+    tramlines: float | None = _option(
+        "length",
+        "Tramlines",
+        "the width of the sprayer that will follow a sowing plan",
+        unit="m",
+        layout=True,
+        advanced=True,
+        limits=(0.1, 200),
     )
     depot: tuple[float, float] | Path | None = _option(
         "place", "Depot", "LON,LAT or a file: where every tour starts and ends (default: the most central entrance)"
@@ -240,11 +279,15 @@ class Options:
             raise FieldrouteError(
                 f"{option('capacity')} and {option('machines')} both describe the fleet. Give only one of them."
             )
+        if self.tramlines and self.operation is None:
+            object.__setattr__(self, "operation", "sow")
+        if self.rows and self.headland_work is None:
+            object.__setattr__(self, "headland_work", "none")
         if self.headland_work is None:
             object.__setattr__(self, "headland_work", "first" if self.operation in (None, "harvest") else "last")
         if self.operation is None:
             object.__setattr__(self, "operation", _USUAL_OPERATION[str(self.headland_work)])
-        for reason in _impossible(self):
+        for reason in (*_impossible(self), *_clashing_lines(self)):
             raise FieldrouteError(reason)
 
     @property
@@ -265,6 +308,15 @@ class Options:
     def spares_headland(self) -> bool:
         """Whether the order of work lets idle driving spare the headland's own crop too."""
         return self.headland_work != "none" and self.operation == _USUAL_OPERATION[str(self.headland_work)]
+
+    @property
+    def crop_rule(self) -> str:
+        """The operation whose rule idle driving obeys. Among rows, any machine keeps to its lines as a sprayer does."""
+        return "spray" if self.rows else str(self.operation)
+
+    @property
+    def tracks_a_tramline(self) -> int:
+        return round((self.tramlines or 0) / self.pitch_m)
 
     @property
     def clearance_m(self) -> float:
@@ -303,6 +355,33 @@ def _impossible(options: Options) -> Iterator[str]:
         )
     if options.headland_direction and (options.headland_work == "none" or options.headland_passes == 0):
         yield f"{option('headland_direction')} is for the headland passes, and none are to be worked. Leave it out."
+
+
+def _clashing_lines(options: Options) -> Iterator[str]:
+    shape = option("track_shape", options.track_shape) if options.track_shape != "straight" else None
+    named = ("tracks", "rows", "ab_lines", "angle", "tramlines")
+    ways = [*(option(name) for name in named if getattr(options, name) is not None), *filter(None, [shape])]
+    if len(ways) > 1 and (options.tracks or options.rows):
+        yield f"{ways[0]} settles where the lines lie, so {ways[1]} has nothing to shape. Leave one of them out."
+    if shape and isinstance(options.angle, float):
+        yield f"{option('angle')} asks for straight tracks, and {shape} for others. Leave one of them out."
+    if options.rows and options.headland_work != "none":
+        yield f"With {option('rows')}, only the alleys are worked. Leave out {option('headland_work')}."
+    if not options.tramlines:
+        return
+    if options.operation != "sow":
+        yield f"{option('tramlines')} are left while sowing. Leave them out, or {setting('operation', 'sow')}."
+    count = max(options.tracks_a_tramline, 2)
+    if abs(count * options.pitch_m - options.tramlines) > _SAME_WIDTH * options.tramlines:
+        yield (
+            f"{option('tramlines')} must be two or more whole widths of {options.pitch_m:g} m, or the sprayer would "
+            f"leave stripes. The nearest is {count * options.pitch_m:g}."
+        )
+    if options.headland_work != "none" and (options.headland_passes or math.inf) < count // 2 + 1:
+        yield (
+            f"The headland's tramline lies on pass {count // 2 + 1}. "
+            f"Ask for that many {option('headland_passes')}, or leave them out."
+        )
 
 
 def is_local_metres(crs: str | None) -> bool:

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from .layout.choose import choose_layout
-from .layout.ground import Ground
+from .layout.choose import Choice, choose_layout, straight_layout
+from .layout.ground import Ground, straight_line
 from .layout.strips import with_strips
 from .model import Job, Layout, Plan
 from .route.audit import faults_of
+from .route.outcome import is_cheaper
 from .route.routing import problem_in, route_of, tracks_alone
 from .route.site import Site
 from .solver import Problem
 from .solver.solve import needs_compiling, warm_up
-from .support.errors import UndrivablePlanError
+from .support.errors import FieldrouteError, UndrivablePlanError
 from .support.first_run import compiling
 from .support.monitor import Monitor
-from .support.progress import Phase, side_by_side
+from .support.progress import Phase, Turn, side_by_side
 
 
 def plan_job(job: Job, monitor: Monitor) -> Plan:
@@ -32,32 +34,57 @@ def plan_with_problem(job: Job, monitor: Monitor) -> tuple[Plan, Problem]:
 def lay_out_job(job: Job, monitor: Monitor) -> Plan:
     """Headlands and tracks as a plan would have them, without the search for a route."""
     with compiling(monitor, warm_up if needs_compiling() else None) as monitor:
-        site = Site(job, _lay_out(job, monitor), {}, Phase(monitor, "Finding entrances", 0.35, 0.7).advance)
+        layouts = [rival or layout for layout, rival in _lay_out(job, monitor)]
+        site = Site(job, layouts, {}, Phase(monitor, "Finding entrances", 0.35, 0.7).advance)
         tracks = tracks_alone(site, Phase(monitor, "Drawing the tracks", 0.7, 0.9).advance)
         summing_up = Phase(monitor, "Finding what is left", 0.9, 1.0)
         return _finished(site.plan(tracks, 0.0, summing_up.advance), monitor)
 
 
 def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tuple[Plan, Site]:
-    """One for each field, new or from a saved plan. A field whose route fails the audit is skipped."""
+    """One for each field, new or from a saved plan.
+
+    A field whose route fails the audit gets straight tracks, if it had curves; or else it is skipped.
+    """
     refused: dict[int, str] = {}
+    may_straighten = {each.field.number for each in layouts if _is_shaped(job, each)}
     while True:
         site = Site(job, layouts, refused, Phase(monitor, "Finding entrances and roads", 0.35, 0.5).advance)
         plan = site.plan(*route_of(site, monitor), Phase(monitor, "Finding what is left", 0.93, 0.96).advance)
         if not (faults := faults_of(plan, Phase(monitor, "Checking the plan", 0.96, 1.0).advance)):
-            return _finished(plan, monitor), site
+            return plan, site
         fresh = {fault.field: fault.what for fault in faults if fault.field and fault.field not in refused}
         if not fresh:
             raise UndrivablePlanError(faults[0].what)
+        again = {number: fresh.pop(number) for number in may_straighten & fresh.keys()}
+        layouts = [_straightened(job, each, again.get(each.field.number)) for each in layouts]
+        may_straighten -= again.keys()
         refused |= {number: f"the route found for it {what}" for number, what in fresh.items()}
 
 
 def _planned(job: Job, monitor: Monitor) -> tuple[Plan, Site]:
     with compiling(monitor, warm_up if needs_compiling() else None) as monitor:
-        return route_layouts(job, _lay_out(job, monitor), monitor)
+        choices = _lay_out(job, monitor)
+        if any(choice.rival for choice in choices):
+            plan, site = _with_the_best_shapes(job, choices, monitor)
+        else:
+            plan, site = route_layouts(job, [choice.layout for choice in choices], monitor)
+        return _finished(plan, monitor), site
 
 
-def _lay_out(job: Job, monitor: Monitor) -> list[Layout]:
+def _with_the_best_shapes(job: Job, choices: Sequence[Choice], monitor: Monitor) -> tuple[Plan, Site]:
+    """Only a route tells for sure which is cheaper. The two searches share any time limit."""
+    limit_s = job.options.time_limit
+    halved = replace(job, options=replace(job.options, time_limit=limit_s and limit_s / 2))
+    plan, site = route_layouts(halved, [each.layout for each in choices], Turn(monitor, 0.35, 0, 2))
+    with suppress(FieldrouteError):  # A curve may be longer than any machine holds.
+        shaped = route_layouts(halved, [each.rival or each.layout for each in choices], Turn(monitor, 0.35, 1, 2))
+        if is_cheaper(shaped[0], plan):
+            plan, site = shaped
+    return replace(plan, job=job), site
+
+
+def _lay_out(job: Job, monitor: Monitor) -> list[Choice]:
     fields = with_strips(job).fields
     return side_by_side(
         lambda index, advance: choose_layout(Ground(fields[index], job.options), advance),
@@ -65,6 +92,20 @@ def _lay_out(job: Job, monitor: Monitor) -> list[Layout]:
         job.options.threads,
         Phase(monitor, "Laying out the fields", 0.0, 0.35).advance,
     )
+
+
+def _is_shaped(job: Job, layout: Layout) -> bool:
+    if lines := layout.field.ab_lines:
+        return any(straight_line(each, job.options.width) is None for each in lines)
+    return job.options.track_shape != "straight"
+
+
+def _straightened(job: Job, layout: Layout, fault: str | None) -> Layout:
+    if fault is None:
+        return layout
+    told = f"its tracks are straight, since the route that was found on the curves {fault}"
+    is_news = bool(layout.field.ab_lines) or job.options.track_shape != "best"
+    return replace(straight_layout(Ground(layout.field, job.options)), warnings=(told,) * is_news)
 
 
 def _finished(plan: Plan, monitor: Monitor) -> Plan:

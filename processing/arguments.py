@@ -12,7 +12,7 @@ from ..arp_core.support.wording import MACHINE_TABLE
 from .bridge.child import PluginError
 from .call import Call, is_blank
 from .depot import depot_argument
-from .inputs import hand_over
+from .inputs import hand_over, raster_file
 from .parameters import MACHINE_COLUMNS, SECOND_FORM, SOURCE_TYPES, label_of, name_of
 
 
@@ -52,6 +52,8 @@ def _first_form(call: Call, option: Field[Any]) -> Any:
         return call.algorithm.parameterAsInt(*asked)
     if kind in SOURCE_TYPES:
         return hand_over(call, name)
+    if kind == "raster":
+        return raster_file(call, name)
     if kind == "choice":
         return call.choice(name)
     if kind == "place":

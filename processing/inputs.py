@@ -76,6 +76,25 @@ def hand_over(call: Call, name: str) -> Path | None:
     return None
 
 
+def raster_file(call: Call, name: str) -> Path:
+    layer = call.algorithm.parameterAsRasterLayer(call.values, name, call.context)
+    if layer is None:
+        raise PluginError(f"The layer for “{call.label(name)}” cannot be opened. Choose another.")
+    path = file_of(layer) if layer.providerType() == "gdal" else None
+    if path is None or not path.exists():
+        raise PluginError(f"“{layer.name()}” is no file on this computer. Export it as a GeoTIFF, and choose that.")
+    call.inputs.append(path)
+    if Path(layer.source()).absolute() == path and layer.crs() == layer.dataProvider().crs():
+        return path
+    # One table of a file, or a layer whose coordinate system was set in QGIS.
+    from osgeo import gdal
+
+    copy = call.scratch / "heights.tif"
+    call.reporter.words.files.update({copy.name: layer.name(), str(copy): layer.name()})
+    gdal.Translate(str(copy), layer.source(), bandList=[1], outputSRS=layer.crs().toWkt() or None)
+    return copy
+
+
 def _layer_behind(call: Call, name: str) -> QgsVectorLayer | None:
     value = call.values.get(name)
     if isinstance(value, QgsProcessingFeatureSourceDefinition):

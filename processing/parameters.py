@@ -19,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterMatrix,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsUnitTypes,
 )
@@ -34,6 +35,7 @@ STARTING_LENGTH_M = 6.0
 SOURCE_TYPES = {
     "points": QgsProcessing.SourceType.TypeVectorPoint,
     "lines": QgsProcessing.SourceType.TypeVectorLine,
+    "areas": QgsProcessing.SourceType.TypeVectorPolygon,
     "shapes": QgsProcessing.SourceType.TypeVectorAnyGeometry,
 }
 # An option that takes either of two things has a second parameter, whose name ends like this.
@@ -95,6 +97,8 @@ def _single(option: Field[Any], has_fields_layer: bool) -> QgsProcessingParamete
         return _number(option)
     if kind in SOURCE_TYPES:
         return QgsProcessingParameterFeatureSource(name, label, [SOURCE_TYPES[kind]], optional=True)
+    if kind == "raster":
+        return QgsProcessingParameterRasterLayer(name, label, optional=True)
     if kind == "flag":
         return QgsProcessingParameterBoolean(name, label, option.default)
     if kind == "choice":

@@ -15,8 +15,8 @@ from typing import Any
 
 from .. import __version__
 from ..read import limits
-from ..read.formats import files_of, main_file
-from ..read.job import side_inputs
+from ..read.formats import main_file
+from ..read.job import files_of_input, side_inputs
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
 from ..support.wording import option
@@ -35,10 +35,10 @@ class _Packed:
     files: Mapping[str, bytes]
 
     @classmethod
-    def of(cls, path: Path) -> _Packed:
+    def of(cls, name: str, path: Path) -> _Packed:
         path = main_file(path)
         path = path.resolve() if path.is_dir() else path
-        files = files_of(path)
+        files = files_of_input(name, path)
         limits.check_size(path.name, sum(file.stat().st_size for file in files), limits.MOST_UNPACKED_BYTES)
         return cls(path.name, {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in files})
 
@@ -73,7 +73,7 @@ def _shipment(task: Task) -> _Shipment:
     bare: Any = dict.fromkeys(sides)
     source: Any = PurePosixPath(task.source.name)
     portable = replace(task, source=source, folder=None, options=replace(task.options, **bare))
-    return _Shipment(portable, {name: _Packed.of(path) for name, path in inputs.items()})
+    return _Shipment(portable, {name: _Packed.of(name, path) for name, path in inputs.items()})
 
 
 def _connect(address: str) -> Any:

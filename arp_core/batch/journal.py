@@ -21,7 +21,12 @@ from .task import Outcome, Task, suffixes_for
 
 JOURNAL = ".fieldroute-batch"
 SUMMARY = "summary.csv"
-COLUMNS = ("job", "input", "field", "status", "reason", *(each.name for each in fields(Totals)), "seconds", "warnings")
+COLUMNS = (
+    *("job", "input", "field", "status", "reason"),
+    *(each.name for each in fields(Totals) if each.default is not None),
+    *("seconds", "warnings"),
+    *(each.name for each in fields(Totals) if each.default is None),
+)
 
 
 class Journal:

@@ -14,7 +14,7 @@ from ..options import Options
 from ..read.choice import field_layer
 from ..read.formats import SUPPORTED, files_of, format_of, inputs_below, main_file
 from ..read.inner import without_inner_rows
-from ..read.job import side_inputs
+from ..read.job import files_of_input, side_inputs
 from ..read.layer import Hints
 from ..read.parcels import Tidier
 from ..read.sources import open_layers
@@ -86,7 +86,7 @@ def options_key(options: Options) -> str:
     sides = side_inputs(options)
     values = {name: name in sides or value for name, value in vars(options).items() if name != "threads"}
     try:
-        return _digest((file for path in sides.values() for file in files_of(path)), values, __version__)
+        return _digest((file for each in sides.items() for file in files_of_input(*each)), values, __version__)
     except OSError as error:
         raise FieldrouteError(f"{error.filename} cannot be read: {error.strerror}.") from None
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +76,7 @@ def run_task(task: Task, tell: Callable[[str], None] | None = None) -> Outcome:
     except Exception as error:
         failure = error.message if isinstance(error, FieldrouteError) else unexpected(error)
         return Outcome(failure, warnings=tuple(listener.warnings), seconds=time.perf_counter() - started)
-    return Outcome("", files, plain(asdict(plan.totals)), tuple(listener.warnings), time.perf_counter() - started)
+    return Outcome("", files, plain(plan.totals.known()), tuple(listener.warnings), time.perf_counter() - started)
 
 
 def _job(task: Task, monitor: Monitor) -> Job:

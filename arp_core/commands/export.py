@@ -40,6 +40,7 @@ def add_to(commands: Any) -> None:
         default="none",
         help="for ISOXML: no headland, its area as the standard has it, or its inner edge as AgOpenGPS reads it",
     )
+    parser.add_argument("--tramlines", action="store_true", help="a sowing plan's tramlines, as the sprayer's lines")
     parser.add_argument("--json", action="store_true", help='print the files as one JSON object: {"files": [...]}')
 
 
@@ -47,7 +48,7 @@ def run(given: Namespace, console: Console) -> int:
     from ..write import export_plan
 
     console.progress("Exporting", 0.0)
-    settings = {"headland": given.headland, "monitor": console, "words": given.words}
+    settings = {"headland": given.headland, "tramlines": given.tramlines, "monitor": console, "words": given.words}
     files = [str(path) for path in export_plan(given.plan, given.format, given.output, given.machine, **settings)]
     console.progress("Exporting", 1.0)
     console.close()

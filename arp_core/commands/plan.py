@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -88,7 +88,7 @@ def _hand_over(plan: Plan, given: Namespace, console: Console) -> int:
     write_plan(replace(plan, warnings=tuple(map(given.words.of, plan.warnings))), given.output)
     console.close()
     if given.json:
-        print(json.dumps(plain(asdict(plan.totals))))
+        print(json.dumps(plain(plan.totals.known())))
     else:
         rows = [*_totals(plan), ("Written", ", ".join(map(str, given.output)))]
         print(printable("\n".join(f"{label:<13}{text}" for label, text in rows)))
@@ -115,4 +115,8 @@ def _totals(plan: Plan) -> list[tuple[str, str]]:
             ("Saving", f"{totals.saving:.1%} of the {conventional} non-working when driven track after track"),
             ("Time", duration_text(totals.duration_s)),
         ]
+    if totals.grade is not None:
+        rows.append(
+            ("Slopes", f"{totals.grade:.1%} along the work; at most {totals.side_slope:.1%} across the machine")
+        )
     return rows

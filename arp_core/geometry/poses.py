@@ -12,6 +12,8 @@ import numpy as np
 Pose = tuple[float, float, float]
 ARC_STEP = math.radians(7.5)
 """Arcs are drawn as chords that bend by no more."""
+GENTLE_STEP = ARC_STEP / 3
+"""A chord that bends by less may be long, and is split where points are needed."""
 _STRAIGHT = 1e-6
 _SAME_POINT_M = 1e-5
 _SWEEP_AXIS = (math.cos(1.0), math.sin(1.0))
@@ -60,24 +62,47 @@ def _is_straight(poses: np.ndarray) -> np.ndarray:
     return np.abs(wrapped(poses[1:, 2] - poses[:-1, 2])) < _STRAIGHT
 
 
+def _is_gentle(poses: np.ndarray) -> np.ndarray:
+    return np.abs(wrapped(poses[1:, 2] - poses[:-1, 2])) < GENTLE_STEP
+
+
+def within_steps(poses: np.ndarray, leg: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """The poses that share of the way along those steps, each of which is taken for an arc."""
+    found = poses[leg]
+    steps = poses[leg + 1, :3] - found[:, :3]
+    bends = wrapped(steps[:, 2])
+    aside = bends / 2 * share * (1 - share)
+    found[:, 0] += share * steps[:, 0] + aside * steps[:, 1]
+    found[:, 1] += share * steps[:, 1] - aside * steps[:, 0]
+    found[:, 2] += share * bends
+    return found
+
+
+def poses_at(poses: np.ndarray, marks_m: np.ndarray) -> np.ndarray:
+    """That far along the line, which runs straight on beyond its ends."""
+    metres = along(poses)
+    inside_m = marks_m.clip(0, metres[-1])
+    leg = (metres.searchsorted(inside_m, "right") - 1).clip(0, len(poses) - 2)
+    share = (inside_m - metres[leg]) / (metres[leg + 1] - metres[leg]).clip(_SAME_POINT_M / 100)
+    return ahead(within_steps(poses, leg, share), marks_m - inside_m)
+
+
 def densified(poses: np.ndarray, step_m: float) -> np.ndarray:
-    """With points added on the straight parts. A point within an arc's chord would have no true heading."""
-    parts = np.where(_is_straight(poses), np.ceil(np.diff(along(poses)) / step_m), 1).astype(np.int64).clip(1)
+    """With points added on the straight parts and the gentle curves. A tight arc has enough."""
+    parts = np.where(_is_gentle(poses), np.ceil(np.diff(along(poses)) / step_m), 1).astype(np.int64).clip(1)
     leg, part = counted_out(parts)
-    share = part / parts[leg]
-    dense = poses[leg]
-    dense[:, :2] += share[:, None] * (poses[leg + 1, :2] - poses[leg, :2])
-    return np.vstack([dense, poses[-1:]])
+    return np.vstack([within_steps(poses, leg, part / parts[leg]), poses[-1:]])
 
 
 def with_points_at(poses: np.ndarray, marks_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """With a point that far along for each mark, and their indices. Within an arc it is the nearest that there is."""
+    """With a point that far along for each mark, and their indices. In a tight arc it is the nearest there is."""
     metres = along(poses)
     leg = (metres.searchsorted(marks_m) - 1).clip(0, len(poses) - 2)
-    is_new = _is_straight(poses)[leg] & (np.minimum(marks_m - metres[leg], metres[leg + 1] - marks_m) > _SAME_POINT_M)
+    is_new = _is_gentle(poses)[leg] & (np.minimum(marks_m - metres[leg], metres[leg + 1] - marks_m) > _SAME_POINT_M)
     _, once = np.unique((marks_m[is_new] / _SAME_POINT_M / 100).round(), return_index=True)
     leg, new_m = leg[is_new][once], marks_m[is_new][once]
-    poses = np.insert(poses, leg + 1, ahead(poses[leg], new_m - metres[leg]), axis=0)
+    shares = (new_m - metres[leg]) / (metres[leg + 1] - metres[leg])
+    poses = np.insert(poses, leg + 1, within_steps(poses, leg, shares), axis=0)
     return poses, np.abs(along(poses) - marks_m[:, None]).argmin(axis=1)
 
 

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import shapely
+from shapely import Polygon
 
 from ..geometry.shapes import polygons_of
 from ..model import Track
 from .bands import LOST_GROUND_PRICE
+from .curved import CurveSet, curve_set
 from .directions import TrackSet, best_sets
 from .ground import Ground
 from .headland import Headland, depth_to_start_m, without_small_obstacles
+from .offsets import Offsets
+from .patterns import Pattern
 from .tracks import tracks_of
 
 _DIRECTIONS = 2
@@ -30,7 +36,7 @@ _UNWORKED_HEADLAND_PRICE = 3.0
 class Candidate:
     ground: Ground
     headland: Headland
-    sets: tuple[TrackSet, ...]
+    sets: tuple[TrackSet | CurveSet, ...]
     """The largest first."""
     work_m: float
     """The passes and tracks, with the price of any ground that they leave."""
@@ -41,28 +47,61 @@ class Candidate:
         return sum(track_set.turns_m for track_set in self.sets)
 
     @cached_property
+    def by_set(self) -> list[list[Track]]:
+        """With the rings."""
+        return [
+            tracks_of(self.ground, each) if isinstance(each, TrackSet) else each.rings + each.tracks
+            for each in self.sets
+        ]
+
+    @cached_property
     def tracks(self) -> list[Track]:
-        return [each for track_set in self.sets for each in tracks_of(self.ground, track_set)]
+        return [each for own in self.by_set for each in own if not each.is_pass]
 
 
-def candidates_within(ground: Ground, headland: Headland, angles: Sequence[float] = ()) -> list[Candidate]:
+def areas_within(ground: Ground, headland: Headland) -> list[Polygon]:
+    """The largest first."""
+    inner = headland.inner - ground.meadows if ground.meadows.area else headland.inner
+    return sorted((without_small_obstacles(ground, part) for part in polygons_of(inner)), key=lambda area: -area.area)
+
+
+def candidates_within(
+    ground: Ground, pattern: Pattern, headland: Headland, angles: Sequence[float] = ()
+) -> list[Candidate]:
     """Cheapest first, by the estimate. `angles`, if any, are the only directions to look near."""
-    areas = [without_small_obstacles(ground, part) for part in polygons_of(headland.inner)]
-    areas.sort(key=lambda area: -area.area)
-    worth_a_track = (
-        ground.vehicle.width * (_DETOUR_RADII * ground.vehicle.radius + ground.vehicle.width) / LOST_GROUND_PRICE
-    )
+    vehicle, headland = ground.vehicle, pattern.parted(headland)
+    areas = areas_within(ground, headland)
+    worth_a_track = vehicle.width * (_DETOUR_RADII * vehicle.radius + vehicle.width) / LOST_GROUND_PRICE
     fixed_m = _headland_cost_m(ground, headland)
-    fixed_m += LOST_GROUND_PRICE * sum(area.area for area in areas if area.area <= worth_a_track) / ground.vehicle.width
+    fixed_m += LOST_GROUND_PRICE * sum(area.area for area in areas if area.area <= worth_a_track) / vehicle.width
     areas = [area for area in areas if area.area > worth_a_track]
     if not areas:
         return [Candidate(ground, headland, (), fixed_m)]
-    lesser = [best_sets(ground, area, rough=area.area < 10 * ground.vehicle.width**2)[0] for area in areas[1:]]
+
+    def sets_over(area: Polygon, **search: Any) -> Sequence[TrackSet | CurveSet]:
+        guide = pattern.guide_for(area)
+        if isinstance(guide, Offsets):
+            return [curve_set(ground, area, guide)]
+        return best_sets(ground, area, line=guide, **search)
+
+    main = sets_over(areas[0], count=_DIRECTIONS, near=angles)
+    lesser = [sets_over(area, rough=area.area < 10 * vehicle.width**2)[0] for area in areas[1:]]
     fixed_m += sum(track_set.work_m for track_set in lesser)
-    main = best_sets(ground, areas[0], _DIRECTIONS, near=angles)
-    if headland.depth_m < depth_to_start_m(ground) and len(runs := main[0].runs()):
-        fixed_m += _NO_ROOM_TO_START * float(np.median(runs["last_u"] - runs["first_u"]))
+    curved = [each for each in (main[0], *lesser) if isinstance(each, CurveSet)]
+    rings = tuple(ring for each in curved for ring in each.rings)
+    if rings or ground.meadows.area:
+        taken = shapely.union_all([ground.meadows, *(each.ring_ground for each in curved)])
+        headland = replace(headland, rings=rings, inner=headland.inner - taken)
+    if headland.depth_m < depth_to_start_m(ground) and not rings and len(lengths := _lengths_m(main[0])):
+        fixed_m += _NO_ROOM_TO_START * float(np.median(lengths))
     return [Candidate(ground, headland, (track_set, *lesser), fixed_m + track_set.work_m) for track_set in main]
+
+
+def _lengths_m(track_set: TrackSet | CurveSet) -> np.ndarray:
+    if isinstance(track_set, CurveSet):
+        return np.array([track.line.length for track in track_set.tracks])
+    runs = track_set.runs()
+    return runs["last_u"] - runs["first_u"]
 
 
 def _headland_cost_m(ground: Ground, headland: Headland) -> float:

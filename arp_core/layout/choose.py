@@ -1,120 +1,126 @@
-"""Chooses a field's layout: the likeliest headland, deeper or shallower ones for as long as they pay, then seams."""
+"""Chooses a field's layout: by the lines that it has, or in the shape that is asked for."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import reduce
-from itertools import islice
+from copy import copy
+from dataclasses import replace
+from itertools import tee
 from typing import NamedTuple
 
-from ..model import Layout
+import shapely
+
+from ..geometry.shapes import rings_of
+from ..model import GuidanceLine, Layout
 from ..support.progress import Advance, unheard
-from .candidates import Candidate, candidates_within
-from .ground import Ground
-from .headland import Headland, headlands, likeliest_count, pass_counts
-from .seams import with_seam
-from .spines import with_spines
-from .trial import MOST_ROUTED, Trial, trial_of
+from ..support.wording import Message, listing, option
+from .alleys import alley_layout
+from .candidates import areas_within, candidates_within
+from .curve_price import CurvePrice
+from .depth import Tried, best_headland, better, with_seams
+from .given import given_layout
+from .ground import Ground, straight_line
+from .headland import Headland, headlands
+from .patterns import Pattern, Shaped, cheapest_line
+from .references import along_a_side, flush_with
+from .tramlines import with_tramlines
+from .zones import ByLines
 
-_GOOD_ENOUGH = 0.04
-_GOOD_ENOUGH_RADII = 40
-_FEW_TRACKS = 8
-"""So few may vanish altogether in a deeper headland."""
-_MOST_SEAMS = 3
-_FAR_DEEPER_RADII = 0.1
-_NO_LOSS = 0.015
-
-
-class _Tried(NamedTuple):
-    candidate: Candidate
-    trial: Trial
-
-    @property
-    def price_m(self) -> float:
-        return self.candidate.work_m + self.trial.idle_m + self.trial.loss_m
-
-    @property
-    def has_room(self) -> bool:
-        return self.trial.loss_m < _NO_LOSS * self.price_m
-
-    @property
-    def is_good_enough(self) -> bool:
-        """Whether its turns are nearly those in open ground. Room to drive forwards may still beat backing up."""
-        vehicle = self.candidate.ground.vehicle
-        most_m = min(_GOOD_ENOUGH * self.price_m, _GOOD_ENOUGH_RADII * vehicle.radius)
-        fits = self.trial.idle_m - self.candidate.turns_m < most_m and not vehicle.may_reverse
-        return fits and self.has_room and len(self.candidate.tracks) > _FEW_TRACKS
-
-    def may_lose_to(self, other: Candidate) -> bool:
-        """If its turns miss their estimate by as much as these did."""
-        optimism = min(self.trial.idle_m / self.candidate.turns_m, 1.3) if self.trial.idle_m else 1.0
-        return other.work_m + optimism * other.turns_m < self.price_m
+_MOST_SPARE_LINES = 4
+_WORTH_A_WARNING = 0.02
+_PROMISING = 0.995
+"""A curve is laid out if the quick guess puts it below this share of the straight tracks' price."""
+_WORTH_ROUTING = 0.995
 
 
-def choose_layout(ground: Ground, advance: Advance = unheard) -> Layout:
-    """Its tracks have no numbers yet."""
-    best = _with_seams(_best_headland(ground, advance))
-    headland, tracks = best.candidate.headland, tuple(best.candidate.tracks)
-    work = headland.passes + tracks if ground.works_headland else tracks
+class Choice(NamedTuple):
+    layout: Layout
+    """Its tracks have no numbers yet, unless they were given."""
+    rival: Layout | None = None
+    """For the best shape: one that is not straight, and promises to drive less."""
+
+
+def choose_layout(ground: Ground, advance: Advance = unheard) -> Choice:
+    field, options = ground.field, ground.options
+    if options.tracks or options.rows:
+        return Choice((given_layout if options.tracks else alley_layout)(ground, advance))
+    (depths,) = tee(headlands(ground, advance), 1)
+    if field.ab_lines:
+        return Choice(_by_lines(ground, depths))
+    shape = options.track_shape if field.bearing_deg is None else "straight"
+    if shape not in ("straight", "best"):
+        return Choice(_layout_of(best_headland(ground, Shaped(ground, shape), depths)))
+    straight = with_seams(best_headland(ground, Pattern(), copy(depths)))
+    rival = _rival_of(straight, depths) if shape == "best" else straight
+    is_worth_it = rival.price_m < _WORTH_ROUTING * straight.price_m
+    return Choice(_layout_of(straight), _layout_of(rival) if is_worth_it else None)
+
+
+def straight_layout(ground: Ground) -> Layout:
+    return _layout_of(with_seams(best_headland(ground, Pattern(), headlands(ground, unheard))))
+
+
+def _layout_of(best: Tried) -> Layout:
+    ground, headland, tracks = best.candidate.ground, best.candidate.headland, tuple(best.candidate.tracks)
+    work = (headland.passes if ground.works_headland else ()) + headland.rings + tracks
     if ground.options.spares_headland:
         crop = ground.left_to(tracks, headland.inner)
     else:
-        crop = ground.crop(headland.depth_m, headland.passes)
-    return Layout(ground.field, headland.depth_m, crop, headland.lanes, work, best.trial.round_trip)
+        crop = ground.crop(headland.depth_m, headland.passes + headland.rings)
+    layout = Layout(ground.field, headland.depth_m, crop, headland.lanes, work, best.trial.round_trip)
+    return with_tramlines(ground, layout, best.candidate.by_set) if ground.options.tramlines else layout
 
 
-def _best_headland(ground: Ground, advance: Advance) -> _Tried:
-    deeper = headlands(ground, advance)
-    *shallower, likeliest = islice(deeper, likeliest_count(ground) - pass_counts(ground).start + 1)
-    candidates = candidates_within(ground, with_spines(ground, likeliest))
-    first = _tried(candidates[0])
-    # With these, the first depth is usually the last, so there is time for another direction.
-    if ground.options.headland_passes is not None or not ground.works_headland:
-        first = reduce(_better, candidates[1:], first)
-    best = _deepened(first, deeper, _angles_of(candidates))
-    if best is not first or len(best.candidate.tracks) > MOST_ROUTED:
-        return best
-    for headland in reversed(shallower):
-        other = candidates_within(ground, with_spines(ground, headland), _angles_of(candidates))[0]
-        if (best := _better(best, other)).candidate is not other:
-            break
+def _rival_of(straight: Tried, depths: Iterator[Headland]) -> Tried:
+    """The best of the curves that look cheaper, within the same headland. If none is, the straight layout."""
+    ground, best = straight.candidate.ground, straight
+    headland = next(each for each in depths if each.depth_m >= straight.candidate.headland.depth_m)
+    if not straight.candidate.tracks or not (areas := areas_within(ground, headland)):
+        return straight
+    price = CurvePrice(ground, areas[0])
+    most_m = _PROMISING * price.of(shapely.get_coordinates(cheapest_line(ground, areas[0])))
+    side_m, side = along_a_side(ground, areas[0])
+    patterns = [Shaped(ground, "rings")] if price.of(rings_of(ground.field.shape)[0]) < most_m else []
+    if side_m < most_m:
+        patterns.append(Shaped(ground, "curved", [(areas[0], flush_with(ground, areas[0], side))]))
+    for pattern in patterns:
+        best = better(best, candidates_within(ground, pattern, headland)[0])
     return best
 
 
-def _deepened(best: _Tried, deeper: Iterator[Headland], angles: list[float]) -> _Tried:
-    ground = best.candidate.ground
-    while not best.is_good_enough and (headland := next(deeper, None)):
-        candidates = candidates_within(ground, with_spines(ground, headland), angles)
-        angles, other = _angles_of(candidates), candidates[0]
-        leaves_no_work = not (angles or ground.works_headland)
-        if leaves_no_work or other.work_m + other.turns_m > best.price_m:
-            break
-        best = _better(best, other)
-        is_far_deeper = headland.depth_m - best.candidate.headland.depth_m > _FAR_DEEPER_RADII * ground.vehicle.radius
-        if is_far_deeper and best.has_room:
-            break
-    return best
+def _by_lines(ground: Ground, depths: Iterator[Headland]) -> Layout:
+    field, lines = ground.field, ground.field.ab_lines
+    choices = [lines]
+    if field.has_spare_lines and lines[1:]:
+        straight = [(line,) for line in lines if straight_line(line, ground.vehicle.implement_width)]
+        alone = straight[:1] or [(line,) for line in lines[:_MOST_SPARE_LINES]]
+        choices = [*alone, lines] if len(lines) <= _MOST_SPARE_LINES else list(alone)
+    patterns = [ByLines(ground, own) for own in choices]
+    tries = ((best_headland(ground, pattern, copy(depths)), pattern) for pattern in patterns)
+    best, pattern = min(tries, key=lambda pair: pair[0].price_m)
+    layout = replace(_layout_of(best), warnings=_of_the_verge(ground, best.candidate.headland))
+    used = pattern.lines_used(best.candidate.headland.inner)
+    if not used or len(used) == len(lines):
+        return layout
+    if field.has_spare_lines:
+        told = f"of its {len(lines)} AB lines, the tracks follow {_names(used, lines)}; {option('angle')} overrules it"
+    else:
+        why = "has too little ground of its own" if ground.may_have_seams else "needs a seam, which is headland work"
+        told = (
+            f"no tracks follow the AB line {_names([each for each in lines if each not in used], lines)}, which {why}"
+        )
+    return replace(layout, warnings=(*layout.warnings, Message(told)))
 
 
-def _with_seams(best: _Tried) -> _Tried:
-    ground = best.candidate.ground
-    for _ in range(_MOST_SEAMS):
-        seamed = with_seam(ground, best.candidate.headland)
-        if seamed is None:
-            break
-        best = _better(best, candidates_within(ground, seamed)[0])
-        if best.candidate.headland is not seamed:
-            break
-    return best
+def _of_the_verge(ground: Ground, headland: Headland) -> tuple[str, ...]:
+    if headland.verge_m2 < _WORTH_A_WARNING * ground.field.shape.area:
+        return ()
+    told = (
+        f"its passes keep to the AB line's wheel lines, which leaves {headland.verge_m2:,.0f} m² along its sides. "
+        f"If the boom can be folded there, a smaller {option('clearance')} lets it take the next line out"
+    )
+    return (Message(told),)
 
 
-def _angles_of(candidates: list[Candidate]) -> list[float]:
-    return [each.sets[0].angle for each in candidates if each.sets and each.sets[0].turns_m]
-
-
-def _tried(candidate: Candidate) -> _Tried:
-    return _Tried(candidate, trial_of(candidate.ground, candidate.headland, candidate.tracks))
-
-
-def _better(best: _Tried, other: Candidate) -> _Tried:
-    return min(best, _tried(other), key=lambda each: each.price_m) if best.may_lose_to(other) else best
+def _names(lines: list[GuidanceLine], among: tuple[GuidanceLine, ...]) -> str:
+    return listing([each.name or f"no. {among.index(each) + 1} by length" for each in lines])

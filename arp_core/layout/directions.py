@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from shapely import Polygon
+from shapely import LineString, Polygon
 
 from ..geometry.shapes import edges_of, roughly
-from .bands import Bands
+from .bands import LOST_GROUND_PRICE, Bands
 from .ground import Ground
 
 _COARSE_ANGLES = np.arange(24) * math.pi / 24
@@ -32,13 +32,16 @@ class TrackSet(NamedTuple):
     offset: float
     work_m: float = 0.0
     turns_m: float = 0.0
+    left_out: tuple[int, ...] = ()
+    """Among its runs."""
 
     @property
     def estimate_m(self) -> float:
         return self.work_m + self.turns_m
 
     def runs(self) -> np.ndarray:
-        return self.bands.runs(self.angle, self.offset)
+        runs = self.bands.runs(self.angle, self.offset)
+        return np.delete(runs, self.left_out) if self.left_out else runs
 
 
 class _Directions:
@@ -80,14 +83,23 @@ class _Directions:
 
 
 def best_sets(
-    ground: Ground, area: Polygon, count: int = 1, rough: bool = False, near: Sequence[float] = ()
+    ground: Ground,
+    area: Polygon,
+    count: int = 1,
+    rough: bool = False,
+    near: Sequence[float] = (),
+    line: LineString | None = None,
 ) -> list[TrackSet]:
-    """The `count` best in clearly different directions, cheapest first. `near` spares the search all round."""
+    """The `count` best in clearly different directions, cheapest first; or the one with a track on `line`.
+
+    `near` spares the search all round.
+    """
     directions = _Directions(ground, area)
-    if (line := ground.field.ab_line) is not None:
+    if line is not None:
         (x, y), (to_x, to_y) = line.coords[0][:2], line.coords[-1][:2]
         angle = math.atan2(to_y - y, to_x - x)
-        return directions.best(np.array([angle]), np.array([y * math.cos(angle) - x * math.sin(angle)]), 1)
+        (on_line,) = directions.best(np.array([angle]), np.array([y * math.cos(angle) - x * math.sin(angle)]), 1)
+        return [_evened(ground, on_line)]
     if ground.field.bearing_deg is not None:
         return directions.best(*directions.grids(np.radians([90 - ground.field.bearing_deg]), 2 * _FINE_OFFSETS), 1)
     along_edges = directions.along_edges
@@ -102,6 +114,20 @@ def best_sets(
     close = np.abs(np.sin(along_edges[:, None] - near)).min(axis=1) < math.sin(_DISTINCT / 2)
     angles = np.append(along_edges[close], np.add.outer(near, turns))
     return directions.best(*directions.grids(angles, _FINE_OFFSETS), count)
+
+
+def _evened(ground: Ground, track_set: TrackSet) -> TrackSet:
+    """A fixed grid cannot shift to save an odd track. A stripe at its side is left if the way back would cost more."""
+    runs, vehicle = track_set.runs(), ground.vehicle
+    if len(runs) % 2 == 0 or len(runs) == 1:
+        return track_set
+    lengths = runs["last_u"] - runs["first_u"]
+    gains_m = LOST_GROUND_PRICE * runs["area"] / vehicle.pitch - lengths
+    least, saved_m = int(gains_m.argmin()), lengths.min() + math.pi * vehicle.radius
+    if gains_m[least] >= saved_m:
+        return track_set
+    work_m, turns_m = track_set.work_m + gains_m[least], max(track_set.turns_m - saved_m, vehicle.radius)
+    return track_set._replace(work_m=float(work_m), turns_m=float(turns_m), left_out=(least,))
 
 
 def _longest(edges: np.ndarray) -> np.ndarray:

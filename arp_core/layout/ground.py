@@ -8,19 +8,28 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from shapely import Geometry, Polygon
+from shapely import Geometry, LineString, Polygon
 
 from ..geometry.fence import Fence
 from ..geometry.poses import ahead, thinned
 from ..geometry.shapes import polygons_of
-from ..model import Field, Track
+from ..model import RING, Field, GuidanceLine, Track
 from ..options import Options
 from ..vehicle import Vehicle
 from .room import clear_of_poles, implement_slack_m, pole_margin_m, room_in, widest_margin_m
 
+_STRAIGHT_M = 0.5
 _LEAD_STEPS = 8
 _BRUSHING_M = 0.1
 """A track's end lies on the crop's edge, and must count as outside it."""
+
+
+def straight_line(given: GuidanceLine, width: float) -> LineString | None:
+    """Where the machine's centre runs, if the line is straight."""
+    chord, within_m = LineString([given.line.coords[0], given.line.coords[-1]]), min(_STRAIGHT_M, width / 4)
+    if chord.length <= within_m or shapely.hausdorff_distance(given.line, chord) > within_m:
+        return None
+    return chord.offset_curve(-given.offset_m) if given.offset_m else chord
 
 
 class Ground:
@@ -28,10 +37,13 @@ class Ground:
         self.field, self.options = field, options
         self.vehicle = vehicle = Vehicle(options)
         self.works_headland = options.headland_work != "none"
-        has_own_direction = field.ab_line is not None or field.bearing_deg is not None
-        is_in_order = options.spares_headland or (self.works_headland and options.operation == "spray")
-        self.may_add_passes = is_in_order and not has_own_direction
+        has_own_direction = field.ab_lines or field.bearing_deg is not None or options.tramlines or options.tracks
+        self.may_have_seams = options.spares_headland or (self.works_headland and options.operation == "spray")
+        self.may_add_passes = self.may_have_seams and not has_own_direction
         """Whether passes may take over from tracks inside the headland. Not where the rows are already sown."""
+        has_passes = self.works_headland and options.headland_passes != 0
+        self.tramline_round = options.tracks_a_tramline // 2 + 1 if options.tramlines and has_passes else None
+        """The round of passes that lies half of the sprayer's width from the edge."""
         self.has_strip = not field.strip.is_empty
         room = room_in(field.room(), vehicle)
         self.for_implement = room.buffer(implement_slack_m(vehicle), quad_segs=2) if vehicle.body.offset_m else None
@@ -40,6 +52,11 @@ class Ground:
         """The axle keeps its clearance from the edges of this."""
         self.drivable = self.room.buffer(-max(vehicle.clearance - vehicle.slack, -vehicle.slack))
         """Where the axle may be."""
+        self.near_rows = shapely.MultiLineString([row.line for row in field.rows]).buffer(
+            max(vehicle.clearance - vehicle.slack, vehicle.slack), quad_segs=8
+        )
+        if field.rows:
+            self.drivable -= self.near_rows
         shapely.prepare([self.drivable, self.for_implement])
         margin_m = widest_margin_m(vehicle) + pole_margin_m(vehicle)
         self.small_obstacle_m = max(2 * vehicle.radius, vehicle.width) + 2 * margin_m
@@ -53,6 +70,40 @@ class Ground:
     def without_strip(self) -> Ground:
         """Where passes lie, since the strip is not to be worked."""
         return Ground(replace(self.field, strip=Polygon()), self.options) if self.has_strip else self
+
+    @cached_property
+    def under_the_boom(self) -> Ground:
+        """Where a tramline may lie, since the sprayer has to keep its own clearance."""
+        clearance_m = max(self.options.clearance_m, (self.options.tramlines or 0) / 2)
+        return Ground(self.field, replace(self.options, clearance=clearance_m))
+
+    @cached_property
+    def arable(self) -> Geometry | None:
+        """What the passes go round, where that is not the whole field: all but the passable ground along its edge."""
+        shape, passable = self.field.shape, self.field.passable
+        if not self.works_headland or not passable.dwithin(shape.exterior, self.vehicle.width / 4):
+            return None
+        crop = shape - passable
+        parts = polygons_of(crop.buffer(self._turning_m).buffer(-self._turning_m) | crop)
+        return shapely.union_all([Polygon(part.exterior) for part in parts]) & shape
+
+    @property
+    def _turning_m(self) -> float:
+        return self.vehicle.radius + self.vehicle.lead_m + self.vehicle.width
+
+    @cached_property
+    def wheel_line(self) -> LineString | None:
+        """A sprayer's first straight AB line."""
+        lines = self.field.ab_lines if self.options.operation == "spray" and self.works_headland else ()
+        return next(filter(None, (straight_line(each, self.vehicle.implement_width) for each in lines)), None)
+
+    @cached_property
+    def meadows(self) -> Geometry:
+        """The passable ground that is wide enough to turn on. Over the rest, tracks run on with the implement up."""
+        passable, turning_m = self.field.passable, self._turning_m
+        return (
+            passable.buffer(-turning_m).buffer(turning_m, join_style="mitre") & passable if passable.area else passable
+        )
 
     def track(self, kind: str, poses: np.ndarray) -> Track:
         return Track(0, self.field.number, kind, self.vehicle.as_driven(poses), poses)
@@ -72,14 +123,18 @@ class Ground:
             return tracks
         lines = (self.run_on(vehicle.poses_of(track), vehicle.lead_m) for track in tracks)
         return [
-            replace(self.track("track", poses), number=track.number) for track, poses in zip(tracks, lines, strict=True)
+            replace(track, line=vehicle.as_driven(poses), poses=poses)
+            for track, poses in zip(tracks, lines, strict=True)
         ]
 
     def crop(self, headland_m: float, passes: Sequence[Track]) -> Geometry:
-        """What lies inside the headland. Ground that a pass works counts as headland, wherever it is."""
+        """What lies inside the headland. Ground that a pass or a ring works counts as headland, wherever it is."""
         crop: Geometry = self.field.shape.buffer(-headland_m)
-        near = [each for each in passes if self.works_headland and each.line.dwithin(crop, self.vehicle.width / 2)]
-        return crop - self.vehicle.swath(near)
+        worked = (each for each in passes if self.works_headland and each.kind != RING)
+        crop -= self.vehicle.swath([each for each in worked if each.line.dwithin(crop, self.vehicle.width / 2)])
+        for idle_ground in (self.vehicle.under_curves([each for each in passes if each.kind == RING]), self.meadows):
+            crop = crop - idle_ground if idle_ground.area else crop
+        return crop
 
     def left_to(self, tracks: Sequence[Track], unworked: Geometry) -> Geometry:
         """Those parts of what the passes leave that the tracks work."""

@@ -16,6 +16,7 @@ from ..model import Track
 from .calm import calmed
 from .follow import follow
 from .ground import Ground
+from .wheel_lines import on_wheel_lines
 
 # The price of breaking a pass off, in radii x widths of unworked ground.
 _SQUARE_CORNER = 0.3
@@ -40,6 +41,10 @@ def round_of_passes(ground: Ground, unworked: Geometry, earlier: Sequence[Track]
     ideal = room.buffer(
         -max(vehicle.width / 2, vehicle.clearance if outermost else 0.0) + vehicle.width - vehicle.pitch
     )
+    if outermost and ground.arable is not None:
+        ideal &= unworked.buffer(vehicle.width / 2 - vehicle.pitch)
+    if outermost and ground.wheel_line is not None:
+        ideal = on_wheel_lines(ground, ideal, ground.wheel_line)
     if not outermost:
         ideal = roughly(ideal, vehicle.width / 100)
         if not ground.drivable.contains(ideal):

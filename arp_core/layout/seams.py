@@ -42,7 +42,7 @@ def with_seam(ground: Ground, headland: Headland) -> Headland | None:
     if min(prices) >= best_sets(ground, area, rough=True)[0].estimate_m:
         return None
     strip, seam = seams[int(np.argmin(prices))]
-    passes = tuple(tracks_of(ground, seam, "headland"))
+    passes = tuple(replace(each, band=None) for each in tracks_of(ground, seam, "headland"))
     inner = shapely.MultiPolygon([*(other for other in areas if other is not largest), *polygons_of(largest - strip)])
     detour_m = headland.detour_m + _DETOUR_SHARE * area.length
     return replace(headland, passes=headland.passes + passes, inner=inner, detour_m=detour_m)

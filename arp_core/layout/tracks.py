@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -23,12 +24,20 @@ def tracks_of(ground: Ground, track_set: TrackSet, kind: str = "track") -> list[
     straight = np.stack([u * cos - v * sin, u * sin + v * cos, np.full(u.shape, track_set.angle)], axis=2)
     lines = shapely.linestrings(straight[:, :, :2])
     tracks = []
-    for poses, line, is_clear in zip(straight, lines, shapely.contains(ground.drivable, lines), strict=True):
+    are_clear = shapely.contains(ground.drivable, lines)
+    for poses, line, band, is_clear in zip(straight, lines, runs["band"].tolist(), are_clear, strict=True):
         if is_clear:
-            tracks.append(Track(0, ground.field.number, kind, line, poses))
+            tracks.append(Track(0, ground.field.number, kind, line, poses, band=band))
         else:
-            tracks += [ground.track(kind, part) for part in drivable_parts(ground, swerved(ground, poses))]
+            tracks += [replace(ground.track(kind, part), band=band) for part in clear_of_obstacles(ground, poses)]
     return tracks
+
+
+def clear_of_obstacles(ground: Ground, poses: np.ndarray) -> list[np.ndarray]:
+    """It swerves round the small ones, and is cut at any other."""
+    if ground.drivable.contains(shapely.linestrings(poses[:, :2])):
+        return [poses]
+    return drivable_parts(ground, swerved(ground, poses))
 
 
 def _side_by_side(runs: np.ndarray) -> np.ndarray:

@@ -71,7 +71,7 @@ def trial_of(ground: Ground, headland: Headland, tracks: Sequence[Track]) -> Tri
         return Trial(leads_m + _best_turns_m(ground, len(ends), a, b, turns["metres"]), loss_m)
     metres = _FAR_SURCHARGE * _along_the_crop(ground, headland.inner, ends, joining_m)
     metres[a, b] = metres[b, a] = np.minimum(turns["metres"], metres[a, b] + vehicle.radius)
-    if ground.options.operation == "spray":
+    if ground.options.crop_rule == "spray":
         _allow_ways_along_tracks(metres, np.where(kept_m > 0, kept_m, math.inf))
     kept = np.flatnonzero(kept_m.repeat(2))
     if not len(kept):

@@ -91,13 +91,17 @@ def gates_at(index: int, network: Network, poses: np.ndarray) -> list[Gate | Non
     if steps.max(initial=0.0) < square_m:  # A machine that turns tightly still has to get its clearance.
         steps = np.append(steps, square_m)
     ports, land = ahead(poses[:, None], steps), ground.room if ground.has_strip else ground.field.shape
+    land = land - ground.near_rows if ground.field.rows else land
     shapely.prepare(land)
     in_field = np.logical_and.accumulate(shapely.contains_xy(land, ports[..., 0], ports[..., 1]), axis=1)
     in_field &= steps >= ground.vehicle.body.shunt_m
     arrived = in_field & network.idle.holds(ports)
     if not arrived.any():  # The crop may reach up to the only way in.
         arrived = in_field & network.lenient.holds(ports)
-    return [
-        Gate(index, pose[:2], ahead(pose, steps[row.argmax()])) if row.any() else None
-        for pose, row in zip(poses, arrived, strict=True)
-    ]
+    gates: list[Gate | None] = []
+    for pose, row in zip(poses, arrived, strict=True):
+        port = ahead(pose, steps[row.argmax()])
+        if (start := network.start_near(port, 2 * step_m)) is not None:
+            port = network.pose_at(start)
+        gates.append(Gate(index, pose[:2], port) if row.any() else None)
+    return gates

@@ -55,7 +55,7 @@ class Lane:
 
     @property
     def is_pass(self) -> bool:
-        return self.track.kind == "headland"
+        return self.track.is_pass
 
     @cached_property
     def nodes(self) -> np.ndarray:

@@ -35,7 +35,20 @@ def gates_between(
             points,
             SLANTS[[0, 5, 6, 7, 8]] if is_narrow or is_shallow(networks[a]) else SLANTS[:1],
         )
-    gates = []
+    return gates_across(job, networks, outside, given, a, b, poses)
+
+
+def gates_across(
+    job: Job,
+    networks: Sequence[Network],
+    outside: Outside,
+    given: dict[int, list[np.ndarray]],
+    a: int,
+    b: int,
+    poses: np.ndarray,
+) -> list[Gate]:
+    """A pair for each of these poses on the boundary of `a` behind which lies `b`."""
+    there, gates = job.fields[b], []
     for pose in poses:
         across = _step_into(pose, there, outside)
         if across is None or not _is_allowed(across, given.get(b)):

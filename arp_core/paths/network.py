@@ -5,16 +5,19 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from ..geometry.fence import Fence, crosses
-from ..geometry.poses import counted_out, flipped_path, in_gear, thinned
+from ..geometry.poses import counted_out, flipped_path, in_gear, near_pairs, thinned, wrapped
+from ..layout.chains import JOINT_KINK, JOINT_M
 from ..support.progress import Advance, unheard, watched
 from ..vehicle.links import Linker, Role
 from .graph import Graph
 from .lanes import Lane
 from .stops import Stops
 
-NO_LANE = -1
+NO_LANE, _JOINT = -1, -2
+_EASED_KINK = 1e-3
 _NO_WAY_M = 1e4
 _LINK = np.dtype(
     [
@@ -47,8 +50,9 @@ class Network(Stops):
         steps_m[onward["head"] >> 1] = onward["metres"]
         linker = Linker(self.vehicle, self.idle.fence, self.poses, self._roles, steps_m.cumsum())
         lots += [self._as_links(linker.links(lot)) for lot in watched(linker.lots(), advance)]
+        lots += [self._joints()] if self.ground.options.tracks else []
         lots += self._clipping_turns(steps_m.cumsum()) if self.ground.options.spares_headland else []
-        self.links = links = np.concatenate(lots)
+        self.links = links = self._without_backing_among_rings(np.concatenate(lots))
         """Link `k` is edge `k` of the graph, and edge `k + len(links)` from its other end."""
         lots.clear()
         self.tolls = self._tolls()
@@ -84,13 +88,36 @@ class Network(Stops):
         if number == NO_LANE:
             fence = self.lenient.fence if clips_crop else self.idle.fence
             path = self.vehicle.granted_turn(fence, self.poses, tail, head, backs_up)
+        elif number == _JOINT:
+            path = in_gear(np.array([self.pose_at(tail), self.pose_at(head)]))
         else:
             path = in_gear(thinned(_step(self.lanes[number], stop))[:: -1 if backs_up else 1], backs_up)
         return flipped_path(path) if edge >= len(self.links) else path
 
+    def _without_backing_among_rings(self, links: np.ndarray) -> np.ndarray:
+        """A sprayer has to work wherever it leaves its lines there, and cannot work backwards."""
+        if not (self.ground.options.crop_rule == "spray" and self.vehicle.may_reverse and self.layout.rings):
+            return links
+        among = self.vehicle.under_curves(self.layout.rings).buffer(self.vehicle.radius, quad_segs=2)
+        is_among = shapely.contains_xy(among, self.poses[:, 0], self.poses[:, 1])
+        return links[~(links["backs_up"] & (is_among[links["tail"] >> 1] | is_among[links["head"] >> 1]))]
+
+    def _joints(self) -> np.ndarray:
+        """From the end of one given line to another that starts there. No turn is so short."""
+        lanes = (lane for lane in self.lanes if not lane.is_ring)
+        exits = np.array([node for lane in lanes for node in (lane.nodes[0] ^ 1, lane.nodes[-1])], np.int64)
+        poses = np.array([self.pose_at(node) for node in exits]).reshape(-1, 3)
+        a, b, apart = near_pairs(poses, poses, JOINT_M * self.vehicle.scale)
+        kink = _EASED_KINK if self.vehicle.easing_m else JOINT_KINK
+        is_joint = (a < b) & (np.abs(wrapped(poses[a, 2] - poses[b, 2] - np.pi)) < kink)
+        links = np.zeros(is_joint.sum(), _LINK)
+        links["tail"], links["head"], links["lane"] = exits[a[is_joint]], exits[b[is_joint]] ^ 1, _JOINT
+        links["effort"] = links["metres"] = apart[is_joint]
+        return links
+
     def _clipping_turns(self, along_m: np.ndarray) -> list[np.ndarray]:
         """Up to half a width into the crop: from ends that may have no other, or anywhere in a tight field."""
-        is_tight = self._has_guides or not any(lane.is_ring for lane in self.lanes)
+        is_tight = self._has_guides or not any(map(self.goes_round, self.lanes))
         if not is_tight and not len(self._unsure):
             return []
         roles = np.where(self._roles == Role.PORT, Role.IN_CROP, self._roles)
@@ -111,7 +138,7 @@ class Network(Stops):
 
     def _tolls(self) -> np.ndarray:
         links, is_in_crop = self.links, self._roles == Role.IN_CROP
-        if self.ground.options.operation == "spray":
+        if self.ground.options.crop_rule == "spray":
             return np.zeros(len(links))
         shares = is_in_crop[links["tail"] >> 1] * 0.5 + is_in_crop[links["head"] >> 1] * 0.5 + links["clips_crop"]
         tolls = IN_CROP_EFFORT * shares * links["metres"]

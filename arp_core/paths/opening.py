@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 from shapely import LinearRing
 
+from ..model import RING
 from .lanes import Lane
 from .network import Network
 from .spans import Span
@@ -68,6 +69,15 @@ def _depth_m(lane: Lane, edge: LinearRing) -> float:
     return float(np.sort(shapely.distance(edge, shapely.points(probes)))[_PROBES // 2])
 
 
+def _rings_around(lanes: Sequence[Lane]) -> dict[Lane, set[Lane]]:
+    found: dict[Lane, set[Lane]] = {lane: set() for lane in lanes}
+    middles = np.array([lane.poses[len(lane.poses) // 2, :2] for lane in lanes])
+    for ring in (lane for lane in lanes if lane.track.kind == RING):
+        for k in np.flatnonzero(shapely.contains_xy(shapely.polygons(ring.poses[:, :2]), *middles.T)):
+            found[lanes[k]] |= {ring} - {lanes[k]}
+    return found
+
+
 class _Opener:
     """A *way* is 0 along a pass as it is drawn, which is anticlockwise round the field, or 1 against it."""
 
@@ -81,10 +91,13 @@ class _Opener:
             self.asked_way = int((options.headland_direction == "clockwise") == (options.headland_work == "first"))
         shapely.prepare(edge)
         outer_m = network.layout.headland_m + OUTER_MARGIN_M
-        self._is_outer = {span: edge.dwithin(span.lane.track.line, outer_m) for span in passes}
+        self._is_outer = {
+            span: span.kind == "headland" and edge.dwithin(span.lane.track.line, outer_m) for span in passes
+        }
         depths = np.array([_depth_m(span.lane, edge) for span in passes])
         rounds = np.ceil((depths - depths.min()) / vehicle.width - _SAME_ROUND_WIDTHS).tolist()
         self._widths_in = {span: own * self._is_outer[span] for span, own in zip(passes, rounds, strict=True)}
+        self._within = _rings_around([span.lane for span in passes])
 
     def chain(self, first_way: int | None) -> _Chain:
         """Each ring starts where the machine comes onto it from the pass before."""
@@ -116,7 +129,7 @@ class _Opener:
         self, left: list[Span], efforts: np.ndarray, is_first: bool, first_way: int | None
     ) -> tuple[Span, int, int, int]:
         """The pass to work next, the node to join it at, the way to drive it, and a ring's stop to start at."""
-        due = [span for span in left if self._is_outer[span]] or left
+        due = [span for span in left if self._is_outer[span]] or self._outside_all(left)
         if is_first:
             outermost = (span for span in due if not self._widths_in[span])
             due = [min(outermost, key=lambda span: efforts.reshape(-1, 2)[span.lane.nodes >> 1].min(), default=due[0])]
@@ -130,6 +143,11 @@ class _Opener:
                 waiting = _EFFORT_A_WIDTH_IN * self._network.vehicle.reach * self._widths_in[span]
                 options.append((efforts[entry] + waiting, (span, entry, way, stop)))
         return min(options, key=lambda option: option[0])[1]
+
+    def _outside_all(self, left: list[Span]) -> list[Span]:
+        """What lies within a ring waits for that ring."""
+        lanes = {span.lane for span in left}
+        return [span for span in left if self._within[span.lane].isdisjoint(lanes)] or left
 
     def _cut_at_the_entrance(
         self, span: Span, efforts: np.ndarray, to_end: float

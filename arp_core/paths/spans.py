@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..geometry.poses import along, parted, thinned
-from ..model import Track
+from ..model import RING, Track
 from ..vehicle import Vehicle
 from .lanes import Lane
 
@@ -23,6 +23,11 @@ class Span:
     last: int
     number: int = 0
     """The track's, if it has one already."""
+
+    @property
+    def kind(self) -> str:
+        """As a plan lists it."""
+        return "track" if self.lane.track.kind == RING else self.lane.track.kind
 
     def _lap(self, stop: int) -> tuple[int, int]:
         return divmod(stop, len(self.lane.stops) - 1) if self.lane.is_ring else (0, stop)
@@ -57,21 +62,22 @@ class Span:
         """Without the leads at its ends."""
         lead_m = 0.0 if self.lane.is_pass else vehicle.lead_m
         if self.is_whole and not lead_m:
-            return replace(self.lane.track, number=number)
+            return replace(self.lane.track, number=number, kind=self.kind)
         poses = self.poses(vehicle)
         if lead_m:
             poses = parted(poses, lead_m, along(poses)[-1] - lead_m)[1]
-        return replace(self.lane.track, number=number, line=vehicle.as_driven(poses), poses=poses)
+        return replace(self.lane.track, number=number, kind=self.kind, line=vehicle.as_driven(poses), poses=poses)
 
 
 def span_of(track: Track, lane: Lane) -> Span:
+    span = Span(lane, *lane.whole, track.number)
     if track.line is lane.track.line:
-        return Span(lane, *lane.whole, track.number)
+        return span
     stops = lane.poses[lane.stops[: len(lane.stops) - lane.is_ring], :2]
     first, last = (int(np.hypot(*(stops - end).T).argmin()) for end in shapely.get_coordinates(track.line)[[0, -1]])
     if lane.is_ring:
-        return Span(lane, first, last + len(stops) * (last <= first), track.number)
-    return Span(lane, min(first, last), max(first, last), track.number)
+        return replace(span, first=first, last=last + len(stops) * (last <= first))
+    return replace(span, first=min(first, last), last=max(first, last))
 
 
 def within_reach(span: Span, entered: np.ndarray, vehicle: Vehicle) -> Span | None:

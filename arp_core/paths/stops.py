@@ -17,6 +17,8 @@ from ..model import Layout, Track
 from ..vehicle.links import Linker, Role
 from .lanes import STOPS_PER_REACH, Lane, part_on, pass_lane, track_lane, with_run_on
 
+_IN_LINE = 1e-6
+_SHORTEST_LOOP_REACHES = 6
 _ON_A_PASS_M = 0.01
 
 
@@ -24,11 +26,15 @@ class Stops:
     def __init__(self, ground: Ground, layout: Layout) -> None:
         self.ground, self.layout, self.vehicle = ground, layout, ground.vehicle
         options, tracks = ground.options, [track for track in layout.tracks if track.kind == "track"]
-        self._keeps_to_lines = options.operation == "spray" and ground.works_headland
+        self._keeps_to_lines = options.crop_rule == "spray" and ground.works_headland
         self._runs_on = self._keeps_to_lines and self.vehicle.width > self.vehicle.radius + self.vehicle.lead_m
-        # Tracks run on into the headland, and what they sow there is in the way too.
-        is_sown = options.spares_headland and options.operation == "sow"
-        self.idle = IdleGround(ground, self.vehicle.swath(tracks) if is_sown else layout.crop, options.spares_headland)
+        self._run_on_m = (self.vehicle.width - self.vehicle.lead_m) * self._runs_on
+        if options.rows:  # The next row may be longer.
+            self._run_on_m = self.vehicle.bend_m + self.vehicle.width
+        # Tracks run on into the headland, and what they sow there is in the way too. Given ones may run up to the edge.
+        is_sown = options.spares_headland and options.crop_rule == "sow" and not options.tracks
+        crop = self.vehicle.swath(tracks) if is_sown else layout.crop
+        self.idle = IdleGround(ground, crop, options.spares_headland or bool(options.rows))
         self.poses, self._roles = np.empty((0, 3)), np.empty(0, np.int64)
         self._roles_if_held = np.empty(0, np.int64)
         self.lanes: list[Lane] = []
@@ -71,7 +77,24 @@ class Stops:
         self._add_poses(poses, np.full(len(poses), Role.PORT))
         ports = np.arange(len(self.poses) - len(poses), len(self.poses))
         self._unsure = np.append(self._unsure, ports[self._roles[ports] == Role.IN_CROP])
-        return 2 * ports
+        starts = (self.start_near(pose, 0.0) for pose in poses)
+        return np.array([2 * port if start is None else start for port, start in zip(ports, starts, strict=True)], int)
+
+    def start_near(self, pose: np.ndarray, within_m: float) -> int | None:
+        """The node at which a given pass starts there and that way, as one does that was worked from an entrance."""
+        for lane in self.passes if self.ground.options.tracks else ():
+            for node in () if lane.is_ring else (lane.nodes.item(0), lane.nodes.item(-1) ^ 1):
+                x, y, heading = self.pose_at(node) - pose
+                if math.hypot(x, y) <= within_m and abs(math.remainder(heading, math.tau)) < _IN_LINE:
+                    return node
+        return None
+
+    def goes_round(self, lane: Lane) -> bool:
+        """A given pass may start with the way onto it. It is then no ring, though the machine can stay on it."""
+        if lane.is_ring or not (lane.is_pass and self.ground.options.tracks):
+            return lane.is_ring
+        apart_m = math.dist(*lane.poses[[0, -1], :2])
+        return bool(apart_m < self.vehicle.reach and lane.metres[-1] > _SHORTEST_LOOP_REACHES * self.vehicle.reach)
 
     def pose_at(self, node: int) -> np.ndarray:
         return self.poses[node >> 1] + (0.0, 0.0, math.pi * (node & 1))
@@ -80,7 +103,7 @@ class Stops:
         """Work that was cut from a pass gets stops at its ends. Any other work on the headland is a lane itself."""
         on_lane: dict[int, list[Track]] = {id(each): [] for each in self.layout.lanes}
         lines, within_m = list(self.layout.lanes), _ON_A_PASS_M + 1.2 * self.vehicle.sag_m
-        for track in (each for each in self.layout.tracks if each.kind == "headland"):
+        for track in (each for each in self.layout.tracks if each.is_pass):
             parts = ((each, part_on(track, each, within_m)) for each in lines if id(track) not in on_lane)
             line, part = next(((each, part) for each, part in parts if part), (track, track))
             if id(line) not in on_lane:
@@ -110,8 +133,7 @@ class Stops:
         vehicle, self.track_ends = self.vehicle, self.vehicle.ends_of(tracks)
         is_sure = self._lead_onto_a_ring(self.track_ends).reshape(-1, 2).tolist()
         lanes = [track_lane(vehicle, track, *sure) for track, sure in zip(tracks, is_sure, strict=True)]
-        if self._runs_on:
-            run_on_m = vehicle.width - vehicle.lead_m
+        if run_on_m := self._run_on_m:
             lanes = [with_run_on(vehicle, lane, self.ground.run_on(lane.poses, run_on_m)) for lane in lanes]
         self.work += zip(tracks, lanes, strict=True)
         self._add_lanes(lanes)
@@ -127,7 +149,7 @@ class Stops:
         """Whether each pose has a turn onto a pass that the machine can stay on for ever."""
         roles = np.append(self._roles, np.where(self.idle.holds(ends), Role.PORT, Role.IN_CROP))
         for lane in self.lanes:
-            if not (lane.is_ring or self.vehicle.may_reverse):
+            if not (self.goes_round(lane) or self.vehicle.may_reverse):
                 roles[lane.nodes >> 1] = Role.IN_CROP
         found = np.zeros(len(roles), bool)
         found[Linker(self.vehicle, self.idle.fence, np.concatenate([self.poses, ends]), roles).have_way_out()] = True

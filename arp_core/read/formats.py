@@ -22,6 +22,7 @@ RECORDINGS = ("gpx", "wkt", "table", "osm")
 """Formats that often lie beside the fields, with something else in them."""
 _SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".zip", ".parquet", ".geoparquet", ".gpx", ".wkt")
 _ANY_SUFFIXES = ("", ".xml", ".json", ".gjson", ".csv", ".tsv", ".xlsx", ".ods")
+_RASTER_PARTS = (".prj", ".hdr", ".wld", ".tfw", ".pgw", ".j2w", ".blw", ".sgrd")
 _AGOPENGPS_FILES = ("field.txt", "boundary.txt", "tracklines.txt", "ablines.txt", "curvelines.txt", "flags.txt")
 _TRIMBLE_FEATURES = ("areafeature", "linefeature", "pointfeature", "swaths")
 _XML_MARKS = {
@@ -145,6 +146,14 @@ def _holds_shapes(path: Path) -> bool:
         return found is not None and (marker is None or bool(re.search(marker, head_of(path))))
     except (OSError, FieldrouteError):
         return False
+
+
+def raster_files(path: Path) -> list[Path]:
+    """A raster, and the files of its name that may give its place or its header."""
+    if path.is_dir():
+        return sorted(each for each in path.iterdir() if each.is_file())
+    names = [path.stem + suffix for suffix in _RASTER_PARTS] + [path.name + ".aux.xml", path.name + "w"]
+    return [path, *(each for name in names if (each := beside(path, name)) and each != path)]
 
 
 def parts_of(path: Path) -> list[Path]:

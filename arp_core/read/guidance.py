@@ -20,8 +20,8 @@ from .projection import WGS84, Frame
 from .shapes import lines_in
 
 AB_REACH_M = 30.0
-_STRAIGHT_M = 0.5
-_EXPORTED = re.compile(r"(\d+ )?(Tracks?|Headlands?) \d")
+_EXPORTED = re.compile(r"(\d+ )?(Tracks?|Headlands?|Circles|Tramlines?) \d")
+_EXPORTED_PASS = re.compile(r"(\d+ )?Headlands? \d")
 
 
 class StoredLine(NamedTuple):
@@ -63,39 +63,24 @@ def bearing_of(field: Field, angle: float | str | None, frame: Frame) -> float |
 
 
 def match_ab_lines(
-    fields: Sequence[Field],
-    rows: Sequence[int],
-    lines: Sequence[GuidanceLine],
-    file: str,
-    width: float,
-    warn: Callable[[str], None],
-) -> dict[int, LineString]:
-    """By field number. `rows` tells which input row each field came from: the parts of one row share a line.
+    fields: Sequence[Field], rows: Sequence[int], lines: Sequence[GuidanceLine], file: str, warn: Callable[[str], None]
+) -> dict[int, tuple[GuidanceLine, ...]]:
+    """By field number, those that run farthest inside it first. The parts of one input row share their lines.
 
-    A field takes the line that runs farthest inside it. A line that only grazes it, or lies beside it, counts if that
-    line suits no other field better.
+    A line that only grazes a field, or lies beside it, counts if it suits no other field better.
     """
     tree = shapely.STRtree([field.shape for field in fields])
-    straight = _straight_passes(lines, width)
-    if curved := len(lines) - len(straight):
-        warn(f"Left out {curved} of the AB lines in {file}: tracks can follow only a straight line.")
     claims: dict[int, list[tuple[float, int]]] = {}
-    for index, line in enumerate(straight):
+    for index, line in enumerate(each.line for each in lines):
         near = tree.query(line, "dwithin", AB_REACH_M)
         scores = _fits(tree.geometries[near], line)
         for each, score in zip(near, scores, strict=True):
             if score == scores.max() or score > max(AB_REACH_M, fields[each].shape.area ** 0.5 / 4):
                 claims.setdefault(each, []).append((-score, index))
-    if straight and not claims:
+    if lines and not claims:
         warn(f"No AB line in {file} is used: none is within {AB_REACH_M:g} m of a field.")
-    chosen = {}
-    for each, claimed in sorted(claims.items()):
-        chosen[each] = straight[min(claimed)[1]]
-        if len(claimed) > 1:
-            warn(
-                f"{fields[each].name} has {len(claimed)} AB lines. Its tracks follow the one that runs farthest in it."
-            )
-    of_row = {rows[each]: line for each, line in reversed(chosen.items())}
+    chosen = {each: tuple(lines[index] for _, index in sorted(claimed)) for each, claimed in sorted(claims.items())}
+    of_row = {rows[each]: own for each, own in reversed(chosen.items())}
     return {
         field.number: chosen.get(each, of_row[rows[each]]) for each, field in enumerate(fields) if rows[each] in of_row
     }
@@ -121,37 +106,15 @@ def lines_of_fields(
     return {field.number: of_row[row] for field, row in zip(fields, rows, strict=True)}
 
 
-def own_ab_lines(
-    fields: Sequence[Field], stored: Mapping[int, Sequence[StoredLine]], width: float, warn: Callable[[str], None]
-) -> dict[int, LineString]:
-    """By field number."""
-    chosen = {}
-    for field in fields:
-        lines = [line.kept for line in stored[field.number] if not line.is_hidden]
-        if straight := _straight_passes(lines, width):
-            chosen[field.number] = max(straight, key=lambda line: round(line.length, 1))
-        if len(straight) > 1:
-            warn(
-                f"{field.name} has {len(straight)} AB lines. Its tracks follow the longest; "
-                f"{option('angle')} overrules it."
-            )
-        elif lines and not straight:
-            warn(
-                f"{field.name} has only curved guidance lines. The plan keeps them, but its tracks cannot follow them."
-            )
-    return chosen
+def own_ab_lines(stored: Mapping[int, Sequence[StoredLine]]) -> dict[int, tuple[GuidanceLine, ...]]:
+    """By field number, the longest first. A former plan's passes are no lines to lay tracks by."""
+    shown = {
+        number: [line.kept for line in own if not (line.is_hidden or _EXPORTED_PASS.match(line.kept.name))]
+        for number, own in stored.items()
+    }
+    return {number: tuple(sorted(own, key=lambda each: -round(each.line.length, 1))) for number, own in shown.items()}
 
 
 def _fits(shapes: np.ndarray, line: LineString) -> np.ndarray:
     """The metres that the line runs in each shape, or less than nothing by its distance."""
     return shapely.length(shapely.intersection(shapes, line)) - shapely.distance(shapes, line)
-
-
-def _straight_passes(lines: Sequence[GuidanceLine], width: float) -> list[LineString]:
-    """Where the machine's centre runs on each of the straight ones."""
-    tolerance_m, passes = min(_STRAIGHT_M, width / 4), []
-    for each in lines:
-        chord = LineString([each.line.coords[0], each.line.coords[-1]])
-        if chord.length > tolerance_m and shapely.hausdorff_distance(each.line, chord) <= tolerance_m:
-            passes.append(chord.offset_curve(-each.offset_m) if each.offset_m else chord)
-    return passes

@@ -8,15 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import shapely
+from pyproj import CRS
 
-from ..model import Job
+from ..model import Field, Job
 from ..options import Options
+from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor, WarningKeeper
+from ..support.wording import option
 from . import limits
 from .choice import field_layer
 from .fields import cut_into_fields, frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps
 from .fleet import fleet_of
-from .formats import files_of
+from .formats import files_of, raster_files
+from .given import passable_by_field, rows_by_field, tracks_by_field
 from .guidance import bearing_of, lines_of_fields, match_ab_lines, own_ab_lines
 from .inner import without_inner_rows
 from .layer import Hints, Layer, Parcel
@@ -24,6 +28,7 @@ from .machine_table import read_machine_table
 from .parcels import Tidier
 from .sources import given_crs, open_layers
 from .surroundings import ENTRANCE_REACH_M, Surroundings
+from .terrain import open_raster, terrains_of
 from .text import code_page
 
 _OBSTACLE_REACH_M = 1000.0
@@ -37,17 +42,23 @@ def side_inputs(options: Options) -> dict[str, Path]:
     return {name: value for name, value in vars(options).items() if isinstance(value, Path)}
 
 
+def files_of_input(name: str, path: Path) -> list[Path]:
+    """`name` is that of its option."""
+    return raster_files(path) if name == "dem" else files_of(path)
+
+
 def check_options(options: Options) -> None:
     """Refuses what would be wrong for any fields, so that a batch need not find it out for each job."""
     hints = hints_of(options, Monitor())
     given_crs(hints)
+    _check_heights(options)
     if options.encoding:
         code_page(b"", "", hints)
     for name, path in side_inputs(options).items():
         if name == "machines":
             read_machine_table(path, options.crop_yield is not None, hints)
         else:
-            with open_layers(path, hints):
+            with open_raster(path) if name == "dem" else open_layers(path, hints):
                 pass
 
 
@@ -66,7 +77,8 @@ def read_job(path: Any, options: Options, monitor: Monitor) -> Job:
         for repair in tidier.repairs:
             monitor.warn(repair)
         job = job_of(parcels, layer.companions, layer.file, options, hints)
-    inputs = (file.absolute() for each in (*paths, *side_inputs(options).values()) for file in files_of(each))
+    named = [*(("fields", each) for each in paths), *side_inputs(options).items()]
+    inputs = (file.absolute() for name, each in named for file in files_of_input(name, each))
     return replace(job, inputs=tuple(inputs), warnings=tuple(keeper.warnings))
 
 
@@ -92,21 +104,26 @@ def job_of(
     rows = [parcel.row for parcel, _ in pieces]
     stored = lines_of_fields(fields, rows, own, frame, options.width)
     if options.ab_lines:
-        lines = around.ab_lines(options.ab_lines, options.width)
-        ab_lines = match_ab_lines(fields, rows, lines, options.ab_lines.name, options.width, hints.warn)
-    else:  # An angle that the user asks for overrules the lines that happen to be in the file.
-        ab_lines = own_ab_lines(fields, stored, options.width, hints.warn) if options.angle is None else {}
+        lines, are_spare = around.ab_lines(options.ab_lines, options.width)
+        ab_lines = match_ab_lines(fields, rows, lines, options.ab_lines.name, hints.warn)
+    else:  # What the user asks for overrules the lines that happen to be in the file.
+        is_free = options.angle is None and options.track_shape == "straight" and not (options.tracks or options.rows)
+        ab_lines = own_ab_lines(stored) if is_free else {}
+        are_spare = True
     machines, load_factors = fleet_of(options, fields, hints)
     return Job(
         fields=tuple(
             replace(
                 field,
                 bearing_deg=bearing_of(field, options.angle, frame),
-                ab_line=ab_lines.get(field.number),
+                ab_lines=ab_lines.get(field.number, ()),
+                has_spare_lines=are_spare,
                 guidance=tuple(line.kept for line in stored[field.number] if line.is_worth_keeping),
                 load_factor=load_factor,
             )
-            for field, load_factor in zip(fields, load_factors, strict=True)
+            for field, load_factor in zip(
+                _with_land(fields, around, own, options, parcels[0].crs), load_factors, strict=True
+            )
         ),
         options=options,
         local_crs=frame.crs,
@@ -117,3 +134,29 @@ def job_of(
         obstacles=tuple(obstacles),
         roads=tuple(around.roads(options.roads, depot_m)),
     )
+
+
+def _with_land(
+    fields: Sequence[Field], around: Surroundings, own: Sequence[Layer], options: Options, crs: CRS
+) -> list[Field]:
+    """With the lines, the passable ground and the heights that lie in each."""
+    _check_heights(options)
+    hints = around.hints
+    found: dict[str, Sequence[Any]] = {"passable": passable_by_field(fields, around.passable(options.passable, own))}
+    if options.passable and all(each.is_empty for each in found["passable"]):
+        hints.warn(f"No polygon of {options.passable.name} lies in a field, so {option('passable')} has no effect.")
+    if options.tracks:
+        lines = around.tracks(options.tracks, options.pitch_m, options.operation == "spray")
+        found["given"] = tracks_by_field(fields, lines, options.tracks.name, hints.warn)
+    if options.rows:
+        found["rows"] = rows_by_field(fields, around.rows(options.rows), options.rows.name, hints.warn)
+    if options.dem:
+        found["terrain"] = terrains_of(fields, options.dem, options.dem_unit, around.frame, crs, hints)
+    return [replace(field, **{name: each[k] for name, each in found.items()}) for k, field in enumerate(fields)]
+
+
+def _check_heights(options: Options) -> None:
+    if options.track_shape == "contour" and not options.dem:
+        raise FieldrouteError(
+            f"{option('track_shape', 'contour')} needs the land's heights. Give {option('dem')} a raster."
+        )

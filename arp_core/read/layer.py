@@ -12,6 +12,9 @@ from shapely import Geometry
 
 from ..support.wording import Message
 
+PLACE, ROLE = "\0place", "\0role"
+"""The attributes in which a feature beside the fields has its row's number, and its layer's role."""
+
 
 class Feature(NamedTuple):
     shape: Geometry | None
@@ -28,11 +31,11 @@ class Layer:
     """Starts at the first row each time, and holds no more than it must."""
     count: int
     role: str = ""
-    """Where the format says what the layer is for: `fields`, `obstacles`, `ab_lines`, `entrances` or `other`."""
+    """Where the format says what the layer is for: `fields`, `other`, or the option that would give it."""
     is_folder: bool = False
     """A KML folder only tidies a list, so a file's folders are read together."""
     companions: tuple[Layer, ...] = ()
-    """The obstacles, AB lines and entrances of these fields. Each feature's `row` tells whose it is, if anyone's."""
+    """What came with these fields, such as obstacles. Each feature's `row` tells whose it is, if anyone's."""
     outlines: Callable[[], Layer] | None = None
     """For points that may be the corners of fields: those fields."""
 

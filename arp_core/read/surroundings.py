@@ -1,4 +1,4 @@
-"""The inputs beside the fields: obstacles, entrances, roads and the depot, each in its own CRS."""
+"""The inputs beside the fields, such as obstacles, lines, roads and the depot, each in its own CRS."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 from pyproj import CRS
-from shapely import Geometry, Point, Polygon
+from shapely import Geometry, LineString, Point, Polygon
 
 from ..geometry.shapes import polygons_of
 from ..model import GuidanceLine, Road
@@ -19,7 +19,7 @@ from ..support.errors import FieldrouteError
 from ..support.wording import example, option
 from . import limits, osm
 from .guidance import AB_REACH_M, guidance_line
-from .layer import Feature, Hints, Layer
+from .layer import PLACE, ROLE, Feature, Hints, Layer
 from .projection import EARTH, Frame, is_local, lonlat, unwrapped
 from .shapes import lines_in, parts, points_in, repaired
 from .sources import crs_of, holding, listed, open_layers
@@ -28,9 +28,23 @@ ENTRANCE_REACH_M = 50.0
 ROAD_REACH_M = 20_000.0
 _SURELY_NEAR_M = 20_000.0
 _MOST_KINDS_TOLD = 12
+_KEPT_AS = {"tracks": "ab_lines"}
+"""A terminal has one kind of line."""
 _METRES_IN_DEGREE = 110_000.0
 
 Picker = Callable[[Geometry], Sequence[Geometry]]
+
+
+def _joined_lines(shape: Geometry) -> list[LineString]:
+    lines = lines_in(shape)
+    return lines_in(shapely.line_merge(shapely.MultiLineString(lines), directed=True)) if lines[1:] else lines
+
+
+def _as_steered(row: Feature, width: float) -> LineString:
+    """A terminal may store the edge of a pass for its middle."""
+    given = guidance_line(row.shape, row.attributes, width)
+    lines = _joined_lines(given.line.offset_curve(-given.offset_m)) if given.offset_m else []
+    return max(lines, key=lambda line: line.length, default=given.line)
 
 
 class Surroundings:
@@ -45,11 +59,12 @@ class Surroundings:
         self.radius_m = float(np.hypot(*np.abs(shapely.total_bounds(land)).reshape(2, 2).max(axis=0)))
 
     def _layers(self, layers: list[Layer], path: Path, role: str, pick: Picker, what: str) -> list[Layer]:
-        found = holding([layer for layer in layers if layer.role in ("", role)], pick)
+        found = holding([layer for layer in layers if layer.role in ("", _KEPT_AS.get(role, role))], pick)
         if not found:
             raise FieldrouteError(f"--{role.replace('_', '-')} needs {what}, and {path.name} holds none.")
         stem = role.replace("_", "").rstrip("s")
-        meant = [layer for layer in found if stem in re.sub(r"[\W_]", "", layer.name).casefold()] or found[:1]
+        meant = [layer for layer in found if layer.name.casefold() == role and role in ("tracks", "rows")]
+        meant = meant or [layer for layer in found if stem in re.sub(r"[\W_]", "", layer.name).casefold()] or found[:1]
         if len(found) > 1 and stem not in re.sub(r"[\W_]", "", meant[0].name).casefold():
             raise FieldrouteError(
                 f"{path.name} has several layers of {what}: {listed(found)}. "
@@ -60,12 +75,15 @@ class Surroundings:
     def _places(self, layer: Layer, pick: Picker) -> Iterator[Feature]:
         """In longitude and latitude."""
         crs, quiet = self.local_map, replace(self.hints, crs=self.hints.crs if layer.crs is None else None)
-        for shape, about in layer.features():
+        for place, (shape, about) in enumerate(layer.features(), 1):
             for part in pick(shape) if shape is not None else ():
                 crs = crs or crs_of(layer, part, quiet)
                 places = unwrapped(lonlat(shapely.get_coordinates(part), crs), self.frame.lon)
                 if np.isfinite(places).all():
-                    yield Feature(shapely.set_coordinates(shapely.force_2d(part), places), about)
+                    yield Feature(
+                        shapely.set_coordinates(shapely.force_2d(part), places),
+                        about | {PLACE: place, ROLE: layer.role},
+                    )
 
     def near(self, layer: Layer, pick: Picker, reach_m: float) -> list[Feature]:
         degrees = (self.radius_m + reach_m) / _METRES_IN_DEGREE
@@ -81,12 +99,14 @@ class Surroundings:
         shapes = shapely.transform([row.shape for row in found], self.frame.local_points) if found else []
         return [row._replace(shape=shape) for row, shape in zip(found, shapes, strict=True)]
 
-    def read(self, path: Path, role: str, pick: Picker, what: str, reach_m: float) -> list[Feature]:
+    def read(self, path: Path, role: str, pick: Picker, what: str, reach_m: float, rather: str = "") -> list[Feature]:
+        """A layer that is called `rather` is taken before any other."""
         with open_layers(path, self.hints) as layers:
             if not holding(layers, parts):
                 self.hints.warn(f"{path.name} holds no shapes, so --{role.replace('_', '-')} has no effect.")
                 return []
-            meant = self._layers(layers, path, role, pick, what)
+            meant = [layer for layer in holding(layers, pick) if rather and layer.name == rather]
+            meant = meant or self._layers(layers, path, role, pick, what)
             found = [row for layer in meant for row in self.near(layer, pick, reach_m)]
         if role == "obstacles" and any(layer.outlines and layer.count > 2 for layer in meant):
             self.hints.warn(f"Each point in {path.name} is an obstacle of its own. For an area, give a polygon.")
@@ -112,9 +132,25 @@ class Surroundings:
             self.hints.warn(f"Left out {far} of the entrances in {path.name}: over {reach_m:g} m from every field.")
         return kept
 
-    def ab_lines(self, path: Path, width: float) -> list[GuidanceLine]:
+    def ab_lines(self, path: Path, width: float) -> tuple[list[GuidanceLine], bool]:
+        """And whether they are a terminal's."""
         rows = self.read(path, "ab_lines", lines_in, "lines", AB_REACH_M)
-        return [guidance_line(line, about, width) for line, about in rows if about.get("hidden") is not True]
+        lines = [guidance_line(line, about, width) for line, about in rows if about.get("hidden") is not True]
+        return lines, any(about[ROLE] == "ab_lines" for _, about in rows)
+
+    def tracks(self, path: Path, width: float, is_sprayer: bool) -> list[Feature]:
+        """From a sowing plan, a sprayer takes the tramlines."""
+        rows = self.read(path, "tracks", _joined_lines, "lines", _SURELY_NEAR_M, "tramlines" * is_sprayer)
+        return [row._replace(shape=_as_steered(row, width)) for row in rows]
+
+    def rows(self, path: Path) -> list[Feature]:
+        return self.read(path, "rows", _joined_lines, "lines", 0.0)
+
+    def passable(self, path: Path | None, own: Sequence[Layer]) -> list[Polygon]:
+        rows = [row for layer in own if layer.role == "passable" for row in self.near(layer, polygons_of, 0.0)]
+        if path:
+            rows += self.read(path, "passable", polygons_of, "polygons", 0.0)
+        return [polygon for shape, _ in rows for polygon in polygons_of(repaired(shape))]
 
     def roads(self, path: Path | None, reach_m: float) -> list[Road]:
         """Of OpenStreetMap's lines, only those that a tractor may drive on."""

@@ -25,6 +25,7 @@ _STUBBLE_M = 0.05
 _SEED_M = -0.15
 _PROBE_M = 0.5
 _DEEP_M = 0.07
+_WHEEL_LINE_M = 0.3
 _ANY_MACHINE = -1
 _CLEAR, _CROP, _UNSWEPT = range(3)
 
@@ -73,10 +74,10 @@ class Crop:
     ) -> None:
         """`machines` has one for each track that is not part of the opening."""
         self._network, self._steps, self._tracks, self._options = network, steps, tracks, network.ground.options
-        self.is_sown = self._options.operation == "sow"
+        self.is_sown = self._options.crop_rule == "sow"
         self.index = {step.span: k for k, step in enumerate(steps)}
         self._machine = np.array([machines.get(step.span, _ANY_MACHINE) for step in steps], int)
-        self._is_pass = np.array([step.span.lane.is_pass for step in steps], bool)
+        self._is_pass = np.array([step.span.kind == "headland" for step in steps], bool)
         self._is_done, self._opening = np.zeros(len(steps), bool), np.flatnonzero(self._machine == _ANY_MACHINE)
         self._opened, self._has_worked_on_the_way = 0, False
         self._on_the_way: list[np.ndarray] = []
@@ -116,6 +117,8 @@ class Crop:
 
     def is_harmed(self, points: np.ndarray, machine: int) -> np.ndarray:
         """Whether the machine would harm the crop by driving over each."""
+        if self._options.crop_rule == "spray":
+            return self.is_deep(points) & shapely.contains_xy(self._between_rings, points[:, 0], points[:, 1])
         states = np.empty(len(points), np.int8)
         _mark(self._swaths, self.clear_tracks(machine), np.ascontiguousarray(points[:, :2]), states)
         is_harmed = states == _CROP
@@ -148,8 +151,23 @@ class Crop:
         layout, vehicle = self._network.layout, self._network.vehicle
         depth_m = layout.headland_m + max(vehicle.width / 2 - vehicle.sag_m, 0) + _DEEP_M * vehicle.scale
         deep: Geometry = layout.field.shape.buffer(-depth_m)
+        if self._options.tracks:  # The user's lines tell where the crop is.
+            among_rings = vehicle.under_curves(layout.rings).buffer(vehicle.width / 2, quad_segs=2)
+            deep &= (vehicle.under_curves(layout.tracks) | among_rings).buffer(vehicle.lead_m / 2, quad_segs=2)
+        deep = deep - layout.field.passable if layout.field.passable.area else deep
         shapely.prepare(deep)
         return deep
+
+    @cached_property
+    def _between_rings(self) -> Geometry:
+        """The ground among the rings that is on no wheel line. The lanes lead over it, as they do over a headland."""
+        layout, vehicle = self._network.layout, self._network.vehicle
+        lines = shapely.MultiLineString([self._tracks[step.span].line for step in self._steps])
+        passes = vehicle.swath([each for each in layout.tracks if each.kind == "headland"])
+        among = vehicle.under_curves(layout.rings).buffer(vehicle.width, quad_segs=2) - passes
+        between: Geometry = among - lines.buffer(_WHEEL_LINE_M * vehicle.scale, quad_segs=2)
+        shapely.prepare(between)
+        return between
 
     def _swept_on_the_way(self) -> Geometry:
         vehicle = self._network.vehicle

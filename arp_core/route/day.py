@@ -23,14 +23,14 @@ from .traffic import Traffic
 
 
 def day_of(site: Site, loads: Sequence[Load], tours: Sequence[Sequence[Stretch]]) -> Routed:
-    unused = count(1 + max((track.number for track in site.tracks.values()), default=0))
+    numbers = _numbers(site, [row for rows in tours for row in rows if row.is_work])
     tracks: list[Track] = []
     route = []
     for tour, (load, rows) in enumerate(zip(loads, tours, strict=True), 1):
         for seq, row in enumerate(rows, 1):
             field = None if row.field is None else site.job.fields[row.field].number
             if row.is_work:
-                tracks.append(_track_of(site, row, field or 0, unused))
+                tracks.append(_track_of(site, row, field or 0, numbers[row]))
                 line = shapely.reverse(tracks[-1].line) if row.is_backwards else tracks[-1].line
             else:
                 line = site.vehicle.as_driven(row.path)
@@ -41,16 +41,28 @@ def day_of(site: Site, loads: Sequence[Load], tours: Sequence[Sequence[Stretch]]
         site, loads, tours, [row.line for row in route], shapely.get_coordinates([each.point for each in entrances])
     )
     timed = [replace(row, start_s=start_s, end_s=end_s) for row, (start_s, end_s) in zip(route, times, strict=True)]
-    return Routed(timed, tracks, entrances)
+    return Routed(timed, tracks, entrances, {number for row, number in numbers.items() if row.span})
 
 
-def _track_of(site: Site, row: Stretch, field: int, unused: Iterator[int]) -> Track:
+def _numbers(site: Site, work: Sequence[Stretch]) -> dict[Stretch, int]:
+    """After the layouts' own come the further parts of tracks that passable ground splits, and then work on the way."""
+    unused, parts = count(site.first_free_number), defaultdict(list)
+    for row in work:
+        parts[row.span].append(row)
+    numbers: dict[Stretch, int] = {}
+    for span, track in site.tracks.items():
+        own = parts[span][::-1] if parts[span] and parts[span][0].is_backwards else parts[span]
+        numbers |= {row: next(unused) if k else track.number for k, row in enumerate(own)}
+    return numbers | {row: next(unused) for row in parts[None]}
+
+
+def _track_of(site: Site, row: Stretch, field: int, number: int) -> Track:
     """It runs the way that it was laid out, whichever way it is driven."""
     if row.span and row.is_as_laid_out:
         return site.tracks[row.span]
-    number = site.tracks[row.span].number if row.span else next(unused)
+    is_tramline = bool(row.span and site.tracks[row.span].is_tramline)
     poses = flipped(row.path[:, :3]) if row.is_backwards else row.path[:, :3].copy()
-    return Track(number, field, row.kind, site.vehicle.as_driven(poses), poses, row.implement)
+    return Track(number, field, row.kind, site.vehicle.as_driven(poses), poses, row.implement, is_tramline=is_tramline)
 
 
 def _times(

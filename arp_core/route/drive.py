@@ -42,6 +42,8 @@ class Driver:
             for network, own in zip(site.networks, site.work, strict=True)
         ]
         self._passages = [Passages(*pair) for pair in zip(site.networks, self._crops, strict=True)]
+        self._given = {each.number: each.line for own in site.networks for each in own.layout.tracks if each.name}
+        self._given.pop(0, None)
         self._machine, self._spare_m = 0, 0.0
 
     def tour(self, load: Load, advance: Advance) -> list[Stretch]:
@@ -63,7 +65,7 @@ class Driver:
 
     def _work(self, field: int, step: Step, is_opening: bool) -> list[Stretch]:
         span, vehicle, crop = step.span, self._vehicle, self._crops[field]
-        kind, is_for_one = span.lane.track.kind, crop.is_for_one or is_opening
+        kind, is_for_one = span.kind, crop.is_for_one or is_opening
         has_leads = bool(vehicle.lead_m) and not span.lane.is_pass
         poses = span.poses(vehicle) if has_leads else vehicle.poses_of(self._site.tracks[span])
         poses = flipped(poses) if step.is_backwards else poses
@@ -72,6 +74,10 @@ class Driver:
             return [Stretch(kind, field, in_gear(poses), is_opening, span, step.is_backwards, is_as_laid_out=True)]
         length_m = along(poses)[-1]
         down_m, up_m = vehicle.working_part_m(length_m)
+        if span.number in self._given:  # The axle works all of it that it can, however short that makes the leads.
+            ends = shapely.get_point(self._given[span.number], [0, -1])
+            first_m, last_m = sorted(shapely.line_locate_point(shapely.linestrings(poses[:, :2]), ends))
+            down_m, up_m = min(down_m, first_m), max(up_m, last_m)
         before, _, after = parted(poses, down_m, up_m)
         # A lead that lies in the crop, as where a track is cut short, has to be worked too.
         down_m = 0.0 if self._lies_in_crop(field, before) else down_m
@@ -85,8 +91,11 @@ class Driver:
         ]
 
     def _lies_in_crop(self, field: int, lead: np.ndarray) -> bool:
-        if self._site.job.options.operation == "spray":
-            return bool(self._site.networks[field].lenient.is_spared(lead).any())
+        network = self._site.networks[field]
+        is_spray = self._site.job.options.crop_rule == "spray"
+        is_spared = is_spray and bool(network.lenient.is_spared(lead).any())
+        if is_spared or (is_spray and not network.layout.rings):
+            return is_spared
         crop, lead = self._crops[field], densified(lead, _STEP_M / 2 * self._vehicle.scale)
         probes = (lead[1:] + lead[:-1]) / 2
         return bool(crop.is_deep(probes[crop.is_harmed(probes, self._machine)]).any())
@@ -143,6 +152,7 @@ class Driver:
             adjoins = (first == 0 and from_opening) or (stop == len(is_worked) and to_opening)
             is_needed = bool(harmed.any() and crop.is_deep(path[first : stop + 1]).any())
             is_worth_it = harmed.sum() > (0 if adjoins else width / 2) and load_m < _SPARE_SHARE * self._spare_m
+            is_worth_it &= not self._site.job.options.tracks
             is_worked[first:stop] = (is_needed or is_worth_it) and (adjoins or not is_shut)
             self._spare_m -= load_m * is_worked[first]
         return is_worked
@@ -161,10 +171,10 @@ class Driver:
 def _with_ways_joined(tour: list[Stretch], is_sown: bool) -> list[Stretch]:
     """What is worked on the way becomes part of a pass next to it: by choice the next, or for a drill the last."""
     for k, way in enumerate(tour):
-        if way.kind == "headland" and way.span is None:
+        if way.is_work and way.span is None:
             for side in (-1, 1) if is_sown else (1, -1):
                 other = tour[k + side]
-                if other.kind == "headland" and other.span is not None:
+                if other.span and other.span.lane.is_pass and (way.kind == "headland" or other.kind == "track"):
                     first, second = (way.path, other.path)[::side]
                     other.path, other.is_as_laid_out = np.concatenate([first, second[1:]]), False
                     way.kind, way.path = "transfer", way.path[:1]

@@ -9,19 +9,25 @@ import shapely
 from shapely import Geometry, Polygon
 
 from ..geometry.shapes import polygons_of
+from ..layout.bands import LOST_GROUND_PRICE
 from ..layout.ground import Ground
 from ..layout.headland import inside_headland
-from ..model import WORK_KINDS, Day, FieldOutcome, Layout, Totals, Unworked
+from ..model import WORK_KINDS, Day, FieldOutcome, Layout, Plan, Totals, Unworked
 from ..support.progress import Advance
 
 _SMALLEST_PATCH_M2 = 1.0
 _SLIVER_M = 0.05
 _WORTH_A_WARNING = 0.15
+_HARDLY_LATER = 1.1
 
 
 def why_no_work(ground: Ground, has_layout: bool, has_gate: bool, has_given_entrance: bool) -> str:
     if ground.drivable.is_empty:
         return f"too narrow for the machine to keep {ground.vehicle.clearance:g} m from its edges"
+    if ground.options.tracks and not has_layout:
+        return "none of its given tracks can be driven" if ground.field.given else "no given track lies in it"
+    if ground.options.rows and not has_layout:
+        return "none of its alleys is wide enough for the clearance" if ground.field.rows else "no row lies in it"
     if not has_layout:
         return "too small for the machine" if ground.works_headland else "nothing lies inside its headland"
     if has_gate:
@@ -43,6 +49,7 @@ def result_of(ground: Ground, layout: Layout, reason: str, advance: Advance) -> 
     field = ground.field
     inner = inside_headland(ground, layout.headland_m)
     target = field.shape if ground.works_headland else inner
+    target = target - field.passable if field.passable.area else target
     if reason:
         outcome = FieldOutcome(Layout(field), reason, Polygon(), (Unworked(field.shape, reason),))
         return Result(outcome, target.area, target.area)
@@ -71,6 +78,8 @@ def shortfall_of(result: Result) -> str:
 
 def _why_unworked(ground: Ground, patch: Polygon) -> str:
     shape = ground.field.shape
+    if ground.options.tracks or ground.options.rows:
+        return "ground that no given track works" if ground.options.tracks else "ground beyond the alleys' reach"
     is_wide = not patch.buffer(-ground.vehicle.width).is_empty
     if is_wide and ground.options.headland_passes and patch.intersects(shape.buffer(-2 * ground.vehicle.width)):
         return "ground whose tracks have no room to turn; ask for more headland passes"
@@ -100,4 +109,16 @@ def totals_of(results: Sequence[Result], day: Day, conventional_m: float) -> Tot
         conventional_non_working_m=conventional_m,
         saving=1 - idle_m / conventional_m if conventional_m else 0.0,
         duration_s=day.duration_s,
+    )
+
+
+def is_cheaper(plan: Plan, other: Plan) -> bool:
+    """By every measure that a user may hold it to. Rings are for one machine at a time, so they can slow a fleet."""
+    options, own, theirs = plan.job.options, plan.totals, other.totals
+    lost_m = (theirs.coverage - own.coverage) * own.area_ha * 1e4 / options.pitch_m
+    return (
+        own.skipped <= theirs.skipped
+        and own.non_working_m <= theirs.non_working_m
+        and own.total_m + LOST_GROUND_PRICE * max(lost_m, 0) <= theirs.total_m
+        and own.duration_s <= theirs.duration_s * (1 if options.objective == "time" else _HARDLY_LATER)
     )

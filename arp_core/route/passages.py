@@ -39,7 +39,10 @@ class Passages:
         network = self._network
         edges = network.graph.path(source, target)
         parts = [network.draw(edge) for edge in edges]
-        if network.ground.options.operation == "spray" or self._is_plain_turn(edges):
+        is_spray = network.ground.options.crop_rule == "spray"
+        if is_spray and network.layout.rings:
+            return self._priced(source, parts, machine)
+        if is_spray or self._is_plain_turn(edges):
             return Found(self._joined(source, parts))
         best = self._priced(source, parts, machine)
         is_turn = along(best.path)[-1] < _TURN_REACHES * self._vehicle.reach
@@ -63,6 +66,7 @@ class Passages:
             len(edges) != 1
             or self._crop.is_for_one
             or self._vehicle.lead_m
+            or network.ground.options.tracks
             or not network.ground.options.spares_headland
         ):
             return False

@@ -18,6 +18,7 @@ from ..support.monitor import Monitor
 from ..support.progress import Advance, Phase, scaled, unheard
 from .day import day_of
 from .drive import Driver
+from .lifting import lifted
 from .order import in_working_order
 from .problem import effort_for, problem_of
 from .site import Routed, Site
@@ -72,16 +73,15 @@ def tracks_alone(site: Site, advance: Advance) -> Routed:
     """No route, but the lines as they would be worked track after track."""
     connections = Connections(site.transfers, site.work, site.job.options.threads, scaled(advance, 0.5))
     problem = problem_of(site.job, site.work, site.working_m, connections.costs)
-    tracks = _drawn(site, connections, problem, conventional(problem), scaled(advance, 0.5)).tracks
-    numbers = {track.number for track in site.tracks.values()}
-    return Routed([], [track for track in tracks if track.number in numbers], ())
+    routed = _drawn(site, connections, problem, conventional(problem), scaled(advance, 0.5))
+    return Routed([], [track for track in routed.tracks if track.number in routed.laid_out], (), routed.laid_out)
 
 
 def _drawn(site: Site, connections: Connections, problem: Problem, solution: Solution, advance: Advance) -> Routed:
     loads = in_working_order(solution, problem, site.pieces, connections, site.job.options)
     driver = Driver(site, connections, loads)
     tours = [driver.tour(load, scaled(advance, len(load.entries) / len(site.pieces))) for load in loads]
-    return day_of(site, loads, [steered(tour, site.vehicle) for tour in tours])
+    return day_of(site, loads, [steered(lifted(tour, site.job.fields, site.vehicle), site.vehicle) for tour in tours])
 
 
 def _overload_m(site: Site, routed: Routed) -> float:
@@ -97,5 +97,9 @@ def problem_in(site: Site, plan: Plan) -> Problem:
     """With each track of the layouts as a piece of its own, as a problem file has it."""
     work = [[alone(step.span) for piece in own for step in piece.steps] for own in site.work]
     metres = {track.number: track.line.length for track in plan.tracks}
+    is_whole = {field.number: field.passable.is_empty for field in site.job.fields}
+    own_m = {
+        span: metres[each.number] if is_whole[each.field] else each.line.length for span, each in site.tracks.items()
+    }
     costs = Connections(site.transfers, work, site.job.options.threads, unheard).costs
-    return problem_of(site.job, work, {span: metres[track.number] for span, track in site.tracks.items()}, costs)
+    return problem_of(site.job, work, own_m, costs)

@@ -22,8 +22,10 @@ from ..paths.work import work_of
 from ..support.progress import Advance, scaled, side_by_side
 from ..support.wording import Message, option, setting
 from ..vehicle import Vehicle
+from .missed import missed_lines
 from .outcome import Result, result_of, shortfall_of, totals_of, why_no_work
 from .problem import longest_part_m
+from .slopes import slopes_of
 
 _ESTIMATED_ROADS = Message(
     "Road distances are estimates: the shortest way around the fields. "
@@ -39,6 +41,8 @@ class Routed(NamedTuple):
     tracks: list[Track]
     """As they are driven, with what is worked on the way."""
     entrances: tuple[Entrance, ...]
+    laid_out: set[int]
+    """The numbers of those that are not only worked on the way."""
 
 
 def _as_worked(network: Network, tracks: list[Track]) -> Layout:
@@ -46,8 +50,9 @@ def _as_worked(network: Network, tracks: list[Track]) -> Layout:
     layout = replace(network.layout, tracks=tuple(tracks))
     planned, worked = ([each for each in own.tracks if each.kind == "headland"] for own in (network.layout, layout))
     lost_m = sum(each.line.length for each in planned) - sum(each.line.length for each in worked)
-    if lost_m > network.vehicle.slack and not network.ground.options.spares_headland:
-        return replace(layout, crop=network.ground.crop(layout.headland_m, worked))
+    options = network.ground.options
+    if lost_m > network.vehicle.slack and not (options.spares_headland or options.tracks):
+        return replace(layout, crop=network.ground.crop(layout.headland_m, worked + layout.rings))
     return layout
 
 
@@ -78,6 +83,7 @@ class Site:
         spans = (step.span for piece in self.pieces for step in piece.steps)
         self.tracks = {span: span.track(self.vehicle, span.number or next(unused)) for span in spans}
         """In the order of `work`. Those of kind `track` are the implement's lines, not yet the axle's."""
+        self.first_free_number = next(unused)
         down_m, up_m = self.vehicle.working_part_m(2 * self.vehicle.lead_m)
         lengths = shapely.length([track.line for track in self.tracks.values()]).tolist()
         self.working_m = {
@@ -97,18 +103,23 @@ class Site:
             job.options.threads,
             advance,
         )
-        for result in results:
-            field = result.outcome.field
+        for result, network in zip(results, self.networks, strict=True):
+            field, told = result.outcome.field, list(network.layout.warnings)
+            if job.options.tracks or job.options.rows:
+                told += missed_lines(network.ground, network.layout, tracks[field.number])
+            elif not result.outcome.reason:
+                told.append(shortfall_of(result))
             if result.outcome.reason:
                 warnings.append(f"Field {field.number} ({field.name}) is skipped: {result.outcome.reason}.")
-            elif shortfall := shortfall_of(result):
-                warnings.append(f"Field {field.number} ({field.name}): {shortfall}.")
+            warnings += [Message(f"Field {field.number} ({field.name}): ", each, ".") for each in told if each]
         if not job.roads and any(segment.kind == "road" for segment in routed.route):
             warnings.append(_ESTIMATED_ROADS)
         if routed.route and job.options.operation != "spray" and job.options.headland_work != "none":
             warnings += [] if job.options.spares_headland else [_TRAMPLED_HEADLAND]
         day = Day(tuple(routed.route), Point(self._access.depot.point) if self._access.depot and routed.route else None)
         outcomes, totals = tuple(each.outcome for each in results), totals_of(results, day, day.non_working_m + saved_m)
+        grade, side_slope = slopes_of(outcomes, day, self.vehicle)
+        totals = replace(totals, grade=grade, side_slope=side_slope)
         return Plan(job, outcomes, day, routed.entrances, totals, tuple(warnings))
 
     def _result(self, index: int, tracks: list[Track], advance: Advance) -> Result:

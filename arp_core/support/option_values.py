@@ -125,7 +125,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "flag": _flag,
     "text": _text,
     "place": _place,
-    **dict.fromkeys(("points", "lines", "shapes", "table"), _file),
+    **dict.fromkeys(("points", "lines", "areas", "shapes", "raster", "table"), _file),
 }
 
 

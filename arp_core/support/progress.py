@@ -41,6 +41,17 @@ class Phase(Relay):
             self.progress(self._name, self._done + share)
 
 
+class Turn(Relay):
+    """One of several runs of all the phases from `start` on."""
+
+    def __init__(self, whole: Monitor, start: float, turn: int, turns: int) -> None:
+        super().__init__(whole)
+        self._start, self._turn, self._turns = start, turn, turns
+
+    def progress(self, stage: str, done: float) -> None:
+        super().progress(stage, self._start + (self._turn * (1 - self._start) + done - self._start) / self._turns)
+
+
 def scaled(advance: Advance, share: float) -> Advance:
     """For work that is `share` of what `advance` watches."""
     return lambda done: advance(done * share)

@@ -16,6 +16,7 @@ MACHINE_TABLE = "machine-table.csv"
 _MARK = "\ufdd0"
 """Sets a mention off from the text. Unicode reserves it for a program's own use."""
 _KINDS = ("option", "setting", "first_setting", "example", "command", "line")
+_MOST_LISTED = 40
 _IRREGULAR_FLAGS = {"crop_yield": "--yield", "output": "-o"}
 
 
@@ -48,6 +49,12 @@ def command(name: str, with_option: str = "") -> Mention:
 
 def line_of(file: str, number: int) -> Mention:
     return Mention("line", file, str(number))
+
+
+def listing(names: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - _MOST_LISTED:,} more" if distinct[_MOST_LISTED:] else ""
+    return ", ".join(distinct[:_MOST_LISTED]) + more
 
 
 def flag_for(name: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -61,7 +62,7 @@ class Vehicle:
         self.body = Body(0.0 if self.trailer_m else abs(self.offset_m), self.clearance, self.easing_m / 2)
         self.swing_m = math.hypot(self.radius + self.clearance, self.body.offset_m) - self.radius - self.clearance
         """How much further out a mounted implement goes in a bend."""
-        self._operation = str(options.operation)
+        self._operation = options.crop_rule
         self.may_reverse = bool(options.reverse)
         body = self.body if self.body.offset_m or self.body.shunt_m else None
         self.steering = Steering(self.radius, self.may_reverse, self.lead_m, 4 * self.body.shunt_m, body)
@@ -78,6 +79,10 @@ class Vehicle:
         """The ground that layouts count as worked along them all."""
         return self._beside(tracks, self.width, roughly)
 
+    def under_curves(self, tracks: Sequence[Track]) -> Geometry:
+        """As `swath`, but without the hairlines that chords leave between parallel curves."""
+        return self._beside(tracks, self.width + 2 * self.slack, roughly=True)
+
     def swept(self, tracks: Sequence[Track]) -> Geometry:
         """The ground that the implement really sweeps."""
         if tracks and tracks[0].implement is not None:
@@ -93,6 +98,10 @@ class Vehicle:
 
     def fence_of(self, *areas: Geometry, for_implement: Geometry | None = None) -> Fence:
         return fence_of(areas, max(self.radius / 2, self.scale), for_implement)
+
+    @cached_property
+    def open_ground(self) -> Fence:
+        return self.fence_of()
 
     def fits(self, fence: Fence, poses: np.ndarray, is_backing: bool = False) -> bool:
         """The first pose's axle must be known to lie inside."""

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ..model import Plan, with_tracks
-from ..options import EXPORT_FORMATS
+from ..model import Day, Plan, with_tracks
+from ..options import EXPORT_FORMATS, Options
 from ..read.projection import is_local
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
@@ -26,6 +26,7 @@ from .shapefiles import shapefiles
 from .whole import check_target, write_files, write_folder
 
 _NEED_A_ROUTE = ("waypoints",)
+_SHOW_A_ROUTE = (*_NEED_A_ROUTE, "html", "png")
 _NEED_NO_EARTH = ("html", "png")
 
 
@@ -36,6 +37,7 @@ def export_plan(
     machine: int | str | None = None,
     *,
     headland: str = "none",
+    tramlines: bool = False,
     monitor: Monitor | None = None,
     words: Words | None = None,
 ) -> list[Path]:
@@ -49,6 +51,8 @@ def export_plan(
     if is_local(plan.job.source_crs) and format not in _NEED_NO_EARTH:
         raise no_place_on_earth(f"The format {format}")
     plan = replace(plan, warnings=tuple((words or Words()).of(each) for each in plan.warnings))
+    if tramlines:
+        plan = _for_the_sprayer(plan, Path(plan_path).name, machine is not None or format in _SHOW_A_ROUTE)
     if plan.tracks and not plan.day.route and (machine is not None or format in _NEED_A_ROUTE):
         raise FieldrouteError(f"{plan_path} holds tracks but no route. Make one with {command('plan')}.")
     if machine is not None:
@@ -90,6 +94,23 @@ def _contents(
         writer = {"waypoints": waypoints_geojson, "gpx": gpx}.get(format)
         return out, writer(plan) if writer else rendered(plan, f".{format}")
     return out, _zipped(files) if suffix == ".zip" else files
+
+
+def _for_the_sprayer(plan: Plan, file: str, needs_route: bool) -> Plan:
+    """The tramlines as its tracks, at its width."""
+    if not plan.tramlines:
+        raise FieldrouteError(f"{file} has no tramlines. Plan the sowing again, with the sprayer's width for them.")
+    if needs_route:
+        raise FieldrouteError(
+            f"{option('tramlines')} gives lines alone. For the sprayer's route, give the plan as {option('tracks')}."
+        )
+    sown = plan.job.options
+    options = Options(width=float(sown.tramlines or 0), radius=sown.radius, operation="spray", crs=sown.crs)
+    bare = [replace(each, layout=replace(each.layout, tramlines=()), unworked=(), swept=()) for each in plan.fields]
+    working_m = sum(each.line.length for each in plan.tramlines)
+    totals = replace(plan.totals, tracks=len(plan.tramlines), tours=0, working_m=working_m, total_m=working_m)
+    job, fields = replace(plan.job, options=options), with_tracks(bare, plan.tramlines)
+    return replace(plan, job=job, fields=fields, day=Day(), totals=totals)
 
 
 def _zipped(files: Mapping[str, bytes]) -> bytes:

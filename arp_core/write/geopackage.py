@@ -111,7 +111,7 @@ def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:
             name: each.name if isinstance(each, Path) else each for name, each in vars(plan.job.options).items()
         },
         "machines": [asdict(machine) for machine in plan.job.machines],
-        "totals": asdict(plan.totals),
+        "totals": plan.totals.known(),
         "warnings": plan.warnings,
         "inputs": list(_ways_to(plan.job.inputs, folder)) if folder else [],
     }

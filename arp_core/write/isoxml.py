@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import count
 from pathlib import Path
 
-from shapely import Geometry, Polygon
+from shapely import Geometry, Point, Polygon
 
 from .. import __version__
 from ..geometry.shapes import polygons_of
-from ..model import FieldOutcome, Plan
+from ..model import FieldOutcome, Plan, Track
 from ..read.formats import head_of
 from ..read.projection import Frame
 from ..support.errors import FieldrouteError
 from ..support.wording import option
-from .guides import Guide, guides_by_field
+from .guides import Guide, Pivot, guides_by_field, pivots_among
 from .markup import Element, add, degrees, document
 from .views import inside_of_headland
 
@@ -24,9 +25,10 @@ TASKDATA = "TASKDATA.XML"
 _MAKER = "Fieldroute"
 _LONGEST_NAME = 32
 _BOUNDARY, _OBSTACLE, _OTHER_POLYGON, _HEADLAND = 1, 6, 8, 10
-_EXTERIOR, _INTERIOR, _GUIDANCE = 1, 2, 5
-_FLAG, _PLAIN_POINT, _ENTRANCE, _POINT_A, _POINT_B, _GUIDANCE_POINT = 1, 2, 3, 6, 7, 9
-_AB, _CURVE = 1, 3
+_EXTERIOR, _INTERIOR, _TRAMLINE, _GUIDANCE = 1, 2, 3, 5
+_FLAG, _PLAIN_POINT, _ENTRANCE, _POINT_A, _POINT_B, _CENTRE, _GUIDANCE_POINT = 1, 2, 3, 6, 7, 8, 9
+_AB, _CURVE, _PIVOT = 1, 3, 4
+_FULL_CIRCLE = 3
 _BOTH_WAYS, _NEITHER_WAY = 1, 4
 _MADE_AT_A_DESK = 16
 _PLANNED = 1
@@ -44,7 +46,7 @@ def isoxml(plan: Plan, version: int, headland: str = "none") -> bytes:
     add(root, "CTR", A="CTR1", B=_MAKER)  # Terminals file their fields under a customer and a farm.
     add(root, "FRM", A="FRM1", B=_MAKER, I="CTR1")
     pen = _Pen(Frame.of(plan.job.local_crs), version, round(plan.job.options.pitch_m * 1000))
-    guides = guides_by_field(plan)
+    guides, unused = guides_by_field(plan), count(len(plan.tracks) + 1)
     for each in plan.fields:
         number, name = each.field.number, each.field.name[:_LONGEST_NAME]
         partfield = add(root, "PFD", A=f"PFD{number}", C=name, D=round(each.field.shape.area), E="CTR1", F="FRM1")
@@ -56,7 +58,11 @@ def isoxml(plan: Plan, version: int, headland: str = "none") -> bytes:
         for entrance in (entrance for entrance in plan.entrances if entrance.field == number):
             ((lon, lat),) = degrees(entrance.point, pen.frame)
             add(partfield, "PNT", A=_ENTRANCE if version == 4 else _FLAG, B="Entrance", C=lat, D=lon)
+        for line in (line for line in plan.tramlines if line.field == number):
+            pen.tramline(partfield, line, plan.job.options.tramlines or 0.0)
         pen.guidance(partfield, guides[number])
+        for pivot in pivots_among(guides[number], plan.job.options) if version == 4 else ():
+            pen.pivot(partfield, pivot, next(unused))
     for each in sorted(
         (each for each in plan.fields if guides[each.field.number]), key=lambda each: guides[each.field.number][0].order
     ):
@@ -103,6 +109,18 @@ class _Pen:
                 )
                 kinds = [_POINT_A, *[_GUIDANCE_POINT] * (len(guide.line.coords) - 2), _POINT_B]
             self._points(add(parent, "LSG", A=_GUIDANCE, B=guide.name, C=self.width_mm), guide.line, kinds)
+
+    def pivot(self, partfield: Element, pivot: Pivot, number: int) -> None:
+        group = add(partfield, "GGP", A=f"GGP{number}", B=pivot.name)
+        about = {"C": _PIVOT, "D": _FULL_CIRCLE, "E": _BOTH_WAYS, "H": round(pivot.circle.radius * 1000)}
+        pattern = add(group, "GPN", A=f"GPN{number}", B=pivot.name, **about, I=_MADE_AT_A_DESK)
+        line = add(pattern, "LSG", A=_GUIDANCE, B=pivot.name, C=self.width_mm)
+        self._points(line, Point(pivot.circle[:2]), [_CENTRE])
+
+    def tramline(self, partfield: Element, line: Track, width_m: float) -> None:
+        self._points(
+            add(partfield, "LSG", A=_TRAMLINE, B=f"Tramline {line.number}", C=round(width_m * 1000)), line.line
+        )
 
     def _points(self, line: Element, shape: Geometry, kinds: Sequence[int] | None = None) -> None:
         for index, (lon, lat) in enumerate(degrees(shape, self.frame)):

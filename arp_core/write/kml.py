@@ -57,6 +57,7 @@ def kml(plan: Plan) -> bytes:
         "Tracks",
         [] if tours else [(track_name(track.kind, track.number), "", "tour1", track.line) for track in plan.tracks],
     )
+    folder("Tramlines", [(f"Tramline {each.number}", "", "field", each.line) for each in plan.tramlines])
     for tour, rows in tours.items():
         marks = [
             (

@@ -35,6 +35,7 @@ _AREAS: dict[str, dict[str, Any]] = {
     "Field": {"facecolor": "#e9f0da", "edgecolor": "#55664a", "linewidth": 0.8},
     "Headland": {"facecolor": "#ecdfba", "edgecolor": "none"},
     "Swept": {"facecolor": "#5f9e4a", "edgecolor": "none", "alpha": 0.2},
+    "Passable": {"facecolor": "#a9d8c8", "edgecolor": "none"},
     "Obstacle": {"facecolor": "#9aa096", "edgecolor": "none"},
     "Unworked": {"facecolor": "#e23b3b", "edgecolor": "none", "alpha": 0.7},
 }
@@ -42,6 +43,10 @@ _IDLE: dict[str, dict[str, Any]] = {
     "Turn or transfer": {"color": _INK, "linewidth": 0.6, "alpha": 0.8},
     "Reversing": {"color": "#e0009a", "linewidth": 1.0},
     "Road": {"color": "#6a6f78", "linewidth": 1.0, "linestyle": (0, (4, 2.5))},
+}
+_OTHER_LINES: dict[str, dict[str, Any]] = {
+    "Row": {"color": "#4a3b22", "linewidth": 0.7},
+    "Tramline": {"color": _INK, "linewidth": 0.9, "linestyle": (0, (5, 2))},
 }
 _MARKS: dict[str, dict[str, Any]] = {
     "Entrance": {"marker": "o", "markersize": 5.5, "markerfacecolor": "white", "markeredgecolor": _INK},
@@ -59,7 +64,12 @@ def picture(plan: Plan) -> bytes:
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     track_pt = plan.job.options.pitch_m * inches_per_m * 72
-    keys = [*_draw_land(axes, plan), *_draw_driving(axes, plan, track_pt), *_draw_marks(axes, plan)]
+    keys = [
+        *_draw_land(axes, plan),
+        *_draw_other_lines(axes, plan),
+        *_draw_driving(axes, plan, track_pt),
+        *_draw_marks(axes, plan),
+    ]
     tour_keys = _draw_work(axes, plan, track_pt)
     _draw_names(axes, plan, inches_per_m)
 
@@ -100,6 +110,8 @@ def _title(plan: Plan) -> tuple[str, str]:
     if plan.day.route:
         change = f"{abs(totals.saving):.0%} {'less' if totals.saving >= 0 else 'more'} than conventional"
         figures += [f"{distance_text(totals.non_working_m)} idle, {change}", duration_text(totals.duration_s)]
+    if totals.grade is not None:
+        heading += f"  ·  grade {totals.grade:.1%}"
     return heading, "  ·  ".join(figures)
 
 
@@ -116,6 +128,7 @@ def _draw_land(axes: Axes, plan: Plan) -> list[Any]:
         "Field": fields,
         "Headland": [each.headland for each in plan.fields if not each.headland.is_empty],
         "Swept": [part for each in plan.fields for part in each.swept],
+        "Passable": [each.field.passable for each in plan.fields if each.field.passable.area],
         "Unworked": [land.shape for each in plan.fields for land in each.unworked],
     }
     for name, shapes in areas.items():
@@ -127,6 +140,14 @@ def _draw_land(axes: Axes, plan: Plan) -> list[Any]:
 
 def _draw_lines(axes: Axes, lines: Sequence[Geometry], **style: Any) -> None:
     axes.add_collection(LineCollection([shapely.get_coordinates(line) for line in lines], **style), autolim=False)
+
+
+def _draw_other_lines(axes: Axes, plan: Plan) -> list[Any]:
+    rows = [row.line for each in plan.fields for row in each.field.rows]
+    found = {"Row": rows, "Tramline": [each.line for each in plan.tramlines]}
+    for name, lines in found.items():
+        _draw_lines(axes, lines, zorder=4, **_OTHER_LINES[name])
+    return [Line2D([], [], label=name, **_OTHER_LINES[name]) for name, lines in found.items() if lines]
 
 
 def _draw_work(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:

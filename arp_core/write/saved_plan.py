@@ -44,7 +44,8 @@ from ..support.wording import command
 from .geopackage import FORMAT_VERSION
 
 Row = tuple[Geometry, dict[str, Any]]
-_NOT_IN_EVERY_PLAN = ("guidance", "crop", "lanes", "swept")
+_NO_SLOPES = {"grade": None, "side_slope": None}
+_NOT_IN_EVERY_PLAN = ("guidance", "crop", "lanes", "swept", "passable", "rows", "tramlines")
 """Earlier releases did not write these."""
 
 
@@ -122,7 +123,7 @@ def _plan(path: Path, about: dict[str, Any], found: dict[str, Layer]) -> Plan:
     outcomes = with_tracks(outcomes, sorted(tracks, key=lambda track: track.number))
     if "crop" not in layers:
         outcomes = tuple(_with_crop(each, job.options) for each in outcomes)
-    return Plan(job, outcomes, day, entrances, _built(Totals, about["totals"]), tuple(about["warnings"]))
+    return Plan(job, outcomes, day, entrances, _built(Totals, _NO_SLOPES | about["totals"]), tuple(about["warnings"]))
 
 
 def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
@@ -134,15 +135,25 @@ def _outcomes(layers: _Layers) -> tuple[FieldOutcome, ...]:
     guidance, headlands, unworked, crop, lanes, swept = map(
         layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes", "swept")
     )
+    passable, rows, tramlines = map(layers.by_field, ("passable", "rows", "tramlines"))
     outcomes = []
     for shape, row in layers.rows("fields"):
         number = row["field"]
         lines = tuple(GuidanceLine(own["name"] or "", line, own["offset_m"] or 0.0) for line, own in guidance[number])
+        field = Field(
+            number,
+            row["name"] or f"Field {number}",
+            shape,
+            guidance=lines,
+            passable=shapely.MultiPolygon([part for part, _ in passable[number]]),
+            rows=tuple(GuidanceLine(own["name"] or "", line) for line, own in rows[number]),
+        )
         layout = Layout(
-            Field(number, row["name"] or f"Field {number}", shape, guidance=lines),
+            field,
             row["headland_m"] or 0.0,
             shapely.MultiPolygon([part for part, _ in crop[number]]),
-            tuple(Track(0, number, "headland", line) for line, _ in lanes[number]),
+            tuple(Track(0, number, own.get("kind") or "headland", line) for line, own in lanes[number]),
+            tramlines=tuple(Track(0, number, own["kind"] or "track", line) for line, own in tramlines[number]),
         )
         headland = shapely.MultiPolygon([part for part, _ in headlands[number]])
         left = tuple(Unworked(patch, own["reason"]) for patch, own in unworked[number])
@@ -166,6 +177,7 @@ def _tracks(rows: list[Row], job: Job, day: Day) -> list[Track]:
             row["field"] or field_under(line),
             row["kind"] if row["kind"] in WORK_KINDS else "track",
             line,
+            is_tramline=bool(row.get("tramline")),
         )
         for line, row in rows
     ]

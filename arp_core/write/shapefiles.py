@@ -58,6 +58,12 @@ def shapefiles(plan: Plan) -> dict[str, bytes]:
         _write(folder / "ab_lines.shp", "LineString", (*_GUIDE_COLUMNS, "heading"), ab_lines, frame)
         _write(folder / "curves.shp", "LineString", _GUIDE_COLUMNS, curves, frame)
         _write(folder / "headlands.shp", "Polygon", ("name", "field"), headlands, frame)
+        if plan.tramlines:
+            width_m = plan.job.options.tramlines
+            lines = [
+                (each.line, (f"Tramline {each.number}", each.field, each.kind, width_m)) for each in plan.tramlines
+            ]
+            _write(folder / "tramlines.shp", "LineString", ("name", "field", "kind", "width_m"), lines, frame)
         return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
 
 

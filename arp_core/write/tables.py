@@ -47,8 +47,8 @@ def plan_tables(plan: Plan) -> list[Table]:
         Table(
             "tracks",
             "LINESTRING",
-            {"track": int, "field": int, "kind": str},
-            [(track.number, track.field, track.kind) for track in plan.tracks],
+            {"track": int, "field": int, "kind": str, "tramline": bool},
+            [(track.number, track.field, track.kind, track.is_tramline) for track in plan.tracks],
             [track.line for track in plan.tracks],
         ),
         route_table(plan),
@@ -70,7 +70,36 @@ def plan_tables(plan: Plan) -> list[Table]:
         ),
         Table("crop", "POLYGON", {"field": int}, [row[:1] for row in crops], [row[1] for row in crops]),
         Table("swept", "POLYGON", {"field": int}, [row[:1] for row in swept], [row[1] for row in swept]),
-        Table("lanes", "LINESTRING", {"field": int}, [(lane.field,) for lane in lanes], [lane.line for lane in lanes]),
+        Table(
+            "lanes",
+            "LINESTRING",
+            {"field": int, "kind": str},
+            [(lane.field, lane.kind) for lane in lanes],
+            [lane.line for lane in lanes],
+        ),
+        *_tables_of_lines(plan),
+    ]
+
+
+def _tables_of_lines(plan: Plan) -> list[Table]:
+    passable = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.field.passable)]
+    rows = [(each.field.number, row) for each in plan.fields for row in each.field.rows]
+    return [
+        Table("passable", "POLYGON", {"field": int}, [row[:1] for row in passable], [row[1] for row in passable]),
+        Table(
+            "rows",
+            "LINESTRING",
+            {"field": int, "name": str},
+            [(field, row.name) for field, row in rows],
+            [row.line for _, row in rows],
+        ),
+        Table(
+            "tramlines",
+            "LINESTRING",
+            {"track": int, "field": int, "kind": str},
+            [(each.number, each.field, each.kind) for each in plan.tramlines],
+            [each.line for each in plan.tramlines],
+        ),
     ]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
@@ -69,6 +70,8 @@ class ExportRoute(Algorithm):
         headland = QgsProcessingParameterEnum("HEADLAND", DIALOG_WORDS["headland"], [*HEADLAND_FORMS], defaultValue=0)
         forms = "none is safe everywhere; area is the standard's form, and inner-edge is how AgOpenGPS reads it"
         self.addParameter(described(headland, forms, advanced=True))
+        tramlines = QgsProcessingParameterBoolean("TRAMLINES", "Only the tramlines", False)
+        self.addParameter(described(tramlines, "a sowing plan's tramlines, as the lines of the sprayer that follows"))
 
     def choices(self, name: str) -> list[str]:
         return list(EXPORT_FORMATS) if name == "FORMAT" else super().choices(name)
@@ -83,6 +86,8 @@ class ExportRoute(Algorithm):
         machine = [f"--machine={call.text('MACHINE')}"] if call.has("MACHINE") else []
         arguments = ["export", str(plan), f"--format={format}", f"--output={target}", "--json", *machine]
         arguments.append(f"--headland={call.choice('HEADLAND')}")
+        if self.parameterAsBoolean(call.values, "TRAMLINES", call.context):
+            arguments.append("--tramlines")
         files = Runtime().run(arguments, call.reporter)["files"]
         call.reporter.note(f"Wrote {files[0]}" if len(files) == 1 else f"Wrote {len(files)} files to {target}")
         folder = target if target.is_dir() else target.parent

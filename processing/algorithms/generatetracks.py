@@ -12,11 +12,12 @@ class GenerateTracks(PlanningAlgorithm):
     paragraphs = (
         "Use it to try a <b>working width</b>, a <b>turning radius</b> or a track direction quickly. Plan routes lays "
         "the fields out in the same way.",
-        "A field's tracks follow its <b>AB line</b>, if it has one. Holes in a field are <b>obstacles</b> too. Layers "
-        "may be in any CRS; lengths are true ground lengths.",
+        "A field's tracks follow its <b>AB lines</b> or curves, if it has any, or else the <b>track shape</b>. Holes "
+        "in a field are <b>obstacles</b> too. Layers may be in any CRS; lengths are true ground lengths.",
+        "You can edit the Tracks layer, and then choose it as <b>given tracks</b> in Plan routes.",
     )
     options = tuple(option for option in OPTIONS.values() if option.metadata.get("layout"))
     command = "tracks"
     product = "Tracks"
-    layers = ("tracks", "guidance", "unworked", "headlands", "fields")
-    totals = ("fields", "skipped", "tracks", "area_ha", "coverage", "working_m")
+    layers = ("tracks", "guidance", "unworked", "headlands", "fields", "tramlines", "rows", "passable")
+    totals = ("fields", "skipped", "tracks", "area_ha", "coverage", "working_m", "grade", "side_slope")

@@ -42,6 +42,8 @@ TOTALS = {
     "conventional_non_working_m": ("Conventional non-working distance (m)", "{:,.0f}"),
     "saving": ("Non-working distance saved", "{:.1%}"),
     "duration_s": ("Duration (s)", "{:,.0f}"),
+    "grade": ("Grade while working", "{:.1%}"),
+    "side_slope": ("Steepest side slope", "{:.1%}"),
 }
 NAMELESS_FILES = ("field", "boundary")
 """Those that their folder names."""
@@ -112,13 +114,13 @@ class PlanningAlgorithm(Algorithm):
             subject = call.reporter.words.files.get(fields.name, fields.stem) if _is_temporary(plan) else plan.stem
             subject = fields.absolute().parent.name if subject.lower() in NAMELESS_FILES else subject
             load_as_group(call.context, to_open, plan, f"{self.product}: {subject}", _headline(totals))
-        for name in self.totals:
+        for name in (name for name in self.totals if name in totals):
             call.reporter.note(f"{TOTALS[name][0]}: {TOTALS[name][1].format(totals[name])}")
         return {
             "OUTPUT": str(plan),
             **{name: str(path) for name, path in extras.items()},
             **{f"OUTPUT_{name.upper()}": layer_source(plan, name) for name in self.layers if name in present},
-            **{name.upper(): totals[name] for name in self.totals},
+            **{name.upper(): totals.get(name) for name in self.totals},
             "WARNINGS": "\n".join(call.reporter.warnings),
         }
 

@@ -19,7 +19,10 @@ class PlanRoutes(PlanningAlgorithm):
         "capacity: metres, or tonnes if you give a yield under Advanced. With no rows, one machine does it all. "
         "The <b>objective</b> is the least idle distance, or the earliest finish of the whole fleet.",
         "Without <b>entrances</b>, the planner chooses them. Without <b>roads</b>, it drives around the fields, and "
-        "road distances are estimates. A field's tracks follow its <b>AB line</b>, if it has one.",
+        "road distances are estimates.",
+        "A field's tracks follow its <b>AB lines</b> or curves, if it has any, or else the <b>track shape</b>; "
+        "contours need <b>heights</b>, under Advanced. <b>Given tracks</b> are worked as they are. With <b>rows</b> "
+        "of vines or trees, the alleys are worked, and the clearance is kept from each row.",
         "In the result, solid lines are work and dashed ones are idle driving. Zoom in to see the tracks' numbers, and "
         "open the Temporal Controller to play the day.",
     )

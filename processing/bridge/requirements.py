@@ -17,8 +17,8 @@ def requirements(key: str = "dependencies") -> list[str]:
 
 
 def private_requirements() -> list[str]:
-    """With the extra for the exact algorithm, which the dialog offers like any other."""
-    return requirements() + requirements("exact")
+    """With the extras for heights and the exact algorithm, which the dialog offers like any other option."""
+    return requirements() + requirements("dem") + requirements("exact")
 
 
 def unmet(wanted: Sequence[str], installed: Mapping[str, str]) -> list[str]:

@@ -36,7 +36,7 @@ def test_plan_then_solve_then_export(run):
     outputs = ("-o", "p.gpkg", "-o", "out/r.geojson", "-o", "p.html", "--save-problem", "p.npz")
     ran = run("plan", "farm.shp", *outputs, "--width", "20ft", "--radius", 6, "--capacity", "4000,3000", "--json")
     totals = json.loads(ran.out)
-    assert (ran.status, list(totals)) == (0, [each.name for each in fields(Totals)])
+    assert (ran.status, list(totals)) == (0, [each.name for each in fields(Totals) if each.default is not None])
     assert gpd.read_file("out/r.geojson").length_m.sum() == pytest.approx(totals["total_m"], abs=0.5)
     assert totals["working_m"] == pytest.approx(37_600 / 6.096, rel=0.15)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from drawn_farms import job_of, planned, rows, swept_share
+from drawn_lines import guidance
 from shapely import LineString, Point, Polygon, affinity, box
 
 from arp_core.model import Field
@@ -102,7 +103,7 @@ def test_a_given_direction_holds_in_every_arm():
 
 
 def test_tracks_lie_on_and_beside_an_ab_line():
-    plan = planned(Field(1, "", box(0, 0, 200, 150), ab_line=LineString([(50, 41), (60, 43)])))
+    plan = planned(Field(1, "", box(0, 0, 200, 150), ab_lines=guidance([(50, 41), (60, 43)])))
     far = LineString([(50 - 1000, 41 - 200), (50 + 1000, 41 + 200)])
     widths = shapely.distance(far, [row.line for row in rows(plan, "track")]) / 6
     assert widths.min() < 1e-3

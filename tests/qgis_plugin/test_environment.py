@@ -184,7 +184,8 @@ def test_a_tried_version_is_preferred_unless_another_is_named(tmp_path):
 def test_the_requirements_are_those_of_pyproject():
     toml = __import__("tomllib" if sys.version_info >= (3, 11) else "tomli")
     project = toml.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert private_requirements() == project["dependencies"] + project["optional-dependencies"]["exact"]
+    extras = project["optional-dependencies"]
+    assert private_requirements() == project["dependencies"] + extras["dem"] + extras["exact"]
     assert requirements("test") == project["optional-dependencies"]["test"]
 
 

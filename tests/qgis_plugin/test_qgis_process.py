@@ -75,7 +75,8 @@ def test_a_field_from_agopengps_is_planned_and_goes_back(profile, shared, tmp_pa
     assert round(read(folder)[0].fields[0].shape.area / 1e4, 2) == 3.99
     plan = load_plan(tmp_path / "plan.gpkg")
     field = AgOpenGpsField(folder, plan.job.local_crs)
-    assert max(miss_m(field, field.tracks(), piece, 6) for piece in plan.tracks) <= 0.15
+    for kind, most_m in (("track", 0.15), ("headland", 0.5)):
+        assert max(miss_m(field, field.tracks(), piece, 6) for piece in plan.tracks if piece.kind == kind) <= most_m
 
 
 def test_the_checkout_serves_as_the_plugin_folder(new_profile):

@@ -66,6 +66,11 @@ def refusal(source, **options):
     return str(caught.value)
 
 
+def ab_line(field):
+    """Where the machine's centre runs on the field's first AB line, if it has one."""
+    return next((each.line.offset_curve(-each.offset_m) for each in field.ab_lines), None)
+
+
 def areas(job):
     return [field.shape.area for field in job.fields]
 

@@ -3,7 +3,8 @@
 import shutil
 
 import pytest
-from read.farm import LAT, LON, areas, read, refusal
+import shapely
+from read.farm import LAT, LON, ab_line, areas, read, refusal
 
 BOUNDARY = "$Boundary\nFalse\n4\n0,0,0\n200,0,0\n200,100,0\n0,100,0\nFalse\n4\n90,40,0\n90,60,0\n110,60,0\n110,40,0\n"
 
@@ -21,7 +22,7 @@ def folder_of(parent, name="Home field", **files):
 
 
 def east_of_the_boundary(field):
-    return field.ab_line.centroid.x - field.shape.bounds[0]
+    return ab_line(field).centroid.x - field.shape.bounds[0]
 
 
 def test_a_folder_its_file_its_parent_or_a_zip(tmp_path):
@@ -51,7 +52,7 @@ def test_the_pass_lies_half_a_width_and_the_nudge_to_the_right(tmp_path, files, 
 
 def test_a_hidden_line_is_kept_and_not_followed(tmp_path):
     (field,) = read(folder_of(tmp_path, TrackLines=track(visible=False)))[0].fields
-    assert (field.ab_line, [line.name for line in field.guidance]) == (None, ["AB 0°"])
+    assert (ab_line(field), [line.name for line in field.guidance]) == (None, ["AB 0°"])
 
 
 def test_a_file_cut_short(tmp_path):
@@ -62,4 +63,21 @@ def test_a_real_field(shared):
     job, warnings = read(shared / "data/agopengps")
     assert areas(job) == [pytest.approx(39900, abs=50)]
     assert [(len(each.line.coords) > 100, each.offset_m) for each in job.fields[0].guidance] == [(True, 3)] * 3
-    assert "curved" in warnings
+    assert (len(job.fields[0].ab_lines), warnings) == (3, "")
+
+
+def test_a_pivots_circles_lie_half_a_width_from_its_centre_less_the_nudge(tmp_path):
+    pivot = "$TrackLines\nPivot\n0\n100,50\n0,0\n0.5\n64\nTrue\n0\n"
+    (field,) = read(folder_of(tmp_path, TrackLines=pivot))[0].fields
+    (given,) = field.ab_lines
+    centre = given.line.centroid
+    assert centre.x - field.shape.bounds[0] == pytest.approx(100, abs=0.01)
+    assert not shapely.is_ccw(given.line)
+    assert (centre.distance(given.line) - given.offset_m) % 6 == pytest.approx(2.5, abs=0.01)
+
+
+def test_a_boundary_to_drive_through_is_passable(tmp_path):
+    grass = "True\n4\n10,10,0\n30,10,0\n30,20,0\n10,20,0\n"
+    job, warnings = read(folder_of(tmp_path, Boundary=BOUNDARY + grass))
+    assert (areas(job), warnings) == ([pytest.approx(19600, abs=1)], "")
+    assert job.fields[0].passable.area == pytest.approx(200, abs=0.1)

@@ -2,7 +2,7 @@ import shutil
 import zipfile
 
 import pytest
-from read.farm import NAMES, SHAPES, areas, assert_is_the_farm, frame, read, refusal, saved
+from read.farm import NAMES, SHAPES, ab_line, areas, assert_is_the_farm, frame, read, refusal, saved
 from shapely import Point
 
 from arp_core.read.layer import Hints
@@ -173,7 +173,7 @@ def test_published_files(shared, name, layer, features, hectares):
     assert found.area_ha == pytest.approx(hectares, abs=0.06)
     job, _ = read(path, layer=layer)
     assert sum(areas(job)) / 1e4 == pytest.approx(found.area_ha, rel=1e-3)
-    assert ("geobird" in name) == (job.fields[0].ab_line is not None)
+    assert ("geobird" in name) == (ab_line(job.fields[0]) is not None)
     if layer:
         assert layer in refusal(path)
 

@@ -2,7 +2,7 @@ import math
 import struct
 
 import pytest
-from read.farm import NAMES, SHAPES, areas, assert_is_the_farm, lonlat, read, refusal
+from read.farm import NAMES, SHAPES, ab_line, areas, assert_is_the_farm, lonlat, read, refusal
 from shapely import box
 
 
@@ -73,17 +73,17 @@ def test_obstacles_and_entrances_but_not_headlands(tmp_path):
 def test_an_ab_line_belongs_to_its_own_field(tmp_path, guidance):
     path = taskdata(tmp_path, partfield(0) + partfield(1, guidance))
     first, second = read(path)[0].fields
-    (x0, y0), (x1, y1) = second.ab_line.coords
+    (x0, y0), (x1, y1) = ab_line(second).coords
     assert math.degrees(math.atan2(x1 - x0, y1 - y0)) == pytest.approx(45, abs=0.01)
-    assert first.ab_line is None
-    assert read(path, angle=10)[0].fields[1].ab_line is None
+    assert ab_line(first) is None
+    assert ab_line(read(path, angle=10)[0].fields[1]) is None
 
 
 @pytest.mark.parametrize(("maker", "east"), [("A terminal", 30), ("AgOpenGPS", 33)])
 def test_agopengps_writes_the_edge_of_a_pass(tmp_path, maker, east):
     line = f'<LSG A="5">{points([(50, -40), (50, 40)])}</LSG>'
     (field,) = read(taskdata(tmp_path, partfield(1, line), maker))[0].fields
-    assert field.ab_line.centroid.x - field.shape.bounds[0] == pytest.approx(east, abs=0.01)
+    assert ab_line(field).centroid.x - field.shape.bounds[0] == pytest.approx(east, abs=0.01)
 
 
 def test_the_main_field_counts_only_where_there_is_no_boundary(tmp_path):
@@ -112,3 +112,24 @@ def test_no_external_file_lies_outside_the_folder(tmp_path, name):
     path = taskdata(tmp_path / "TASKDATA", '<XFR A="PFD00001" B="1"/>')
     (path.parent / "PFD00001.XML").symlink_to(tmp_path / "PFD00001.XML")
     assert "outside its folder" in refusal(path)
+
+
+@pytest.mark.parametrize(
+    ("about", "places"),
+    [
+        ('H="31000"', points([(100, 0)], 8)),
+        ("", points([(131, 0)], 6) + points([(100, 0)], 8) + points([(100, 31)], 7)),
+    ],
+    ids=["centre and radius", "three points"],
+)
+def test_a_pivot_is_a_circle_about_its_centre(tmp_path, about, places):
+    pattern = f'<GGP A="GGP1"><GPN A="GPN1" C="4" {about}><LSG A="5">{places}</LSG></GPN></GGP>'
+    (field,) = read(taskdata(tmp_path, partfield(1, pattern)))[0].fields
+    (given,) = field.ab_lines
+    assert given.line.centroid.x - field.shape.bounds[0] == pytest.approx(80, abs=0.01)
+    assert (given.line.length / math.tau, given.offset_m) == (pytest.approx(31, abs=0.01), 0)
+
+
+def test_a_road_in_the_field_is_passable(tmp_path):
+    (field,) = read(taskdata(tmp_path, partfield(1, polygon(box(100, -60, 104, 60), 5))))[0].fields
+    assert (field.shape.area, field.passable.area) == pytest.approx((18000, 400), abs=0.5)

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from read.farm import AREAS, LAT, LON, SHAPES, areas, frame, geojson, lonlat, read, refusal, saved
+from read.farm import AREAS, LAT, LON, SHAPES, ab_line, areas, frame, geojson, lonlat, read, refusal, saved
 from shapely import LineString, MultiLineString, Point, box
 
 
@@ -81,13 +81,13 @@ def test_angle_from_a_column():
 def test_ab_lines_go_to_the_fields_that_they_run_in(tmp_path):
     def directions(*lines):
         job, warnings = read(frame(), ab_lines=saved(tmp_path / "ab.geojson", map(LineString, lines), 25832))
-        return [field.ab_line and round(field.ab_line.length) for field in job.fields], warnings
+        return [ab_line(field) and round(ab_line(field).length) for field in job.fields], warnings
 
     assert directions([(-150, 30), (25, 30)]) == ([175, None], "")
     assert directions([(-150, 30), (150, 30)]) == ([300, 300], "")
     assert directions([(205, -40), (205, 40)]) == ([None, 80], "")
     assert directions([(30, 0), (90, 0)], [(100, -45), (100, 45)])[0] == [None, 90]
-    assert "only a straight line" in directions([(30, 0), (90, 20), (150, 0)])[1]
+    assert directions([(30, 0), (90, 20), (150, 0)]) == ([None, 126], "")
     assert "No AB line" in directions([(0, 120), (50, 120)])[1]
 
 

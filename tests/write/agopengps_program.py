@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from pyproj import Transformer
-from shapely import LineString
+from shapely import LineString, Point
 
 
 class Stored(NamedTuple):
@@ -77,6 +77,8 @@ def steered(track, width, machine_at):
         right = np.array([ahead[1], -ahead[0]])
         away = _pass_at((machine_at - track.a) @ right, track, width)
         return LineString([track.a + away * right + metres * ahead for metres in (-2000, 4000)])
+    if track.mode == 64:
+        return Point(track.a).buffer(-_pass_at(-math.dist(machine_at, track.a), track, width), quad_segs=90).exterior
     nearest = track.curve[np.hypot(*(track.curve[:, :2] - machine_at).T).argmin()]
     aside = (machine_at - nearest[:2]) @ (math.cos(nearest[2]), -math.sin(nearest[2]))
     return _offset_curve(track, _pass_at(aside, track, width), width)

@@ -26,7 +26,7 @@ def test_every_format_writes_only_below_its_path(tmp_path, plan_file, format):
 )
 def test_exported_boundaries_read_back_as_the_same_fields(tmp_path, plan_file, format, name):
     job, warnings = read(*export_plan(plan_file, format, tmp_path / name))
-    assert ("closed lines in Headlands" if format == "kml" else "5 AB lines") in warnings
+    assert "closed lines in Headlands" in warnings if format == "kml" else job.fields[0].ab_lines
     assert [field.name for field in job.fields] == list(AWKWARD_NAMES)
     assert [field.shape.area for field in job.fields] == pytest.approx([5996] * 4, abs=0.1)
 

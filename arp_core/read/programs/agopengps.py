@@ -19,7 +19,7 @@ from .. import limits
 from ..formats import beside
 from ..layer import Hints, Layer
 from ..text import text_of
-from .agopengps_plane import AB_LINE, PIVOT, SIGNATURE, Plane
+from .agopengps_plane import AB_LINE, CLOSED_CURVE, PIVOT, SIGNATURE, Plane
 from .records import Records, damaged
 
 _SHORTEST_AB_M = 100.0
@@ -103,9 +103,11 @@ class _Folder:
                 if mode == AB_LINE:
                     records.line(self._ab_line(a, heading, math.dist(a, b)), name, **about)
                 elif mode == PIVOT:
-                    self.hints.warn(f"{self.file}: the pivot {name} is left out. Tracks can follow only a line.")
+                    ((lon, lat),) = self.plane.places(np.array([a]))
+                    records.pivot(lon, lat, 0.0, name, **about)
                 elif len(places) > 1:
-                    records.line(LineString(places), name, **about)
+                    ring = places[: int(mode == CLOSED_CURVE)]
+                    records.line(LineString([*places, *ring]), name, **about)
 
     def add_older_lines(self, records: Records) -> None:
         """Before TrackLines.txt, straight lines and curves had a file each."""

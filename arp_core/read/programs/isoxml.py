@@ -15,15 +15,16 @@ from ...support.errors import FieldrouteError
 from .. import limits
 from ..formats import beside
 from ..layer import Hints, Layer
-from ..projection import unwrapped
+from ..projection import EARTH, unwrapped
 from ..safe_xml import Element, parse_xml
 from ..shapes import repaired
 from .records import Records, line_on_heading
 
 _BOUNDARY, _MAIN_FIELD = "1", "9"
 _BLOCKING_POLYGONS = ("3", "4", "6", "12")  # water, building, obstacle, windbreak
+_PASSABLE_POLYGONS = ("5", "11")  # road, buffer zone
 _INTERIOR_RING, _GUIDANCE_LINE, _OBSTACLE_LINE = "2", "5", "9"
-_ENTRANCE_POINT, _OBSTACLE_POINT = "3", "5"
+_ENTRANCE_POINT, _OBSTACLE_POINT, _CENTRE_POINT = "3", "5", "8"
 _A_PLUS, _PIVOT = "2", "4"
 # An attribute that is left empty in a point's template is a column of its binary file.
 _BINARY_COLUMNS = {"A": "u1", "C": "<i8", "D": "<i8", "E": "<i4", "F": "u1", "H": "<u2", "I": "<u2"}
@@ -109,8 +110,8 @@ class _TaskData:
     def add_extras(self, partfield: Element, records: Records) -> None:
         for element in partfield:
             kind = element.tag, element.get("A")
-            if element.tag == "PLN" and kind[1] in _BLOCKING_POLYGONS:
-                records.obstacle(self._area(element.findall("LSG")))
+            if element.tag == "PLN" and kind[1] in _BLOCKING_POLYGONS + _PASSABLE_POLYGONS:
+                records.obstacle(self._area(element.findall("LSG")), passable=kind[1] in _PASSABLE_POLYGONS)
             elif kind == ("LSG", _OBSTACLE_LINE):
                 records.obstacle(_line(self._points(element)))
             elif kind == ("PNT", _OBSTACLE_POINT):
@@ -121,13 +122,21 @@ class _TaskData:
                 records.line(_line(self._points(element)), element.get("B", ""), **self.about_lines)
         for group in partfield.findall("GGP"):
             for pattern in group.findall("GPN"):
-                records.line(self._pattern(pattern), pattern.get("B") or group.get("B", ""), **self.about_lines)
+                self._add_pattern(pattern, pattern.get("B") or group.get("B", ""), records)
 
-    def _pattern(self, pattern: Element) -> Geometry | None:
+    def _add_pattern(self, pattern: Element, name: str, records: Records) -> None:
         points = self._points(pattern.find("LSG"))
         if pattern.get("C") == _A_PLUS and len(points) == 1 and pattern.get("G"):
-            return line_on_heading(points[0, 0], points[0, 1], float(pattern.attrib["G"]))
-        return None if pattern.get("C") == _PIVOT else _line(points)
+            line = line_on_heading(points[0, 0], points[0, 1], float(pattern.attrib["G"]))
+            records.line(line, name, **self.about_lines)
+        elif pattern.get("C") == _PIVOT and len(points):
+            kinds = [point.get("A") for point in pattern.findall("LSG/PNT")]
+            lon, lat = points[centre := kinds.index(_CENTRE_POINT) if _CENTRE_POINT in kinds else 0]
+            on_circle = np.delete(points, centre, axis=0)
+            radius_m = EARTH.inv(lon, lat, *on_circle[0])[2] if len(on_circle) else 0.0
+            records.pivot(lon, lat, float(pattern.get("H") or 0) / 1000 or radius_m, name)
+        else:
+            records.line(_line(points), name, **self.about_lines)
 
     def _points(self, line: Element | None) -> np.ndarray:
         found = [place for point in (() if line is None else line.findall("PNT")) for place in self._places(point)]

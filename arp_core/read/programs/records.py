@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import shapely
 from pyproj import CRS
 from shapely import Geometry, LineString
@@ -15,7 +16,11 @@ from ..layer import Feature, Hints, Layer
 from ..projection import EARTH, WGS84
 from ..shapes import repaired
 
+_ROLES = ("fields", "obstacles", "passable", "ab_lines", "entrances")
 _A_PLUS_M = 100.0
+_PIVOT_M = 20.0
+"""The radius of the circle that stands for a pivot of which only the centre is known."""
+_PIVOT_POINTS = 180
 
 
 class Records:
@@ -23,8 +28,8 @@ class Records:
 
     def __init__(self, file: str, hints: Hints, crs: CRS | None = WGS84) -> None:
         self.file, self.hints, self.crs = file, hints, crs
-        self._rows: dict[str, list[Feature]] = {"fields": [], "obstacles": [], "ab_lines": [], "entrances": []}
-        self._passable = self._vertices = 0
+        self._rows: dict[str, list[Feature]] = {role: [] for role in _ROLES}
+        self._vertices = 0
 
     def _add(self, role: str, shape: Geometry | None, about: dict[str, Any]) -> None:
         self._vertices += shapely.get_num_coordinates(shape)
@@ -40,9 +45,8 @@ class Records:
 
     def obstacle(self, shape: Geometry | None, passable: bool = False) -> None:
         """One that only repeats a hole of its field adds nothing, and would blot out a field within that hole."""
-        self._passable += passable
         if not self._repeats_a_hole(shape):
-            self._owned("obstacles", shape)
+            self._owned("passable" if passable else "obstacles", shape)
 
     def _repeats_a_hole(self, shape: Geometry | None) -> bool:
         if shape is None or not shape.area or not self._rows["fields"]:
@@ -60,15 +64,20 @@ class Records:
         """
         self._owned("ab_lines", shape, name=name, **about)
 
+    def pivot(self, lon: float, lat: float, radius_m: float, name: str, **about: Any) -> None:
+        """With no radius, the centre is the edge of a pass. The circle runs clockwise, so its right is inwards."""
+        if radius_m <= 0:
+            radius_m, about = _PIVOT_M, about | {"edge_nudge_m": about.get("edge_nudge_m", 0.0) + _PIVOT_M}
+        bearings = np.arange(_PIVOT_POINTS + 1) % _PIVOT_POINTS * 360 / _PIVOT_POINTS
+        each = np.ones(len(bearings))
+        lons, lats, _ = EARTH.fwd(lon * each, lat * each, bearings, radius_m * each)
+        self.line(shapely.linestrings(lons, lats), name, **about)
+
     def entrance(self, shape: Geometry | None) -> None:
         self._owned("entrances", shape)
 
     def layers(self, name: str = "fields") -> list[Layer]:
         """The fields first."""
-        if self._passable:
-            self.hints.warn(
-                f"{self.file} marks {self._passable} of its obstacles as passable. The plan keeps clear of them too."
-            )
         companions = tuple(
             Layer.of(role, self.file, self.crs, rows, role=role)
             for role, rows in self._rows.items()

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry
 
 from ...geometry.poses import counted_out
-from ...model import WORK_KINDS, FieldOutcome, Plan, Segment
+from ...model import WORK_KINDS, FieldOutcome, Layout, Plan, Segment
 from ...vehicle import Vehicle
 from .fault import EDGE_M, GATE_M, Fault, is_at_entrance
 
@@ -34,9 +34,16 @@ def crop_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> I
     options, layout = plan.job.options, outcome.layout
     if outcome.reason:
         return
+    if options.rows:
+        rows = shapely.MultiLineString([row.line for row in layout.field.rows])
+        shapely.prepare(rows)
+        if shapely.dwithin(rows, [row.line for row in segments], options.clearance_m - EDGE_M * options.scale).any():
+            yield Fault(layout.field.number, "comes too near a row")
+        return
     margin_m = options.width / 2 + EDGE_M * options.scale
-    is_spray = options.operation == "spray"
-    crop = layout.crop.buffer(-margin_m) if is_spray else layout.field.shape.buffer(-layout.headland_m - margin_m)
+    is_spray = options.crop_rule == "spray"
+    crop = _sprayed_crop(plan, layout) if is_spray else layout.field.shape.buffer(-layout.headland_m)
+    crop = (crop - layout.field.passable if layout.field.passable.area else crop).buffer(-margin_m)
     shapely.prepare(crop)
     idle = [row for row in segments if row.kind not in WORK_KINDS and crop.intersects(row.line)]
     work = [row for row in segments if row.kind in WORK_KINDS]
@@ -44,8 +51,16 @@ def crop_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> I
         yield Fault(layout.field.number, "drives idle through the crop")
     if idle and not is_spray and _trampled_m(plan, outcome, crop, idle, work) > _MOST_TRAMPLED_M * options.scale:
         yield Fault(
-            layout.field.number, f"drives idle over {'sown ground' if options.operation == 'sow' else 'standing crop'}"
+            layout.field.number, f"drives idle over {'sown ground' if options.crop_rule == 'sow' else 'standing crop'}"
         )
+
+
+def _sprayed_crop(plan: Plan, layout: Layout) -> Geometry:
+    """The rings' ground is crop too. Among given tracks, the layout's crop is only a guess."""
+    if not layout.rings and not plan.job.options.tracks:
+        return layout.crop
+    passes = Vehicle(plan.job.options).swath([each for each in layout.tracks if each.kind == "headland"])
+    return layout.field.shape.buffer(-layout.headland_m) - passes
 
 
 def _leaves_the_lines(plan: Plan, crop: Geometry, idle: list[Segment], work: list[Segment]) -> bool:
@@ -59,7 +74,7 @@ def _leaves_the_lines(plan: Plan, crop: Geometry, idle: list[Segment], work: lis
 
 def _trampled_m(plan: Plan, outcome: FieldOutcome, crop: Geometry, idle: list[Segment], work: list[Segment]) -> float:
     options, lines = plan.job.options, np.array([row.line for row in idle])
-    vehicle, is_sown = Vehicle(options), options.operation == "sow"
+    vehicle, is_sown = Vehicle(options), options.crop_rule == "sow"
     counts = np.ceil(shapely.length(lines) / (_PROBE_M * options.scale)).astype(int)
     row, probe = counted_out(counts)
     points = shapely.get_coordinates(

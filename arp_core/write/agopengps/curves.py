@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 from shapely import LineString, Polygon
 
-from ...geometry.poses import along
+from ...geometry.curves import evenly
 from ...read.programs.agopengps_plane import CLOSED_CURVE, CURVE
 from .poses import as_written, to_the_right, with_headings
 from .references import Reference
@@ -34,7 +34,7 @@ def curves(points: np.ndarray, width: float) -> list[Reference]:
     if whole.miss_m <= _TRUE_M:
         return [whole]
     parts: list[Reference] = []
-    rest = _evenly(points, _step_m(width) / 4)
+    rest = evenly(points, _step_m(width) / 4, _FEWEST_POINTS)
     while len(rest) > 1 and len(parts) < len(PART_LETTERS):
         count = _longest_true_start(rest, width)
         parts.append(_curve(rest[:count], width))
@@ -62,17 +62,11 @@ def _step_m(width: float) -> float:
     return 1.05 * math.sqrt(_least_step_squared(width))
 
 
-def _evenly(points: np.ndarray, step_m: float) -> np.ndarray:
-    metres = along(points)
-    marks = np.linspace(0, metres[-1], max(int(metres[-1] / step_m), _FEWEST_POINTS) + 1)
-    return np.column_stack([np.interp(marks, metres, axis) for axis in points.T])
-
-
 def _curve(points: np.ndarray, width: float) -> Reference:
     is_closed = math.dist(points[0], points[-1]) < _HAIR_M
     places, found = shapely.points(np.vstack([points[::2], points[-1]])), []
     for way in _ways(points, is_closed, width / 2 + _ROOM_TO_SPARE_M):
-        even = _evenly(way, _step_m(width))
+        even = evenly(way, _step_m(width), _FEWEST_POINTS)
         poses = np.resize(with_headings(even[:-1], True), (len(even), 3)) if is_closed else with_headings(even)
         edge = as_written(to_the_right(poses, -width / 2))
         steered = _steered(edge, is_closed, width)

@@ -9,7 +9,8 @@ from pathlib import Path
 import shapely
 from shapely import Geometry, Polygon
 
-from ...model import FieldOutcome, Plan
+from ...geometry.shapes import polygons_of
+from ...model import Field, FieldOutcome, Plan
 from ...read.programs.agopengps_plane import SIGNATURE
 from ...read.projection import Frame
 from ...support.errors import FieldrouteError
@@ -37,11 +38,16 @@ def agopengps(plan: Plan, monitor: Monitor) -> dict[str, bytes]:
         field, number = each.field, each.field.number
         on, folder = FieldMap(frame, field.shape), names.take(field.name)
         rings = shapely.get_rings(shapely.orient_polygons(field.shape))
+        drive_through = [shapely.orient_polygons(part, exterior_cw=True).exterior for part in _inner_grass(field)]
         gates = [entrance.point for entrance in plan.entrances if entrance.field == number]
         contents = {
             "Field.txt": _field(field.name, on),
-            "Boundary.txt": ["$Boundary", *(line for ring in rings for line in ("False", *_ring(ring, on)))],
-            "Headland.txt": ["$Headland", *_headland(each, rings, on)],
+            "Boundary.txt": [
+                "$Boundary",
+                *(line for ring in rings for line in ("False", *_ring(ring, on))),
+                *(line for ring in drive_through for line in ("True", *_ring(ring, on))),
+            ],
+            "Headland.txt": ["$Headland", *_headland(each, [*rings, *drive_through], on)],
             "TrackLines.txt": ["$TrackLines", *track_lines(field, guides[number], on, options, monitor.warn)],
             "Flags.txt": ["$Flags", str(len(gates)), *(_flag(gate, n, on) for n, gate in enumerate(gates, 1))],
             **recorded_paths(plan, visits[number], on),
@@ -56,6 +62,11 @@ def agopengps(plan: Plan, monitor: Monitor) -> dict[str, bytes]:
     overlap = f"an overlap of {options.overlap:g} m" if options.overlap else "no overlap"
     monitor.note(f"In AgOpenGPS, set the tool's width to {options.width:g} m, with {overlap} and no offset.")
     return files
+
+
+def _inner_grass(field: Field) -> list[Polygon]:
+    """A boundary to drive through is one ring, so a strip that surrounds the crop cannot be one."""
+    return [part for part in polygons_of(field.passable) if not part.interiors]
 
 
 def _field(name: str, on: FieldMap) -> list[str]:

@@ -24,9 +24,10 @@ _SAME_GRID_M = 0.01
 class Reference(NamedTuple):
     mode: int
     poses: np.ndarray
-    """An AB line's two ends, or all of a curve's points."""
+    """An AB line's two ends, all of a curve's points, or a pivot's centre."""
     miss_m: float = 0.0
     """The most by which AgOpenGPS will leave the line that is meant."""
+    nudge_m: float = 0.0
 
 
 def parallel_sets(lines: Sequence[LineString], width: float) -> list[list[int]]:

@@ -1,4 +1,4 @@
-"""TrackLines.txt: a line for each set of parallel tracks, one for each curve, and the farmer's own."""
+"""TrackLines.txt: a line for each set of parallel tracks, one for each curve and pivot, and the farmer's own."""
 
 from __future__ import annotations
 
@@ -6,11 +6,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+import shapely
+from shapely import Point
 
+from ...geometry.curves import full_circle_in
 from ...model import Field, GuidanceLine
 from ...options import Options
-from ...read.programs.agopengps_plane import AB_LINE, CLOSED_CURVE, CURVE
-from ..guides import Guide, straightened
+from ...read.programs.agopengps_plane import AB_LINE, CLOSED_CURVE, CURVE, PIVOT
+from ..guides import Guide, pivots_among, straightened
 from ..views import number_ranges
 from .curves import PART_LETTERS, curves
 from .poses import FieldMap, listed, with_headings
@@ -42,6 +45,11 @@ def track_lines(
                 f"{field.name}: AgOpenGPS may cut the bends of {guide.name} by up to {miss_m:.1f} m, since they are "
                 "tighter than half the width. Follow the recorded path there, or steer by hand."
             )
+    for pivot in pivots_among(guides, options):
+        # It steers on circles half a width from the centre, and whole widths from there, less the nudge.
+        nudge_m = math.remainder(options.pitch_m / 2 - pivot.circle.radius, options.pitch_m)
+        centre = np.append(on.points(Point(pivot.circle[:2]))[0], 0.0)
+        found.insert(0, (pivot.guides[0].order, pivot.name, Reference(PIVOT, centre[None], nudge_m=nudge_m)))
     for _, name, reference in sorted(found, key=lambda each: each[0]):
         yield from _entry(name, reference)
     for line in field.guidance:
@@ -65,8 +73,13 @@ def _farmers_own(given: GuidanceLine, on: FieldMap, options: Options) -> Iterato
     is_straight = len(line.coords) == 2
     if given.offset_m:
         mode = AB_LINE if is_straight else CLOSED_CURVE if line.is_closed else CURVE
-        edge = Reference(mode, with_headings(on.points(line) if is_straight else on.dense(line, _STEP_M)))
-        yield from _entry(name, edge, given.offset_m - options.pitch_m / 2, is_visible=False)
+        edge = with_headings(on.points(line) if is_straight else on.dense(line, _STEP_M))
+        nudge_m = given.offset_m - options.pitch_m / 2
+        if circle := full_circle_in(shapely.get_coordinates(line), options.scale / 20):
+            inwards = -1 if shapely.is_ccw(line) else 1
+            mode, edge = PIVOT, np.append(on.points(Point(circle[:2]))[0], 0.0)[None]
+            nudge_m = math.remainder(options.pitch_m / 2 - circle.radius + inwards * given.offset_m, options.pitch_m)
+        yield from _entry(name, Reference(mode, edge, nudge_m=nudge_m), is_visible=False)
     elif is_straight:
         yield from _entry(name, ab_lines(on.points(line)[None], options.pitch_m)[0][0], is_visible=False)
     else:
@@ -74,9 +87,17 @@ def _farmers_own(given: GuidanceLine, on: FieldMap, options: Options) -> Iterato
             yield from _entry(name, part, is_visible=False)
 
 
-def _entry(name: str, reference: Reference, nudge_m: float = 0.0, is_visible: bool = True) -> list[str]:
+def _entry(name: str, reference: Reference, is_visible: bool = True) -> list[str]:
     poses = reference.poses
     heading = math.atan2(np.sin(poses[:, 2]).sum(), np.cos(poses[:, 2]).sum()) % math.tau
     ends = [f"{east:.3f},{north:.3f}" for east, north, _ in (poses[0], poses[-1])]
-    points = listed(poses[:0] if reference.mode == AB_LINE else poses)
-    return [name, f"{heading:.9f}", *ends, f"{round(nudge_m, 3) + 0:g}", str(reference.mode), str(is_visible), *points]
+    points = listed(poses[:0] if reference.mode in (AB_LINE, PIVOT) else poses)
+    return [
+        name,
+        f"{heading:.9f}",
+        *ends,
+        f"{round(reference.nudge_m, 3) + 0:g}",
+        str(reference.mode),
+        str(is_visible),
+        *points,
+    ]

@@ -26,6 +26,8 @@ def map_svg(plan: Plan) -> str:
         _area("headland", [each.headland for each in plan.fields]),
         _area("swept", shapely.orient_polygons([part for each in plan.fields for part in each.swept])),
         _area("unworked", [land.shape for each in plan.fields for land in each.unworked]),
+        _area("passable", [each.field.passable for each in plan.fields]),
+        _lines("rows", [row.line for each in plan.fields for row in each.field.rows]),
     ]
     tours = [
         f'<g class="tour" data-tour="{tour.number}" color="{tour_colour(tour.number)}">'
@@ -46,6 +48,7 @@ def map_svg(plan: Plan) -> str:
         f'<svg id="map" role="img" aria-label="Map of the plan" tabindex="0" viewBox="{_numbers(box)}" '
         f'data-width="{width}" style="--track:{0.6 * width:.2f}px;--pixel:{box[2:].max() / 700:.3f}px">'
         f"<g>{_area('field', fields)}{''.join(land)}{_area('boundary', fields)}</g>{''.join(tours + loose)}"
+        f"{_lines('tramlines', [each.line for each in plan.tramlines])}"
         f'<g id="numbers">{"".join(numbers)}</g><g id="marks">{_marks(plan)}</g>'
         f'<g id="names">{_names(plan)}</g><g id="machines"></g></svg>'
     )
@@ -94,6 +97,10 @@ def _path(line: Geometry) -> str:
 def _area(kind: str, shapes: Iterable[Geometry]) -> str:
     rings = [ring for shape in shapes for part in polygons_of(shape) for ring in (part.exterior, *part.interiors)]
     return f'<path class="{kind}" d="{"".join(_path(ring) + "z" for ring in rings)}"/>'
+
+
+def _lines(kind: str, lines: Sequence[Geometry]) -> str:
+    return f'<path class="{kind}" d="{"".join(map(_path, lines))}"/>' if lines else ""
 
 
 def _segment(row: Segment) -> str:

@@ -33,6 +33,7 @@ def report(plan: Plan) -> bytes:
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         totals=_totals(plan),
         map=map_svg(plan),
+        more_keys=_more_keys(plan),
         tour_options="".join(tours),
         warnings=_warnings(plan),
         fields=_fields(plan),
@@ -43,8 +44,17 @@ def report(plan: Plan) -> bytes:
     return page.encode(errors="replace")
 
 
+def _more_keys(plan: Plan) -> str:
+    shown = {
+        ("passable", "Passable"): any(each.field.passable.area for each in plan.fields),
+        ("rows", "Row"): any(each.field.rows for each in plan.fields),
+        ("tramlines", "Tramline"): bool(plan.tramlines),
+    }
+    return "".join(f'<li><i class="swatch key-{key}"></i>{name}</li>' for (key, name), is_so in shown.items() if is_so)
+
+
 def _settings(options: Options) -> str:
-    lengths = ("implement_offset", "trailer_length", "steering_distance", "overlap", "turn_outside")
+    lengths = ("implement_offset", "trailer_length", "steering_distance", "overlap", "turn_outside", "tramlines")
     parts = [
         f"{str(options.operation).capitalize()} · width {options.width:.4g} m · radius {options.radius:.4g} m",
         *(
@@ -54,6 +64,7 @@ def _settings(options: Options) -> str:
         ),
         f"headland {'not worked' if options.headland_work == 'none' else options.headland_work}",
         options.headland_direction,
+        f"track shape {options.track_shape}" * (options.track_shape != "straight"),
         "may reverse" * options.reverse,
     ]
     return " · ".join(filter(None, parts))
@@ -79,6 +90,8 @@ def _totals(plan: Plan) -> str:
             ("Time", duration_text(totals.duration_s), f"with {machines}"),
         ]
         cards.append(("Saving", f"{totals.saving:.1%}", f"of {conventional}" + ("" if whole else ", whole fleet")))
+    if totals.grade is not None:
+        cards.append(("Grade", f"{totals.grade:.1%}", f"while working; steepest side slope {totals.side_slope:.1%}"))
     return "".join(f"<div><dt>{label}</dt><dd><b>{value}</b>{remark}</dd></div>" for label, value, remark in cards)
 
 

@@ -26,7 +26,7 @@ _ARROWS = (
 
 def sheets(plan: Plan) -> str:
     names = {each.field.number: each.field.name for each in plan.fields}
-    pages = []
+    tramlines, pages = {track.number for track in plan.tracks if track.is_tramline}, []
     for number, machine in enumerate(plan.job.machines, 1):
         if tours := [tour for tour in plan.day.tours if tour.machine == number]:
             working = distance_text(sum(tour.working_m for tour in tours))
@@ -37,7 +37,7 @@ def sheets(plan: Plan) -> str:
                 f'<p class="quiet">{counted(len(tours), "tour")} · {working} working · finished after {finish}. '
                 "Numbers are tracks, as on the maps; H marks a headland pass. "
                 "An arrow shows the way to set off, with north up.</p>"
-                f"{''.join(_tour(tour, names) for tour in tours)}"
+                f"{''.join(_tour(tour, names, tramlines) for tour in tours)}"
                 f'<div class="maps">{_maps(plan, number)}</div></section>'
             )
     return "".join(pages)
@@ -52,11 +52,15 @@ def _maps(plan: Plan, machine: int) -> str:
     return "".join(field_map_svg(fields[number], rows, plan.job.options.pitch_m) for number, rows in work.items())
 
 
-def _tour(tour: Tour, names: Mapping[int, str]) -> str:
+def _tour(tour: Tour, names: Mapping[int, str], tramlines: set[int]) -> str:
     rows, waits_s = [], tour.waits_s
     for field, group in groupby((each for each in tour.segments if each.kind != "road"), lambda each: each.field):
         visit = list(group)
-        work = [_wait(waits_s.get(each.seq, 0.0)) + _track(each) for each in visit if each.kind in WORK_KINDS]
+        work = [
+            _wait(waits_s.get(each.seq, 0.0)) + _track(each) + " (tramline)" * (each.track in tramlines)
+            for each in visit
+            if each.kind in WORK_KINDS
+        ]
         rows.append((_clock(visit[0].start_s), names[field or 0], ", ".join(work) or "drive through"))
     rows.append((_clock(tour.end_s), "Depot", ""))
     return (
