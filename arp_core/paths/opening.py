@@ -73,7 +73,7 @@ def _rings_around(lanes: Sequence[Lane]) -> dict[Lane, set[Lane]]:
     found: dict[Lane, set[Lane]] = {lane: set() for lane in lanes}
     middles = np.array([lane.poses[len(lane.poses) // 2, :2] for lane in lanes])
     for ring in (lane for lane in lanes if lane.track.kind == RING):
-        for k in np.flatnonzero(shapely.contains_xy(shapely.polygons(ring.poses[:, :2]), *middles.T)):
+        for k in np.flatnonzero(shapely.contains_xy(shapely.polygons(ring.poses[:, :2]), *middles.T)).tolist():
             found[lanes[k]] |= {ring} - {lanes[k]}
     return found
 
