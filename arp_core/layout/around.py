@@ -111,7 +111,9 @@ def _deepest_turn_m(ground: Ground, ends: np.ndarray, ways_out: Sequence[Track],
     vehicle = ground.vehicle
     centres = shapely.points(ahead(ends, vehicle.radius + vehicle.lead_m)[:, :2])
     places = [*centres[~shapely.dwithin(passes, centres, vehicle.slack)]]
-    places += [point for each in ways_out for point in shapely.line_interpolate_point(each.line, _PROBES, True)]
+    places += [
+        point for each in ways_out for point in shapely.line_interpolate_point(each.line, _PROBES, normalized=True)
+    ]
     return float(shapely.distance(ground.field.shape.boundary, places).max(initial=0.0)) + vehicle.radius * bool(places)
 
 

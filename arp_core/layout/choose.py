@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import replace
 from itertools import tee
 from typing import NamedTuple
@@ -44,14 +43,15 @@ def choose_layout(ground: Ground, advance: Advance = unheard) -> Choice:
     field, options = ground.field, ground.options
     if options.tracks or options.rows:
         return Choice((given_layout if options.tracks else alley_layout)(ground, advance))
-    (depths,) = tee(headlands(ground, advance), 1)
+    depths = headlands(ground, advance)
     if field.ab_lines:
         return Choice(_by_lines(ground, depths))
     shape = options.track_shape if field.bearing_deg is None else "straight"
     if shape not in ("straight", "best"):
         return Choice(_layout_of(best_headland(ground, Shaped(ground, shape), depths)))
-    straight = with_seams(best_headland(ground, Pattern(), copy(depths)))
-    rival = _rival_of(straight, depths) if shape == "best" else straight
+    depths, again = tee(depths)
+    straight = with_seams(best_headland(ground, Pattern(), depths))
+    rival = _rival_of(straight, again) if shape == "best" else straight
     is_worth_it = rival.price_m < _WORTH_ROUTING * straight.price_m
     return Choice(_layout_of(straight), _layout_of(rival) if is_worth_it else None)
 
@@ -96,7 +96,8 @@ def _by_lines(ground: Ground, depths: Iterator[Headland]) -> Layout:
         alone = straight[:1] or [(line,) for line in lines[:_MOST_SPARE_LINES]]
         choices = [*alone, lines] if len(lines) <= _MOST_SPARE_LINES else list(alone)
     patterns = [ByLines(ground, own) for own in choices]
-    tries = ((best_headland(ground, pattern, copy(depths)), pattern) for pattern in patterns)
+    each_anew = zip(patterns, tee(depths, len(patterns)), strict=True)
+    tries = ((best_headland(ground, pattern, own), pattern) for pattern, own in each_anew)
     best, pattern = min(tries, key=lambda pair: pair[0].price_m)
     layout = replace(_layout_of(best), warnings=_of_the_verge(ground, best.candidate.headland))
     used = pattern.lines_used(best.candidate.headland.inner)

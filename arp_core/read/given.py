@@ -88,7 +88,9 @@ def _placed(
             strays.append(_name_of(rows[row], role))
         for index in owners:
             lines_of[index] += 1
-            parts = [line] if len(owners) == 1 else lines_in(shapely.line_merge(fields[index].shape & line, True))
+            parts = (
+                [line] if len(owners) == 1 else lines_in(shapely.line_merge(fields[index].shape & line, directed=True))
+            )
             yield from ((row, index, shapely.remove_repeated_points(part)) for part in parts)
     if not lines_of:
         raise FieldrouteError(

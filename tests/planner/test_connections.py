@@ -49,7 +49,7 @@ def test_the_search_finds_what_trying_every_way_finds(seed):
 @pytest.fixture(scope="module")
 def site():
     job = job_of(BAYED, capacity=(6000,), headland_work="none")
-    return Site(job, [choose_layout(Ground(job.fields[0], job.options))], {}, unheard)
+    return Site(job, [choose_layout(Ground(job.fields[0], job.options)).layout], {}, unheard)
 
 
 def priced(site):

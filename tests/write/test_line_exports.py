@@ -80,7 +80,7 @@ def test_an_isoxml_pivot_is_valid_and_gives_the_same_circles(tmp_path, shared, c
     tree.write(path)
     radii = [
         sorted(
-            round(own.fields[0].field.shape.centroid.distance(each.line.interpolate(0.5, True)), 1)
+            round(own.fields[0].field.shape.centroid.distance(each.line.interpolate(0.5, normalized=True)), 1)
             for each in own.tracks
             if each.line.length > 100
         )
