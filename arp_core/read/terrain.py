@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from ..model import Field, Terrain
 from ..options import is_local_metres
 from ..support.errors import FieldrouteError
 from ..support.wording import example, option, setting
+from .formats import head_of
 from .layer import Hints
 from .projection import Frame, is_local, parse_crs
 from .sources import given_crs
@@ -38,7 +40,8 @@ _MARGIN_STEPS = 4
 _WORTH_A_WARNING = 0.01
 _TOO_STEEP = 0.3
 _SERVICES = ("WMS", "WMTS", "WCS", "HTTP", "OGCAPI", "STACIT", "STACTA", "DAAS", "EEDAI", "PLMOSAIC", "NGW", "GTI")
-_NO_NETWORK = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "none", "GDAL_VRT_ENABLE_PYTHON": "NO", "GDAL_PAM_ENABLED": "YES"}
+_NO_NETWORK = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "none", "GDAL_VRT_ENABLE_PYTHON": "NO"}
+_NO_FILE = re.compile(rb"<Source(?:Filename|Dataset)[^<>]*>([^<]*(?:://|/vsi)[^<]*)", re.IGNORECASE)
 _DEEPEST_NESTING = 4
 
 
@@ -67,13 +70,17 @@ def _on_this_computer(path: Path, drivers: list[str], depth: int) -> Any:
     """A virtual raster may name other files, but no server."""
     from rasterio.io import DatasetReader
 
+    # A warped one opens its source at once, so its text is looked at first.
+    if path.is_file() and "<VRTDataset" in head_of(path) and (named := _NO_FILE.search(path.read_bytes())):
+        source = named[1].decode(errors="replace")
+        raise FieldrouteError(f"{path.name} refers to {source}, which is no file here. Save it as a GeoTIFF.")
     raster = DatasetReader(str(path.absolute()), driver=drivers)
-    for source in map(Path, raster.files[1:] if raster.driver == "VRT" else ()):
-        if not depth or not source.is_file():
+    for part in map(Path, raster.files[1:] if raster.driver == "VRT" else ()):
+        if not depth or not part.is_file():
             raster.close()
-            raise FieldrouteError(f"{path.name} refers to {source}, which is no file here. Save it as a GeoTIFF.")
-        if source.suffix.lower() not in (".xml", ".prj") or not source.name.startswith(path.stem):
-            _on_this_computer(source, drivers, depth - 1).close()
+            raise FieldrouteError(f"{path.name} refers to {part}, which is no file here. Save it as a GeoTIFF.")
+        if part.suffix.lower() not in (".xml", ".prj") or not part.name.startswith(path.stem):
+            _on_this_computer(part, drivers, depth - 1).close()
     return raster
 
 

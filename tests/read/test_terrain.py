@@ -93,3 +93,5 @@ def test_a_virtual_raster_is_followed_to_files_alone(tmp_path):
         )
     assert_rises_eastwards(read(frame(), dem=tmp_path / "tile.tif.vrt")[0])
     assert "absent.tif" in refusal(frame(), dem=tmp_path / "absent.tif.vrt")
+    (tmp_path / "mem.vrt").write_text((tmp_path / "tile.tif.vrt").read_text().replace(">tile.tif", ">/vsimem/tile.tif"))
+    assert "refers to /vsimem/tile.tif" in refusal(frame(), dem=tmp_path / "mem.vrt")
