@@ -160,6 +160,8 @@ class Driver:
     def _kind_of(self, field: int, path: np.ndarray) -> str:
         """Outer passes may not be worked among the tracks."""
         crop, layout = self._crops[field], self._site.networks[field].layout
+        if self._site.job.options.headland_work == "none":
+            return "track"
         if crop.is_at_its_passes:
             return "headland"
         is_outer = layout.field.shape.exterior.dwithin(

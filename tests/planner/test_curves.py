@@ -63,6 +63,12 @@ def test_circles_amid_tracks_are_reached(operation):
     assert (off_grid_m(plan, Point(45, 10)) < 0.05).mean() > 0.9
 
 
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_no_way_among_rings_counts_as_a_pass_where_none_are_asked_for(operation):
+    plan = planned(PIVOT, track_shape="rings", operation=operation, headland_work="none", capacity=(3000,))
+    assert {track.kind for track in plan.tracks} == {"track"}
+
+
 def test_rings_in_a_square_field_leave_no_gaps_on_its_diagonals():
     assert swept_share(planned(box(0, 0, 200, 160), track_shape="rings"), box(20, 20, 180, 140)) > 0.985
 
