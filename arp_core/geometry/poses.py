@@ -31,6 +31,11 @@ def along(poses: np.ndarray) -> np.ndarray:
     return metres
 
 
+def straight_between(ends: np.ndarray) -> np.ndarray:
+    """The two poses of the line from one point to the other."""
+    return np.column_stack([ends, [math.atan2(*(ends[1] - ends[0])[::-1])] * 2])
+
+
 def flipped(poses: np.ndarray) -> np.ndarray:
     """The same line, driven the other way."""
     return poses[::-1] + np.array([0.0, 0.0, math.pi])

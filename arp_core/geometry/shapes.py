@@ -32,6 +32,13 @@ def edges_of(*areas: Geometry) -> np.ndarray:
     return np.concatenate([np.empty((0, 4)), *edges])
 
 
+def probes_in(area: Polygon, step_m: float) -> np.ndarray:
+    """The points of a square grid that lie in it, as complex numbers."""
+    west, south, east, north = area.bounds
+    x, y = np.meshgrid(np.arange(west + step_m / 2, east, step_m), np.arange(south + step_m / 2, north, step_m))
+    return (x + 1j * y)[shapely.contains_xy(area, x, y)]
+
+
 def roughly(area: Geometry, tolerance_m: float) -> Geometry:
     """Simplified by the quick method, unless that would lose a part or a hole."""
     rough = shapely.simplify(area, tolerance_m, preserve_topology=False)

@@ -23,6 +23,12 @@ def heights_at(terrain: Terrain, points: np.ndarray) -> np.ndarray:
     )
 
 
+def grid_of(terrain: Terrain) -> tuple[np.ndarray, np.ndarray]:
+    """The x and the y of each height."""
+    rows, columns = np.indices(terrain.heights.shape) * terrain.step_m
+    return terrain.x + columns, terrain.y + rows
+
+
 def slopes_at(terrain: Terrain, points: np.ndarray, towards: np.ndarray | complex) -> np.ndarray:
     """Rise over run, from `towards` behind each point to as far beyond it."""
     return (heights_at(terrain, points + towards) - heights_at(terrain, points - towards)) / (2 * np.abs(towards))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, MultiLineString, Polygon
 
-from ..geometry.poses import ahead, along, parted
+from ..geometry.poses import ahead, along, parted, straight_between
 from ..geometry.shapes import polygons_of, sound
 from ..model import Layout, Track
 from ..support.progress import Advance
@@ -144,6 +143,5 @@ def _round_the_block(ground: Ground, block: Geometry, ends: np.ndarray, lanes: S
             found.append(lane)
             link = shapely.get_coordinates(shapely.shortest_line(lane.line, others))
             if along(link)[-1] > vehicle.reach / 2 and ground.drivable.contains(LineString(link)):
-                heading = math.atan2(*(link[1] - link[0])[::-1])
-                found.append(ground.track("headland", np.column_stack([link, [heading] * 2])))
+                found.append(ground.track("headland", straight_between(link)))
     return found

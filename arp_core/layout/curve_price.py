@@ -10,7 +10,7 @@ from shapely import Polygon
 
 from ..geometry.curves import beside, evenly, smoothed
 from ..geometry.poses import along, wrapped
-from ..geometry.shapes import rings_of
+from ..geometry.shapes import probes_in, rings_of
 from ..geometry.slopes import slopes_at
 from .bands import LOST_GROUND_PRICE
 from .ground import Ground
@@ -38,9 +38,8 @@ class CurvePrice:
         self._rises = np.empty(0, complex)
         """For each probe after those on the edge, what a track straight up the slope would climb on its ground."""
         if counts_climbs and (terrain := ground.field.terrain):
-            step_m, (west, south, east, north) = math.sqrt(area.area / _PROBES), area.bounds
-            x, y = np.meshgrid(np.arange(west + step_m / 2, east, step_m), np.arange(south + step_m / 2, north, step_m))
-            probes = (x + 1j * y)[shapely.contains_xy(area, x, y)]
+            step_m = math.sqrt(area.area / _PROBES)
+            probes = probes_in(area, step_m)
             east_rise, north_rise = (slopes_at(terrain, probes, way * terrain.step_m) for way in (1, 1j))
             self._rises = np.nan_to_num(east_rise + 1j * north_rise) * step_m**2 / ground.vehicle.width
             self._points = np.append(self._points, probes)

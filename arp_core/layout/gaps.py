@@ -14,8 +14,8 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, Polygon
 
-from ..geometry.poses import ahead, thinned
-from ..geometry.shapes import polygons_of, rings_of
+from ..geometry.poses import ahead, straight_between, thinned
+from ..geometry.shapes import polygons_of, probes_in, rings_of
 from ..model import Track
 from .bands import LOST_GROUND_PRICE
 from .directions import best_sets
@@ -94,12 +94,8 @@ def gap_tracks(ground: Ground, crop: Geometry, gaps: Geometry) -> list[Track]:
 
 def _probes(gaps: Geometry, width: float) -> np.ndarray:
     """Evenly over the gaps, as complex numbers."""
-    step_m, found = max(width / _PROBES_A_WIDTH, math.sqrt(gaps.area / _MOST_PROBES)), [np.empty(0, complex)]
-    for part in polygons_of(gaps):
-        west, south, east, north = part.bounds
-        x, y = np.meshgrid(np.arange(west + step_m / 2, east, step_m), np.arange(south + step_m / 2, north, step_m))
-        found.append((x + 1j * y)[shapely.contains_xy(part, x, y)])
-    return np.concatenate(found)
+    step_m = max(width / _PROBES_A_WIDTH, math.sqrt(gaps.area / _MOST_PROBES))
+    return np.concatenate([np.empty(0, complex), *(probes_in(part, step_m) for part in polygons_of(gaps))])
 
 
 def _fullest_strip(points: np.ndarray, width: float, break_m: float) -> tuple[np.ndarray, np.ndarray]:
@@ -145,5 +141,4 @@ def _spoke(ground: Ground, nest: Geometry, edge: Geometry) -> list[Track]:
     if not is_fit.any():
         return []
     ends = shapely.get_coordinates(min(lines[is_fit], key=shapely.length))
-    poses = np.column_stack([ends, [math.atan2(*(ends[1] - ends[0])[::-1])] * 2])
-    return [ground.track("track", poses)]
+    return [ground.track("track", straight_between(ends))]

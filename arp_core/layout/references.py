@@ -13,6 +13,7 @@ from shapely import LineString, Polygon
 from ..geometry.curves import beside, circle_along, evenly, is_closed, smoothed
 from ..geometry.poses import along, runs_of
 from ..geometry.shapes import rings_of
+from ..geometry.slopes import grid_of
 from ..model import GuidanceLine, Terrain
 from ..vehicle import Vehicle
 from .curve_price import CurvePrice
@@ -128,8 +129,7 @@ def across_the_slope(ground: Ground, area: Polygon, terrain: Terrain, straight: 
 def _contours(terrain: Terrain, area: Polygon, size_m: float) -> Iterator[np.ndarray]:
     from contourpy import contour_generator
 
-    rows, columns = np.indices(terrain.heights.shape) * terrain.step_m
-    x, y = terrain.x + columns, terrain.y + rows
+    x, y = grid_of(terrain)
     heights = np.ma.masked_where(~shapely.contains_xy(area.convex_hull, x, y), np.ma.masked_invalid(terrain.heights))
     if heights.count():
         generator = contour_generator(x, y, heights, line_type="Separate")

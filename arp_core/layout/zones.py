@@ -37,8 +37,11 @@ class ByLines(Pattern):
         self._ground, groups = ground, _on_one_grid(ground, lines)
         zones = _zones(ground, groups)
         # The zone of a line that rules too little goes to the others.
-        while len(groups) > 1 and min(map(self._room_m2, zones)) < _SMALLEST_ZONE_REACHES * ground.vehicle.reach**2:
-            del groups[int(np.argmin([self._room_m2(zone) for zone in zones]))]
+        while len(groups) > 1:
+            rooms_m2 = [self._room_m2(zone) for zone in zones]
+            if min(rooms_m2) >= _SMALLEST_ZONE_REACHES * ground.vehicle.reach**2:
+                break
+            del groups[int(np.argmin(rooms_m2))]
             zones = _zones(ground, groups)
         self._groups, self._zones = groups, zones
         self._guides = [along_given(ground, own[0]) for own in groups]

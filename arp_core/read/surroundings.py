@@ -105,7 +105,7 @@ class Surroundings:
             if not holding(layers, parts):
                 self.hints.warn(f"{path.name} holds no shapes, so --{role.replace('_', '-')} has no effect.")
                 return []
-            meant = [layer for layer in holding(layers, pick) if rather and layer.name == rather]
+            meant = [layer for layer in holding(layers, pick) if layer.name == rather] if rather else []
             meant = meant or self._layers(layers, path, role, pick, what)
             found = [row for layer in meant for row in self.near(layer, pick, reach_m)]
         if role == "obstacles" and any(layer.outlines and layer.count > 2 for layer in meant):

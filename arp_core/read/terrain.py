@@ -14,17 +14,18 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from ..geometry.slopes import interpolated
+from ..geometry.slopes import grid_of, interpolated
 from ..model import Field, Terrain
 from ..options import is_local_metres
 from ..support.errors import FieldrouteError
+from ..support.option_values import METRES_IN
 from ..support.wording import example, option, setting
 from .formats import head_of
 from .layer import Hints
 from .projection import Frame, is_local, parse_crs
 from .sources import given_crs
 
-_FOOT_M = 0.3048
+_FOOT_M = METRES_IN["ft"]
 _UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     **dict.fromkeys(("ft", "foot", "feet", "ftus", "us-ft", "us survey foot", "foot_us"), _FOOT_M),
@@ -177,6 +178,5 @@ def _sampled(raster: Any, crs: CRS, unit_m: float, field: Field, frame: Frame) -
 
 
 def _missing_share(terrain: Terrain, field: Field) -> float:
-    rows, columns = np.indices(terrain.heights.shape) * terrain.step_m
-    is_inside = shapely.contains_xy(field.shape.buffer(terrain.step_m * 0.75), terrain.x + columns, terrain.y + rows)
+    is_inside = shapely.contains_xy(field.shape.buffer(terrain.step_m * 0.75), *grid_of(terrain))
     return float(np.isnan(terrain.heights[is_inside]).mean())

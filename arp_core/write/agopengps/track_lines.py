@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Point
 
-from ...geometry.curves import full_circle_in
+from ...geometry.curves import Circle, full_circle_in
 from ...model import Field, GuidanceLine
 from ...options import Options
 from ...read.programs.agopengps_plane import AB_LINE, CLOSED_CURVE, CURVE, PIVOT
@@ -46,14 +46,17 @@ def track_lines(
                 "tighter than half the width. Follow the recorded path there, or steer by hand."
             )
     for pivot in pivots_among(guides, options):
-        # It steers on circles half a width from the centre, and whole widths from there, less the nudge.
-        nudge_m = math.remainder(options.pitch_m / 2 - pivot.circle.radius, options.pitch_m)
-        centre = np.append(on.points(Point(pivot.circle[:2]))[0], 0.0)
-        found.insert(0, (pivot.guides[0].order, pivot.name, Reference(PIVOT, centre[None], nudge_m=nudge_m)))
+        found.insert(0, (pivot.guides[0].order, pivot.name, _pivot(pivot.circle, on, options.pitch_m)))
     for _, name, reference in sorted(found, key=lambda each: each[0]):
         yield from _entry(name, reference)
     for line in field.guidance:
         yield from _farmers_own(line, on, options)
+
+
+def _pivot(circle: Circle, on: FieldMap, pitch_m: float, inwards_m: float = 0.0) -> Reference:
+    """It steers on circles half a width from the centre, and whole widths from there, less the nudge."""
+    centre = np.append(on.points(Point(circle[:2]))[0], 0.0)
+    return Reference(PIVOT, centre[None], nudge_m=math.remainder(pitch_m / 2 - circle.radius + inwards_m, pitch_m))
 
 
 def _name_of_set(guides: Sequence[Guide]) -> str:
@@ -72,14 +75,14 @@ def _farmers_own(given: GuidanceLine, on: FieldMap, options: Options) -> Iterato
     name, line = " ".join(given.name.split()) or "Stored line", straightened(given.line, options.scale)
     is_straight = len(line.coords) == 2
     if given.offset_m:
-        mode = AB_LINE if is_straight else CLOSED_CURVE if line.is_closed else CURVE
-        edge = with_headings(on.points(line) if is_straight else on.dense(line, _STEP_M))
-        nudge_m = given.offset_m - options.pitch_m / 2
         if circle := full_circle_in(shapely.get_coordinates(line), options.scale / 20):
             inwards = -1 if shapely.is_ccw(line) else 1
-            mode, edge = PIVOT, np.append(on.points(Point(circle[:2]))[0], 0.0)[None]
-            nudge_m = math.remainder(options.pitch_m / 2 - circle.radius + inwards * given.offset_m, options.pitch_m)
-        yield from _entry(name, Reference(mode, edge, nudge_m=nudge_m), is_visible=False)
+            reference = _pivot(circle, on, options.pitch_m, inwards * given.offset_m)
+        else:
+            mode = AB_LINE if is_straight else CLOSED_CURVE if line.is_closed else CURVE
+            edge = with_headings(on.points(line) if is_straight else on.dense(line, _STEP_M))
+            reference = Reference(mode, edge, nudge_m=given.offset_m - options.pitch_m / 2)
+        yield from _entry(name, reference, is_visible=False)
     elif is_straight:
         yield from _entry(name, ab_lines(on.points(line)[None], options.pitch_m)[0][0], is_visible=False)
     else:
