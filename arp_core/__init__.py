@@ -10,10 +10,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["FieldrouteError", "Monitor", "Result", "plan_batch", "plan_routes", "solve_problem"]
+__all__ = [
+    "FieldrouteError",
+    "Monitor",
+    "Result",
+    "compare_plans",
+    "plan_batch",
+    "plan_routes",
+    "replan_routes",
+    "solve_problem",
+]
 
 if TYPE_CHECKING:
-    from .api import FieldrouteError, Monitor, Result, plan_batch, plan_routes, solve_problem
+    from .api import (
+        FieldrouteError,
+        Monitor,
+        Result,
+        compare_plans,
+        plan_batch,
+        plan_routes,
+        replan_routes,
+        solve_problem,
+    )
 
 
 def __getattr__(name: str) -> Any:

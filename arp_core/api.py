@@ -9,12 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from .model import Plan
-from .options import OPTIONS, Options, checked
+from .options import DAY_OPTIONS, OPTIONS, Options, checked, checked_after
 from .support.errors import FieldrouteError
 from .support.monitor import Monitor, Relay
-from .support.wording import PythonWords
+from .support.wording import PythonWords, Words
 
-__all__ = ["FieldrouteError", "Monitor", "Result", "plan_batch", "plan_routes", "solve_problem"]
+__all__ = [
+    "FieldrouteError",
+    "Monitor",
+    "Result",
+    "compare_plans",
+    "plan_batch",
+    "plan_routes",
+    "replan_routes",
+    "solve_problem",
+]
 
 _WORDS = PythonWords()
 
@@ -41,9 +50,47 @@ def plan_routes(source: Any, *, width: Any, radius: Any, monitor: Monitor | None
     from .plan import plan_job
     from .read import read_job
 
+    with _in_python_words(monitor, options.get("units")) as relay:
+        return _result(plan_job(read_job(source, _options(width=width, radius=radius, **options), relay), relay))
+
+
+def replan_routes(
+    plan: Path | str,
+    *,
+    after: float | str | None = None,
+    without: Sequence[str | int] | str | int = (),
+    monitor: Monitor | None = None,
+    **options: Any,
+) -> Result:
+    """Plan what is left of a saved plan again. Its options hold, but for those that are given."""
+    from .plan import replan_job
+    from .resume import resumed
+    from .write.saved_plan import load_plan
+
+    with _in_python_words():
+        if fixed := sorted(options.keys() - set(DAY_OPTIONS)):
+            raise FieldrouteError(
+                f"{fixed[0]!r} cannot be changed in a saved plan. These can: {', '.join(DAY_OPTIONS)}."
+            )
+        changes = {name: checked(name, value) for name, value in options.items() if value is not None}
+        former, gone = load_plan(Path(plan)), [without] if isinstance(without, (str, int)) else without
+    with _in_python_words(monitor, changes.get("units", former.job.options.units)) as relay:
+        return _result(replan_job(*resumed(former, changes, checked_after(after), gone, relay), relay))
+
+
+def compare_plans(
+    *plans: Path | str, report: Path | str | None = None, units: str | None = None, monitor: Monitor | None = None
+) -> list[dict[str, Any]]:
+    """The figures of each saved plan, as `fieldroute compare --json` lists them. `report` names an HTML file."""
+    from .write.comparison import compare
+
     with _in_python_words(monitor) as relay:
-        plan = plan_job(read_job(source, _options(width=width, radius=radius, **options), relay), relay)
-    plan = replace(plan, warnings=tuple(map(_WORDS.of, plan.warnings)))
+        target = None if report is None else Path(report)
+        return compare([Path(each) for each in plans], relay.warn, units and checked("units", units), target).figures()
+
+
+def _result(plan: Plan) -> Result:
+    plan = replace(plan, warnings=tuple(map(_WORDS.in_units(plan.job.options.units).of, plan.warnings)))
     return Result(plan.totals.known(), plan.warnings, plan)
 
 
@@ -63,7 +110,7 @@ def plan_batch(
     from .batch import run_batch
 
     paths = [inputs] if isinstance(inputs, (str, Path)) else inputs
-    with _in_python_words(monitor) as relay:
+    with _in_python_words(monitor, options.get("units")) as relay:
         chosen = _options(width=width, radius=radius, **options)
         return asdict(
             run_batch(paths, folder, chosen, relay, each_field=each_field, jobs=jobs, scheduler=scheduler, words=_WORDS)
@@ -88,19 +135,24 @@ def solve_problem(
 
 
 class _Worded(Relay):
+    def __init__(self, monitor: Monitor, words: Words) -> None:
+        super().__init__(monitor)
+        self._words = words
+
     def warn(self, message: str) -> None:
-        super().warn(_WORDS.of(message))
+        super().warn(self._words.of(message))
 
     def note(self, message: str) -> None:
-        super().note(_WORDS.of(message))
+        super().note(self._words.of(message))
 
 
 @contextmanager
-def _in_python_words(monitor: Monitor | None = None) -> Iterator[Monitor]:
+def _in_python_words(monitor: Monitor | None = None, units: str | None = None) -> Iterator[Monitor]:
+    words = _WORDS.in_units(units)
     try:
-        yield _Worded(monitor or Monitor())
+        yield _Worded(monitor or Monitor(), words)
     except FieldrouteError as error:
-        error.put_in(_WORDS)
+        error.put_in(words)
         raise
 
 

@@ -16,11 +16,12 @@ import shapely
 from pyproj import CRS
 from shapely import Geometry, LineString, Point, Polygon
 
-from .options import Options
+from .options import PATTERNS, Options
 
 WORK_KINDS = ("track", "headland")
 RING = "ring"
 """A layout's kind for a closed track. It is driven as a pass is, and a plan lists it as a `track`."""
+SAME_PLACE_M = 0.01
 _SEAM_M = 1e-3
 
 
@@ -28,6 +29,24 @@ _SEAM_M = 1e-3
 class Machine:
     name: str
     capacity_m: float = math.inf
+    unit: str = "m"
+    """That in which its capacity was given."""
+    unit_per_m: float = 1.0
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a machine stands as the plan begins."""
+
+    machine: int
+    pose: tuple[float, float, float]
+    """Of the axle: x, y, and radians anticlockwise from east."""
+    load_m: float = 0.0
+    """How much of its capacity is used up."""
+
+    @property
+    def point(self) -> Point:
+        return Point(self.pose[:2])
 
 
 @dataclass(frozen=True)
@@ -84,6 +103,10 @@ class Field:
     rows: tuple[GuidanceLine, ...] = ()
     """Of vines or trees."""
     terrain: Terrain | None = None
+    done: Geometry = dataclasses.field(default_factory=Polygon)
+    """The ground within it that was worked before this plan."""
+    ways_in: tuple[tuple[float, float, float], ...] = ()
+    """The poses in which a former plan crossed its boundary, facing in. It is entered nowhere else."""
 
     def room(self, margin_m: float = 0.0) -> Geometry:
         """Where a machine may be: the field and its strip, grown by the margin."""
@@ -108,6 +131,16 @@ class Job:
     """Every file that was read, so that none is written over."""
     warnings: tuple[str, ...] = ()
     """Those that reading gave."""
+    stations: tuple[Point, ...] = ()
+    positions: tuple[Position, ...] = ()
+    """A machine that has none starts at the depot."""
+    numbers_taken: int = 0
+    """The highest that former plans of this job gave to a track."""
+
+    @property
+    def has_stations(self) -> bool:
+        """They are of no use to machines that never fill up."""
+        return bool(self.options.stations) and min(machine.capacity_m for machine in self.machines) < math.inf
 
 
 @dataclass(frozen=True)
@@ -164,6 +197,10 @@ class Layout:
     tramlines: tuple[Track, ...] = ()
     """The lines of the sprayer that will follow."""
     warnings: tuple[str, ...] = ()
+    track_lanes: tuple[Track, ...] = ()
+    """The implement's line along each whole track, whether all of it is work, or part, or none."""
+    why_skipped: str = ""
+    """If a former plan skipped the field."""
 
     @property
     def rings(self) -> list[Track]:
@@ -174,11 +211,12 @@ class Layout:
 class FieldOutcome:
     layout: Layout
     reason: str
-    """Why the field is skipped; empty if it is planned."""
+    """Why the field has no work; empty if it is planned."""
     headland: Geometry
     unworked: tuple[Unworked, ...]
     swept: tuple[Polygon, ...] = ()
     """What the implement works. Those of the passes overlap those of the tracks."""
+    is_done: bool = False
 
     @property
     def field(self) -> Field:
@@ -186,7 +224,7 @@ class FieldOutcome:
 
     @property
     def status(self) -> str:
-        return "skipped" if self.reason else "planned"
+        return "done" if self.is_done else "skipped" if self.reason else "planned"
 
 
 @dataclass(frozen=True)
@@ -207,7 +245,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class Tour:
-    """One load: from the depot and back to it."""
+    """One load: from where the machine's last tour ended, to the depot or a station."""
 
     number: int
     machine: int
@@ -230,6 +268,10 @@ class Tour:
         return self.segments[-1].end_s
 
     @property
+    def end(self) -> Point:
+        return Point(self.segments[-1].line.coords[-1])
+
+    @property
     def waits_s(self) -> dict[int, float]:
         """How long the machine stands, by the `seq` of the segment that it waits to start."""
         joints = (pair for pair in pairwise(self.segments) if pair[1].seq == pair[0].seq + 1)
@@ -238,10 +280,16 @@ class Tour:
 
 @dataclass(frozen=True)
 class Day:
-    """What each machine drives, and when. Between two of its tours it stops at the depot."""
+    """What each machine drives, and when. Between two of its tours it stops at the depot or a station."""
 
     route: tuple[Segment, ...] = ()
     depot: Point | None = None
+    stations: tuple[Point, ...] = ()
+    """Those that are used. They count from 1."""
+
+    def station_of(self, tour: Tour) -> int | None:
+        """Where it ends. None is the depot."""
+        return next((k for k, at in enumerate(self.stations, 1) if at.dwithin(tour.end, SAME_PLACE_M)), None)
 
     @cached_property
     def tours(self) -> tuple[Tour, ...]:
@@ -291,6 +339,21 @@ class Totals:
     """Metres climbed and descended over metres worked. This and the next need heights."""
     side_slope: float | None = None
     """The steepest across the machine, anywhere in a field: rise over run."""
+    best_non_working_m: float | None = None
+    """For each value of the option `pattern`, as `conventional_non_working_m` is. These need a route."""
+    adjacent_non_working_m: float | None = None
+    skip_non_working_m: float | None = None
+    lands_non_working_m: float | None = None
+    pattern_saving: float | None = None
+    """The share that the plan saves of the non-working distance of the best pattern that a driver can keep in mind."""
+    done_ha: float | None = None
+    """Worked before this plan, and part of its coverage."""
+
+    @property
+    def by_pattern(self) -> dict[str, float]:
+        """The non-working metres of each that is known."""
+        metres = {name: getattr(self, f"{name}_non_working_m") for name in ("best", *PATTERNS)}
+        return {name: each for name, each in metres.items() if each is not None}
 
     def known(self) -> dict[str, float]:
         return {name: value for name, value in vars(self).items() if value is not None}
@@ -310,6 +373,18 @@ class Plan:
     @cached_property
     def tracks(self) -> tuple[Track, ...]:
         return tuple(sorted((each for own in self.fields for each in own.layout.tracks), key=lambda each: each.number))
+
+    @cached_property
+    def loads(self) -> dict[int, float]:
+        """What each tour ends with, or has used up, in the unit of its machine's capacity."""
+        factor = {field.number: field.load_factor for field in self.job.fields}
+        aboard_m, loads = {position.machine: position.load_m for position in self.job.positions}, {}
+        for tour in self.day.tours:
+            work_m = sum(row.line.length * factor[row.field or 0] for row in tour.segments if row.kind in WORK_KINDS)
+            loads[tour.number] = (aboard_m.pop(tour.machine, 0) + work_m) * self.job.machines[
+                tour.machine - 1
+            ].unit_per_m
+        return loads
 
     @cached_property
     def tramlines(self) -> tuple[Track, ...]:

@@ -14,11 +14,14 @@ from pathlib import Path
 from typing import Any
 
 from .support.errors import FieldrouteError
-from .support.option_values import check_degrees, parse
+from .support.option_values import check_degrees, duration, parse
 from .support.wording import flag_for, option, setting
 
 ALGORITHMS = ("enda", "enda-paper", "ga", "tabu", "exact")
 EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps", "waypoints", "html", "png")
+PATTERNS = ("adjacent", "skip", "lands")
+"""The orders of tracks that a driver can keep in mind."""
+AT_ENTRANCES = "entrances"
 HEADLAND_FORMS = ("none", "area", "inner-edge")
 """How ISOXML carries the headland."""
 _NARROWEST_FARM_MACHINE_M = 2.0
@@ -164,7 +167,7 @@ class Options:
         limits=(0.1, 200),
     )
     depot: tuple[float, float] | Path | None = _option(
-        "place", "Depot", "LON,LAT or a file: where every tour starts and ends (default: the most central entrance)"
+        "place", "Depot", "LON,LAT or a file: where the day starts and ends (default: the most central entrance)"
     )
     entrances: Path | None = _option("points", "Entrances", "points; a field that has some is entered nowhere else")
     obstacles: Path | None = _option("shapes", "Obstacles", "polygons, points or lines to keep clear of", layout=True)
@@ -181,10 +184,15 @@ class Options:
     roads: Path | None = _option(
         "lines", "Roads", "lines to follow between entrances (default: the shortest way around the fields)"
     )
-    capacity: tuple[float, ...] = _option(
+    stations: Path | str | None = _option(
+        "stations",
+        "Stations",
+        "points where a machine can unload or refill besides the depot, or the word entrances for any of those",
+    )
+    capacity: tuple[float | str, ...] = _option(
         "lengths",
         "Capacities",
-        "one machine each, with the working metres that it holds on one tour",
+        "one machine each, with what it holds on one tour: working metres, or as in 3000l, 8t or 300bu",
         (),
         unit="m",
         limits=(0.001, math.inf),
@@ -193,10 +201,32 @@ class Options:
     crop_yield: float | str | None = _option(
         "number_or_column",
         "Yield",
-        "tonnes per hectare, or a column that holds them; capacities are then in tonnes",
+        "tonnes per hectare, or as in 180bu/ac, or a column that holds them; capacities are then in that unit",
         unit="t/ha",
         advanced=True,
         limits=(0.001, 1000),
+    )
+    rate: str | None = _option(
+        "rate",
+        "Rate",
+        "a rate or yield with its unit, as in 200l/ha, 150kg/ha or 180bu/ac; or a column and its unit, as in dose:l/ha",
+        advanced=True,
+    )
+    done: Path | None = _option(
+        "log", "Ground already worked", "polygons, lines or a machine's log of the ground already worked", advanced=True
+    )
+    positions: Path | None = _option(
+        "points",
+        "Positions",
+        "points with machine, heading_deg and load: where machines stand now (default: the depot)",
+        advanced=True,
+    )
+    pattern: str = _option(
+        "choice",
+        "Pattern",
+        "the order of a field's tracks: searched, or one that a driver can keep in mind",
+        "best",
+        choices=("best", *PATTERNS),
     )
     trips: int | None = _option(
         "count", "Most trips", "most tours for one machine (default: any)", advanced=True, limits=(1, 100000)
@@ -220,7 +250,7 @@ class Options:
     unload_time: float = _option(
         "number",
         "Unloading time",
-        "time at the depot between two tours",
+        "time at the depot or a station between two tours",
         300.0,
         unit="s",
         advanced=True,
@@ -239,6 +269,15 @@ class Options:
         limits=(0, 604800),
     )
     threads: int | None = _option("count", "Threads", "cores to use (default: all)", advanced=True, limits=(1, 1024))
+    units: str = _option(
+        "choice",
+        "Units",
+        "for what people read; files and JSON stay metric",
+        "metric",
+        choices=("metric", "us"),
+        layout=True,
+        advanced=True,
+    )
     layer: str | None = _option("text", "Layer", "which layer holds the fields", layout=True, advanced=True)
     crs: str | None = _option(
         "text",
@@ -278,6 +317,10 @@ class Options:
         if self.capacity and self.machines:
             raise FieldrouteError(
                 f"{option('capacity')} and {option('machines')} both describe the fleet. Give only one of them."
+            )
+        if self.rate and self.crop_yield is not None:
+            raise FieldrouteError(
+                f"{option('rate')} and {option('crop_yield')} both say what a hectare takes. Give only one of them."
             )
         if self.tramlines and self.operation is None:
             object.__setattr__(self, "operation", "sow")
@@ -329,6 +372,11 @@ class Options:
 
 
 OPTIONS = {each.name: each for each in fields(Options)}
+DAY_OPTIONS = (
+    *("stations", "capacity", "machines", "crop_yield", "rate", "done", "positions", "pattern", "trips", "objective"),
+    *("work_speed", "turn_speed", "road_speed", "unload_time", "algorithm", "seed", "time_limit", "threads", "units"),
+)
+"""Those that may change when a plan is planned again."""
 
 
 def _impossible(options: Options) -> Iterator[str]:
@@ -390,6 +438,14 @@ def is_local_metres(crs: str | None) -> bool:
 
 def flag_of(about: Field[Any]) -> str:
     return flag_for(about.name)
+
+
+def checked_after(value: Any) -> float | None:
+    """The second at which a plan is planned again."""
+    try:
+        return None if value is None else duration(value)
+    except ValueError as error:
+        raise FieldrouteError(f"{option('after')} {error}") from None
 
 
 def checked(name: str, value: Any) -> Any:

@@ -31,6 +31,12 @@ def plan_with_problem(job: Job, monitor: Monitor) -> tuple[Plan, Problem]:
     return plan, problem_in(site, plan)
 
 
+def replan_job(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> Plan:
+    """Routes what is left of a former plan's layouts."""
+    with compiling(monitor, warm_up if needs_compiling() else None) as monitor:
+        return _finished(route_layouts(job, layouts, monitor)[0], monitor)
+
+
 def lay_out_job(job: Job, monitor: Monitor) -> Plan:
     """Headlands and tracks as a plan would have them, without the search for a route."""
     with compiling(monitor, warm_up if needs_compiling() else None) as monitor:
@@ -38,7 +44,7 @@ def lay_out_job(job: Job, monitor: Monitor) -> Plan:
         site = Site(job, layouts, {}, Phase(monitor, "Finding entrances", 0.35, 0.7).advance)
         tracks = tracks_alone(site, Phase(monitor, "Drawing the tracks", 0.7, 0.9).advance)
         summing_up = Phase(monitor, "Finding what is left", 0.9, 1.0)
-        return _finished(site.plan(tracks, 0.0, summing_up.advance), monitor)
+        return _finished(site.plan(tracks, {}, summing_up.advance), monitor)
 
 
 def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tuple[Plan, Site]:
@@ -47,7 +53,7 @@ def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tupl
     A field whose route fails the audit gets straight tracks, if it had curves; or else it is skipped.
     """
     refused: dict[int, str] = {}
-    may_straighten = {each.field.number for each in layouts if _is_shaped(job, each)}
+    may_straighten = {each.field.number for each in layouts if _is_shaped(job, each) and not job.numbers_taken}
     while True:
         site = Site(job, layouts, refused, Phase(monitor, "Finding entrances and roads", 0.35, 0.5).advance)
         plan = site.plan(*route_of(site, monitor), Phase(monitor, "Finding what is left", 0.93, 0.96).advance)

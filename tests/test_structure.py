@@ -9,7 +9,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "arp_core"
 ORDER = (
     *("support", "options", "model", "geometry", "vehicle", "solver"),
-    *("read", "layout", "paths", "route", "write", "plan"),
+    *("read", "layout", "paths", "route", "write", "resume", "plan"),
     *("batch", "api", "commands", "cli", "__main__"),
 )
 MODULES = [path.relative_to(PACKAGE).with_suffix("").parts for path in sorted(PACKAGE.rglob("*.py"))]

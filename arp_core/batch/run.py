@@ -72,7 +72,7 @@ def run_batch(
     folder.mkdir(parents=True, exist_ok=True)
     with closing(Journal(folder)) as journal:
         sweep_drafts(folder)
-        batch = _Batch(journal, total, protected, monitor, words or Words())
+        batch = _Batch(journal, total, protected, monitor, (words or Words()).in_units(options.units))
         outcomes: Any
         if scheduler:
             from .cluster import run_on_cluster

@@ -19,6 +19,8 @@ _PLACEHOLDERS = {
     "number": "NUMBER",
     "number_or_column": "NUMBER|COLUMN",
     "place": "LON,LAT|FILE",
+    "rate": "AMOUNT/AREA",
+    "stations": "FILE|entrances",
     "text": "NAME",
 }
 
@@ -42,18 +44,19 @@ def add_command(commands: Any, name: str, summary: str, usage: str, run: Any) ->
     return parser
 
 
-def add_options(parser: Parser, names: Iterable[str], grouped: bool = True) -> None:
+def add_options(parser: Parser, names: Iterable[str], grouped: bool = True, shows_defaults: bool = True) -> None:
     usual: Any = parser.add_argument_group("the job (lengths are in metres, or as in 30ft)") if grouped else parser
     rarer: Any = parser.add_argument_group("less often needed") if grouped else parser
     for name in names:
         option = OPTIONS[name]
         about, default = option.metadata, option.default
         text = about["help"] + (f", in {about['unit']}" if about["kind"] == "number" and "unit" in about else "")
+        text = text if shows_defaults else re.sub(r" \(default: .*\)", "", text)
         settings: dict[str, Any] = {"action": "store_true"}
         if about["kind"] != "flag":
             placeholder = "|".join(about.get("choices", ())) or _PLACEHOLDERS.get(about["kind"], "FILE")
             settings = {"metavar": placeholder, "required": default is MISSING}
-            if isinstance(default, (str, int, float)):
+            if shows_defaults and isinstance(default, (str, int, float)):
                 text += f" (default: {default if isinstance(default, str) else format(default, 'g')})"
         group = rarer if about.get("advanced") else usual
         group.add_argument(flag_of(option), dest=name, help=text.replace("%", "%%"), **settings)

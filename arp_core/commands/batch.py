@@ -54,6 +54,8 @@ def run(given: Namespace, console: Console) -> int:
     else:
         kept = f", {result.unchanged:,} unchanged since the last run" if result.unchanged else ""
         print(f"{counted(result.jobs, 'job')}: {result.planned:,} planned{kept}, {result.failed:,} failed")
-        print(f"{result.area_ha:,.1f} ha, {result.working_m:,.0f} m working, {result.non_working_m:,.0f} m non-working")
+        units = console.words.units
+        driven = f"{units.length(result.working_m)} working, {units.length(result.non_working_m)} non-working"
+        print(f"{units.area(result.area_ha * 1e4)}, {driven}")
         print(printable(f"Summary: {result.summary}"))
     return SOME_FAILED if result.failed else 0

@@ -13,7 +13,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from ..support.monitor import Monitor
-from ..support.wording import parts_of
+from ..support.wording import Words, parts_of
 
 INTERRUPTED = 130
 INTERRUPTED_MESSAGE = "Interrupted. No file was left half written."
@@ -29,19 +29,21 @@ def printable(text: str) -> str:
 class Console(Monitor):
     """Shows warnings and errors, but no progress."""
 
+    words = Words()
+
     def _say(self, text: str) -> None:
         sys.stderr.write(printable(text) + "\n")
         sys.stderr.flush()
 
     def warn(self, message: str) -> None:
-        self._say(f"Warning: {message}")
+        self._say(f"Warning: {self.words.of(message)}")
 
     def note(self, message: str) -> None:
-        self._say(message)
+        self._say(self.words.of(message))
 
     def error(self, message: str) -> None:
         self.close()
-        self._say(f"Error: {message}")
+        self._say(f"Error: {self.words.of(message)}")
 
     def close(self) -> None:
         """Clears the way for the results."""
@@ -92,7 +94,10 @@ class JsonLines(Console):
     def _tell(self, kind: str, message: str) -> None:
         """With its `parts`, if it mentions something that another front end may have its own word for."""
         parts = parts_of(message)
-        self._send(**{kind: message}, **({} if all(isinstance(part, str) for part in parts) else {"parts": parts}))
+        self._send(
+            **{kind: self.words.of(message)},
+            **({} if all(isinstance(part, str) for part in parts) else {"parts": parts}),
+        )
 
     def progress(self, stage: str, done: float) -> None:
         if (now := (stage, round(float(done), 3))) != self._last:

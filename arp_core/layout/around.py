@@ -36,7 +36,7 @@ def layout_around(ground: Ground, work: Sequence[Track], advance: Advance) -> La
         block, depth_m = block - room, max(depth_m, room_m)
         ways_out = _ways_out(ground, block, tracks, ends)
     plain = Ground(replace(field, rows=()), ground.options) if field.rows else ground
-    own = [each for each in _along_the_edge(plain, depth_m, advance) if not _lies_on(each, [passes, block])]
+    own = [each for each in along_the_edge(plain, depth_m, advance) if not _lies_on(each, [passes, block])]
     lanes = [each for each in work if each.is_pass] + own
     lanes += [each for each in ways_out if each.line.length > vehicle.reach]
     lanes += _round_the_block(plain, block, ends, lanes)
@@ -116,7 +116,7 @@ def _deepest_turn_m(ground: Ground, ends: np.ndarray, ways_out: Sequence[Track],
     return float(shapely.distance(ground.field.shape.boundary, places).max(initial=0.0)) + vehicle.radius * bool(places)
 
 
-def _along_the_edge(ground: Ground, depth_m: float, advance: Advance) -> Sequence[Track]:
+def along_the_edge(ground: Ground, depth_m: float, advance: Advance) -> Sequence[Track]:
     lanes: Sequence[Track] = ()
     for headland in headlands(ground, advance):
         lanes = headland.lanes

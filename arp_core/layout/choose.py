@@ -12,7 +12,7 @@ import shapely
 from ..geometry.shapes import rings_of
 from ..model import GuidanceLine, Layout
 from ..support.progress import Advance, unheard
-from ..support.wording import Message, listing, option
+from ..support.wording import Message, listing, option, patch
 from .alleys import alley_layout
 from .candidates import areas_within, candidates_within
 from .curve_price import CurvePrice
@@ -117,7 +117,7 @@ def _of_the_verge(ground: Ground, headland: Headland) -> tuple[str, ...]:
     if headland.verge_m2 < _WORTH_A_WARNING * ground.field.shape.area:
         return ()
     told = (
-        f"its passes keep to the AB line's wheel lines, which leaves {headland.verge_m2:,.0f} m² along its sides. "
+        f"its passes keep to the AB line's wheel lines, which leaves {patch(headland.verge_m2)} along its sides. "
         f"If the boom can be folded there, a smaller {option('clearance')} lets it take the next line out"
     )
     return (Message(told),)

@@ -16,7 +16,7 @@ from ..geometry.curves import is_closed
 from ..geometry.poses import along, flipped, with_points_at, wrapped
 from ..model import RING, Layout, Track
 from ..support.progress import Advance
-from ..support.wording import Message, listing, option
+from ..support.wording import Message, listing, option, size
 from ..vehicle import Vehicle
 from .around import layout_around
 from .chains import JOINT_KINK, JOINT_M, chained
@@ -63,7 +63,7 @@ def _as_driven(ground: Ground, given: Track, poses: np.ndarray | None, moved_m: 
     if given.kind == "headland" and not ground.works_headland:
         return [], f"left out, as passes, since {option('headland_work')} is none"
     if poses is None or moved_m > MOST_MOVED_WIDTHS * vehicle.width:
-        return [], f"left out, as too sharply bent to steer with a radius of {vehicle.stated_radius:g} m"
+        return [], f"left out, as too sharply bent to steer with a radius of {size(vehicle.stated_radius)}"
     if not ground.drivable.contains(LineString(poses[:, :2])) and (clear := nudged(ground, poses)) is not None:
         poses, moved_m = clear, max(moved_m, apart_m(clear, poses))
     parts = clear_of_obstacles(ground, poses)
@@ -71,7 +71,7 @@ def _as_driven(ground: Ground, given: Track, poses: np.ndarray | None, moved_m: 
     kept = [replace(each, number=given.number, name=given.name) for each in map(ground.track, kinds, parts)]
     if len(parts) != 1 or parts[0] is not poses:
         what = "cut short or bent" if parts else "left out"
-        return kept, f"{what}, to keep {vehicle.clearance:g} m from edges and obstacles"
+        return kept, f"{what}, to keep {size(vehicle.clearance)} from edges and obstacles"
     if not moved_m:
         return [replace(kept[0], line=given.line)], ""
     return kept, "moved a little, where too sharply bent or too near an edge" * (moved_m > AS_IT_IS_M * vehicle.scale)

@@ -105,6 +105,14 @@ class Ground:
             passable.buffer(-turning_m).buffer(turning_m, join_style="mitre") & passable if passable.area else passable
         )
 
+    @cached_property
+    def to_do(self) -> Geometry:
+        """What was not worked before this plan, and could be."""
+        to_do: Geometry = self.field.shape - self.field.done
+        to_do = to_do - self.field.passable if self.field.passable.area else to_do
+        shapely.prepare(to_do)
+        return to_do
+
     def track(self, kind: str, poses: np.ndarray) -> Track:
         return Track(0, self.field.number, kind, self.vehicle.as_driven(poses), poses)
 

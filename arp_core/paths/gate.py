@@ -44,6 +44,7 @@ class Gate:
     """The gate in line with it, in the next field."""
     crossing: Crossing | None = None
     node: int = -1
+    is_station: bool = False
 
     @property
     def outlet(self) -> np.ndarray:

@@ -17,6 +17,8 @@ from ..vehicle import Vehicle
 from ..vehicle.links import Role
 
 STOPS_PER_REACH = 3
+ON_A_PASS_M = 0.01
+_SAME_STOP_M = 0.02
 _JUNCTIONS_PER_TURNING_PLACE = 4
 _JUNCTIONS_ACROSS_A_RADIUS = 1.3
 _FINE_STOPS_PER_BEND = 3
@@ -42,6 +44,8 @@ class Lane:
     """The network's number for its first stop."""
     run_on: tuple[int, int] = (0, 0)
     """How many of its first and last stops lie beyond the track."""
+    inner_stops: int = 0
+    """How many a track has in the crop, between those at its two ends."""
 
     @property
     def whole(self) -> tuple[int, int]:
@@ -49,9 +53,10 @@ class Lane:
         return self.run_on[0], len(self.stops) - 1 - self.run_on[1]
 
     @cached_property
-    def middle(self) -> int:
-        """On a track, the stop from which it runs through the crop to the stops at its other end."""
-        return int(self.faces_back.sum()) - 1
+    def middle(self) -> range:
+        """On a track, the stops from which it runs on through the crop."""
+        first = int(self.faces_back.sum()) - 1
+        return range(first, first + self.inner_stops + 1)
 
     @property
     def is_pass(self) -> bool:
@@ -110,6 +115,20 @@ def track_lane(vehicle: Vehicle, track: Track, start_is_sure: bool, end_is_sure:
     return Lane(track, poses, stops, metres[stops], np.full(len(stops), Role.PORT), faces_back)
 
 
+def with_stops_at(lane: Lane, marks_m: np.ndarray) -> Lane:
+    """A track's lane. There the machine can only drive on, unless it is given a turn of its own."""
+    if not len(marks_m := marks_m[np.abs(marks_m[:, None] - lane.metres).min(axis=1) > _SAME_STOP_M]):
+        return lane
+    poses, new = with_points_at(lane.poses, marks_m)
+    metres = along(poses)
+    old = np.abs(metres - lane.metres[:, None]).argmin(axis=1)
+    stops, (before, after) = np.union1d(old, new), old[lane.middle[0] :][:2]
+    roles = np.full(len(stops), Role.IN_CROP)
+    roles[stops.searchsorted(old)] = lane.roles
+    inner = int(((stops > before) & (stops < after)).sum())
+    return Lane(lane.track, poses, stops, metres[stops], roles, (stops <= before).astype(np.int64), inner_stops=inner)
+
+
 def with_run_on(vehicle: Vehicle, lane: Lane, further: np.ndarray) -> Lane:
     """With stops on the track's line as far as the ends of `further`, so that a sprayer can turn off it late."""
     step, added = vehicle.bend_m / _RUN_ON_STOPS_PER_BEND, []
@@ -126,6 +145,7 @@ def with_run_on(vehicle: Vehicle, lane: Lane, further: np.ndarray) -> Lane:
         np.pad(lane.roles, (len(before), len(after)), "edge"),
         np.pad(lane.faces_back, (len(before), len(after)), "edge"),
         run_on=(len(before), len(after)),
+        inner_stops=lane.inner_stops,
     )
 
 

@@ -24,7 +24,9 @@ def gates_between(
 ) -> list[Gate]:
     """Pairs of gates on the edge between two fields. If only one of them has given entrances, it is `a`."""
     here, there = job.fields[a], job.fields[b]
-    if a in given:
+    if here.ways_in:
+        poses = np.array(here.ways_in)
+    elif a in given:
         poses = facing_in(networks[a].ground, np.array(given[a]), SLANTS[:5])
     else:
         if not len(points := _facing(here, there)):

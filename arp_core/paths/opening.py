@@ -41,23 +41,31 @@ class _Chain(NamedTuple):
     """From its end to each node."""
 
 
-def opening_of(network: Network, passes: Sequence[Span], tracks: Sequence[Span], ports: Sequence[int]) -> list[Step]:
+def opening_of(
+    network: Network, passes: Sequence[Span], tracks: Sequence[Span], ports: Sequence[int], standing: int | None
+) -> list[Step]:
     """It takes in those tracks that lead to a pass in the crop, and lifts their tolls.
 
     From the entrance the passes lead off to the left or to the right. This takes the side that suits the tracks.
+    With a machine `standing` at a node, it starts there; or where it is played backwards, ends near there.
     """
     if not passes:
         return []
+    if standing is not None and network.ground.options.headland_work != "last":
+        ports, standing = [standing, *ports], None
     opener, (one, other, idle_m) = _Opener(network, passes, tracks, ports), network.round_trip
 
     def price(chain: _Chain) -> float:
         onward = chain.efforts_on
+        if standing is not None:
+            return chain.effort + float(onward[standing ^ 1])
         detours = np.minimum(onward[one] + opener.from_port[other], onward[other] + opener.from_port[one]) - idle_m
         return chain.effort + float(detours.min(initial=math.inf))
 
-    has_choice = len(idle_m) and any(span.lane.is_ring for span in passes) and opener.asked_way is None
+    has_choice = any(span.lane.is_ring for span in passes) and opener.asked_way is None
+    has_choice &= bool(len(idle_m)) or standing is not None
     steps = min(map(opener.chain, (0, 1) if has_choice else (opener.asked_way,)), key=price).steps
-    if cut := [network.through_crop[step.span.lane] for step in steps if not step.span.lane.is_pass]:
+    if cut := [link for step in steps for link in network.links_through(step.span)]:
         network.tolls[cut] = 0
         network.charge(network.tolls)
     return steps
@@ -83,7 +91,7 @@ class _Opener:
 
     def __init__(self, network: Network, passes: Sequence[Span], tracks: Sequence[Span], ports: Sequence[int]) -> None:
         self._network, self._passes, self._ports = network, passes, ports
-        self._tracks = {network.through_crop[span.lane]: span for span in tracks if span.lane in network.through_crop}
+        self._tracks = {link: span for span in tracks for link in network.links_through(span)}
         self.from_port = network.graph.efforts_from(ports[0])
         options, vehicle, edge = network.ground.options, network.vehicle, network.layout.field.shape.exterior
         self.asked_way: int | None = None

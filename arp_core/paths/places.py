@@ -12,11 +12,13 @@ from shapely import LineString, Point
 
 from ..geometry.poses import ahead
 from ..model import Job
+from .depot import Stations
 from .gate import SLANTS, Gate, facing_in, gates_at, is_shallow, nearest_on
 from .neighbours import gates_across, gates_between, gates_over
 from .network import Network
 from .outside import LONGEST_DRIVEWAY_M, Outside
 
+AT_STATION_M = 0.1
 _PLACES_ROUND_A_FIELD = 20
 _PLACES_ROUND_A_LONE_FIELD = 14
 """With no depot and no other field to face, any place that suits the tracks will do."""
@@ -27,6 +29,7 @@ def given_entrances(job: Job) -> dict[int, list[np.ndarray]]:
     """Each entrance belongs to the nearest boundary, or to all that are about as near."""
     boundaries = np.array([field.shape.boundary for field in job.fields])
     given: dict[int, list[np.ndarray]] = defaultdict(list)
+    given |= {k: list(np.array(field.ways_in)[:, :2]) for k, field in enumerate(job.fields) if field.ways_in}
     for point in job.entrances:
         apart = shapely.distance(boundaries, point)
         for index in np.flatnonzero(apart <= apart.min() + 0.09):
@@ -40,19 +43,31 @@ def possible_gates(
     outside: Outside,
     given: dict[int, list[np.ndarray]],
     depot: Point | None,
+    stations: Stations,
     closed: Collection[int],
 ) -> list[Gate]:
     """No gate leads over a `closed` field."""
     gates = []
     shapes = [field.shape for field in job.fields]
     tree = shapely.STRtree(shapes)
+    new = [
+        [
+            at
+            for at in stations.on_edges.get(k, ())
+            if all(math.dist(at, old) > AT_STATION_M for old in given.get(k, ()))
+        ]
+        for k in range(len(networks))
+    ]
     for index, network in enumerate(networks):
         if not len(network.poses):
             continue
-        if index in given:
-            poses = facing_in(network.ground, np.array(given[index]), np.append(SLANTS, _onto_strip(network)))
+        if job.fields[index].ways_in:
+            poses = np.array(job.fields[index].ways_in)
+        elif index in given:
+            poses = _poses_at(network, given[index])
         else:
-            poses = _poses_round(network, tree, depot)
+            poses = _poses_round(network, tree, depot, [Point(place.point) for place in stations.outdoors])
+        poses = np.vstack([poses, _poses_at(network, new[index])])
         aprons = outside.aprons(poses[:, :2])
         leads_out = ~np.isnan(aprons[:, 0])
         for gate, apron in zip(gates_at(index, network, poses[leads_out]), aprons[leads_out], strict=True):
@@ -60,17 +75,26 @@ def possible_gates(
                 gate.apron = apron
                 gates.append(gate)
     for a, b in tree.query(shapes, "dwithin", distance=LONGEST_DRIVEWAY_M).T:
+        if a != b and new[a] and len(networks[a].poses) and len(networks[b].poses):
+            gates += gates_across(job, networks, outside, given, a, b, _poses_at(networks[a], new[a]))
         if job.options.tracks and a != b and a not in given and len(networks[a].poses) and len(networks[b].poses):
             # A former plan's outermost pass starts at its entrance, which may lie on a shared edge.
             gates += gates_across(job, networks, outside, given, a, b, _mouths(networks[a]))
         if a < b and len(networks[a].poses) and len(networks[b].poses):
-            gates += gates_between(job, networks, outside, given, *((b, a) if b in given else (a, b)))
+            gates += gates_between(
+                job, networks, outside, given, *((b, a) if b in given and not job.fields[a].ways_in else (a, b))
+            )
         elif len(networks[a].poses) and not len(networks[b].poses) and b not in closed and b not in given:
             gates += gates_over(job, networks, outside, given, tree, a, b)
     return gates
 
 
-def _poses_round(network: Network, fields: shapely.STRtree, depot: Point | None) -> np.ndarray:
+def _poses_at(network: Network, points: list[np.ndarray]) -> np.ndarray:
+    slants = np.append(SLANTS, _onto_strip(network))
+    return facing_in(network.ground, np.array(points), slants) if points else np.empty((0, 3))
+
+
+def _poses_round(network: Network, fields: shapely.STRtree, depot: Point | None, stations: list[Point]) -> np.ndarray:
     field = network.ground.field
     points = [np.empty((0, 2))]
     places = _PLACES_ROUND_A_LONE_FIELD if depot is None and len(fields) == 1 else _PLACES_ROUND_A_FIELD
@@ -88,9 +112,9 @@ def _poses_round(network: Network, fields: shapely.STRtree, depot: Point | None)
         ]
     slants = SLANTS[-4:] if is_shallow(network) else SLANTS[:1]
     poses = [facing_in(network.ground, np.vstack(points), np.append(slants, _onto_strip(network)))]
-    if depot is not None:
+    for place in filter(None, [depot, min(stations, key=field.shape.distance, default=None)]):
         slants = np.append(SLANTS[:5], _onto_strip(network))
-        poses.append(facing_in(network.ground, nearest_on(field.shape.boundary, depot)[None], slants))
+        poses.append(facing_in(network.ground, nearest_on(field.shape.boundary, place)[None], slants))
     return np.vstack([*poses, _mouths(network)])
 
 

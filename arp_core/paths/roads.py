@@ -10,18 +10,19 @@ import numpy as np
 from shapely import LineString
 
 from ..geometry.poses import along
+from ..model import SAME_PLACE_M
 from ..vehicle import Vehicle
 from .graph import Graph, symmetric
 from .outside import VERGE_M, Outside
 
-_SAME_PLACE_M = 0.01
-
 
 class Place(NamedTuple):
-    """An entrance or the depot, and the end of its driveway."""
+    """An entrance, the depot or the like, and the end of its driveway."""
 
     point: np.ndarray
     apron: np.ndarray
+    is_gate: bool = False
+    """Anywhere else, a machine may face any way."""
 
 
 class Roads:
@@ -40,11 +41,11 @@ class Roads:
         return self._graph.efforts_from(self._nodes[place])[self._nodes]
 
     def metres(self) -> np.ndarray:
-        """The lengths of what `draw` draws. Place 0 is the depot."""
-        driveways = np.array([math.dist(*place) for place in self.places])
+        """The lengths of what `draw` draws."""
+        driveways = np.array([math.dist(place.point, place.apron) for place in self.places])
         metres = symmetric(self._graph.metres(self._nodes, self._nodes) + driveways + driveways[:, None])
         points = np.array([place.point for place in self.places])
-        special = (metres <= 2 * VERGE_M) | (np.linalg.norm(points - points[:, None], axis=2) < _SAME_PLACE_M)
+        special = (metres <= 2 * VERGE_M) | (np.linalg.norm(points - points[:, None], axis=2) < SAME_PLACE_M)
         for a, b in np.argwhere(np.triu(special & np.isfinite(metres))):
             metres[a, b] = metres[b, a] = along(self.draw(a, b))[-1]
         return metres
@@ -53,11 +54,12 @@ class Roads:
         if a > b:
             return self.draw(b, a)[::-1]
         start, end = self.places[a], self.places[b]
-        same_place = math.dist(start.point, end.point) < _SAME_PLACE_M
-        if a == 0 and same_place:
+        same_place = math.dist(start.point, end.point) < SAME_PLACE_M
+        are_gates = start.is_gate and end.is_gate
+        if same_place and not are_gates:
             return start.point[None]
         rest = np.vstack([self._between(self._nodes[a], self._nodes[b]), end.point])
-        if a and (same_place or math.dist(*start) + along(rest)[-1] <= 2 * VERGE_M):
+        if are_gates and (same_place or math.dist(*start[:2]) + along(rest)[-1] <= 2 * VERGE_M):
             return np.vstack([start.point, self._turning_round(a), rest])
         return np.vstack([start.point, rest])
 
@@ -66,7 +68,7 @@ class Roads:
 
     def _turning_round(self, place: int) -> np.ndarray:
         """From the apron and back to it: a loop where there is room, or else a shunt along the road."""
-        point, apron = self.places[place]
+        point, apron, _ = self.places[place]
         heading = math.atan2(*(apron - point)[::-1])
         start, radius = np.array([*apron, heading]), self._vehicle.radius
         loop = self._vehicle.turn(self._vehicle.fence_of(), start, start + np.array([0, 0, math.pi]))

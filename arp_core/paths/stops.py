@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -15,17 +16,19 @@ from ..geometry.shapes import rings_of
 from ..layout.ground import Ground, IdleGround
 from ..model import Layout, Track
 from ..vehicle.links import Linker, Role
-from .lanes import STOPS_PER_REACH, Lane, part_on, pass_lane, track_lane, with_run_on
+from .lanes import STOPS_PER_REACH, Lane, pass_lane, track_lane, with_run_on, with_stops_at
+from .parts import Part, Parts
 
 _IN_LINE = 1e-6
 _SHORTEST_LOOP_REACHES = 6
-_ON_A_PASS_M = 0.01
+_TRACKS_TO_JOIN = 3
+_JOINS_BENDS = np.array([-3, -1, 1, 3])
 
 
 class Stops:
-    def __init__(self, ground: Ground, layout: Layout) -> None:
-        self.ground, self.layout, self.vehicle = ground, layout, ground.vehicle
-        options, tracks = ground.options, [track for track in layout.tracks if track.kind == "track"]
+    def __init__(self, ground: Ground, layout: Layout, parts: Parts) -> None:
+        self.ground, self.layout, self.vehicle, self.parts = ground, layout, ground.vehicle, parts
+        options = ground.options
         self._keeps_to_lines = options.crop_rule == "spray" and ground.works_headland
         self._runs_on = self._keeps_to_lines and self.vehicle.width > self.vehicle.radius + self.vehicle.lead_m
         self._run_on_m = (self.vehicle.width - self.vehicle.lead_m) * self._runs_on
@@ -33,20 +36,23 @@ class Stops:
             self._run_on_m = self.vehicle.bend_m + self.vehicle.width
         # Tracks run on into the headland, and what they sow there is in the way too. Given ones may run up to the edge.
         is_sown = options.spares_headland and options.crop_rule == "sow" and not options.tracks
-        crop = self.vehicle.swath(tracks) if is_sown else layout.crop
+        crop = self.vehicle.swath(parts.whole_tracks) if is_sown else layout.crop
         self.idle = IdleGround(ground, crop, options.spares_headland or bool(options.rows))
         self.poses, self._roles = np.empty((0, 3)), np.empty(0, np.int64)
         self._roles_if_held = np.empty(0, np.int64)
         self.lanes: list[Lane] = []
-        self.work: list[tuple[Track, Lane]] = []
-        """Each track of the layout, and the lane that it lies on."""
+        self._on_line: dict[int, list[Part]] = defaultdict(list)
+        for part in parts.work:
+            self._on_line[id(part.whole)].append(part)
         self._has_guides = False
         self._unsure: np.ndarray = np.empty(0, np.int64)
         """The ports that may have no turn which spares the crop."""
         self._add_passes()
         if self.vehicle.swing_m and self.lanes:
             self._add_slip_roads()
-        self._add_tracks(ground.with_leads(tracks))
+        self._add_tracks(parts.track_lines)
+        self.work = [(part, lane) for lane in self.lanes for part in self._on_line[id(lane.track)]]
+        """Each part of the work, and the lane that it lies on."""
 
     @property
     def passes(self) -> list[Lane]:
@@ -99,27 +105,13 @@ class Stops:
     def pose_at(self, node: int) -> np.ndarray:
         return self.poses[node >> 1] + (0.0, 0.0, math.pi * (node & 1))
 
+    def _cuts_of(self, line: Track) -> list[shapely.Point]:
+        parts = (part.track.line for part in self._on_line[id(line)] if part.track.line is not line.line)
+        return [shapely.get_point(each, k) for each in parts for k in (0, -1)]
+
     def _add_passes(self) -> None:
-        """Work that was cut from a pass gets stops at its ends. Any other work on the headland is a lane itself."""
-        on_lane: dict[int, list[Track]] = {id(each): [] for each in self.layout.lanes}
-        lines, within_m = list(self.layout.lanes), _ON_A_PASS_M + 1.2 * self.vehicle.sag_m
-        for track in (each for each in self.layout.tracks if each.is_pass):
-            parts = ((each, part_on(track, each, within_m)) for each in lines if id(track) not in on_lane)
-            line, part = next(((each, part) for each, part in parts if part), (track, track))
-            if id(line) not in on_lane:
-                lines.append(line)
-            on_lane.setdefault(id(line), []).append(part or track)
-        lanes: list[Lane] = []
-        for line in lines:
-            ends = [
-                shapely.get_point(each.line, k)
-                for each in on_lane[id(line)]
-                if each.line is not line.line
-                for k in (0, -1)
-            ]
-            lanes.append(pass_lane(self.vehicle, line, len(lanes), ends, self._runs_on))
-            self.work += [(each, lanes[-1]) for each in on_lane[id(line)]]
-        self._add_lanes(lanes)
+        lines = enumerate(self.parts.pass_lines)
+        self._add_lanes([pass_lane(self.vehicle, line, k, self._cuts_of(line), self._runs_on) for k, line in lines])
 
     def _add_slip_roads(self) -> None:
         """Poses just inside the passes along an edge. A mounted implement can turn onto those passes only from here."""
@@ -133,9 +125,10 @@ class Stops:
         vehicle, self.track_ends = self.vehicle, self.vehicle.ends_of(tracks)
         is_sure = self._lead_onto_a_ring(self.track_ends).reshape(-1, 2).tolist()
         lanes = [track_lane(vehicle, track, *sure) for track, sure in zip(tracks, is_sure, strict=True)]
+        for k, marks_m in self._marks_on(tracks).items():
+            lanes[k] = with_stops_at(lanes[k], np.array(marks_m).clip(0, lanes[k].metres[-1]))
         if run_on_m := self._run_on_m:
             lanes = [with_run_on(vehicle, lane, self.ground.run_on(lane.poses, run_on_m)) for lane in lanes]
-        self.work += zip(tracks, lanes, strict=True)
         self._add_lanes(lanes)
         unsure = [
             lane.nodes[lane.faces_back != end] >> 1
@@ -144,6 +137,18 @@ class Stops:
             if not sure[end]
         ]
         self._unsure = np.concatenate([self._unsure, *unsure])
+
+    def _marks_on(self, tracks: Sequence[Track]) -> dict[int, list[float]]:
+        """Where each is cut, and where a machine that stands nearby can join it."""
+        marks_m: dict[int, list[float]] = defaultdict(list)
+        for k, track in enumerate(tracks):
+            for end in self._cuts_of(track):
+                marks_m[k].append(track.line.project(end))
+        for point in (position.point for position in self.parts.positions):
+            apart_m = shapely.distance(point, [track.line for track in tracks])
+            for k in (k for k in apart_m.argsort()[:_TRACKS_TO_JOIN].tolist() if apart_m[k] < self.vehicle.reach):
+                marks_m[k] += (tracks[k].line.project(point) + self.vehicle.bend_m * _JOINS_BENDS).tolist()
+        return marks_m
 
     def _lead_onto_a_ring(self, ends: np.ndarray) -> np.ndarray:
         """Whether each pose has a turn onto a pass that the machine can stay on for ever."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ _THROUGH_A_FIELD_EFFORT = 1.5
 _THROUGH_A_CROP_EFFORT = 50.0
 """Still less so where it would have to be opened first, or closed afterwards."""
 _UNSTEERABLE_EFFORT = 1e4
+_TIE_M = 1e-6
 
 
 class Leg(NamedTuple):
@@ -55,9 +57,9 @@ def flipped_way(way: Way) -> Way:
 
 
 class Transfers:
-    """Gates count from 1; gate 0 is the depot."""
+    """Gates count from 1; gate 0 is the depot. The stations outdoors come after them, and last the `starts`."""
 
-    def __init__(self, access: Access, vehicle: Vehicle) -> None:
+    def __init__(self, access: Access, vehicle: Vehicle, starts: Sequence[Place] = ()) -> None:
         self.networks = access.networks
         self._gates = dict(enumerate((gate for own in access.gates for gate in own), 1))
         self._number = {gate: number for number, gate in self._gates.items()}
@@ -65,16 +67,25 @@ class Transfers:
         """Each field's gates."""
         self.between = np.zeros((1, 1))
         """From leaving by one gate to entering by another."""
+        self.by_station: np.ndarray | None = None
+        """The same with a stop to unload, if there are stations."""
         if access.depot is None:
             return
-        outer = {k: Place(gate.outlet, gate.apron) for k, gate in self._gates.items() if gate.apron is not None}
-        self._place = {number: place for place, number in enumerate([DEPOT, *outer])}
-        self._roads = Roads(access.outside, vehicle, [access.depot, *outer.values()])
+        outer = {k: Place(gate.outlet, gate.apron, True) for k, gate in self._gates.items() if gate.apron is not None}
+        outdoors = dict(enumerate([*access.stations.outdoors, *starts], len(self._gates) + 1))
+        self._outer, self._count = list(outer), len(self._gates) + 1 + len(outdoors)
+        self._place = {number: place for place, number in enumerate([DEPOT, *outer, *outdoors])}
+        self._roads = Roads(access.outside, vehicle, [access.depot, *outer.values(), *outdoors.values()])
         self._turns = self._turns_outside(OutsideTurns(access.outside, vehicle), vehicle.stated_radius)
         self._hops, self._graph = self._gate_graph()
-        numbers = np.arange(len(self._gates) + 1)
+        numbers = np.arange(self._count)
         self.between = symmetric(self._graph.metres(2 * numbers, 2 * numbers + 1))
         self.between[DEPOT, DEPOT] = 0.0
+        if len(stops := self._stops(list(outdoors)[: len(access.stations.outdoors)])) > 1:
+            self.by_station, self._stop_for = self._by_station(stops)
+
+    def number_of(self, gate: Gate) -> int:
+        return self._number[gate]
 
     def ways_in(self, field: int) -> list[Gate]:
         """Not every gate is one: beyond it may lie a field with no room to turn in."""
@@ -91,7 +102,10 @@ class Transfers:
 
     def way_out(self, node: int, number: int) -> Way:
         gate = self._gates[number]
-        return [Passage(gate.field, node, gate.node ^ 1), _straight(gate.field, gate.port, gate.point, _outwards(gate))]
+        return [
+            Passage(gate.field, node, gate.node ^ 1),
+            straight_leg(gate.field, gate.port, gate.point, outwards(gate)),
+        ]
 
     def way(self, leaving: int, entering: int) -> Way:
         if leaving > entering:
@@ -99,12 +113,53 @@ class Transfers:
         hops = self._hops[self._graph.path(2 * leaving, 2 * entering + 1)].tolist()
         return [part for hop in hops for part in self._hop(*hop)]
 
+    def ways_by_station(self, leaving: int, entering: int) -> tuple[Way, Way]:
+        """To where the machine unloads, and on from there."""
+        if self.by_station is None:
+            return self.way(leaving, DEPOT), self.way(DEPOT, entering)
+        there, back = self._stop_for[leaving, entering].tolist()
+        return self._way_to(leaving, there), flipped_way(self._way_to(entering, back))
+
+    def _way_to(self, leaving: int, node: int) -> Way:
+        # With a stop there anyway, the machine can shunt round where no turn fits.
+        if node == 2 * leaving + 1 and leaving in self._place:
+            return self._hop(2 * leaving, node)
+        return [part for hop in self._hops[self._graph.path(2 * leaving, node)].tolist() for part in self._hop(*hop)]
+
+    def _stops(self, outdoors: list[int]) -> list[tuple[int, int]]:
+        """The ways to unload: the node that the machine gets to, and the one that it would get to from the other side.
+
+        At a gate, it can be on its way out, on its way in, or passing by on the road.
+        """
+        stops = [(2 * number + 1,) * 2 for number in (DEPOT, *outdoors)]
+        for number, gate in self._gates.items():
+            if gate.is_station:
+                out, into = 2 * number, 2 * number + 1
+                stops += [(out, into), (into, out), *[(into, into)] * (number in self._place and not gate.crossing)]
+        return stops
+
+    def _by_station(self, stops: list[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
+        """The metres by the stop that takes least effort, and that stop."""
+        numbers, own = np.arange(self._count), self._hops[:, 0] + 1 == self._hops[:, 1]
+        metres = self._graph.metres(2 * numbers, np.arange(2 * self._count))
+        efforts = np.array([self._graph.efforts_from(2 * number) for number in numbers])
+        tails, heads = self._hops[own := own & (self._hops[:, 0] % 2 == 0)].T
+        metres[tails >> 1, heads] = efforts[tails >> 1, heads] = self._hop_m[own]
+        least, stop_for = np.full((self._count,) * 2, math.inf), np.ones((self._count, self._count, 2), np.int64)
+        for there, back in stops:
+            total = np.add.outer(efforts[:, there], efforts[:, back])
+            is_less = total < least - _TIE_M
+            least[is_less], stop_for[is_less] = total[is_less], (there, back)
+        below = np.tri(self._count, k=-1, dtype=bool)
+        stop_for[below] = stop_for.transpose(1, 0, 2)[below][:, ::-1]
+        return metres[numbers[:, None], stop_for[..., 0]] + metres[numbers, stop_for[..., 1]], stop_for
+
     def _turns_outside(self, turns: OutsideTurns, radius: float) -> dict[tuple[int, int], np.ndarray | None]:
         """For each two gates, or the same one twice, between which the machine would only turn round."""
         by_land: dict[int, list[int]] = defaultdict(list)
-        for number in list(self._place)[1:]:
+        for number in self._outer:
             by_land[(self._gates[number].crossing or self._gates[number]).field].append(number)
-        poses = {number: np.append(gate.outlet, _outwards(gate)) for number, gate in self._gates.items()}
+        poses = {number: np.append(gate.outlet, outwards(gate)) for number, gate in self._gates.items()}
         return {
             (a, b): turns.between(poses[a], poses[b])
             for own in by_land.values()
@@ -123,7 +178,9 @@ class Transfers:
                 unsteerable[both] = _UNSTEERABLE_EFFORT
             else:
                 road_m[both] = along(turn)[-1]
-        over_m = np.array([0.0, *(math.dist(self._gates[k].point, self._gates[k].outlet) for k in numbers[1:])])
+        over_m = np.array(
+            [math.dist(gate.point, gate.outlet) if (gate := self._gates.get(k)) else 0.0 for k in numbers]
+        )
         road_m += over_m + over_m[:, None]
         a, b = np.nonzero(np.isfinite(road_m))
         hops = [np.column_stack([2 * numbers[a], 2 * numbers[b] + 1, road_m[a, b], (road_m + unsteerable)[a, b]])]
@@ -138,13 +195,14 @@ class Transfers:
         table = np.vstack(hops)
         table = table[np.isfinite(table[:, 2])]
         ends = table[:, :2].astype(np.int64)
-        return ends, Graph(2 * len(self._gates) + 2, ends[:, 0], ends[:, 1], table[:, 3], table[:, 2])
+        self._hop_m = table[:, 2]
+        return ends, Graph(2 * self._count, ends[:, 0], ends[:, 1], table[:, 3], table[:, 2])
 
     def _hop(self, tail: int, head: int) -> Way:
         a, b = tail >> 1, head >> 1
         if tail & 1:
             entry = self._gates[a]
-            return [_straight(entry.field, entry.point, entry.port, entry.port[2]), *self.way_out(entry.node, b)]
+            return [straight_leg(entry.field, entry.point, entry.port, entry.port[2]), *self.way_out(entry.node, b)]
         if a > b:
             return flipped_way(self._hop(2 * b, 2 * a + 1))
         if (turn := self._turns.get((a, b))) is not None:
@@ -153,7 +211,7 @@ class Transfers:
             points = self._roads.draw(self._place[a], self._place[b])
             outside = Leg(None, in_gear(np.column_stack([points, np.full(len(points), math.nan)])))
         else:
-            outside = _straight(None, self._gates[a].outlet, self._gates[b].outlet, _outwards(self._gates[a]))
+            outside = straight_leg(None, self._gates[a].outlet, self._gates[b].outlet, outwards(self._gates[a]))
         return [*self._over_parcel(a), outside, *flipped_way(self._over_parcel(b))]
 
     def _over_parcel(self, number: int) -> Way:
@@ -161,12 +219,12 @@ class Transfers:
         if gate is None or gate.crossing is None:
             return []
         parcel, near, far = gate.crossing
-        return [_straight(None, gate.point, near, _outwards(gate)), _straight(parcel, near, far, _outwards(gate))]
+        return [straight_leg(None, gate.point, near, outwards(gate)), straight_leg(parcel, near, far, outwards(gate))]
 
 
-def _outwards(gate: Gate) -> float:
+def outwards(gate: Gate) -> float:
     return float(gate.port[2]) + math.pi
 
 
-def _straight(field: int | None, start: np.ndarray, end: np.ndarray, heading: float) -> Leg:
+def straight_leg(field: int | None, start: np.ndarray, end: np.ndarray, heading: float) -> Leg:
     return Leg(field, np.array([[start[0], start[1], heading, 0.0], [end[0], end[1], heading, 0.0]]))

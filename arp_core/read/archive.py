@@ -11,13 +11,15 @@ from pathlib import Path, PurePosixPath
 from ..support.errors import FieldrouteError
 from . import limits
 
-_NEVER_READ = re.compile(r"\.(tiff?|jpe?g|png|pdf)$|^(TLG|GRD)\d{5}\.BIN$", re.IGNORECASE)  # pictures and machine logs
+_NEVER_READ = r"\.(tiff?|jpe?g|png|pdf)$|^GRD\d{5}\.BIN$"
+_LOGS = r"|^TLG\d{5}\.BIN$"
 
 
 class Unpacker:
     """Counts over all the zips of one input, so that zips inside a zip cannot multiply the limit."""
 
-    def __init__(self) -> None:
+    def __init__(self, reads_logs: bool = False) -> None:
+        self._unread = re.compile(_NEVER_READ + _LOGS * (not reads_logs), re.IGNORECASE)
         self.size = 0
         self.entries = 0
 
@@ -49,7 +51,7 @@ class Unpacker:
                 raise FieldrouteError(
                     f"{file} holds the path {entry.filename}, which leads outside the zip. Zip the files again."
                 )
-            if name.parts and not entry.filename.endswith(("/", "\\")) and not _NEVER_READ.search(name.name):
+            if name.parts and not entry.filename.endswith(("/", "\\")) and not self._unread.search(name.name):
                 wanted.append((entry, PurePosixPath(str(name).replace(":", "_"))))
                 self.size += entry.file_size
         limits.check_size(f"{file}, unpacked,", self.size, limits.MOST_UNPACKED_BYTES)

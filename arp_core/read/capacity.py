@@ -6,59 +6,45 @@ import math
 import re
 
 from ..support.errors import FieldrouteError
-from ..support.option_values import METRES_IN
-from ..support.wording import option
+from ..support.units import Unit, load_unit
 from .layer import Hints
 from .sheets import word_of
 
 _HEADING = re.compile(
     r"(?:tank|hopper|load)?(?:capacity|kapazitat|kapazitaet|capacite|capacidad|capacita|capaciteit|kapacitet)(?:in(?=.))?(.*)"
 )
-_TONNES_IN = {"t": 1.0, "tonne": 1.0, "tonnes": 1.0, "kg": 0.001}
-_METRES_IN = {**METRES_IN, "metres": 1.0, "meters": 1.0, "workingmetres": 1.0, "workingmeters": 1.0}
-_RATE = "the {0} that a hectare takes: the working metres are {0} ÷ {0} per hectare \u00d7 10,000 ÷ the width in metres"
-_OTHER_UNITS = {
-    r"l|lt|ltr|litres?|liters?": ("litres", _RATE.format("litres")),
-    r"(us)?gal(lons?)?": ("gallons", _RATE.format("gallons")),
-    r"bu|bushels?": ("bushels", _RATE.format("bushels")),
-    r"m3|cbm|cubicmet(re|er)s": ("cubic metres", _RATE.format("cubic metres")),
-    r"ha|hectares?": ("hectares", "the width: the working metres are hectares \u00d7 10,000 ÷ the width in metres"),
-    r"ac|acres?": ("acres", "the width: the working metres are acres \u00d7 4,047 ÷ the width in metres"),
-    r"lbs?|pounds?": ("pounds", f"it in kg or t, with {option('crop_yield')}"),
-    r"tons?": ("tons", f"it in kg or t, with {option('crop_yield')}: a ton is not the same everywhere"),
-}
+_LARGE_UNITS = ("t", "km", "mi", "m³", "ha", "ac")
+"""Nobody gives thousands of these."""
+_TONS = r"tons?"
+METRES = Unit("m", "metres", "length", 1.0)
 
 
 def unit_in_heading(heading: str) -> str | None:
     """None for a heading that is not the capacity's; empty for one that names no unit."""
     if not (found := _HEADING.fullmatch(word_of(heading))):
         return None
-    is_unit = found[1] in _TONNES_IN or found[1] in _METRES_IN or _other_unit(found[1])
-    return found[1] if is_unit else None
+    return found[1] if not found[1] or load_unit(found[1]) or re.fullmatch(_TONS, found[1]) else None
 
 
-def _other_unit(unit: str) -> tuple[str, str] | None:
-    return next((about for pattern, about in _OTHER_UNITS.items() if re.fullmatch(pattern, unit)), None)
-
-
-def capacity_in(cell: str, unit: str, where: str, hints: Hints) -> tuple[float, bool]:
-    """Working metres or tonnes, and whether it is tonnes. `unit` holds unless the cell names its own."""
+def capacity_in(cell: str, unit: str, where: str, hints: Hints) -> tuple[float, Unit]:
+    """`unit` holds unless the cell names its own. Lengths come as metres."""
     if cell.casefold() in ("", "inf", "unlimited"):
         if not cell:
             hints.warn(f"{where} gives no capacity, so that machine never fills up.")
-        return math.inf, False
+        return math.inf, METRES
     found = re.fullmatch(r"\+?([\d.,][\d.,'\u2019\s]*?(?:e[+-]?\d{1,2})?)\s*([a-z]*|m[3³])", cell.casefold())
     unit = (found and word_of(found[2])) or unit
-    if found and (other := _other_unit(unit)):
+    if found and re.fullmatch(_TONS, unit):
         raise FieldrouteError(
-            f"{where}: the capacity {cell!r} is in {other[0]}, and Fieldroute counts in working metres or tonnes. "
-            f"To convert it you need {other[1]}."
+            f"{where}: the capacity {cell!r} is in tons, which are not the same everywhere. Give it in t, kg or lb."
         )
-    factor = _TONNES_IN.get(unit) or _METRES_IN.get(unit)
-    amount = _amount(found[1], unit in ("t", "tonne", "tonnes", "km", "mi"), where, hints) if found else None
-    if not amount or not factor:
-        raise FieldrouteError(f"{where}: the capacity must be a number above 0, such as 9000 or 8.5 t, not {cell!r}.")
-    return amount * factor, unit in _TONNES_IN
+    known = load_unit(unit)
+    amount = _amount(found[1], known.symbol in _LARGE_UNITS, where, hints) if found and known else None
+    if not amount or not known:
+        raise FieldrouteError(
+            f"{where}: the capacity must be a number above 0, such as 9000, 8.5 t or 3000 l, not {cell!r}."
+        )
+    return (amount * known.size, METRES) if known.kind == "length" else (amount, known)
 
 
 def _amount(digits: str, large_unit: bool, where: str, hints: Hints) -> float | None:

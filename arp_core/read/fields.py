@@ -11,7 +11,7 @@ from shapely import Geometry, Polygon
 from ..geometry.shapes import polygons_of
 from ..model import Field
 from ..support.errors import FieldrouteError
-from ..support.wording import option, setting
+from ..support.wording import far, option, patch, setting, size
 from . import limits
 from .layer import Parcel
 from .projection import EARTH, Frame, crs_label, is_local, lonlat
@@ -44,8 +44,8 @@ def frame_around(parcels: Sequence[Parcel], file: str) -> Frame:
     span = max(EARTH.inv(*a, *b)[2] for a in outermost for b in outermost)
     if span > limits.MOST_EXTENT_M:
         raise FieldrouteError(
-            f"The fields of {file} spread over {span / 1000:,.0f} km, and the limit for one job is "
-            f"{limits.MOST_EXTENT_M // 1000} km. {limits.SPLIT_IT} {limits.OR_LOCAL}"
+            f"The fields of {file} spread over {far(span)}, and the limit for one job is "
+            f"{far(limits.MOST_EXTENT_M)}. {limits.SPLIT_IT} {limits.OR_LOCAL}"
         )
     if span < 0.5 and is_local(crs):
         raise FieldrouteError(
@@ -85,23 +85,24 @@ def without_overlaps(
         if shared.buffer(-SLIVER_M / 2).is_empty:
             slivers += 1
         elif trim:
-            warn(f"{shared.area:,.0f} m² that {big} shares with {small} went to the latter.")
+            warn(f"{patch(shared.area)} that {big} shares with {small} went to the latter.")
         elif shared.area > shapes[smaller].area / 2:  # Trimming would plan through it, if it is a pond.
             raise FieldrouteError(
-                f"{small} lies mostly inside {big}: they overlap by {shared.area:,.0f} m². If it is an obstacle, move "
+                f"{small} lies mostly inside {big}: they overlap by {patch(shared.area)}. If it is an obstacle, move "
                 f"it to {option('obstacles')}. If they are two versions of one field, delete one; "
                 "else correct their boundaries."
             )
         else:
             raise FieldrouteError(
-                f"The fields {big} and {small} overlap by {shared.area:,.0f} m², which is more than a sliver. "
+                f"The fields {big} and {small} overlap by {patch(shared.area)}, which is more than a sliver. "
                 f"Correct their boundaries, or move an obstacle to {option('obstacles')}. If both are fields, "
                 f"{setting('overlaps', 'trim')} to give shared land to the smaller one."
             )
         kept[larger] = kept[larger] - shapes[smaller]
     if slivers:
         warn(
-            f"Trimmed {slivers} {'sliver' if slivers == 1 else 'slivers'} where fields overlap by under {SLIVER_M:g} m."
+            f"Trimmed {slivers} {'sliver' if slivers == 1 else 'slivers'} "
+            f"where fields overlap by under {size(SLIVER_M)}."
         )
     return kept
 

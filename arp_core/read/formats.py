@@ -94,7 +94,7 @@ def main_file(path: Path) -> Path:
         raise FieldrouteError(f"{path} is not a file. Save the data as one, and pass its name.")
     if path.is_file() and path.suffix.lower() in SHAPEFILE_PARTS[1:]:
         return beside(path, path.stem + ".shp") or path
-    if path.is_file() and path.name.lower() in _AGOPENGPS_FILES and _is_agopengps(path.parent):
+    if path.is_file() and path.name.lower() in (*_AGOPENGPS_FILES, "sections.txt") and _is_agopengps(path.parent):
         return path.absolute().parent
     return path
 
@@ -146,6 +146,16 @@ def _holds_shapes(path: Path) -> bool:
         return found is not None and (marker is None or bool(re.search(marker, head_of(path))))
     except (OSError, FieldrouteError):
         return False
+
+
+def log_files(path: Path) -> list[Path]:
+    """All the files that reading this record of work may open."""
+    main = main_file(path)
+    folder = main if main.is_dir() else main.parent
+    is_task = format_of(main) in ("isoxml", "folder") or main.name.upper().startswith("TLG")
+    others = folder.rglob("*") if main.is_dir() else folder.iterdir() if is_task else ()
+    own = (each for each in others if re.fullmatch(r"TLG\w*\.(BIN|XML)|SECTIONS\.TXT", each.name.upper()))
+    return list(dict.fromkeys([*files_of(path), *sorted(own)]))
 
 
 def raster_files(path: Path) -> list[Path]:

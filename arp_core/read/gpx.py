@@ -23,15 +23,7 @@ _CLOSED_SHARE = 0.05
 def gpx_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
     """Waypoints are corners only in a file that has no lines."""
     root = parse_xml(path, file, hints)
-
-    def places(points: Iterable[Element]) -> np.ndarray:
-        try:
-            found = np.array([(float(each.attrib["lon"]), float(each.attrib["lat"])) for each in points])
-        except (KeyError, ValueError):
-            raise FieldrouteError(f"{file} has a point without a proper position. Export it again.") from None
-        limits.check_shape(file, len(found))
-        return found.reshape(-1, 2)
-
+    places = partial(_places, file)
     tracks = [
         Feature(_joined([places(part.iter("trkpt")) for part in track.iter("trkseg")]), _about(track))
         for track in root.iter("trk")
@@ -42,6 +34,23 @@ def gpx_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
     corners = None if tracks else partial(outlines_of, Layer.of("waypoints", file, WGS84, points), hints)
     layers = Layer.of("tracks", file, WGS84, tracks), Layer.of("waypoints", file, WGS84, points, outlines=corners)
     return [layer for layer in layers if layer.count]
+
+
+def gpx_segments(path: Path, file: str, hints: Hints) -> list[tuple[np.ndarray, list[str | None]]]:
+    """The places and times of each stretch that was recorded without a break."""
+    segments = [list(each.iter("trkpt")) for each in parse_xml(path, file, hints).iter("trkseg")]
+    if not segments:
+        raise FieldrouteError(f"{file} has no recorded track. Export the track, not a route or waypoints.")
+    return [(_places(file, points), [each.findtext("time") for each in points]) for points in segments if points]
+
+
+def _places(file: str, points: Iterable[Element]) -> np.ndarray:
+    try:
+        found = np.array([(float(each.attrib["lon"]), float(each.attrib["lat"])) for each in points])
+    except (KeyError, ValueError):
+        raise FieldrouteError(f"{file} has a point without a proper position. Export it again.") from None
+    limits.check_shape(file, len(found))
+    return found.reshape(-1, 2)
 
 
 def _about(element: Element) -> dict[str, str]:

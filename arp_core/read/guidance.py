@@ -13,7 +13,7 @@ from shapely import LineString
 from ..model import Field, GuidanceLine
 from ..support.errors import FieldrouteError
 from ..support.option_values import number
-from ..support.wording import option
+from ..support.wording import length, option
 from .columns import column_named
 from .layer import Layer
 from .projection import WGS84, Frame
@@ -48,7 +48,7 @@ def number_in(attributes: Mapping[str, Any], column: str, option_name: str, fiel
     if value is None or not str(value).strip():
         return None
     try:
-        return number(value, {"": 1.0, "°": 1.0, "t/ha": 1.0})
+        return number(value, {"": 1.0, "°": 1.0})
     except ValueError:
         raise FieldrouteError(
             f"{option(option_name, column)}: {field_name} has {value!r} there. Put a number in its place."
@@ -78,7 +78,7 @@ def match_ab_lines(
             if score == scores.max() or score > max(AB_REACH_M, fields[each].shape.area ** 0.5 / 4):
                 claims.setdefault(each, []).append((-score, index))
     if lines and not claims:
-        warn(f"No AB line in {file} is used: none is within {AB_REACH_M:g} m of a field.")
+        warn(f"No AB line in {file} is used: none is within {length(AB_REACH_M)} of a field.")
     chosen = {each: tuple(lines[index] for _, index in sorted(claimed)) for each, claimed in sorted(claims.items())}
     of_row = {rows[each]: own for each, own in reversed(chosen.items())}
     return {

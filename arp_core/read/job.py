@@ -17,15 +17,16 @@ from ..support.monitor import Monitor, WarningKeeper
 from ..support.wording import option
 from . import limits
 from .choice import field_layer
+from .done import done_by_field
 from .fields import cut_into_fields, frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps
-from .fleet import fleet_of
-from .formats import files_of, raster_files
+from .fleet import fleet_of, holds_of
+from .formats import files_of, log_files, raster_files
 from .given import passable_by_field, rows_by_field, tracks_by_field
 from .guidance import bearing_of, lines_of_fields, match_ab_lines, own_ab_lines
 from .inner import without_inner_rows
 from .layer import Hints, Layer, Parcel
-from .machine_table import read_machine_table
 from .parcels import Tidier
+from .positions import read_positions
 from .sources import given_crs, open_layers
 from .surroundings import ENTRANCE_REACH_M, Surroundings
 from .terrain import open_raster, terrains_of
@@ -44,7 +45,7 @@ def side_inputs(options: Options) -> dict[str, Path]:
 
 def files_of_input(name: str, path: Path) -> list[Path]:
     """`name` is that of its option."""
-    return raster_files(path) if name == "dem" else files_of(path)
+    return {"dem": raster_files, "done": log_files}.get(name, files_of)(path)
 
 
 def check_options(options: Options) -> None:
@@ -56,7 +57,9 @@ def check_options(options: Options) -> None:
         code_page(b"", "", hints)
     for name, path in side_inputs(options).items():
         if name == "machines":
-            read_machine_table(path, options.crop_yield is not None, hints)
+            holds_of(options, hints)
+        elif name == "done":
+            log_files(path)
         else:
             with open_raster(path) if name == "dem" else open_layers(path, hints):
                 pass
@@ -110,7 +113,7 @@ def job_of(
         is_free = options.angle is None and options.track_shape == "straight" and not (options.tracks or options.rows)
         ab_lines = own_ab_lines(stored) if is_free else {}
         are_spare = True
-    machines, load_factors = fleet_of(options, fields, hints)
+    machines, load_factors = fleet_of(options, holds_of(options, hints), fields, hints)
     return Job(
         fields=tuple(
             replace(
@@ -133,13 +136,15 @@ def job_of(
         entrances=tuple(around.entrances(options.entrances, own, entrance_reach_m)),
         obstacles=tuple(obstacles),
         roads=tuple(around.roads(options.roads, depot_m)),
+        stations=around.stations(options.stations) if isinstance(options.stations, Path) else (),
+        positions=read_positions(options.positions, machines, around) if options.positions else (),
     )
 
 
 def _with_land(
     fields: Sequence[Field], around: Surroundings, own: Sequence[Layer], options: Options, crs: CRS
 ) -> list[Field]:
-    """With the lines, the passable ground and the heights that lie in each."""
+    """With the lines, the passable ground, the worked ground and the heights that lie in each."""
     _check_heights(options)
     hints = around.hints
     found: dict[str, Sequence[Any]] = {"passable": passable_by_field(fields, around.passable(options.passable, own))}
@@ -150,6 +155,8 @@ def _with_land(
         found["given"] = tracks_by_field(fields, lines, options.tracks.name, hints.warn)
     if options.rows:
         found["rows"] = rows_by_field(fields, around.rows(options.rows), options.rows.name, hints.warn)
+    if options.done:
+        found["done"] = done_by_field(options.done, fields, around, options.width)
     if options.dem:
         found["terrain"] = terrains_of(fields, options.dem, options.dem_unit, around.frame, crs, hints)
     return [replace(field, **{name: each[k] for name, each in found.items()}) for k, field in enumerate(fields)]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..model import Field
 from ..options import Options
 from ..support.errors import FieldrouteError
-from ..support.wording import command, option, setting
+from ..support.wording import area, command, option, setting
 
 MOST_FIELDS = 5_000
 MOST_ROWS = 500_000
@@ -18,6 +18,7 @@ MOST_CROSSINGS = 10_000
 MOST_TRACKS = 100_000
 MOST_TRACKS_IN_FIELD = 5_000
 MOST_MACHINES = 1_000
+MOST_STATIONS = 1_000
 MOST_EXTENT_M = 500_000
 FARTHEST_DEPOT_M = 200_000
 MOST_UNPACKED_BYTES = 1_000_000_000
@@ -70,7 +71,7 @@ def check_tracks(fields: Sequence[Field], options: Options) -> None:
         total += tracks
         if tracks > MOST_TRACKS_IN_FIELD:
             raise FieldrouteError(
-                f"{field.name} ({field.shape.area / 1e4:,.0f} ha) would need about {tracks:,.0f} tracks at "
+                f"{field.name} ({area(field.shape.area)}) would need about {tracks:,.0f} tracks at "
                 f"{option('width')} "
                 f"{options.width:g}, and the limit for one field is {MOST_TRACKS_IN_FIELD:,}. "
                 f"Check the width and the CRS, or divide the field. {OR_LOCAL}"

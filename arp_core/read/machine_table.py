@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..support.errors import FieldrouteError
+from ..support.units import Unit
 from . import limits
 from .capacity import capacity_in, unit_in_heading
 from .formats import main_file
@@ -33,11 +34,11 @@ _EXAMPLE = "Its header should be name,count,capacity, with a row such as Combine
 
 
 class Hold(NamedTuple):
-    """What one machine holds, in working metres or in tonnes."""
+    """What one machine holds."""
 
     name: str
     amount: float
-    in_tonnes: bool
+    unit: Unit
 
 
 class _Kind(NamedTuple):
@@ -46,10 +47,10 @@ class _Kind(NamedTuple):
     hold: Hold
 
 
-def read_machine_table(path: Path, in_tonnes: bool, hints: Hints) -> list[Hold]:
-    """`in_tonnes` holds for the capacities that name no unit, in their cell or their heading."""
+def read_machine_table(path: Path, unit: str, hints: Hints) -> list[Hold]:
+    """`unit` holds for the capacities that name no unit, in their cell or their heading."""
     table = _table(path, hints)
-    unit = unit_in_heading(table.header[table.columns["capacity"]]) or ("t" if in_tonnes else "m")
+    unit = unit_in_heading(table.header[table.columns["capacity"]]) or unit
     rows = list(_machine_rows(table, path.name, hints))
     kinds = [_kind(table, row, path.name, unit, hints) for row in rows]
     if _adds_up_the_others(kinds):

@@ -14,6 +14,7 @@ from shapely import Geometry, MultiPolygon, Polygon
 
 from ..geometry.shapes import polygons_of
 from ..support.errors import FieldrouteError
+from ..support.wording import size
 from . import limits
 from .choice import no_polygons
 from .columns import name_in
@@ -117,8 +118,8 @@ class Tidier:
 
 
 def _how_closed(ring: Ring) -> str:
-    steps = [f"cut off {ring.cut:,.1f} m where it ran past its start"] if ring.cut else []
-    steps += [f"closed a gap of {ring.gap:,.1f} m with a straight line"] if round(ring.gap, 1) else []
+    steps = [f"cut off {size(round(ring.cut, 1))} where it ran past its start"] if ring.cut else []
+    steps += [f"closed a gap of {size(round(ring.gap, 1))} with a straight line"] if round(ring.gap, 1) else []
     return f" ({' and '.join(steps)})" if steps else ""
 
 

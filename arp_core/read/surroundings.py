@@ -16,7 +16,7 @@ from shapely import Geometry, LineString, Point, Polygon
 from ..geometry.shapes import polygons_of
 from ..model import GuidanceLine, Road
 from ..support.errors import FieldrouteError
-from ..support.wording import example, option
+from ..support.wording import example, far, length, option
 from . import limits, osm
 from .guidance import AB_REACH_M, guidance_line
 from .layer import PLACE, ROLE, Feature, Hints, Layer
@@ -128,9 +128,20 @@ class Surroundings:
             rows = self.read(path, "entrances", points_in, "points", _SURELY_NEAR_M)
         points = [row.shape for row in rows]
         kept = [point for point in dict.fromkeys(points) if len(self.land.query(point, "dwithin", reach_m))]
-        if path and (far := len(set(points)) - len(kept)):
-            self.hints.warn(f"Left out {far} of the entrances in {path.name}: over {reach_m:g} m from every field.")
+        if path and (strays := len(set(points)) - len(kept)):
+            self.hints.warn(
+                f"Left out {strays} of the entrances in {path.name}: over {length(reach_m)} from every field."
+            )
         return kept
+
+    def stations(self, path: Path) -> tuple[Point, ...]:
+        rows = self.read(path, "stations", points_in, "points", _SURELY_NEAR_M)
+        if len(points := tuple(dict.fromkeys(row.shape for row in rows))) > limits.MOST_STATIONS:
+            raise FieldrouteError(
+                f"{path.name} has {len(points):,} stations, and the limit is {limits.MOST_STATIONS:,}. "
+                "Keep those that you need."
+            )
+        return points
 
     def ab_lines(self, path: Path, width: float) -> tuple[list[GuidanceLine], bool]:
         """And whether they are a terminal's."""
@@ -182,7 +193,7 @@ class Surroundings:
             if swapped_m < min(away_m / 4, limits.FARTHEST_DEPOT_M):
                 swapped = f"{lat},{lon}"
                 raise FieldrouteError(
-                    f"{option('depot')} {lon},{lat} is {away_m / 1000:,.0f} km from the fields, "
+                    f"{option('depot')} {lon},{lat} is {far(away_m)} from the fields, "
                     "and looks like latitude first. "
                     f"Put the longitude first: {example('depot', swapped)}."
                 )
@@ -192,8 +203,8 @@ class Surroundings:
             )
         if away_m > limits.FARTHEST_DEPOT_M:
             raise FieldrouteError(
-                f"{option('depot')} is {away_m / 1000:,.0f} km from the fields, and the limit is "
-                f"{limits.FARTHEST_DEPOT_M // 1000} km. They are around LON,LAT {self.frame.lon},{self.frame.lat}."
+                f"{option('depot')} is {far(away_m)} from the fields, and the limit is "
+                f"{far(limits.FARTHEST_DEPOT_M)}. They are around LON,LAT {self.frame.lon},{self.frame.lat}."
             )
         return Point(self.frame.local_points(np.array([[lon, lat]]))[0])
 

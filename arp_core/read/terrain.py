@@ -18,17 +18,16 @@ from ..geometry.slopes import grid_of, interpolated
 from ..model import Field, Terrain
 from ..options import is_local_metres
 from ..support.errors import FieldrouteError
-from ..support.option_values import METRES_IN
+from ..support.units import FOOT_M
 from ..support.wording import example, option, setting
 from .formats import head_of
 from .layer import Hints
 from .projection import Frame, is_local, parse_crs
 from .sources import given_crs
 
-_FOOT_M = METRES_IN["ft"]
 _UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "ftus", "us-ft", "us survey foot", "foot_us"), _FOOT_M),
+    **dict.fromkeys(("ft", "foot", "feet", "ftus", "us-ft", "us survey foot", "foot_us"), FOOT_M),
     **dict.fromkeys(("cm", "centimetre", "centimeter"), 0.01),
 }
 _LOWEST_M, _HIGHEST_M = -500.0, 9000.0
@@ -136,14 +135,14 @@ def _unit_m(raster: Any, crs: CRS, asked: str | None, file: str, hints: Hints) -
         return _UNITS[asked]
     axes = CRS(raster.crs.to_wkt()).axis_info if raster.crs else []
     stated = _UNITS.get(str(raster.units[0]).strip().lower()) or (axes[2].unit_conversion_factor if axes[2:] else None)
-    if stated and math.isclose(stated, _FOOT_M, rel_tol=1e-3):
+    if stated and math.isclose(stated, FOOT_M, rel_tol=1e-3):
         hints.warn(f"{file} states its heights in feet. They were converted to metres.")
-    if not stated and math.isclose(crs.axis_info[0].unit_conversion_factor, _FOOT_M, rel_tol=1e-3):
+    if not stated and math.isclose(crs.axis_info[0].unit_conversion_factor, FOOT_M, rel_tol=1e-3):
         hints.warn(
             f"{file} is on a map in feet and states no unit for its heights, so they were taken as feet. "
             f"If they are metres, {setting('dem_unit', 'metres')}."
         )
-        return _FOOT_M
+        return FOOT_M
     return float(stated or 1.0)
 
 

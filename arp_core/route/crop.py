@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from shapely import Geometry, Polygon
 from ..geometry.fence import Fence, indexed
 from ..geometry.poses import ARC_STEP, counted_out, flipped
 from ..model import Track
+from ..paths.lanes import Lane
 from ..paths.network import Network
 from ..paths.opening import Step
 from ..paths.spans import Span
@@ -87,6 +89,16 @@ class Crop:
         self._is_done[self.index[span]] = True
         self._opened += self._machine[self.index[span]] == _ANY_MACHINE
 
+    @contextmanager
+    def holding(self, lanes: Collection[Lane], machine: int) -> Iterator[None]:
+        """While a machine has split tracks to itself, it can count on all their parts."""
+        owners = self._machine
+        if lanes:
+            is_held = np.array([step.span.lane in lanes for step in self._steps]) & (owners != _ANY_MACHINE)
+            self._machine = np.where(is_held, machine, owners)
+        yield
+        self._machine = owners
+
     def work_on_the_way(self, path: np.ndarray) -> None:
         self._on_the_way.append(path)
         self._has_worked_on_the_way = True
@@ -100,6 +112,8 @@ class Crop:
     def is_shut(self) -> bool:
         """Whether the outermost pass is the next work in it, or was the last."""
         is_last = self._options.headland_work == "last"
+        if not is_last and (self._network.starts or not self._network.layout.field.done.is_empty):
+            return False
         return bool(len(self._opening) and self._opened == len(self._opening) * is_last)
 
     @property
@@ -119,14 +133,19 @@ class Crop:
         """Whether the machine would harm the crop by driving over each."""
         if self._options.crop_rule == "spray":
             return self.is_deep(points) & shapely.contains_xy(self._between_rings, points[:, 0], points[:, 1])
-        states = np.empty(len(points), np.int8)
-        _mark(self._swaths, self.clear_tracks(machine), np.ascontiguousarray(points[:, :2]), states)
+        states = np.full(len(points), _UNSWEPT, np.int8)
+        if self._steps:
+            _mark(self._swaths, self.clear_tracks(machine), np.ascontiguousarray(points[:, :2]), states)
         is_harmed = states == _CROP
         if not self.is_sown and (states == _UNSWEPT).any():
             # The crop stands there too, and work on the way may yet cut it.
             is_harmed[states == _UNSWEPT] = self.is_deep(points[states == _UNSWEPT])
         if self._has_worked_on_the_way and (self.is_sown or is_harmed.any()):
             is_harmed[shapely.contains_xy(self._swept_on_the_way(), points[:, 0], points[:, 1])] = self.is_sown
+        if not self._done_before.is_empty:
+            was_done = shapely.contains_xy(self._done_before, points[:, 0], points[:, 1])
+            # A headland that was sown first has to be turned on all the same.
+            is_harmed[was_done] = self.is_deep(points[was_done]) & self.is_sown
         if not self._options.spares_headland and is_harmed.any():
             is_harmed[is_harmed] = self.is_deep(points[is_harmed])
         return is_harmed
@@ -147,6 +166,13 @@ class Crop:
         return shapely.contains_xy(self._deep, points[:, 0], points[:, 1])
 
     @cached_property
+    def _done_before(self) -> Geometry:
+        margin_m = (_SEED_M if self.is_sown else _STUBBLE_M) * self._options.scale
+        done: Geometry = self._network.layout.field.done.buffer(margin_m, join_style="mitre", mitre_limit=1.5)
+        shapely.prepare(done)
+        return done
+
+    @cached_property
     def _deep(self) -> Geometry:
         layout, vehicle = self._network.layout, self._network.vehicle
         depth_m = layout.headland_m + max(vehicle.width / 2 - vehicle.sag_m, 0) + _DEEP_M * vehicle.scale
@@ -162,7 +188,8 @@ class Crop:
     def _between_rings(self) -> Geometry:
         """The ground among the rings that is on no wheel line. The lanes lead over it, as they do over a headland."""
         layout, vehicle = self._network.layout, self._network.vehicle
-        lines = shapely.MultiLineString([self._tracks[step.span].line for step in self._steps])
+        worked = [lane.track.line for lane in self._network.lanes if not layout.field.done.is_empty]
+        lines = shapely.MultiLineString([*worked, *(self._tracks[step.span].line for step in self._steps)])
         passes = vehicle.swath([each for each in layout.tracks if each.kind == "headland"])
         among = vehicle.under_curves(layout.rings).buffer(vehicle.width, quad_segs=2) - passes
         between: Geometry = among - lines.buffer(_WHEEL_LINE_M * vehicle.scale, quad_segs=2)

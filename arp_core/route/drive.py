@@ -6,17 +6,23 @@ Where there is no way round the crop, as from one pass to the next, the implemen
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..geometry.poses import along, densified, flipped, in_gear, parted, runs_of, thinned
+from ..model import Position
 from ..paths.connections import Connections, End
 from ..paths.graph import NoPathError
+from ..paths.lanes import Lane
 from ..paths.opening import OUTER_MARGIN_M, Step
-from ..paths.transfers import Leg, Passage
-from ..support.progress import Advance, watched
+from ..paths.outsets import Outset
+from ..paths.transfers import Leg, Passage, Way
+from ..paths.under_way import driven_on
+from ..support.progress import Advance, scaled, watched
 from .crop import Crop
 from .order import Load
 from .passages import Passages
@@ -27,68 +33,115 @@ _STEP_M = 1.0
 _SPARE_SHARE = 0.999
 
 
+class _Task(NamedTuple):
+    field: int
+    step: Step
+    is_opening: bool = False
+    holds: frozenset[Lane] = frozenset()
+
+    @property
+    def entered(self) -> End:
+        return End(self.field, self.step.span.exits[self.step.is_backwards])
+
+    @property
+    def left(self) -> End:
+        return End(self.field, self.step.span.exits[not self.step.is_backwards])
+
+
 class Driver:
     def __init__(self, site: Site, connections: Connections, loads: Sequence[Load]) -> None:
-        self._site, self._connections, self._vehicle = site, connections, site.vehicle
-        pieces = site.pieces
-        machines = {
-            pieces[entry >> 1].steps[0].span: load.machine
-            for load in loads
-            for entry in load.entries
-            if not pieces[entry >> 1].is_opening
+        self._site, self._connections, self._vehicle, self._loads = site, connections, site.vehicle, loads
+        self._tasks = [[task for entry in load.entries for task in self._tasks_of(entry)] for load in loads]
+        self._under_way = {
+            machine: _Task(outset.end.field, outset.step, site.opens_field(outset))
+            for machine, outset in site.outsets.items()
+            if outset.step
         }
-        self._crops = [
-            Crop(network, [step for piece in own for step in piece.steps], site.tracks, machines)
-            for network, own in zip(site.networks, site.work, strict=True)
-        ]
+        own = [*((load.machine, tasks) for load, tasks in zip(loads, self._tasks, strict=True))]
+        own += [(machine, [task]) for machine, task in self._under_way.items()]
+        machines = {task.step.span: machine for machine, tasks in own for task in tasks if not task.is_opening}
+        self._crops = [Crop(*each, site.tracks, machines) for each in zip(site.networks, site.steps, strict=True)]
         self._passages = [Passages(*pair) for pair in zip(site.networks, self._crops, strict=True)]
         self._given = {each.number: each.line for own in site.networks for each in own.layout.tracks if each.name}
         self._given.pop(0, None)
         self._machine, self._spare_m = 0, 0.0
 
-    def tour(self, load: Load, advance: Advance) -> list[Stretch]:
-        site, steps = self._site, []
-        for entry in load.entries:
-            piece, field = site.pieces[entry >> 1], self._connections.ends[entry].field
-            own = piece.steps if piece.is_opening else [piece.steps[0]._replace(is_backwards=bool(entry & 1))]
-            steps += [(field, step, piece.is_opening) for step in own]
-        carried_m = sum(site.working_m[step.span] * site.job.fields[field].load_factor for field, step, _ in steps)
-        self._machine, self._spare_m = load.machine, site.job.machines[load.machine].capacity_m - carried_m
-        tour: list[Stretch] = []
-        left, was_opening = None, False
-        for field, step, is_opening in watched(steps, advance):
-            entered = End(field, step.span.exits[step.is_backwards])
-            tour += self._between(left, entered, was_opening, is_opening)
-            tour += self._work(field, step, is_opening)
-            left, was_opening = End(field, step.span.exits[not step.is_backwards]), is_opening
-        return _with_ways_joined(tour + self._between(left, None, was_opening, False), self._crops[field].is_sown)
+    def _tasks_of(self, entry: int) -> list[_Task]:
+        piece, field = self._site.pieces[entry >> 1], self._connections.ends[entry].field
+        steps = piece.steps if piece.is_directed else [piece.steps[0]._replace(is_backwards=bool(entry & 1))]
+        holds = frozenset([steps[0].span.lane] * (piece.way_in is not None))
+        return [_Task(field, step, piece.is_opening, holds) for step in steps]
 
-    def _work(self, field: int, step: Step, is_opening: bool) -> list[Stretch]:
-        span, vehicle, crop = step.span, self._vehicle, self._crops[field]
+    def tours(self, advance: Advance) -> list[list[Stretch]]:
+        """One for each load. What is under way comes first for all machines, whenever their tours do."""
+        site, is_sown = self._site, self._site.job.options.crop_rule == "sow"
+        begun = {machine: self._set_out(machine, outset) for machine, outset in site.outsets.items()}
+        following: dict[int, _Task] = {}
+        next_tasks = []
+        for load, tasks in zip(self._loads[::-1], self._tasks[::-1], strict=True):
+            next_tasks.append(following.get(load.machine))
+            if tasks:
+                following[load.machine] = tasks[0]
+        ways_on: dict[int, Way] = {}
+        tours = []
+        for (machine, entries), tasks, next_task in zip(self._loads, self._tasks, next_tasks[::-1], strict=True):
+            carried_m = sum(site.working_m[task.step.span] * site.job.fields[task.field].load_factor for task in tasks)
+            carried_m += site.aboard_m(machine) if machine in begun else 0.0
+            self._machine, self._spare_m = machine, site.job.machines[machine].capacity_m - carried_m
+            left, before = (
+                (site.outsets[machine].end, self._under_way.get(machine)) if machine in begun else (None, None)
+            )
+            tour, way = begun.pop(machine, []), ways_on.get(machine)
+            for task in watched(tasks, scaled(advance, len(entries) / max(len(site.pieces), 1))):
+                tour += self._between(left, before, task, way) + self._work(task)
+                left, before, way = task.left, task, None
+            way, ways_on[machine] = self._connections.by_station(left, next_task and next_task.entered)
+            tours.append(_with_ways_joined(tour + self._between(left, before, None, way), is_sown))
+        return tours
+
+    def _set_out(self, machine: int, outset: Outset) -> list[Stretch]:
+        self._machine = machine
+        if machine not in self._under_way:
+            return [self._leg(leg) for leg in outset.legs]
+        stretches = self._work(self._under_way[machine], outset.position)
+        for stretch in stretches[:2]:
+            stretch.is_under_way = True
+            if stretch.is_work and self._under_way[machine].is_opening and not stretch.span.lane.is_pass:
+                stretch.kind = "headland"
+        return stretches
+
+    def _work(self, task: _Task, position: Position | None = None) -> list[Stretch]:
+        """From where the machine stands, if it is at it already."""
+        (field, step, is_opening, holds), vehicle, crop = task, self._vehicle, self._crops[task.field]
+        span = step.span
         kind, is_for_one = span.kind, crop.is_for_one or is_opening
         has_leads = bool(vehicle.lead_m) and not span.lane.is_pass
         poses = span.poses(vehicle) if has_leads else vehicle.poses_of(self._site.tracks[span])
         poses = flipped(poses) if step.is_backwards else poses
+        skipped_m = along(poses)[-1]
+        if position and (onward := driven_on(self._site.networks[field].ground, position, poses)) is not None:
+            poses = onward
+        length_m = along(poses)[-1]
+        skipped_m -= length_m
+        work = Stretch(kind, field, in_gear(poses), is_opening, span, step.is_backwards, holds=holds)
         if not has_leads:
             crop.work(span)
-            return [Stretch(kind, field, in_gear(poses), is_opening, span, step.is_backwards, is_as_laid_out=True)]
-        length_m = along(poses)[-1]
-        down_m, up_m = vehicle.working_part_m(length_m)
+            work.is_as_laid_out = not position
+            return [work]
+        down_m, up_m = (max(each - skipped_m, 0.0) for each in vehicle.working_part_m(length_m + skipped_m))
         if span.number in self._given:  # The axle works all of it that it can, however short that makes the leads.
             ends = shapely.get_point(self._given[span.number], [0, -1])
             first_m, last_m = sorted(shapely.line_locate_point(shapely.linestrings(poses[:, :2]), ends))
             down_m, up_m = min(down_m, first_m), max(up_m, last_m)
         before, _, after = parted(poses, down_m, up_m)
         # A lead that lies in the crop, as where a track is cut short, has to be worked too.
-        down_m = 0.0 if self._lies_in_crop(field, before) else down_m
-        crop.work(span)
-        up_m = length_m if self._lies_in_crop(field, after) else up_m
-        before, work, after = map(in_gear, parted(poses, down_m, up_m))
-        return [
-            Stretch("transfer", field, before, is_for_one),
-            Stretch(kind, field, work, is_opening, span, step.is_backwards),
-            Stretch("transfer", field, after, is_for_one),
-        ]
+        with crop.holding(holds, self._machine):
+            down_m = 0.0 if self._lies_in_crop(field, before) else down_m
+            crop.work(span)
+            up_m = length_m if self._lies_in_crop(field, after) else up_m
+        before, work.path, after = map(in_gear, parted(poses, down_m, up_m))
+        leads = [Stretch("transfer", field, each, is_for_one, holds=holds) for each in (before, after)]
+        return [leads[0], work, leads[1]]
 
     def _lies_in_crop(self, field: int, lead: np.ndarray) -> bool:
         network = self._site.networks[field]
@@ -100,21 +153,30 @@ class Driver:
         probes = (lead[1:] + lead[:-1]) / 2
         return bool(crop.is_deep(probes[crop.is_harmed(probes, self._machine)]).any())
 
-    def _between(self, left: End | None, entered: End | None, from_opening: bool, to_opening: bool) -> list[Stretch]:
-        if left and entered and left.field == entered.field:
-            try:
-                return self._passage(Passage(left.field, left.exit, entered.exit ^ 1), from_opening, to_opening)
-            except NoPathError:
-                pass
-        way, stretches = self._connections.by_gates(left, entered), []
+    def _leg(self, leg: Leg) -> Stretch:
+        is_for_one = leg.field is not None and self._crops[leg.field].is_for_one
+        return Stretch("road" if leg.field is None else "transfer", leg.field, leg.path, is_for_one)
+
+    def _between(self, left: End | None, before: _Task | None, after: _Task | None, way: Way | None) -> list[Stretch]:
+        """By the given way, if that is settled."""
+        entered = after and after.entered
+        if way is None and left and entered and left.field == entered.field:
+            with suppress(NoPathError):
+                return self._held_passage(Passage(left.field, left.exit, entered.exit ^ 1), before, after)
+        way, stretches = self._connections.by_gates(left, entered) if way is None else way, []
         for k, part in enumerate(way):
             if isinstance(part, Leg):
-                is_for_one = part.field is not None and self._crops[part.field].is_for_one
-                stretches.append(
-                    Stretch("road" if part.field is None else "transfer", part.field, part.path, is_for_one)
-                )
+                stretches.append(self._leg(part))
             else:
-                stretches += self._passage(part, from_opening and k == 0, to_opening and k == len(way) - 1)
+                stretches += self._held_passage(part, before if k == 0 else None, after if k == len(way) - 1 else None)
+        return stretches
+
+    def _held_passage(self, passage: Passage, before: _Task | None, after: _Task | None) -> list[Stretch]:
+        holds = frozenset().union(*(task.holds for task in (before, after) if task))
+        with self._crops[passage.field].holding(holds, self._machine):
+            stretches = self._passage(passage, bool(before and before.is_opening), bool(after and after.is_opening))
+        for stretch in stretches:
+            stretch.holds = holds
         return stretches
 
     def _passage(self, passage: Passage, from_opening: bool, to_opening: bool) -> list[Stretch]:
@@ -175,8 +237,13 @@ def _with_ways_joined(tour: list[Stretch], is_sown: bool) -> list[Stretch]:
     for k, way in enumerate(tour):
         if way.is_work and way.span is None:
             for side in (-1, 1) if is_sown else (1, -1):
-                other = tour[k + side]
-                if other.span and other.span.lane.is_pass and (way.kind == "headland" or other.kind == "track"):
+                other = tour[min(max(k + side, 0), len(tour) - 1)]
+                if (
+                    other.span
+                    and other.span.lane.is_pass
+                    and not other.is_under_way
+                    and (way.kind == "headland" or other.kind == "track")
+                ):
                     first, second = (way.path, other.path)[::side]
                     other.path, other.is_as_laid_out = np.concatenate([first, second[1:]]), False
                     way.kind, way.path = "transfer", way.path[:1]

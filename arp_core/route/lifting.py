@@ -1,4 +1,4 @@
-"""Lifts the implement where a drawn tour works across passable ground."""
+"""Lifts the implement where a drawn tour works across passable ground, or ground that was worked before."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from shapely import Geometry
 
 from ..geometry.curves import beside
 from ..geometry.poses import along, poses_at, runs_of, with_points_at
-from ..model import Field
+from ..layout.ground import Ground
+from ..layout.left import stretches_left
 from ..vehicle import Vehicle
 from .stretch import Stretch
 
@@ -24,16 +25,26 @@ _CROSSING_WIDTHS = 2
 _SHORTEST_WIDTHS = 1 / 6
 
 
-def lifted(tour: Sequence[Stretch], fields: Sequence[Field], vehicle: Vehicle) -> list[Stretch]:
+def lifted(tour: Sequence[Stretch], grounds: Sequence[Ground]) -> list[Stretch]:
     rows = []
     for row in tour:
-        passable = fields[row.field or 0].passable
+        ground = grounds[row.field or 0]
+        passable, done_m = ground.field.passable, _done_m(row, ground)
         is_crossed = row.is_work and passable.area and passable.intersects(shapely.linestrings(row.path[:, :2]))
-        rows += _parts(row, passable, vehicle) if is_crossed else [row]
+        rows += _parts(row, passable, done_m, ground.vehicle) if is_crossed or done_m else [row]
     return rows
 
 
-def _parts(row: Stretch, passable: Geometry, vehicle: Vehicle) -> list[Stretch]:
+def _done_m(row: Stretch, ground: Ground) -> list[tuple[float, float]]:
+    """Where the axle is as the implement passes over such ground in a track. A drill may not drive idle there."""
+    if ground.field.done.is_empty or not row.span or row.span.lane.is_pass or ground.options.crop_rule == "sow":
+        return []
+    behind_m = ground.vehicle.behind_m
+    left = pairwise(stretches_left(ground, row.path))
+    return [(before[1] + max(behind_m, 0), after[0] + min(behind_m, 0)) for before, after in left]
+
+
+def _parts(row: Stretch, passable: Geometry, done_m: list[tuple[float, float]], vehicle: Vehicle) -> list[Stretch]:
     length_m = along(row.path)[-1]
     marks_m, step_m = np.linspace(0, length_m, math.ceil(length_m / (_STEP_M * vehicle.scale)) + 2, retstep=True)
     # The implement goes up and down as it does at a track's ends.
@@ -41,6 +52,8 @@ def _parts(row: Stretch, passable: Geometry, vehicle: Vehicle) -> list[Stretch]:
     is_up = _is_over(passable, row.path, marks_m - up_m, vehicle) & _is_over(
         passable, row.path, marks_m - down_m, vehicle
     )
+    for start_m, stop_m in done_m:
+        is_up |= (marks_m > start_m) & (marks_m < stop_m)
     for first, stop in runs_of(~is_up):
         is_up[first:stop] = is_up.any() and (stop - first) * step_m < _SHORTEST_WIDTHS * vehicle.width
     if not is_up.any():

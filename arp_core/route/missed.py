@@ -12,7 +12,7 @@ from ..geometry.curves import beside, smoothed
 from ..layout.alleys import ROW_REACH_M
 from ..layout.ground import Ground
 from ..model import Layout, Track
-from ..support.wording import Message, listing, option
+from ..support.wording import Message, length, listing, option
 
 _ON_THE_LINE_M = 0.1
 _STEP_M = 0.5
@@ -39,7 +39,7 @@ def missed_lines(ground: Ground, layout: Layout, worked: Sequence[Track]) -> lis
         if count > 0.9 * len(points):
             left_out.append(track.name)
         elif count >= _WORTH_NAMING_STEPS:
-            cut_short.append(f"{track.name} by {count * step_m:.0f} m")
+            cut_short.append(f"{track.name} by {length(count * step_m)}")
     for row in ground.field.rows:
         poses = smoothed(shapely.get_coordinates(row.line), 2 * step_m, 0)
         sides = np.concatenate([beside(poses, side * ROW_REACH_M * vehicle.scale) for side in (1, -1)])

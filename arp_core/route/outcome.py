@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import shapely
@@ -13,17 +14,20 @@ from ..layout.bands import LOST_GROUND_PRICE
 from ..layout.ground import Ground
 from ..layout.headland import inside_headland
 from ..model import WORK_KINDS, Day, FieldOutcome, Layout, Plan, Totals, Unworked
+from ..options import PATTERNS
 from ..support.progress import Advance
+from ..support.wording import Message, size
 
 _SMALLEST_PATCH_M2 = 1.0
 _SLIVER_M = 0.05
 _WORTH_A_WARNING = 0.15
 _HARDLY_LATER = 1.1
+_DONE = "worked before this plan"
 
 
 def why_no_work(ground: Ground, has_layout: bool, has_gate: bool, has_given_entrance: bool) -> str:
     if ground.drivable.is_empty:
-        return f"too narrow for the machine to keep {ground.vehicle.clearance:g} m from its edges"
+        return Message(f"too narrow for the machine to keep {size(ground.vehicle.clearance)} from its edges")
     if ground.options.tracks and not has_layout:
         return "none of its given tracks can be driven" if ground.field.given else "no given track lies in it"
     if ground.options.rows and not has_layout:
@@ -45,27 +49,25 @@ class Result(NamedTuple):
     left_m2: float
 
 
-def result_of(ground: Ground, layout: Layout, reason: str, advance: Advance) -> Result:
+def result_of(ground: Ground, layout: Layout, reason: str, advance: Advance, is_done: bool = False) -> Result:
     field = ground.field
     inner = inside_headland(ground, layout.headland_m)
     target = field.shape if ground.works_headland else inner
     target = target - field.passable if field.passable.area else target
     if reason:
         outcome = FieldOutcome(Layout(field), reason, Polygon(), (Unworked(field.shape, reason),))
-        return Result(outcome, target.area, target.area)
+        return Result(outcome, target.area, (target - field.done).area)
     # Apart is quicker, since few of their edges then have to be crossed.
     swept = [ground.vehicle.swept([track for track in layout.tracks if track.kind == kind]) for kind in WORK_KINDS]
-    left = target - swept[1] - swept[0]
+    left = target if field.done.is_empty else ground.to_do if ground.works_headland else target - field.done
+    left = left if is_done else left - swept[1] - swept[0]
     advance(1.0)
     least_m2, sliver_m = _SMALLEST_PATCH_M2 * ground.options.scale**2, _SLIVER_M * ground.options.scale
     patches = [patch for patch in polygons_of(left) if patch.area > max(least_m2, sliver_m * patch.length / 2)]
     unworked = tuple(Unworked(patch, _why_unworked(ground, patch)) for patch in patches)
     headland: Geometry = shapely.MultiPolygon(polygons_of(field.shape - inner))
-    return Result(
-        FieldOutcome(layout, "", headland, unworked, tuple(part for area in swept for part in polygons_of(area))),
-        target.area,
-        left.area,
-    )
+    parts = tuple(part for area in swept for part in polygons_of(area))
+    return Result(FieldOutcome(layout, _DONE * is_done, headland, unworked, parts, is_done), target.area, left.area)
 
 
 def shortfall_of(result: Result) -> str:
@@ -87,18 +89,25 @@ def _why_unworked(ground: Ground, patch: Polygon) -> str:
         return "ground too near an obstacle to steer to"
     if shape.exterior.dwithin(patch, _SLIVER_M * ground.options.scale):
         return "a corner or edge that the machine cannot steer into"
+    if ground.field.done.dwithin(patch, _SLIVER_M * ground.options.scale):
+        return "ground that was missed, and is not worth going back for"
     if patch.buffer(-ground.vehicle.width / 2).is_empty:
         return "a gap between passes, too small for one of its own"
     return "ground with no room to turn, or no way to it"
 
 
-def totals_of(results: Sequence[Result], day: Day, conventional_m: float) -> Totals:
+def totals_of(results: Sequence[Result], day: Day, added_m: Mapping[str, float]) -> Totals:
     target_m2, left_m2 = sum(each.target_m2 for each in results), sum(each.left_m2 for each in results)
     lines = [track.line for each in results for track in each.outcome.layout.tracks]
     working_m, idle_m = float(shapely.length(lines).sum()), day.non_working_m
+    conventional_m = idle_m + added_m.get("conventional", 0.0)
+    by_pattern = {
+        name: idle_m + added_m[name] for name in ("best", *PATTERNS) if math.isfinite(added_m.get(name, math.inf))
+    }
+    pattern_m = min((metres for name, metres in by_pattern.items() if name in PATTERNS), default=0.0)
     return Totals(
         fields=len(results),
-        skipped=sum(bool(each.outcome.reason) for each in results),
+        skipped=sum(each.outcome.status == "skipped" for each in results),
         tracks=len(lines),
         tours=len(day.tours),
         area_ha=sum(each.outcome.field.shape.area for each in results) / 1e4,
@@ -109,6 +118,9 @@ def totals_of(results: Sequence[Result], day: Day, conventional_m: float) -> Tot
         conventional_non_working_m=conventional_m,
         saving=1 - idle_m / conventional_m if conventional_m else 0.0,
         duration_s=day.duration_s,
+        **{f"{name}_non_working_m": metres for name, metres in by_pattern.items()},
+        pattern_saving=1 - idle_m / pattern_m if pattern_m else None,
+        done_ha=sum(each.outcome.field.done.area for each in results) / 1e4 or None,
     )
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.poses import along, flipped_path, in_gear
+from ..geometry.poses import along, flipped_path, in_gear, poses_at
 from ..paths.network import IN_CROP_EFFORT, NO_LANE, Network
 from ..vehicle.turns import LONGEST_TURN_RADII
 from .crop import Crop
@@ -21,6 +21,7 @@ _TURN_REACHES = 2.0
 _SHORT_CUT_ENDS = 3
 _MOST_SHORT_CUTS = 4
 _WHEELS_WIDTHS = 0.25
+_PROBES = np.linspace(0.05, 0.95, 10)
 
 
 class Found(NamedTuple):
@@ -94,11 +95,20 @@ class Passages:
 
     @cached_property
     def _tracks(self) -> tuple[np.ndarray, np.ndarray]:
-        """The links through the crop, and the crop's numbers for their tracks."""
-        links = self._network.through_crop
-        pairs = [(links[span.lane], k) for span, k in self._crop.index.items() if span.lane in links]
+        """The links through the crop along tracks that are not cut, and the crop's numbers for those."""
+        whole = ((span, k) for span, k in self._crop.index.items() if not span.lane.inner_stops)
+        pairs = [(link, k) for span, k in whole for link in self._network.links_through(span)]
         own = np.array(pairs, np.int64).reshape(-1, 2)
         return own[:, 0], own[:, 1]
+
+    @cached_property
+    def _others(self) -> tuple[np.ndarray, np.ndarray]:
+        """The other links through the crop, and some points along each."""
+        network = self._network
+        links = np.setdiff1d(np.array(list(network.through_crop.values()), np.int64), self._tracks[0])
+        marks_m = np.outer(network.links["metres"][links], _PROBES)
+        points = [poses_at(network.draw(link), own) for link, own in zip(links.tolist(), marks_m, strict=True)]
+        return links, np.concatenate([np.empty((0, 3)), *points])
 
     def _guess_tolls(self, machine: int) -> None:
         """Each link's from its two ends."""
@@ -109,6 +119,9 @@ class Passages:
         is_sure = links["clips_crop"] | (network.tolls >= network.layout.field.shape.length)
         self._tolls = np.maximum(tolls, network.tolls * is_sure)
         self._tolls[through] = IN_CROP_EFFORT * links["metres"][through] * ~self._crop.clear_tracks(machine)[tracks]
+        if len(others := self._others[0]):
+            shares = self._crop.is_harmed(self._others[1], machine).reshape(len(others), -1).mean(axis=1)
+            self._tolls[others] = IN_CROP_EFFORT * links["metres"][others] * shares
 
     def _by_a_loop(self, source: int, target: int, machine: int) -> list[Found]:
         """A harvester that is full on a narrow headland cuts itself room to turn round. A drill does so as it comes."""

@@ -10,7 +10,7 @@ import numpy as np
 from ..model import Job
 from ..paths.spans import Span
 from ..paths.work import Piece
-from ..solver.problem import Costs, Problem, Timing
+from ..solver.problem import Costs, Problem, Start, Timing
 from ..vehicle import Vehicle
 
 _TIGHT = 0.98
@@ -23,7 +23,13 @@ def longest_part_m(job: Job, field: int) -> float:
     return min(machine.capacity_m for machine in job.machines) / job.fields[field].load_factor / _OPENING_PARTS_PER_LOAD
 
 
-def problem_of(job: Job, work: Sequence[Sequence[Piece]], working_m: Mapping[Span, float], costs: Costs) -> Problem:
+def problem_of(
+    job: Job,
+    work: Sequence[Sequence[Piece]],
+    working_m: Mapping[Span, float],
+    costs: Costs,
+    starts: Sequence[Start] = (),
+) -> Problem:
     vehicle, capacity = Vehicle(job.options), np.array([machine.capacity_m for machine in job.machines], float)
     pieces = [piece for own in work for piece in own]
     owner = np.repeat(np.arange(len(work)), [len(own) for own in work])
@@ -33,9 +39,12 @@ def problem_of(job: Job, work: Sequence[Sequence[Piece]], working_m: Mapping[Spa
     is_opening = np.array([piece.is_opening for piece in pieces], bool)
     # A lone track in the opening may be far longer than its parts. Ordering mends that, at worst by a further tour.
     is_even = is_opening & np.array([piece.steps[0].span.lane.is_pass for piece in pieces], bool)
-    most = np.zeros(len(work))
-    np.maximum.at(most, owner[is_even], with_spare[is_even])
-    loads = factor * np.where(is_even, most[owner], with_spare)
+    ways_in = np.array([-1 if piece.way_in is None else piece.way_in for piece in pieces], np.int64)
+    is_even |= ways_in >= 0
+    queue = np.unique(owner * (ways_in.max(initial=0) + 2) + ways_in, return_inverse=True)[1]
+    most = np.zeros(len(pieces))
+    np.maximum.at(most, queue[is_even], with_spare[is_even])
+    loads = factor * np.where(is_even, most[queue], with_spare)
     if job.options.trips and loads.sum() > _TIGHT * job.options.trips * capacity.sum():
         loads = factor * (with_spare := lengths)  # The spare alone must not make the fleet too small.
     is_later = is_opening == (job.options.headland_work == "last")
@@ -49,6 +58,8 @@ def problem_of(job: Job, work: Sequence[Sequence[Piece]], working_m: Mapping[Spa
         capacity=capacity,
         trips=job.options.trips or (1 if math.isinf(capacity.min()) else None),
         timing=Timing(vehicle.work_m_per_s, vehicle.turn_m_per_s, vehicle.road_m_per_s, vehicle.unload_s),
+        starts=tuple(starts),
+        is_lone=is_opening,
     )
 
 

@@ -2,41 +2,45 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from ..model import WORK_KINDS, Plan
+from ..options import PATTERNS
 from ..paths.connections import Connections
 from ..paths.work import alone
-from ..solver import Problem, conventional, solve
+from ..solver import Problem, conventional, in_a_pattern, solve
 from ..solver.conventional import unsigned
-from ..solver.cost_table import CostTable, cost_table, costs_between, links
+from ..solver.cost_table import cost_table
 from ..solver.fleet import LOAD_SLACK
-from ..solver.problem import Solution
+from ..solver.problem import Solution, Start
+from ..solver.relay.prices import idle_drives
 from ..support.monitor import Monitor
 from ..support.progress import Advance, Phase, scaled, unheard
+from .cells import cells_of
 from .day import day_of
 from .drive import Driver
 from .lifting import lifted
 from .order import in_working_order
 from .problem import effort_for, problem_of
-from .site import Routed, Site
+from .site import Routed, Site, stuck
 from .steering import steered
 
 _MOST_SEARCHES = 6
 _LONGEST_TURN_REACHES = 3
 
 
-def route_of(site: Site, monitor: Monitor) -> tuple[Routed, float]:
-    """And what conventional driving would add to it. If work on the way overloads a tour, all are planned smaller."""
+def route_of(site: Site, monitor: Monitor) -> tuple[Routed, dict[str, float]]:
+    """And what other orders would add to it. If work on the way overloads a tour, all are planned smaller."""
     job, options = site.job, site.job.options
-    pricing = Phase(monitor, "Pricing the turns", 0.5, 0.58)
-    connections = Connections(site.transfers, site.work, options.threads, pricing.advance)
-    problem = whole = problem_of(job, site.work, site.working_m, connections.costs)
+    connections, whole = _priced(site, Phase(monitor, "Pricing the turns", 0.5, 0.58).advance)
+    problem, cells = whole, cells_of(site.work, site.vehicle)
     searching, margin_m = Phase(monitor, "Searching for the shortest route", 0.58, 0.88), 0.0
     for _ in range(_MOST_SEARCHES):
-        solution = solve(
+        solution = best = solve(
             problem,
             algorithm=options.algorithm,
             objective=options.objective,
@@ -46,47 +50,81 @@ def route_of(site: Site, monitor: Monitor) -> tuple[Routed, float]:
             effort=effort_for(job, problem),
             monitor=searching,
         )
+        if options.pattern in PATTERNS and best.tours:
+            solution = in_a_pattern(
+                problem, cells, options.pattern, best, options.objective, options.seed, options.threads
+            )
         drawing = Phase(monitor, "Drawing the route", 0.93 if margin_m else 0.88, 0.93)
         routed = _drawn(site, connections, problem, solution, drawing.advance)
         if (excess_m := _overload_m(site, routed)) <= 0:
             break
         margin_m = 2 * (margin_m + excess_m) + site.vehicle.width
-        problem = replace(whole, capacity=np.clip(whole.capacity - margin_m, whole.load.max(), whole.capacity))
+        capacity = np.clip(whole.capacity - margin_m, np.minimum(whole.load.max(), whole.capacity), whole.capacity)
+        spare = margin_m - (whole.capacity - capacity)
+        starts = tuple(replace(each, load=each.load + spare[each.machine]) for each in whole.starts)
+        problem = replace(whole, capacity=capacity, starts=starts)
         searching = Phase(monitor, "Searching again, with smaller loads", 0.93, 0.93)
+    orders = {"conventional": conventional(problem), "best": best}
+    orders |= {name: in_a_pattern(problem, cells, name, best, is_estimate=True) for name in PATTERNS if best.tours}
+    orders[options.pattern] = solution
+    metres = _idle_m(site, connections, problem, orders)
+    return routed, {name: each - metres[options.pattern] for name, each in metres.items()}
+
+
+def _priced(site: Site, advance: Advance) -> tuple[Connections, Problem]:
+    job, outsets = site.job, site.outsets
+    connections = Connections(
+        site.transfers, site.work, job.options.threads, advance, [each.end for each in outsets.values()]
+    )
+    starts = []
+    for machine, outset in outsets.items():
+        if math.isinf(connections.to_depot_m(outset.end)):
+            raise stuck(job, outset.position)
+        busy_m = site.working_m[outset.step.span] if outset.step else 0.0
+        starts.append(Start(machine, site.aboard_m(machine), busy_m / site.vehicle.work_m_per_s))
+    return connections, problem_of(job, site.work, site.working_m, connections.costs, starts)
+
+
+def _idle_m(site: Site, connections: Connections, problem: Problem, orders: Mapping[str, Solution]) -> dict[str, float]:
+    """Prices go round the crop. That is unfair to a driver's own orders, since a driver uses the tracks' lines too."""
+    if not len(problem.length):
+        return dict.fromkeys(orders, 0.0)
     costs = cost_table(problem)
-    conventional_m, own_m = (_idle_m(site, connections, costs, each) for each in (conventional(problem), solution))
-    return routed, conventional_m - own_m
-
-
-def _idle_m(site: Site, connections: Connections, costs: CostTable, solution: Solution) -> float:
-    """Prices go round the crop. Track after track they would be unfair, since a driver uses the tracks' lines too."""
-    if not solution.tours:
-        return 0.0
-    left, entered = links(costs, unsigned(solution))
-    metres = costs_between(costs, left, entered)
-    far = np.flatnonzero(metres > _LONGEST_TURN_REACHES * site.vehicle.reach)
-    metres[far] = np.minimum(metres[far], connections.over_tracks_m(left[far], entered[far]))
-    return float(metres.sum())
+    drives = [idle_drives(problem, costs, unsigned(each), each.machines) for each in orders.values()]
+    left, entered, metres, has_stop = map(np.concatenate, zip(*drives, strict=True))
+    far = np.flatnonzero((metres > _LONGEST_TURN_REACHES * site.vehicle.reach) & ~has_stop)
+    pairs, pair = np.unique(np.sort([left[far], entered[far]], axis=0), axis=1, return_inverse=True)
+    metres[far] = np.minimum(metres[far], connections.over_tracks_m(*pairs)[pair.ravel()])
+    sums = np.add.reduceat(metres, np.cumsum([0, *(len(each[0]) for each in drives[:-1])]))
+    return dict(zip(orders, sums.tolist(), strict=True))
 
 
 def tracks_alone(site: Site, advance: Advance) -> Routed:
     """No route, but the lines as they would be worked track after track."""
-    connections = Connections(site.transfers, site.work, site.job.options.threads, scaled(advance, 0.5))
-    problem = problem_of(site.job, site.work, site.working_m, connections.costs)
+    connections, problem = _priced(site, scaled(advance, 0.5))
     routed = _drawn(site, connections, problem, conventional(problem), scaled(advance, 0.5))
     return Routed([], [track for track in routed.tracks if track.number in routed.laid_out], (), routed.laid_out)
 
 
 def _drawn(site: Site, connections: Connections, problem: Problem, solution: Solution, advance: Advance) -> Routed:
-    loads = in_working_order(solution, problem, site.pieces, connections, site.job.options)
-    driver = Driver(site, connections, loads)
-    tours = [driver.tour(load, scaled(advance, len(load.entries) / len(site.pieces))) for load in loads]
-    return day_of(site, loads, [steered(lifted(tour, site.job.fields, site.vehicle), site.vehicle) for tour in tours])
+    loads, tours = in_working_order(solution, problem, site, connections), []
+    grounds = [network.ground for network in site.networks]
+    starts = {machine: np.array(outset.position.pose[:2]) for machine, outset in site.outsets.items()}
+    for load, tour in zip(loads, Driver(site, connections, loads).tours(advance), strict=True):
+        tours.append(steered(lifted(tour, grounds), site.vehicle, starts.pop(load.machine, None)))
+    return day_of(site, loads, tours)
 
 
 def _overload_m(site: Site, routed: Routed) -> float:
     job, factor = site.job, {field.number: field.load_factor for field in site.job.fields}
     excess = {row.tour: -job.machines[row.machine - 1].capacity_m for row in routed.route}
+    for position in job.positions:
+        own = [row for row in routed.route if row.machine == position.machine]
+        outset = site.outsets[position.machine - 1]
+        numbers = {row.track for row in own if row.tour == own[0].tour} & routed.laid_out
+        # A smaller load is no help to a machine that is only working its way out of the crop.
+        if own:
+            excess[own[0].tour] += position.load_m if len(numbers) > bool(outset.step) else -np.inf
     for row in routed.route:
         if row.kind in WORK_KINDS and excess[row.tour] > -np.inf:
             excess[row.tour] += row.line.length * factor[row.field or 0]
@@ -95,11 +133,11 @@ def _overload_m(site: Site, routed: Routed) -> float:
 
 def problem_in(site: Site, plan: Plan) -> Problem:
     """With each track of the layouts as a piece of its own, as a problem file has it."""
-    work = [[alone(step.span) for piece in own for step in piece.steps] for own in site.work]
+    work = [[alone(step.span) for step in own] for own in site.steps]
     metres = {track.number: track.line.length for track in plan.tracks}
     is_whole = {field.number: field.passable.is_empty for field in site.job.fields}
     own_m = {
         span: metres[each.number] if is_whole[each.field] else each.line.length for span, each in site.tracks.items()
     }
     costs = Connections(site.transfers, work, site.job.options.threads, unheard).costs
-    return problem_of(site.job, work, own_m, costs)
+    return problem_of(site.job, work, own_m, replace(costs, by_station=None))

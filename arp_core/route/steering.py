@@ -19,8 +19,8 @@ _LONGEST_TURN_RADII = 8
 _LONGEST_TURN_WIDTHS = 4
 
 
-def steered(tour: list[Stretch], vehicle: Vehicle) -> list[Stretch]:
-    """Each row is driven in one gear."""
+def steered(tour: list[Stretch], vehicle: Vehicle, start: np.ndarray | None) -> list[Stretch]:
+    """Each row is driven in one gear. `start` is where the machine stands, if that may be in a bend."""
     rows = _in_rows(tour, vehicle)
     has_implement = bool(vehicle.offset_m or vehicle.trailer_m)
     if not vehicle.easing_m and not has_implement:
@@ -29,7 +29,12 @@ def steered(tour: list[Stretch], vehicle: Vehicle) -> list[Stretch]:
         run = [] if is_open_road else list(own)
         if run and vehicle.easing_m:
             about = np.array([0.0, 0.0, math.pi * is_backing])
-            smooth = eased([row.path[:, :3] + about for row in run], vehicle.easing_m, vehicle.radius)
+            smooth = eased(
+                [row.path[:, :3] + about for row in run],
+                vehicle.easing_m,
+                vehicle.radius,
+                start if run[0] is rows[0] else None,
+            )
             for row, poses in zip(run, smooth, strict=True):
                 row.path, row.is_as_laid_out = in_gear(poses - about, is_backing), False
         if has_implement and any(row.is_work for row in run):
@@ -54,7 +59,11 @@ def _in_rows(tour: list[Stretch], vehicle: Vehicle) -> list[Stretch]:
         is_between_work = 0 < k < len(groups) - 1 and groups[k - 1][0].is_work and groups[k + 1][0].is_work
         is_turn = own[0].kind == "transfer" and is_between_work and steps.sum() <= longest_turn_m
         whole = replace(
-            own[0], kind="turn" if is_turn else own[0].kind, is_for_one=any(each.is_for_one for each in own)
+            own[0],
+            kind="turn" if is_turn else own[0].kind,
+            is_for_one=any(each.is_for_one for each in own),
+            holds=frozenset().union(*(each.holds for each in own)),
+            is_under_way=own[-1].is_under_way,
         )
         gear_changes = np.flatnonzero(np.diff(path[1:, 3])) + 1 if vehicle.may_reverse else ()
         rows += [replace(whole, path=path[a : b + 1]) for a, b in pairwise([0, *gear_changes, len(path) - 1]) if b > a]

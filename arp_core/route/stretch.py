@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model import WORK_KINDS
+from ..paths.lanes import Lane
 from ..paths.spans import Span
 
 
@@ -24,6 +25,10 @@ class Stretch:
     is_backwards: bool = False
     is_as_laid_out: bool = False
     implement: np.ndarray | None = None
+    holds: frozenset[Lane] = frozenset()
+    """The split tracks that the machine has to itself."""
+    is_under_way: bool = False
+    """Whether the machine is at it as the plan begins."""
 
     @property
     def is_work(self) -> bool:

@@ -22,6 +22,7 @@ _GAP_WIDTHS = 0.96
 _TICK_WIDTHS = 0.3
 """Two machines that pass each other between two ticks then still keep 0.9 widths apart."""
 _LEAST_WAIT_S = 1.0
+_HAIR_S = 1e-6
 _ROW = np.dtype(
     [
         ("start_s", np.float64),  # the earliest; and then the one found
@@ -124,9 +125,24 @@ class Traffic:
         times, tick_s = rows["start_s"][row] + since_s, self._others.tick_s
         ticks = np.arange(math.ceil(times[0] / tick_s), int(times[-1] / tick_s) + 1)
         ticks = ticks[~is_road[(rows["start_s"].searchsorted(ticks * tick_s, "right") - 1).clip(0)]]
-        if len(ticks) and ticks[-1] >= len(self._others.places):
-            more = (0, ticks[-1] * 3 // 2 + 1 - len(self._others.places)), (0, 0), (0, 0)
-            self._others = self._others._replace(places=np.pad(self._others.places, more, constant_values=np.nan))
+        self._make_room(ticks)
         for axis in (0, 1):
             self._others.places[ticks, machine, axis] = np.interp(ticks * tick_s, times, places[:, axis])
         return rows["start_s"]
+
+    def stand(self, machine: int, point: tuple[float, ...], from_s: float, until_s: float) -> bool:
+        """Later tours keep out of its way there. Returns whether the earlier ones do."""
+        others = self._others
+        ticks = np.arange(int(from_s / others.tick_s) + bool(from_s), math.ceil(until_s / others.tick_s))
+        self._make_room(ticks)
+        self._others.places[ticks, machine] = math.nan
+        hit_s = _first_meeting_s(
+            self._others, np.array([[*point, 0.0]]), 0, from_s + _HAIR_S, until_s - _HAIR_S, np.False_
+        )
+        self._others.places[ticks, machine] = point
+        return math.isinf(hit_s)
+
+    def _make_room(self, ticks: np.ndarray) -> None:
+        if len(ticks) and ticks[-1] >= len(self._others.places):
+            more = (0, ticks[-1] * 3 // 2 + 1 - len(self._others.places)), (0, 0), (0, 0)
+            self._others = self._others._replace(places=np.pad(self._others.places, more, constant_values=np.nan))

@@ -1,10 +1,9 @@
 """Costs in, tours out. Arrays only, no geometry."""
 
-from .conventional import conventional
 from .problem import Block, Costs, Problem, Solution, Timing
 from .problem_file import load_problem, save_problem
 from .round_trip import round_trip
-from .solve import solve
+from .solve import conventional, in_a_pattern, solve
 
 __all__ = [
     "Block",
@@ -13,6 +12,7 @@ __all__ = [
     "Solution",
     "Timing",
     "conventional",
+    "in_a_pattern",
     "load_problem",
     "round_trip",
     "save_problem",

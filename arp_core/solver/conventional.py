@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .cost_table import CostTable, Tours, cost_table, costs_between, non_working_m
-from .fleet import check_fleet, spread, tour_capacities
+from .cost_table import CostTable, Tours, costs_between, non_working_m
+from .fleet import tour_capacities
 from .problem import Problem, Solution
 from .split import directed, split
 
@@ -58,13 +58,3 @@ def signed(tours: Tours) -> tuple[tuple[int, ...], ...]:
 def unsigned(solution: Solution) -> Tours:
     """The reverse of `signed`."""
     return [2 * np.abs(tour) - 2 + (tour < 0) for tour in map(np.array, solution.tours)]
-
-
-def conventional(problem: Problem) -> Solution:
-    """The baseline that a plan's saving is measured against. It may need more trips than the problem allows."""
-    if not len(problem.length):
-        return Solution((), (), 0.0)
-    check_fleet(problem)
-    costs = cost_table(problem)
-    tours = conventional_tours(problem, costs)
-    return Solution(signed(tours), tuple(spread(problem, tours)), non_working_m(costs, tours))

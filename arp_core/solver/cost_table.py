@@ -1,7 +1,8 @@
 """A problem's costs, laid out for kernels.
 
 Inside the solver tracks count from 0. Track `t` has the ends `2t` and `2t+1`, so `end ^ 1` is the other one, and the
-depot is one more track after the last. A tour is an array of the ends at which its tracks are entered.
+depot is one more track after the last; after that come the starts. A tour is an array of the ends at which its
+tracks are entered.
 """
 
 from __future__ import annotations
@@ -43,8 +44,8 @@ class CostTable(NamedTuple):
 
 def cost_table(problem: Problem) -> CostTable:
     depot = Block(np.zeros((2, 2)), np.zeros((2, 1)), np.zeros(1, int))
-    blocks = [*problem.costs.blocks, depot]
-    count = 2 * len(problem.length) + 2
+    blocks = [*problem.costs.blocks, depot, *problem.costs.starts]
+    count = 2 * (len(problem.length) + 1 + len(problem.costs.starts))
     ends = np.zeros(count, _END)
     exits = np.zeros((count, max(len(block.gates) for block in blocks)), _EXIT)
     first, offset, rows = 0, 0, []
@@ -62,7 +63,7 @@ def cost_table(problem: Problem) -> CostTable:
         own_exits["cost"], own_exits["gate"] = block.to_gate, block.gates
         first, offset = first + size, offset + len(rows[-1])
     between = np.array(problem.costs.between, np.float64, order="C")
-    return CostTable(ends, np.concatenate(rows, dtype=np.float64), exits, between, count - 2)
+    return CostTable(ends, np.concatenate(rows, dtype=np.float64), exits, between, 2 * len(problem.length))
 
 
 def _listed_rows(within: NearAndFar, ends: np.ndarray, first_end: int) -> np.ndarray:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..support.errors import FieldrouteError
-from ..support.wording import option
+from ..support.wording import length, option
 from .problem import Problem
 
 LOAD_SLACK = 1e-7
@@ -42,20 +42,20 @@ def check_fleet(problem: Problem) -> None:
     capacities = tour_capacities(problem)
     heaviest = int(np.argmax(problem.load))
     if problem.load[heaviest] > capacities[0]:
-        length = problem.length[heaviest]
+        metres = problem.length[heaviest]
         raise FieldrouteError(
-            f"A track of {length:,.0f} m is longer than any machine holds: the largest capacity is full after "
-            f"{length * capacities[0] / problem.load[heaviest]:,.0f} m of it. "
-            f"Give a larger {option('capacity')}, or an {option('angle')} that makes the tracks shorter."
+            f"A track of {length(metres)} is longer than any machine holds: the largest capacity is full after "
+            f"{length(metres * capacities[0] / problem.load[heaviest])} of it, which is too little to work it "
+            f"in parts. Give a larger {option('capacity')}, or check its unit."
         )
     if problem.trips is not None:
         held = float(np.sum(problem.capacity)) * problem.trips
         if problem.load.sum() > held + LOAD_SLACK * len(capacities):
             work = problem.length.sum()
             raise FieldrouteError(
-                f"The fleet is too small for {option('trips')} {problem.trips}: there are {work:,.0f} m to work, "
+                f"The fleet is too small for {option('trips')} {problem.trips}: there are {length(work)} to work, "
                 "and the "
-                f"machines' capacity is full after {work * held / problem.load.sum():,.0f} m. "
+                f"machines' capacity is full after {length(work * held / problem.load.sum())}. "
                 f"Allow more {option('trips')}, or give more or larger machines with {option('capacity')}."
             )
 
@@ -63,7 +63,7 @@ def check_fleet(problem: Problem) -> None:
 def no_packing(problem: Problem) -> FieldrouteError:
     return FieldrouteError(
         f"The fleet is too small for {option('trips')} {problem.trips}: no way was found to share the "
-        f"{problem.length.sum():,.0f} m of work among the machines in whole tracks. "
+        f"{length(problem.length.sum())} of work among the machines in whole tracks. "
         f"Allow more {option('trips')}, or give more or larger machines with {option('capacity')}."
     )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -14,22 +15,27 @@ from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
 from ..support.wording import option
 from .budget import Algorithm, Budget
-from .conventional import signed
-from .cost_table import CostTable, Tours, cost_table, non_working_m
+from .conventional import conventional_tours, signed, unsigned
+from .cost_table import CostTable, Tours, cost_table
 from .enda.anneal import sweeps
 from .enda.search import enda
 from .exact.proof import TOLERANCE_M, load_highs, prove
 from .finish.search import earliest_finish
+from .finish.shares import fair_tours
 from .fleet import check_fleet, no_packing, overload, spread, tour_capacities, tour_loads
 from .paper.enda import enda_as_printed
 from .paper.genetic import genetic
 from .paper.tabu import tabu
+from .patterns import Cell, in_loads, pattern_orders
 from .problem import Problem, Solution, Timing
 from .problem_file import dense_problem
+from .relay.prices import idle_drives, with_a_hub
+from .relay.search import Shifts, as_they_come, relayed
 from .stages import in_stage_order
 
 _HEURISTICS: dict[str, Algorithm] = {"enda": enda, "enda-paper": enda_as_printed, "ga": genetic, "tabu": tabu}
 _SHARE_BEFORE_PROOF = 0.1
+_SHARE_FOR_THE_HUB = 0.8
 
 
 def solve(
@@ -51,12 +57,57 @@ def solve(
     if not len(problem.length):
         return Solution((), (), 0.0, proved_optimal=algorithm == "exact")
     check_fleet(problem)
-    warm_up(algorithm, objective)
+    warm_up(algorithm, objective, problem.is_relayed)
     started = time.perf_counter()
     budget = Budget(time_limit, threads, effort, monitor or Monitor())
     solution = _search(problem, algorithm, objective, budget, seed % 2**64)
     budget.advance(1.0)
     return replace(solution, seconds=time.perf_counter() - started)
+
+
+def in_a_pattern(
+    problem: Problem,
+    cells: Sequence[Cell],
+    pattern: str,
+    searched: Solution,
+    objective: str = "distance",
+    seed: int = 0,
+    threads: int | None = None,
+    is_estimate: bool = False,
+) -> Solution:
+    """An estimate is quick: the largest machine does it all, in as many tours as that takes."""
+    if is_estimate:
+        problem = replace(problem, trips=None)
+    hub, costs = with_a_hub(problem), cost_table(problem)
+    hub_costs, choices = cost_table(hub) if problem.costs.by_station is not None else costs, [tour_capacities(problem)]
+    if objective == "time" and problem.timing:
+        choices.insert(0, fair_tours(hub, hub_costs, problem.timing)[1])
+    found = []
+    for tracks in pattern_orders(problem, costs, cells, pattern, unsigned(searched)):
+        tours = next(filter(None, (in_loads(hub, hub_costs, tracks, each) for each in choices)), None)
+        if tours is None:
+            raise no_packing(problem)
+        day = Shifts(tours, spread(problem, tours))
+        if is_estimate and problem.is_relayed:
+            day = as_they_come(problem, costs, tours)
+        elif problem.is_relayed or objective == "time":
+            day = relayed(problem, costs, day, objective, Budget(None, threads, 1.0, Monitor()), seed, tracks.argsort())
+        metres = math.fsum(idle_drives(problem, costs, *day)[2].tolist())
+        found.append(Solution(signed(day.tours), tuple(day.machines), metres))
+    return min(found, key=lambda each: each.non_working_m)
+
+
+def conventional(problem: Problem) -> Solution:
+    """Track after track, and field after field. It may need more trips than the problem allows."""
+    if not len(problem.length):
+        return Solution((), (), 0.0)
+    check_fleet(problem)
+    costs = cost_table(problem)
+    tours = conventional_tours(problem, costs)
+    day = Shifts(tours, spread(problem, tours))
+    day = as_they_come(replace(problem, trips=None), costs, tours) if problem.is_relayed else day
+    metres = math.fsum(idle_drives(problem, costs, *day)[2].tolist())
+    return Solution(signed(day.tours), tuple(day.machines), metres)
 
 
 def _check_settings(problem: Problem, algorithm: str, objective: str) -> None:
@@ -85,15 +136,21 @@ def needs_compiling() -> bool:
 
 
 @cache
-def warm_up(algorithm: str = "enda", objective: str = "distance") -> None:
+def warm_up(algorithm: str = "enda", objective: str = "distance", is_relayed: bool = False) -> None:
     """Compile or load the kernels before the clock starts."""
     problem = dense_problem(np.ones((7, 7)), np.ones(3), np.full(2, 2.0), np.zeros(3, int))
     problem = replace(problem, timing=Timing(1.0, 1.0, 1.0, 1.0))
+    if is_relayed:
+        problem = replace(problem, costs=replace(problem.costs, by_station=np.zeros((1, 1))))
     _search(problem, algorithm, objective, Budget(None, 1, 0.01, Monitor()), 0)
 
 
 def _search(problem: Problem, algorithm: str, objective: str, budget: Budget, seed: int) -> Solution:
     costs = cost_table(problem)
+    if problem.is_relayed:
+        loads = _search(with_a_hub(problem), algorithm, objective, budget.part(_SHARE_FOR_THE_HUB), seed)
+        day = Shifts(unsigned(loads), list(loads.machines))
+        return _solution(problem, costs, *relayed(problem, costs, day, objective, budget.part(1.0, True), seed))
     if algorithm == "exact":
         known = in_stage_order(problem, enda(problem, costs, budget.part(_SHARE_BEFORE_PROOF, at_default=True), seed))
         tours, bound_m = prove(problem, costs, budget.part(1 - _SHARE_BEFORE_PROOF), known)
@@ -109,13 +166,13 @@ def _solution(problem: Problem, costs: CostTable, tours: Tours, machines: list[i
     loads = tour_loads(problem, tours)
     if overload(loads, tour_capacities(problem)) > 0:
         raise no_packing(problem)
-    if not math.isfinite(length_m := non_working_m(costs, tours)):
+    if machines is None:
+        tours = in_stage_order(problem, [tours[tour] for tour in np.argsort(-loads, kind="stable")])
+        machines = spread(problem, tours)
+    if not math.isfinite(length_m := math.fsum(idle_drives(problem, costs, tours, machines)[2].tolist())):
         raise FieldrouteError(
             "No route was found that works every track without a forbidden connection. "
             f"Allow more tours with {option('trips')} or {option('capacity')}, "
             f"or a longer search with {option('time_limit')}."
         )
-    if machines is None:
-        tours = in_stage_order(problem, [tours[tour] for tour in np.argsort(-loads, kind="stable")])
-        machines = spread(problem, tours)
     return Solution(signed(tours), tuple(machines), length_m)

@@ -13,20 +13,9 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from .units import METRES_IN, RATE_EXAMPLES, load_unit, rate_unit
 from .wording import example
 
-METRES_IN = {
-    "": 1.0,
-    "m": 1.0,
-    "cm": 0.01,
-    "km": 1000.0,
-    "ft": 0.3048,
-    "feet": 0.3048,
-    "'": 0.3048,
-    "in": 0.0254,
-    "yd": 0.9144,
-    "mi": 1609.344,
-}
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({_NUMBER})\s*(\S*)\s*")
 _PAIR = re.compile(r"\s*\(?\s*([+-]?[\d.]+)\s*[,; ]\s*([+-]?[\d.]+)\s*\)?\s*")
@@ -47,6 +36,16 @@ def length(value: Any) -> float:
     return number(value, METRES_IN, "a length such as 6, 4.5m or 30ft")
 
 
+def duration(value: Any) -> float:
+    """In seconds. Hours and minutes may be given as a driver's sheet has them."""
+    example = "the seconds since the start, or a time since then such as 90min, 1.5h or 2:30"
+    if isinstance(value, str) and (clock := re.fullmatch(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*", value)):
+        return float(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0))
+    if (seconds := number(value, {"": 1.0, "s": 1.0, "min": 60.0, "h": 3600.0}, example)) < 0:
+        raise ValueError(f"must be {example}, not {value!r}.")
+    return seconds
+
+
 def _whole(value: Any) -> int:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return int(value)
@@ -56,14 +55,26 @@ def _whole(value: Any) -> int:
     return int(amount)
 
 
-def _capacities(value: Any) -> tuple[float, ...]:
+def _capacity(value: Any) -> float | str:
+    """A number, or text such as "3000 l" where the unit is no length."""
+    if str(value).strip().lower() in ("inf", "unlimited"):
+        return math.inf
+    found = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
+    if found and (unit := load_unit(found[2])) and unit.kind != "length":
+        if (amount := number(found[1])) <= 0:
+            raise ValueError(f"must be above 0, not {value!r}.")
+        return f"{amount:.12g} {unit.symbol}"
+    return number(value, METRES_IN, "working metres such as 9000, or an amount such as 3000l, 8t, 1500kg or 300bu")
+
+
+def _capacities(value: Any) -> tuple[float | str, ...]:
     if isinstance(value, str):
         if re.search(r"\d,0\d", value):
             raise ValueError(f"{value} looks as if it had a thousands separator. Commas part the machines: 9000,7000.")
         value = re.split(r"[,;]", value) if value.strip() else ()
     elif not isinstance(value, Iterable):
         value = (value,)
-    return tuple(math.inf if str(each).strip().lower() in ("inf", "unlimited") else length(each) for each in value)
+    return tuple(map(_capacity, value))
 
 
 def _number_or_column(value: Any) -> float | str:
@@ -73,6 +84,25 @@ def _number_or_column(value: Any) -> float | str:
         return number(value, {"": 1.0, "°": 1.0, "t/ha": 1.0})
     except ValueError:
         return _text(value)
+
+
+def split_rate(text: str) -> tuple[float | str, str]:
+    """The amount or the name of its column, and the unit, which is empty if none is given."""
+    if (found := _QUANTITY.fullmatch(text)) and (not found[2] or rate_unit(found[2])):
+        return number(found[1]), found[2]
+    column, _, unit = text.rpartition(":")
+    return (column.strip(), unit.strip()) if column and rate_unit(unit) else (text, "")
+
+
+def _rate(value: Any) -> str:
+    amount, unit = split_rate(text := _text(str(value)))
+    if not unit and (isinstance(amount, float) or "/" in text):
+        raise ValueError(f"needs an amount and a unit that is known, such as {RATE_EXAMPLES}, not {value!r}.")
+    return text
+
+
+def _stations(value: Any) -> Path | str:
+    return "entrances" if isinstance(value, str) and value.strip().lower() == "entrances" else _file(value)
 
 
 def _flag(value: Any) -> bool:
@@ -125,7 +155,9 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "flag": _flag,
     "text": _text,
     "place": _place,
-    **dict.fromkeys(("points", "lines", "areas", "shapes", "raster", "table"), _file),
+    "rate": _rate,
+    "stations": _stations,
+    **dict.fromkeys(("points", "lines", "areas", "shapes", "log", "raster", "table"), _file),
 }
 
 

@@ -6,16 +6,20 @@ Write a mention into the text, as in `f"{option('width')} is too small"`, and ma
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from typing import Any, NamedTuple
+
+from .units import Units
 
 MACHINE_TABLE = "machine-table.csv"
 """The file that a dialog's table of machines is handed over in."""
 
 _MARK = "\ufdd0"
 """Sets a mention off from the text. Unicode reserves it for a program's own use."""
-_KINDS = ("option", "setting", "first_setting", "example", "command", "line")
+_KINDS = ("option", "setting", "first_setting", "example", "command", "line", "measure")
+_MEASURES = ("size", "length", "far", "patch", "area")
 _MOST_LISTED = 40
 _IRREGULAR_FLAGS = {"crop_yield": "--yield", "output": "-o"}
 
@@ -51,6 +55,14 @@ def line_of(file: str, number: int) -> Mention:
     return Mention("line", file, str(number))
 
 
+def _measure(how: str) -> Callable[[float], Mention]:
+    return lambda metric: Mention("measure", how, repr(float(metric)))
+
+
+size, length, far, patch, area = map(_measure, _MEASURES)
+"""Metres or square metres, to be worded by the method of `Units` that has the same name."""
+
+
 def listing(names: Sequence[str]) -> str:
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - _MOST_LISTED:,} more" if distinct[_MOST_LISTED:] else ""
@@ -63,6 +75,16 @@ def flag_for(name: str) -> str:
 
 class Words:
     """Those of the command line."""
+
+    units = Units()
+
+    def in_units(self, system: str | None) -> Words:
+        words = copy(self)
+        words.units = Units(str(system).lower())
+        return words
+
+    def measure(self, how: str, metric: str) -> str:
+        return str(getattr(self.units, how)(float(metric))) if how in _MEASURES else metric
 
     def of(self, message: str) -> str:
         parts = message.parts if isinstance(message, Message) else _split(message)
@@ -139,7 +161,9 @@ class Message(str):
 
     @property
     def options(self) -> tuple[str, ...]:
-        mentions = (part for part in self.parts if isinstance(part, Mention) and part.how not in ("command", "line"))
+        mentions = (
+            part for part in self.parts if isinstance(part, Mention) and part.how not in ("command", "line", "measure")
+        )
         return tuple(dict.fromkeys(mention.name for mention in mentions))
 
     @classmethod

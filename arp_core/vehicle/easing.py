@@ -16,6 +16,7 @@ from ..geometry.poses import ARC_STEP, ahead, counted_out, wrapped
 
 _LONGEST_STEP_M = 0.4
 _STEPS_A_SPAN = 16
+_SPANS_TO_SETTLE = 4
 _STRAIGHT = 1e-7
 
 
@@ -29,8 +30,13 @@ def radius_before_easing(radius: float, span_m: float) -> float:
     return wide
 
 
-def eased(parts: Sequence[np.ndarray], span_m: float, radius: float) -> list[np.ndarray]:
-    """Parts that are driven forwards, one after the other. The first and last half span must be straight."""
+def eased(
+    parts: Sequence[np.ndarray], span_m: float, radius: float, start: np.ndarray | None = None
+) -> list[np.ndarray]:
+    """Parts that are driven forwards, one after the other. The first and last half span must be straight.
+
+    The first need not be if there is a `start`, a point close by from which the line is to set out.
+    """
     poses = np.concatenate([ahead(parts[0][:1], -span_m), parts[0][:1], *(part[1:] for part in parts)])
     poses = np.concatenate([poses, ahead(poses[-1:], span_m)])
     curve = _Curve(poses)
@@ -47,7 +53,12 @@ def eased(parts: Sequence[np.ndarray], span_m: float, radius: float) -> list[np.
     (behind, sum_behind), (before, sum_before) = (curve.at(marks + side * span_m / 2) for side in (-1, 1))
     points = (sum_before - sum_behind) / span_m + complex(*poses[0, :2])
     smooth = np.column_stack([points.real, points.imag, np.angle(before - behind)])
-    smooth[[0, -1]] = poses[[1, -2]]
+    if start is None:
+        smooth[0] = poses[1]
+    else:
+        share = ((marks - marks[0]) / (_SPANS_TO_SETTLE * span_m)).clip(max=1)
+        smooth[:, :2] += np.outer(1 - share + np.sin(math.tau * share) / math.tau, start - smooth[0, :2])
+    smooth[-1] = poses[-2]
     return [smooth[start : stop + 1] for start, stop in pairwise(marks.searchsorted(joints))]
 
 

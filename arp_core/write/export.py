@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..model import Day, Plan, with_tracks
 from ..options import EXPORT_FORMATS, Options
+from ..read.positions import machine_named
 from ..read.projection import is_local
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
@@ -122,18 +123,11 @@ def _zipped(files: Mapping[str, bytes]) -> bytes:
 
 
 def _machine_number(plan: Plan, machine: int | str) -> int:
-    names = dict(enumerate((each.name for each in plan.job.machines), 1))
-    wanted = str(machine).strip().casefold()
-    found = [number for number, name in names.items() if name.casefold() == wanted and isinstance(machine, str)]
-    found = found or [number for number in names if str(number) == wanted]
-    if len(found) != 1:
-        there = ", ".join(f"{number} ({name})" for number, name in names.items())
-        raise FieldrouteError(
-            f"{option('machine')} {machine} does not name one machine. The plan's machines are {there}."
-        )
-    if not any(tour.machine == found[0] for tour in plan.day.tours):
-        raise FieldrouteError(f"{names[found[0]]} drives no tour in this plan. Choose another {option('machine')}.")
-    return found[0]
+    number = machine_named(plan.job.machines, machine, str(option("machine")))
+    if not any(tour.machine == number for tour in plan.day.tours):
+        name = plan.job.machines[number - 1].name
+        raise FieldrouteError(f"{name} drives no tour in this plan. Choose another {option('machine')}.")
+    return number
 
 
 def share_of(plan: Plan, machine: int) -> Plan:

@@ -111,6 +111,9 @@ def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:
             name: each.name if isinstance(each, Path) else each for name, each in vars(plan.job.options).items()
         },
         "machines": [asdict(machine) for machine in plan.job.machines],
+        "load_factors": [field.load_factor for field in plan.job.fields],
+        "stations": [point.coords[0] for point in plan.job.stations],
+        "numbers_taken": plan.job.numbers_taken,
         "totals": plan.totals.known(),
         "warnings": plan.warnings,
         "inputs": list(_ways_to(plan.job.inputs, folder)) if folder else [],

@@ -15,6 +15,7 @@ def gpx(plan: Plan) -> bytes:
     frame = Frame.of(plan.job.local_crs)
     names = {each.field.number: each.field.name for each in plan.fields}
     marks = [("Depot", "depot", plan.day.depot)] if plan.day.depot else []
+    marks += [(f"Station {k}", "station", point) for k, point in enumerate(plan.day.stations, 1)]
     marks += [(names[each.field], "entrance", each.point) for each in plan.entrances]
     gated = {each.field for each in plan.entrances}
     marks += [

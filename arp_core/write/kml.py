@@ -70,6 +70,8 @@ def kml(plan: Plan) -> bytes:
         ]
         folder(f"Tour {tour}, {plan.job.machines[rows[0].machine - 1].name}", marks)
     folder("Entrances", [("Entrance", "", "field", each.point) for each in plan.entrances])
+    if plan.day.stations:
+        folder("Stations", [(f"Station {k}", "", "field", point) for k, point in enumerate(plan.day.stations, 1)])
     folder("Depot", [("Depot", "", "field", plan.day.depot)] if plan.day.depot else [])
     return document(root)
 

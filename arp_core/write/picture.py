@@ -22,7 +22,8 @@ from shapely import Geometry
 from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
 from ..read.projection import is_local
-from .views import TOUR_COLOURS, area_text, counted, distance_text, duration_text, tour_colour
+from ..support.units import HECTARE_M2, Units, duration_text
+from .views import TOUR_COLOURS, counted, marks_of, tour_colour
 
 _DPI = 170
 _MAP_IN = (11.0, 10.0)
@@ -35,6 +36,7 @@ _AREAS: dict[str, dict[str, Any]] = {
     "Field": {"facecolor": "#e9f0da", "edgecolor": "#55664a", "linewidth": 0.8},
     "Headland": {"facecolor": "#ecdfba", "edgecolor": "none"},
     "Swept": {"facecolor": "#5f9e4a", "edgecolor": "none", "alpha": 0.2},
+    "Done before": {"facecolor": "#c9ccc2", "edgecolor": "none"},
     "Passable": {"facecolor": "#a9d8c8", "edgecolor": "none"},
     "Obstacle": {"facecolor": "#9aa096", "edgecolor": "none"},
     "Unworked": {"facecolor": "#e23b3b", "edgecolor": "none", "alpha": 0.7},
@@ -50,6 +52,8 @@ _OTHER_LINES: dict[str, dict[str, Any]] = {
 }
 _MARKS: dict[str, dict[str, Any]] = {
     "Entrance": {"marker": "o", "markersize": 5.5, "markerfacecolor": "white", "markeredgecolor": _INK},
+    "Station": {"marker": "^", "markersize": 8, "markerfacecolor": "#ffd23f", "markeredgecolor": _INK},
+    "Start": {"marker": "*", "markersize": 13, "markerfacecolor": "#e0009a", "markeredgecolor": "white"},
     "Depot": {"marker": "s", "markersize": 9, "markerfacecolor": _INK, "markeredgecolor": "white"},
 }
 
@@ -87,6 +91,7 @@ def picture(plan: Plan) -> bytes:
         bottom - 0.2 / inches_per_m,
         1.8 / inches_per_m,
         not is_local(plan.job.source_crs),
+        Units(plan.job.options.units),
     )
     place = (0.2 / size[0], 0.05 / height, 1 - 0.4 / size[0], 1)
     legend = figure.legend(handles=keys + tour_keys, bbox_to_anchor=place, ncols=columns, **_LEGEND)
@@ -103,13 +108,16 @@ def picture(plan: Plan) -> bytes:
 
 
 def _title(plan: Plan) -> tuple[str, str]:
-    totals, options = plan.totals, plan.job.options
-    heading = f"{counted(totals.fields, 'field')}, {area_text(totals.area_ha)}"
-    heading += f"  ·  {options.operation}, width {options.width:.4g} m, radius {options.radius:.4g} m"
-    figures = [f"{totals.coverage:.1%} covered", f"{distance_text(totals.working_m)} working"]
+    totals, options, units = plan.totals, plan.job.options, Units(plan.job.options.units)
+    heading = f"{counted(totals.fields, 'field')}, {units.area(totals.area_ha * HECTARE_M2)}"
+    heading += f"  ·  {options.operation}, width {units.size(options.width)}, radius {units.size(options.radius)}"
+    figures = [f"{totals.coverage:.1%} covered", f"{units.distance(totals.working_m)} working"]
     if plan.day.route:
-        change = f"{abs(totals.saving):.0%} {'less' if totals.saving >= 0 else 'more'} than conventional"
-        figures += [f"{distance_text(totals.non_working_m)} idle, {change}", duration_text(totals.duration_s)]
+        saving, than = totals.pattern_saving, "a driver's best pattern"
+        if saving is None or options.pattern != "best":
+            saving, than = totals.saving, "conventional"
+        change = f"{abs(saving):.0%} {'less' if saving >= 0 else 'more'} than {than}"
+        figures += [f"{units.distance(totals.non_working_m)} idle, {change}", duration_text(totals.duration_s)]
     if totals.grade is not None:
         heading += f"  ·  grade {totals.grade:.1%}"
     return heading, "  ·  ".join(figures)
@@ -127,6 +135,7 @@ def _draw_land(axes: Axes, plan: Plan) -> list[Any]:
         "Obstacle": [*plan.job.obstacles, *polygons_of(holes)],
         "Field": fields,
         "Headland": [each.headland for each in plan.fields if not each.headland.is_empty],
+        "Done before": [each.field.done for each in plan.fields if each.field.done.area],
         "Swept": [part for each in plan.fields for part in each.swept],
         "Passable": [each.field.passable for each in plan.fields if each.field.passable.area],
         "Unworked": [land.shape for each in plan.fields for land in each.unworked],
@@ -196,10 +205,9 @@ def _draw_driving(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:
 
 
 def _draw_marks(axes: Axes, plan: Plan) -> list[Any]:
-    marks = {"Entrance": [each.point for each in plan.entrances], "Depot": [plan.day.depot] if plan.day.depot else []}
     return [
         axes.plot(*shapely.get_coordinates(points).T, linestyle="none", label=name, zorder=7, **_MARKS[name])[0]
-        for name, points in marks.items()
+        for name, points in marks_of(plan).items()
         if points
     ]
 
@@ -214,9 +222,11 @@ def _draw_names(axes: Axes, plan: Plan, inches_per_m: float) -> None:
             axes.text(x, y, name, path_effects=halo, parse_math=False, zorder=6, **_LABEL)
 
 
-def _draw_scale(axes: Axes, x: float, y: float, most_m: float, has_north: bool) -> None:
-    power = 10 ** math.floor(math.log10(most_m))
-    metres = max(step * power for step in (1, 2, 5) if step * power <= most_m)
-    tick = most_m / 30
+def _draw_scale(axes: Axes, x: float, y: float, most_m: float, has_north: bool, units: Units) -> None:
+    power = 10 ** math.floor(math.log10(most_m / units.short_m))
+    count = max(step * power for step in (1, 2, 5) if step * power <= most_m / units.short_m)
+    metres, tick = count * units.short_m, most_m / 30
     axes.plot([x, x, x + metres, x + metres], [y + tick, y, y, y + tick], color=_INK, linewidth=1)
-    axes.text(x + metres + 1.5 * tick, y, f"{metres:,g} m" + "     ↑ N" * has_north, fontsize=8.5, color=_INK)
+    axes.text(
+        x + metres + 1.5 * tick, y, f"{count:,g} {units.short}" + "     ↑ N" * has_north, fontsize=8.5, color=_INK
+    )

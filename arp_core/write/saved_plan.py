@@ -7,14 +7,14 @@ import math
 import sqlite3
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import MISSING, fields, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 import shapely
 from pyproj import CRS
-from shapely import Geometry, LineString
+from shapely import Geometry, LineString, Point
 
 from ..model import (
     WORK_KINDS,
@@ -27,6 +27,8 @@ from ..model import (
     Layout,
     Machine,
     Plan,
+    Position,
+    Road,
     Segment,
     Totals,
     Track,
@@ -42,10 +44,13 @@ from ..read.sources import open_layers
 from ..support.errors import FieldrouteError
 from ..support.wording import command
 from .geopackage import FORMAT_VERSION
+from .tables import FIELD_COLUMNS
 
 Row = tuple[Geometry, dict[str, Any]]
-_NO_SLOPES = {"grade": None, "side_slope": None}
-_NOT_IN_EVERY_PLAN = ("guidance", "crop", "lanes", "swept", "passable", "rows", "tramlines")
+_NOT_IN_EVERY_PLAN = (
+    *("guidance", "crop", "lanes", "swept", "passable", "rows", "tramlines"),
+    *("stations", "positions", "done", "track_lanes", "obstacles", "roads"),
+)
 """Earlier releases did not write these."""
 
 
@@ -66,7 +71,7 @@ def _about(path: Path) -> dict[str, Any]:
             about = {key: json.loads(value) for key, value in database.execute("SELECT key, value FROM fieldroute")}
         version = int(about["format_version"])
     except (sqlite3.Error, ValueError, KeyError, TypeError):
-        raise FieldrouteError(f"{path} is not a plan. Make one with {command('plan')}, and export that.") from None
+        raise FieldrouteError(f"{path} is not a plan. Make one with {command('plan')}, and use that.") from None
     if version > FORMAT_VERSION:
         raise FieldrouteError(
             f"{path.name} is in format {version}, and this Fieldroute reads up to {FORMAT_VERSION}. Update Fieldroute."
@@ -103,40 +108,57 @@ class _Layers:
 
 def _plan(path: Path, about: dict[str, Any], found: dict[str, Layer]) -> Plan:
     layers = _Layers(about, found)
-    if not (outcomes := _outcomes(layers)):
+    if not (outcomes := _outcomes(layers, about.get("load_factors", []))):
         raise ValueError("its fields")
     options = {name: value for name, value in about["options"].items() if name in OPTIONS}
     options["capacity"] = [each or math.inf for each in options["capacity"]]
+    machines = tuple(_built(Machine, each, capacity_m=each["capacity_m"] or math.inf) for each in about["machines"])
     job = Job(
         fields=tuple(each.field for each in outcomes),
         options=Options(**options),
         local_crs=layers.frame.crs,
         source_crs=layers.crs_of("fields"),
-        machines=tuple(Machine(each["name"], each["capacity_m"] or math.inf) for each in about["machines"]),
+        machines=machines,
+        obstacles=tuple(shape for shape, _ in layers.rows("obstacles")),
+        roads=tuple(Road(line, bool(row["off_ground"])) for line, row in layers.rows("roads")),
+        stations=tuple(map(Point, about.get("stations", []))),
+        positions=tuple(_position(point, row, machines, layers.frame) for point, row in layers.rows("positions")),
+        numbers_taken=about.get("numbers_taken", 0),
         inputs=(path, *(path.resolve().parent / each for each in about["inputs"])),
     )
     route = tuple(_built(Segment, row, line=line) for line, row in layers.rows("route"))
-    day = Day(route, next((point for point, _ in layers.rows("depot")), None))
+    stations = tuple(point for point, _ in layers.rows("stations"))
+    day = Day(route, next((point for point, _ in layers.rows("depot")), None), stations)
     tracks = _tracks(layers.rows("tracks"), job, day)
     entrances = tuple(Entrance(row["field"], point) for point, row in layers.rows("entrances"))
     _check_references(job, day, [*tracks, *route, *entrances], layers.rows("tours"))
     outcomes = with_tracks(outcomes, sorted(tracks, key=lambda track: track.number))
     if "crop" not in layers:
         outcomes = tuple(_with_crop(each, job.options) for each in outcomes)
-    return Plan(job, outcomes, day, entrances, _built(Totals, _NO_SLOPES | about["totals"]), tuple(about["warnings"]))
+    return Plan(job, outcomes, day, entrances, _built(Totals, about["totals"]), tuple(about["warnings"]))
 
 
 def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
-    return kind(**{each.name: row[each.name] for each in fields(kind) if each.name not in others}, **others)
+    """What has a default may be missing, since earlier releases did not write it."""
+    wanted = (each.name for each in fields(kind) if each.name in row or each.default is MISSING)
+    return kind(**{name: row[name] for name in wanted if name not in others}, **others)
 
 
-def _outcomes(layers: _Layers) -> tuple[FieldOutcome, ...]:
+def _position(point: Point, row: dict[str, Any], machines: Sequence[Machine], frame: Frame) -> Position:
+    heading = math.radians(90 - row["heading_deg"] - frame.north_deg(point.x, point.y))
+    load_m = (row["load"] or 0.0) / machines[row["machine"] - 1].unit_per_m
+    return Position(row["machine"], (point.x, point.y, heading), load_m)
+
+
+def _outcomes(layers: _Layers, load_factors: Sequence[float]) -> tuple[FieldOutcome, ...]:
     """Without their tracks."""
     guidance, headlands, unworked, crop, lanes, swept = map(
         layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes", "swept")
     )
-    passable, rows, tramlines = map(layers.by_field, ("passable", "rows", "tramlines"))
-    outcomes = []
+    passable, rows, tramlines, done, track_lanes = map(
+        layers.by_field, ("passable", "rows", "tramlines", "done", "track_lanes")
+    )
+    factors, outcomes = dict(enumerate(load_factors, 1)), []
     for shape, row in layers.rows("fields"):
         number = row["field"]
         lines = tuple(GuidanceLine(own["name"] or "", line, own["offset_m"] or 0.0) for line, own in guidance[number])
@@ -144,6 +166,9 @@ def _outcomes(layers: _Layers) -> tuple[FieldOutcome, ...]:
             number,
             row["name"] or f"Field {number}",
             shape,
+            {column: value for column, value in row.items() if column not in FIELD_COLUMNS},
+            load_factor=factors.get(number, 1.0),
+            done=shapely.MultiPolygon([part for part, _ in done[number]]),
             guidance=lines,
             passable=shapely.MultiPolygon([part for part, _ in passable[number]]),
             rows=tuple(GuidanceLine(own["name"] or "", line) for line, own in rows[number]),
@@ -154,11 +179,22 @@ def _outcomes(layers: _Layers) -> tuple[FieldOutcome, ...]:
             shapely.MultiPolygon([part for part, _ in crop[number]]),
             tuple(Track(0, number, own.get("kind") or "headland", line) for line, own in lanes[number]),
             tramlines=tuple(Track(0, number, own["kind"] or "track", line) for line, own in tramlines[number]),
+            track_lanes=tuple(
+                Track(own["track"] or 0, number, "track", line, is_tramline=bool(own["tramline"]))
+                for line, own in track_lanes[number]
+            ),
         )
         headland = shapely.MultiPolygon([part for part, _ in headlands[number]])
         left = tuple(Unworked(patch, own["reason"]) for patch, own in unworked[number])
         outcomes.append(
-            FieldOutcome(layout, row["reason"] or "", headland, left, tuple(part for part, _ in swept[number]))
+            FieldOutcome(
+                layout,
+                row["reason"] or "",
+                headland,
+                left,
+                tuple(part for part, _ in swept[number]),
+                row["status"] == "done",
+            )
         )
     return tuple(outcomes)
 

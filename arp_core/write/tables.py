@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,8 +14,10 @@ from shapely import Geometry
 
 from ..geometry.shapes import polygons_of
 from ..model import Plan
+from ..read.projection import Frame
 
 FIELD_COLUMNS = {"field": int, "name": str, "status": str, "reason": str, "headland_m": float}
+_ROADS_KEPT_M = 2000.0
 _MOST_COLUMNS = 1900  # SQLite holds 2,000
 
 
@@ -78,6 +82,62 @@ def plan_tables(plan: Plan) -> list[Table]:
             [lane.line for lane in lanes],
         ),
         *_tables_of_lines(plan),
+        *_tables_of_the_day(plan),
+        *_tables_for_planning_again(plan),
+    ]
+
+
+def _tables_of_the_day(plan: Plan) -> list[Table]:
+    job, frame = plan.job, Frame.of(plan.job.local_crs)
+    done = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.field.done)]
+    calls = Counter(map(plan.day.station_of, plan.day.tours))
+    positions = [
+        (
+            each.machine,
+            (90 - math.degrees(each.pose[2]) - frame.north_deg(*each.pose[:2])) % 360,
+            each.load_m * job.machines[each.machine - 1].unit_per_m,
+        )
+        for each in job.positions
+    ]
+    stations = [(k, calls[k]) for k in range(1, len(plan.day.stations) + 1)]
+    return [
+        Table("stations", "POINT", {"station": int, "tours": int}, stations, plan.day.stations),
+        Table(
+            "positions",
+            "POINT",
+            {"machine": int, "heading_deg": float, "load": float},
+            positions,
+            [each.point for each in job.positions],
+        ),
+        Table("done", "POLYGON", {"field": int}, [row[:1] for row in done], [row[1] for row in done]),
+    ]
+
+
+def _tables_for_planning_again(plan: Plan) -> list[Table]:
+    job, lanes = plan.job, [lane for each in plan.fields for lane in each.layout.track_lanes]
+    places = [
+        *(field.shape for field in job.fields),
+        *(row.line for row in plan.day.route if row.kind == "road"),
+        *job.stations,
+    ]
+    near = shapely.box(*shapely.total_bounds(places)).buffer(_ROADS_KEPT_M, join_style="mitre")
+    roads = [road for road in job.roads if near.intersects(road.line)]
+    return [
+        Table(
+            "track_lanes",
+            "LINESTRING",
+            {"track": int, "field": int, "tramline": bool},
+            [(each.number, each.field, each.is_tramline) for each in lanes],
+            [each.line for each in lanes],
+        ),
+        Table("obstacles", "POLYGON", {}, [()] * len(job.obstacles), job.obstacles),
+        Table(
+            "roads",
+            "LINESTRING",
+            {"off_ground": bool},
+            [(road.is_off_ground,) for road in roads],
+            [road.line for road in roads],
+        ),
     ]
 
 
@@ -123,11 +183,13 @@ def route_table(plan: Plan) -> Table:
 def _tours(plan: Plan) -> Table:
     columns = {"tour": int, "machine": int, "working_m": float, "non_working_m": float}
     columns |= {"start_s": float, "end_s": float, "machine_name": str}
+    columns |= {"station": int, "load": float, "load_unit": str}
     rows, lines = [], []
     for tour in plan.day.tours:
         figures = (tour.working_m, tour.non_working_m, tour.start_s, tour.end_s)
-        name = plan.job.machines[tour.machine - 1].name
-        rows.append((tour.number, tour.machine, *(round(float(each), 3) for each in figures), name))
+        machine = plan.job.machines[tour.machine - 1]
+        ending = plan.day.station_of(tour), round(plan.loads[tour.number], 3), machine.unit
+        rows.append((tour.number, tour.machine, *(round(float(each), 3) for each in figures), machine.name, *ending))
         points = shapely.get_coordinates([segment.line for segment in tour.segments])
         lines.append(shapely.remove_repeated_points(shapely.linestrings(points)))
     return Table("tours", "LINESTRING", columns, rows, lines)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
 
 import shapely
-from shapely import Polygon
+from shapely import Point, Polygon
 
 from ..geometry.shapes import polygons_of
-from ..model import FieldOutcome
+from ..model import FieldOutcome, Plan
 from ..read.shapes import repaired
 
 TOUR_COLOURS = (
@@ -41,17 +41,43 @@ def number_ranges(numbers: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
-def area_text(hectares: float) -> str:
-    return f"{hectares:,.1f} ha" if hectares >= 0.5 else f"{hectares * 1e4:,.0f} m²"
+def savings_of(plan: Plan, metres: Callable[[float], str]) -> list[tuple[str, str, str]]:
+    """A label, a share and the rest of its sentence; the fairest figure first."""
+    totals, asked, rows = plan.totals, plan.job.options.pattern, []
+    by_pattern = totals.by_pattern
+    best_m = by_pattern.pop("best", 0.0)
+    if asked in by_pattern and best_m:
+        change = by_pattern[asked] / best_m - 1
+        way = "more" if change >= 0 else "less"
+        more = f"{way} non-working with {asked} than the {metres(best_m)} of the searched order"
+        rows.append(("Pattern", f"{abs(change):.1%}", more))
+    elif by_pattern and totals.pattern_saving is not None:
+        name = min(by_pattern, key=by_pattern.__getitem__)
+        against = f"of the {metres(by_pattern[name])} non-working with {name}, the best of a driver's patterns"
+        rows.append(("Saving", f"{totals.pattern_saving:.1%}", against))
+    against = f"of the {metres(totals.conventional_non_working_m)} non-working when driven track after track"
+    return [*rows, ("" if rows and rows[0][0] == "Saving" else "Saving", f"{totals.saving:.1%}", against)]
 
 
-def distance_text(metres: float) -> str:
-    return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.1f} km"
+def marks_of(plan: Plan) -> dict[str, list[Point]]:
+    """The places that a map marks, the most important last."""
+    return {
+        "Entrance": [each.point for each in plan.entrances],
+        "Station": list(plan.day.stations),
+        "Start": [each.point for each in plan.job.positions],
+        "Depot": [plan.day.depot] if plan.day.depot else [],
+    }
 
 
-def duration_text(seconds: float) -> str:
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+def station_name(plan: Plan, station: int | None) -> str:
+    if station is None:
+        return "Depot"
+    point = plan.day.stations[station - 1]
+    return f"Station {station}, by {min(plan.job.fields, key=lambda field: field.shape.distance(point)).name}"
+
+
+def clock_text(seconds: float) -> str:
+    return "{}:{:02}".format(*divmod(round(seconds / 60), 60))
 
 
 def counted(count: int, thing: str) -> str:

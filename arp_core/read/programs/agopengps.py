@@ -48,6 +48,11 @@ def agopengps_layers(folder: Path, name: str, file: str, hints: Hints) -> list[L
     return records.layers(name)
 
 
+def worked_sections(folder: Path, file: str, hints: Hints) -> list[Polygon]:
+    """In longitude and latitude."""
+    return list(_Folder(folder, file, hints).sections())
+
+
 class _Folder:
     def __init__(self, folder: Path, file: str, hints: Hints) -> None:
         self.folder, self.file, self.hints = folder, file, hints
@@ -90,6 +95,16 @@ class _Folder:
                     flags.append(lines.popleft().casefold())
                 if len(places := self._places(lines)) > 2:
                     yield Polygon(places), flags[-1:] == ["true"]
+
+    def sections(self) -> Iterator[Polygon]:
+        """Each patch is a count, a colour, and then a section's left and right ends in turn. The last may break off."""
+        with self._lines("Sections.txt") as lines:
+            _skip_header(lines)
+            while lines:
+                count = min(int(lines.popleft()), len(lines))
+                points = np.array([_point(lines.popleft()) for _ in range(count)]).reshape(-1, 2)[1:]
+                if len(places := self.plane.places(points)) > 2:
+                    yield Polygon(np.concatenate([places[::2], places[1::2][::-1]]))
 
     def add_tracks(self, records: Records) -> None:
         with self._lines("TrackLines.txt") as lines:

@@ -16,8 +16,10 @@ __all__ = ["Fault", "faults_of"]
 
 def faults_of(plan: Plan, advance: Advance = unheard) -> list[Fault]:
     faults = [*work_faults(plan), *road_faults(plan), *meeting_faults(plan)]
+    for machine in {tour.machine for tour in plan.day.tours}:
+        faults += joint_faults(plan, machine)
     for tour in plan.day.tours:
-        faults += [*joint_faults(plan, tour.segments), *steering_faults(plan, tour.segments)]
+        faults += steering_faults(plan, tour.segments)
     by_field = defaultdict(list)
     for segment in plan.day.route:
         by_field[segment.field].append(segment)

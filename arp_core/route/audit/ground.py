@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from shapely import Geometry
+from shapely import Geometry, LineString
 
 from ...geometry.poses import counted_out
 from ...model import WORK_KINDS, FieldOutcome, Layout, Plan, Segment
 from ...vehicle import Vehicle
-from .fault import EDGE_M, GATE_M, Fault, is_at_entrance
+from .fault import EDGE_M, GATE_M, Fault, around_starts, is_at_entrance
 
 _PROBE_M = 0.5
 _MOST_TRAMPLED_M = 1.0
@@ -24,6 +24,7 @@ def edge_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> I
     clear, lines = field.room(edge_m - options.clearance_m), np.array([segment.line for segment in segments])
     shapely.prepare(clear)
     strays = shapely.union_all(shapely.difference(lines[~shapely.covers(clear, lines)], clear))
+    strays = strays - around_starts(plan) if plan.job.positions else strays
     gates = shapely.MultiPoint([each.point for each in plan.entrances if field.shape.dwithin(each.point, GATE_M)])
     if (strays - (gates.buffer(options.gate_zone_m) & field.room(GATE_M * options.scale))).length > edge_m:
         yield Fault(field.number, "comes too near an edge")
@@ -32,22 +33,24 @@ def edge_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> I
 def crop_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> Iterator[Fault]:
     """Beyond the headland a sprayer keeps to the tracks, and others to ground that is cut or not yet sown."""
     options, layout = plan.job.options, outcome.layout
-    if outcome.reason:
+    if outcome.status == "skipped":
         return
     if options.rows:
         rows = shapely.MultiLineString([row.line for row in layout.field.rows])
         shapely.prepare(rows)
-        if shapely.dwithin(rows, [row.line for row in segments], options.clearance_m - EDGE_M * options.scale).any():
+        lines = shapely.difference([row.line for row in segments], around_starts(plan))
+        if shapely.dwithin(rows, lines, options.clearance_m - EDGE_M * options.scale).any():
             yield Fault(layout.field.number, "comes too near a row")
         return
     margin_m = options.width / 2 + EDGE_M * options.scale
     is_spray = options.crop_rule == "spray"
     crop = _sprayed_crop(plan, layout) if is_spray else layout.field.shape.buffer(-layout.headland_m)
     crop = (crop - layout.field.passable if layout.field.passable.area else crop).buffer(-margin_m)
+    crop = crop - around_starts(plan) if plan.job.positions and is_spray else crop
     shapely.prepare(crop)
     idle = [row for row in segments if row.kind not in WORK_KINDS and crop.intersects(row.line)]
     work = [row for row in segments if row.kind in WORK_KINDS]
-    if idle and is_spray and _leaves_the_lines(plan, crop, idle, work):
+    if idle and is_spray and _leaves_the_lines(plan, crop, idle, _wheel_lines(layout, work)):
         yield Fault(layout.field.number, "drives idle through the crop")
     if idle and not is_spray and _trampled_m(plan, outcome, crop, idle, work) > _MOST_TRAMPLED_M * options.scale:
         yield Fault(
@@ -63,8 +66,13 @@ def _sprayed_crop(plan: Plan, layout: Layout) -> Geometry:
     return layout.field.shape.buffer(-layout.headland_m) - passes
 
 
-def _leaves_the_lines(plan: Plan, crop: Geometry, idle: list[Segment], work: list[Segment]) -> bool:
-    lines, scale = shapely.STRtree([row.line for row in work]), plan.job.options.scale
+def _wheel_lines(layout: Layout, work: list[Segment]) -> list[LineString]:
+    former = () if layout.field.done.is_empty else (*layout.track_lanes, *layout.lanes)
+    return [each.line for each in (*work, *former)]
+
+
+def _leaves_the_lines(plan: Plan, crop: Geometry, idle: list[Segment], wheel_lines: list[LineString]) -> bool:
+    lines, scale = shapely.STRtree(wheel_lines), plan.job.options.scale
     for across in shapely.intersection([row.line for row in idle], crop):
         near = shapely.buffer(lines.geometries[lines.query(across, "dwithin", GATE_M * scale)], GATE_M * scale)
         if (across - shapely.union_all(near)).length > EDGE_M * scale:
@@ -93,6 +101,8 @@ def _trampled_m(plan: Plan, outcome: FieldOutcome, crop: Geometry, idle: list[Se
     is_swept, is_before = np.zeros((2, len(points)), bool)
     is_swept[point] = True
     is_before[point[starts_s < until_s - 1e-6 if is_sown else ends_s < from_s + 1e-6]] = True
+    if not outcome.field.done.is_empty and len(points):
+        is_before |= shapely.contains_xy(outcome.field.done.buffer(margin_m, quad_segs=2), *points.T)
     is_harmed = is_before if is_sown else is_swept & ~is_before
     is_harmed[is_harmed] = ~is_at_entrance(plan, points[is_harmed], options.gate_zone_m)
     return float((shapely.length(lines) / counts)[row[is_harmed]].sum())

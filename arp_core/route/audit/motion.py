@@ -13,7 +13,7 @@ from ...geometry.poses import along, wrapped
 from ...model import Plan, Segment
 from ...support.compiled import kernel
 from ...vehicle.implement import implement_poses
-from .fault import GATE_M, Fault, is_at_entrance
+from .fault import GATE_M, Fault, around_starts, is_at_entrance
 
 _JOINT_M = 0.02
 _KINK = math.radians(11)
@@ -27,16 +27,27 @@ _STEP_M = 0.25
 _FORWARDS, _BACKWARDS, _FREE = range(3)
 
 
-def joint_faults(plan: Plan, tour: Sequence[Segment]) -> Iterator[Fault]:
-    gates = shapely.MultiPoint([entrance.point for entrance in plan.entrances])
-    lines = [segment.line for segment in tour]
-    leaves, arrives = [plan.day.depot, *shapely.get_point(lines, -1)], [*shapely.get_point(lines, 0), plan.day.depot]
-    fields = [None, *(segment.field for segment in tour), None]
-    for (before, after), jump, joint in zip(pairwise(fields), shapely.distance(leaves, arrives), arrives, strict=True):
-        if jump > _JOINT_M * plan.job.options.scale:
-            yield Fault(after or before, "jumps")
-        if before != after and not gates.dwithin(joint, GATE_M):
-            yield Fault(after or before, "crosses a boundary where there is no entrance")
+def joint_faults(plan: Plan, machine: int) -> Iterator[Fault]:
+    day, gates = plan.day, shapely.MultiPoint([entrance.point for entrance in plan.entrances])
+    tours, stops = (
+        [tour for tour in day.tours if tour.machine == machine],
+        shapely.MultiPoint([day.depot, *day.stations]),
+    )
+    position = next((each.point for each in plan.job.positions if each.machine == machine), None)
+    here, most_m = position or day.depot, _JOINT_M * plan.job.options.scale
+    for tour in tours:
+        lines, fields = [row.line for row in tour.segments], [row.field for row in tour.segments]
+        leaves = [here, *shapely.get_point(lines, -1)]
+        arrives = [*shapely.get_point(lines, 0), day.depot if tour is tours[-1] else stops]
+        fields = [fields[0] if here is position else None, *fields, None]
+        for (before, after), jump, joint in zip(
+            pairwise(fields), shapely.distance(leaves, arrives), leaves, strict=True
+        ):
+            if jump > most_m:
+                yield Fault(after or before, "jumps")
+            if before != after and not gates.dwithin(joint, GATE_M):
+                yield Fault(after or before, "crosses a boundary where there is no entrance")
+        here = leaves[-1]
 
 
 def steering_faults(plan: Plan, tour: Sequence[Segment]) -> Iterator[Fault]:
@@ -107,6 +118,7 @@ def _implement_faults(plan: Plan, points: np.ndarray, fields: np.ndarray, is_bac
         across = options.clearance_m * np.column_stack([-np.sin(own[:, 2]), np.cos(own[:, 2])])
         bars = np.stack([own[:, :2] + across, own[:, :2] - across], axis=1)
         tips = bars[~shapely.covers(room, shapely.linestrings(bars))].reshape(-1, 2)
+        tips = tips[~shapely.contains_xy(around_starts(plan), *tips.T)]
         if not is_at_entrance(
             plan, tips, 0.99 * (options.gate_zone_m + options.clearance_m + options.implement_reach_m)
         ).all():

@@ -116,9 +116,14 @@ def _evolve(problem: Problem, costs: CostTable, budget: Budget, seed: int, chang
     return search.breed([Part(tours, capacities)], 1.0, _founders(recipe.heats * repeats), recipe.generations)
 
 
-def polish(problem: Problem, costs: CostTable, tours: Tours, budget: Budget, rng: np.random.Generator) -> Tours:
-    """Shorten each visit to a field, and leave alone which tour works what, and in which order of fields."""
+def polish(
+    problem: Problem, costs: CostTable, tours: Tours, budget: Budget, rng: np.random.Generator, start: int | None = None
+) -> Tours:
+    """Shorten each visit to a field, and leave alone which tour works what, and in which order of fields.
+
+    The tours set out from the end `start`, if not from the depot.
+    """
     setting = Setting(problem, costs, Recipe(), typical_turn_m(costs, tours))
-    search = _Search(setting, budget, _POLISH_TRIALS_PER_TRACK * len(problem.load), rng)
-    parts = [part for tour in tours for part in visits(problem, costs, tour, setting.recipe.most_whole_tracks)]
+    search = _Search(setting, budget, _POLISH_TRIALS_PER_TRACK * sum(map(len, tours)), rng)
+    parts = [part for tour in tours for part in visits(problem, costs, tour, setting.recipe.most_whole_tracks, start)]
     return search.breed(parts, 1.0, [Population.polished])

@@ -15,7 +15,7 @@ from ...read.programs.agopengps_plane import SIGNATURE
 from ...read.projection import Frame
 from ...support.errors import FieldrouteError
 from ...support.monitor import Monitor
-from ...support.wording import option
+from ...support.wording import Words, option, size
 from ..guides import guides_by_field
 from ..names import Names
 from ..views import counted, inside_of_headland
@@ -59,8 +59,9 @@ def agopengps(plan: Plan, monitor: Monitor) -> dict[str, bytes]:
             f"AgOpenGPS cannot reverse on a recorded path, so the paths are split where the plan does "
             f"({counted(backing, 'time')}). Back up by hand at the end of each part, and then pick the next."
         )
-    overlap = f"an overlap of {options.overlap:g} m" if options.overlap else "no overlap"
-    monitor.note(f"In AgOpenGPS, set the tool's width to {options.width:g} m, with {overlap} and no offset.")
+    overlap = f"an overlap of {size(options.overlap)}" if options.overlap else "no overlap"
+    told = f"In AgOpenGPS, set the tool's width to {size(options.width)}, with {overlap} and no offset."
+    monitor.note(Words().in_units(options.units).of(told))
     return files
 
 

@@ -17,10 +17,12 @@ function show() {
     const room = label.dataset.room / view.pixel;
     label.textContent = room > 2 * name.length ? name : room > 5 ? label.dataset.number : "";
   }
-  const power = 10 ** Math.floor(Math.log10(120 * view.pixel));
-  const metres = [5, 2, 1].map((step) => step * power).find((length) => length <= 120 * view.pixel);
-  byId("scale").style.width = `${metres / view.pixel}px`;
-  byId("scale").textContent = metres >= 1000 ? `${metres / 1000} km` : `${metres} m`;
+  const [short, long] = JSON.parse(map.dataset.units);
+  const [unit, metres] = 120 * view.pixel >= long[1] ? long : short;
+  const most = (120 * view.pixel) / metres;
+  const count = [5, 2, 1].map((step) => step * 10 ** Math.floor(Math.log10(most))).find((length) => length <= most);
+  byId("scale").style.width = `${(count * metres) / view.pixel}px`;
+  byId("scale").textContent = `${+count.toPrecision(1)} ${unit}`;
   drawMachines();
 }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -12,18 +13,22 @@ from shapely import Geometry, Point
 
 from ...geometry.shapes import polygons_of
 from ...model import WORK_KINDS, Field, Plan, Segment
-from ..views import tour_colour
+from ...support.units import Units
+from ..views import marks_of, tour_colour
 
 _STEPS_IN_METRE = 100
+_IDLE_CLASSES = {"idle": ("turn", "transfer"), "road": ("road",)}
 _FIELD_MAP_PX, _NUMBER_PX = 330, 24
 _NUMBER_PLACES = (0.26, 0.42, 0.58, 0.74)  # Along the line, in turn, so that neighbours' numbers do not collide.
 
 
 def map_svg(plan: Plan) -> str:
-    width = plan.job.options.pitch_m
+    width, units = plan.job.options.pitch_m, Units(plan.job.options.units)
+    scales = escape(json.dumps([(units.short, units.short_m), (units.long, units.long_m)]))
     box = _view_box([*(each.field.shape for each in plan.fields), *(segment.line for segment in plan.day.route)])
     land = [
         _area("headland", [each.headland for each in plan.fields]),
+        _area("done", [each.field.done for each in plan.fields]),
         _area("swept", shapely.orient_polygons([part for each in plan.fields for part in each.swept])),
         _area("unworked", [land.shape for each in plan.fields for land in each.unworked]),
         _area("passable", [each.field.passable for each in plan.fields]),
@@ -46,11 +51,30 @@ def map_svg(plan: Plan) -> str:
     fields = [each.field.shape for each in plan.fields]
     return (
         f'<svg id="map" role="img" aria-label="Map of the plan" tabindex="0" viewBox="{_numbers(box)}" '
+        f'data-units="{scales}" '
         f'data-width="{width}" style="--track:{0.6 * width:.2f}px;--pixel:{box[2:].max() / 700:.3f}px">'
         f"<g>{_area('field', fields)}{''.join(land)}{_area('boundary', fields)}</g>{''.join(tours + loose)}"
         f"{_lines('tramlines', [each.line for each in plan.tramlines])}"
         f'<g id="numbers">{"".join(numbers)}</g><g id="marks">{_marks(plan)}</g>'
         f'<g id="names">{_names(plan)}</g><g id="machines"></g></svg>'
+    )
+
+
+def overview_svg(plan: Plan) -> str:
+    """Small and still, with a colour for each machine."""
+    fields = [each.field.shape for each in plan.fields]
+    box, rows = _view_box([*fields, *(row.line for row in plan.day.route)]), plan.day.route
+    drives = [_lines(kind, [row.line for row in rows if row.kind in own]) for kind, own in _IDLE_CLASSES.items()]
+    work = [
+        f'<g color="{tour_colour(machine)}">'
+        f"{_lines('work', [row.line for row in rows if row.machine == machine and row.kind in WORK_KINDS])}</g>"
+        for machine in sorted({row.machine for row in rows})
+    ]
+    return (
+        f'<svg role="img" aria-label="Map" viewBox="{_numbers(box)}" '
+        f'style="--track:{0.6 * plan.job.options.pitch_m:.2f}px;--pixel:{box[2:].max() / _FIELD_MAP_PX:.3f}px">'
+        f"{_area('field boundary', fields)}{_area('done', [each.field.done for each in plan.fields])}"
+        f"{''.join(work + drives)}{_marks(plan)}</svg>"
     )
 
 
@@ -123,11 +147,11 @@ def _names(plan: Plan) -> str:
 
 def _marks(plan: Plan) -> str:
     """Dots are lines of no length, whose caps keep their size on the screen."""
-    marks = [("entrance", each.point) for each in plan.entrances] + (
-        [("depot", plan.day.depot)] if plan.day.depot else []
-    )
-    return "".join(
+    marks = [(kind.lower(), point) for kind, points in marks_of(plan).items() for point in points]
+    numbers = [_text(point, f"S{k}", ' dy="-1.1em"') for k, point in enumerate(plan.day.stations, 1)]
+    dots = "".join(
         f'<path class="{kind}{layer}" d="M{point.x:.2f} {-point.y:.2f}h0.001"/>'
         for kind, point in marks
         for layer in (" rim", "")
     )
+    return dots + "".join(numbers)

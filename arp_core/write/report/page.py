@@ -12,32 +12,46 @@ from string import Template
 from ... import __version__
 from ...model import Plan
 from ...options import OPTIONS, Options
-from ..views import area_text, counted, distance_text, duration_text
+from ...support.units import HECTARE_M2, Units, duration_text
+from ..views import counted, savings_of
 from .map import map_svg
 from .sheets import sheets
+from .stations import stations
 from .table import table
+from .timeline import timeline
+
+_ORDERS = {
+    "best": "best: as the search finds it",
+    "adjacent": "adjacent: each track after its neighbour",
+    "skip": "skip: over the field in flat turns, and back for the tracks between",
+    "lands": "lands: round and round a few tracks at a time",
+    "conventional": "Track after track as they are numbered, and home only when full",
+}
 
 
 def report(plan: Plan) -> bytes:
-    here = files(__package__)
+    here, units = files(__package__), Units(plan.job.options.units)
     script = (here / "map.js").read_text(encoding="utf-8")
     tours = [
         f'<option value="{tour.number}">Tour {tour.number}, {escape(plan.job.machines[tour.machine - 1].name)}</option>'
         for tour in plan.day.tours
     ]
     page = Template((here / "page.html").read_text(encoding="utf-8")).substitute(
-        title=f"{counted(plan.totals.fields, 'field')}, {area_text(plan.totals.area_ha)}",
-        settings=_settings(plan.job.options),
+        title=f"{counted(plan.totals.fields, 'field')}, {units.area(plan.totals.area_ha * HECTARE_M2)}",
+        settings=settings_text(plan.job.options, units),
         style=(here / "style.css").read_text(encoding="utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        totals=_totals(plan),
+        totals=_totals(plan, units),
         map=map_svg(plan),
         more_keys=_more_keys(plan),
         tour_options="".join(tours),
         warnings=_warnings(plan),
-        fields=_fields(plan),
-        unworked=_unworked(plan),
+        timeline=timeline(plan),
+        stations=stations(plan),
+        patterns=_patterns(plan, units),
+        fields=_fields(plan, units),
+        unworked=_unworked(plan, units),
         sheets=sheets(plan),
         version=__version__,
     )
@@ -49,28 +63,33 @@ def _more_keys(plan: Plan) -> str:
         ("passable", "Passable"): any(each.field.passable.area for each in plan.fields),
         ("rows", "Row"): any(each.field.rows for each in plan.fields),
         ("tramlines", "Tramline"): bool(plan.tramlines),
+        ("done", "Done before"): bool(plan.totals.done_ha),
+        ("station", "Station"): bool(plan.day.stations),
+        ("start", "Start"): bool(plan.job.positions),
     }
     return "".join(f'<li><i class="swatch key-{key}"></i>{name}</li>' for (key, name), is_so in shown.items() if is_so)
 
 
-def _settings(options: Options) -> str:
+def settings_text(options: Options, units: Units) -> str:
     lengths = ("implement_offset", "trailer_length", "steering_distance", "overlap", "turn_outside", "tramlines")
     parts = [
-        f"{str(options.operation).capitalize()} · width {options.width:.4g} m · radius {options.radius:.4g} m",
+        f"{str(options.operation).capitalize()}",
+        f"width {units.size(options.width)} · radius {units.size(options.radius)}",
         *(
-            f"{OPTIONS[name].metadata['label'].lower()} {metres:.4g} m"
+            f"{OPTIONS[name].metadata['label'].lower()} {units.size(metres)}"
             for name in lengths
             if (metres := getattr(options, name))
         ),
         f"headland {'not worked' if options.headland_work == 'none' else options.headland_work}",
         options.headland_direction,
         f"track shape {options.track_shape}" * (options.track_shape != "straight"),
+        f"pattern {options.pattern}" * (options.pattern != "best"),
         "may reverse" * options.reverse,
     ]
     return " · ".join(filter(None, parts))
 
 
-def _totals(plan: Plan) -> str:
+def _totals(plan: Plan, units: Units) -> str:
     totals = plan.totals
     # One machine's share of a plan keeps the whole plan's coverage and saving, which then no longer fit its metres.
     whole = (
@@ -78,18 +97,18 @@ def _totals(plan: Plan) -> str:
     )
     of_land = "of the land inside the headlands" if plan.job.options.headland_work == "none" else "of the land"
     cards = [
-        ("Working", distance_text(totals.working_m), counted(totals.tracks, "track")),
+        ("Working", units.distance(totals.working_m), counted(totals.tracks, "track")),
         ("Coverage", f"{totals.coverage:.1%}", of_land + ("" if whole else ", by the whole fleet")),
     ]
     if plan.day.route:
         machines = counted(len({tour.machine for tour in plan.day.tours}), "machine")
-        conventional = f"{distance_text(totals.conventional_non_working_m)} idle in conventional driving"
         cards[1:1] = [
-            ("Non-working", distance_text(totals.non_working_m), "turns, transfers and roads"),
-            ("Total distance", distance_text(totals.total_m), counted(totals.tours, "tour")),
+            ("Non-working", units.distance(totals.non_working_m), "turns, transfers and roads"),
+            ("Total distance", units.distance(totals.total_m), counted(totals.tours, "tour")),
             ("Time", duration_text(totals.duration_s), f"with {machines}"),
         ]
-        cards.append(("Saving", f"{totals.saving:.1%}", f"of {conventional}" + ("" if whole else ", whole fleet")))
+        label, share, against = savings_of(plan, units.distance)[0]
+        cards.append((label, share, against + ("" if whole else "; whole fleet")))
     if totals.grade is not None:
         cards.append(("Grade", f"{totals.grade:.1%}", f"while working; steepest side slope {totals.side_slope:.1%}"))
     return "".join(f"<div><dt>{label}</dt><dd><b>{value}</b>{remark}</dd></div>" for label, value, remark in cards)
@@ -100,29 +119,55 @@ def _warnings(plan: Plan) -> str:
     return f'<section id="warnings"><h2>Worth knowing</h2><ul>{items}</ul></section>' if items else ""
 
 
-def _fields(plan: Plan) -> str:
+def _patterns(plan: Plan, units: Units) -> str:
+    totals, asked = plan.totals, plan.job.options.pattern
+    if not (best_m := totals.by_pattern.get("best")):
+        return ""
+    rows = [
+        (
+            _ORDERS[name] + " (this plan)" * (name == asked),
+            units.distance(metres),
+            f"{metres / best_m - 1:+.1%}" * (name != "best"),
+        )
+        for name, metres in (totals.by_pattern | {"conventional": totals.conventional_non_working_m}).items()
+    ]
+    return (
+        '<section id="patterns"><h2>What the order of the tracks costs</h2>'
+        '<p class="quiet">For the same tracks and the whole fleet, by the same rules. '
+        "All but this plan are estimates.</p>"
+        f"{table(('Order', 'Non-working', 'Against best'), rows, numeric=(1, 2))}</section>"
+    )
+
+
+def _fields(plan: Plan, units: Units) -> str:
     tracks = Counter(track.field for track in plan.tracks)
     rows = [
         (
             str(each.field.number),
             each.field.name,
-            f"{each.field.shape.area / 1e4:,.2f}",
-            "skipped" if each.reason else f"{tracks[each.field.number]:,}",
-            "" if each.reason else f"{each.layout.headland_m:.1f}",
+            f"{each.field.shape.area / units.land_m2:,.2f}",
+            each.status if each.reason else f"{tracks[each.field.number]:,}",
+            "" if each.reason else f"{each.layout.headland_m / units.short_m:.1f}",
         )
         for each in plan.fields
     ]
-    return table(("No.", "Field", "Area, ha", "Tracks", "Headland, m"), rows, numeric=(0, 2, 3, 4))
+    return table(
+        ("No.", "Field", f"Area, {units.land}", "Tracks", f"Headland, {units.short}"), rows, numeric=(0, 2, 3, 4)
+    )
 
 
-def _unworked(plan: Plan) -> str:
-    skipped = [each for each in plan.fields if each.reason]
-    rows = [(f"Skipped: {each.reason}", each.field.name, f"{each.field.shape.area:,.0f}") for each in skipped]
+def _unworked(plan: Plan, units: Units) -> str:
+    skipped, square_m2 = [each for each in plan.fields if each.status == "skipped"], units.short_m**2
+    rows = [
+        (f"Skipped: {each.reason}", each.field.name, f"{each.field.shape.area / square_m2:,.0f}") for each in skipped
+    ]
     areas: dict[str, dict[str, float]] = {}
     for each in plan.fields:
-        for land in () if each.reason else each.unworked:
+        for land in () if each.status == "skipped" else each.unworked:
             by_field = areas.setdefault(land.reason, {})
             by_field[each.field.name] = by_field.get(each.field.name, 0.0) + land.shape.area
     for reason, by_field in areas.items():
-        rows.append((reason[:1].upper() + reason[1:], ", ".join(by_field), f"{sum(by_field.values()):,.0f}"))
-    return table(("Reason", "Fields", "Area, m²"), rows, numeric=(2,)) if rows else "<p>None.</p>"
+        rows.append(
+            (reason[:1].upper() + reason[1:], ", ".join(by_field), f"{sum(by_field.values()) / square_m2:,.0f}")
+        )
+    return table(("Reason", "Fields", f"Area, {units.short}²"), rows, numeric=(2,)) if rows else "<p>None.</p>"

@@ -8,7 +8,8 @@ from html import escape
 from itertools import groupby
 
 from ...model import WORK_KINDS, Plan, Segment, Tour
-from ..views import counted, distance_text, duration_text, tour_colour
+from ...support.units import Units, duration_text
+from ..views import clock_text, counted, station_name, tour_colour
 from .map import field_map_svg, track_label
 from .table import table
 
@@ -29,7 +30,7 @@ def sheets(plan: Plan) -> str:
     tramlines, pages = {track.number for track in plan.tracks if track.is_tramline}, []
     for number, machine in enumerate(plan.job.machines, 1):
         if tours := [tour for tour in plan.day.tours if tour.machine == number]:
-            working = distance_text(sum(tour.working_m for tour in tours))
+            working = Units(plan.job.options.units).distance(sum(tour.working_m for tour in tours))
             finish = duration_text(tours[-1].end_s)
             pages.append(
                 f'<section class="sheet"><header><h2>Driver\'s sheet: {escape(machine.name)}</h2>'
@@ -37,7 +38,7 @@ def sheets(plan: Plan) -> str:
                 f'<p class="quiet">{counted(len(tours), "tour")} · {working} working · finished after {finish}. '
                 "Numbers are tracks, as on the maps; H marks a headland pass. "
                 "An arrow shows the way to set off, with north up.</p>"
-                f"{''.join(_tour(tour, names, tramlines) for tour in tours)}"
+                f"{''.join(_tour(plan, tour, names, tramlines) for tour in tours)}"
                 f'<div class="maps">{_maps(plan, number)}</div></section>'
             )
     return "".join(pages)
@@ -52,8 +53,8 @@ def _maps(plan: Plan, machine: int) -> str:
     return "".join(field_map_svg(fields[number], rows, plan.job.options.pitch_m) for number, rows in work.items())
 
 
-def _tour(tour: Tour, names: Mapping[int, str], tramlines: set[int]) -> str:
-    rows, waits_s = [], tour.waits_s
+def _tour(plan: Plan, tour: Tour, names: Mapping[int, str], tramlines: set[int]) -> str:
+    rows, waits_s, units = [], tour.waits_s, Units(plan.job.options.units)
     for field, group in groupby((each for each in tour.segments if each.kind != "road"), lambda each: each.field):
         visit = list(group)
         work = [
@@ -61,13 +62,22 @@ def _tour(tour: Tour, names: Mapping[int, str], tramlines: set[int]) -> str:
             for each in visit
             if each.kind in WORK_KINDS
         ]
-        rows.append((_clock(visit[0].start_s), names[field or 0], ", ".join(work) or "drive through"))
-    rows.append((_clock(tour.end_s), "Depot", ""))
+        rows.append((clock_text(visit[0].start_s), names[field or 0], ", ".join(work) or "drive through"))
+    rows.append((clock_text(tour.end_s), station_name(plan, plan.day.station_of(tour)), _load(plan, tour, units)))
     return (
         f'<h3><i class="swatch" style="background:{tour_colour(tour.number)}"></i>Tour {tour.number} '
-        f'<span class="quiet">{distance_text(tour.working_m)} working, {distance_text(tour.non_working_m)} non-working'
+        f'<span class="quiet">{units.distance(tour.working_m)} working, '
+        f"{units.distance(tour.non_working_m)} non-working"
         f"</span></h3>{table(('Time', 'Field', 'Tracks in order'), rows)}"
     )
+
+
+def _load(plan: Plan, tour: Tour, units: Units) -> str:
+    machine = plan.job.machines[tour.machine - 1]
+    if math.isinf(machine.capacity_m) or not plan.loads[tour.number]:
+        return ""
+    amount = units.load(plan.loads[tour.number], machine.unit)
+    return f"unload {amount}" if plan.job.options.operation == "harvest" else f"{amount} used"
 
 
 def _wait(seconds: float) -> str:
@@ -78,7 +88,3 @@ def _track(segment: Segment) -> str:
     (x0, y0), (x1, y1) = segment.line.coords[0], segment.line.interpolate(min(5, segment.line.length)).coords[0]
     arrow = _ARROWS[round(math.degrees(math.atan2(x1 - x0, y1 - y0)) / 45) % 8]
     return f"{track_label(segment.kind, segment.track)}\u2060{arrow}"
-
-
-def _clock(seconds: float) -> str:
-    return "{}:{:02}".format(*divmod(round(seconds / 60), 60))

@@ -1,0 +1,1 @@
+"""Machines' own records of where they drove and worked."""

@@ -1,0 +1,80 @@
+"""From the points that a machine logged to the ground that it worked."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from ...geometry.poses import along, runs_of
+
+_STANDING_M = 0.2
+_GAP_STEPS, _GAP_TICKS, _GAP_STEPS_WITH_A_PAUSE = 3.0, 3.0, 1.5
+_JITTER_WIDTHS = 0.02
+_SAME_WIDTH_M = 0.1
+_U_TURN = math.radians(150)
+_IN_LINE = math.radians(10)
+_TURN_WIDTHS, _TURN_M = 2.0, 25.0
+"""Half the longest U-turn is that many widths and these metres."""
+_TRAVELLING = 1.8
+"""Times the usual speed."""
+
+
+class Trail(NamedTuple):
+    """One machine's points, in the order of time. What holds at one holds until the next."""
+
+    points: np.ndarray
+    seconds: np.ndarray
+    """NaN where a log has no times, as `widths_m` is where it has no widths."""
+    widths_m: np.ndarray
+    is_working: np.ndarray | None = None
+
+
+def worked_steps(trail: Trail, width_m: float) -> np.ndarray:
+    """Whether it worked from each point to the next. Nothing is known of a gap in the signal, so that is no work."""
+    steps_m, ticks_s = np.diff(along(trail.points)), np.diff(trail.seconds)
+    is_moving = steps_m > _STANDING_M * min(width_m, 1.0)
+    if trail.is_working is not None:
+        is_moving &= trail.is_working[:-1]
+    if not is_moving.any():
+        return is_moving
+    usual_m, usual_s = np.percentile(steps_m[is_moving], 75, method="lower"), np.median(ticks_s[is_moving])
+    is_pause = (ticks_s > _GAP_TICKS * max(usual_s, 1.0)) & (steps_m > _GAP_STEPS_WITH_A_PAUSE * usual_m)
+    is_worked = ~is_pause & (steps_m <= _GAP_STEPS * usual_m) & ~(trail.widths_m[:-1] <= 0)
+    if trail.is_working is not None:
+        return is_worked & trail.is_working[:-1]
+    if usual_s > 0:
+        is_worked &= ~(steps_m > _TRAVELLING * usual_m / usual_s * np.maximum(ticks_s, usual_s))
+    for first, stop in runs_of(is_worked):
+        is_worked[first:stop] = ~_is_turning(
+            trail.points[first : stop + 1], _TURN_WIDTHS * width_m + _TURN_M * min(width_m / 3, 1)
+        )
+    return is_worked
+
+
+def _is_turning(points: np.ndarray, reach_m: float) -> np.ndarray:
+    """For each step: whether it is part of a U-turn, in which an implement is up."""
+    metres, step_m = along(points), reach_m / 20
+    marks_m = np.arange(0, metres[-1] + step_m, step_m)
+    headings = np.unwrap(np.angle(np.diff(np.interp(marks_m, metres, points @ (1, 1j)))))
+    is_turning, places = np.zeros(len(headings) + 1, bool), np.arange(len(headings))
+    before, after = (places - 20).clip(0), (places + 20).clip(max=len(headings) - 1)
+    for first, stop in runs_of(np.abs(headings[after] - headings[before]) > _U_TURN):
+        own = slice(before[first], after[stop - 1] + 1)
+        is_turning[own] |= np.abs(headings[own, None] - headings[own][[0, -1]]).min(axis=1) > _IN_LINE
+    return is_turning[((metres[1:] + metres[:-1]) / 2 / step_m).astype(int)]
+
+
+def swaths_of(trail: Trail, width_m: float) -> list[Geometry]:
+    """`width_m` holds where the log states none."""
+    widths_m = np.where(np.isnan(trail.widths_m), width_m, trail.widths_m)[:-1]
+    classes = np.where(worked_steps(trail, width_m), np.ceil(widths_m / _SAME_WIDTH_M - 0.5), 0)
+    swaths = []
+    for own in np.unique(classes[classes > 0]):
+        for first, stop in runs_of(classes == own):
+            line = shapely.linestrings(trail.points[first : stop + 1]).simplify(_JITTER_WIDTHS * width_m)
+            swaths.append(line.buffer(widths_m[first:stop].mean() / 2, quad_segs=4, cap_style="flat"))
+    return swaths

@@ -1,0 +1,177 @@
+"""The job that is left of a saved plan."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..geometry.shapes import polygons_of
+from ..layout.strips import with_strips
+from ..model import Job, Layout, Machine, Plan, Position, Road
+from ..options import Options
+from ..read.done import done_by_field
+from ..read.fleet import fleet_of, held_by, holds_of
+from ..read.job import files_of_input
+from ..read.layer import Hints
+from ..read.positions import machine_named, read_positions
+from ..read.projection import Frame
+from ..read.surroundings import Surroundings
+from ..support.errors import FieldrouteError
+from ..support.monitor import Monitor, WarningKeeper
+from ..support.units import duration_text
+from ..support.wording import option
+from .layouts import layouts_of
+from .moment import positions_at, worked_by
+
+_ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))
+_AT_GATE_M = 0.5
+_SAME_WAY_IN = 3
+"""Decimals."""
+
+
+def resumed(
+    former: Plan, changes: Mapping[str, Any], after_s: float | None, without: Sequence[str | int], monitor: Monitor
+) -> tuple[Job, list[Layout]]:
+    """`changes` are to the options. `without` names the machines that are taken out."""
+    keeper, old = WarningKeeper(monitor), former.job
+    cleared = {name: None for pair in _ONE_OF if changes.keys() & set(pair) for name in pair}
+    options = replace(
+        old.options, **{**cleared, "done": None, "positions": None, "time_limit": None, "threads": None, **changes}
+    )
+    hints = Hints(keeper.warn, crs=options.crs, encoding=options.encoding)
+    around = Surroundings(Frame.of(old.local_crs), old.source_crs, [field.shape for field in old.fields], hints)
+    if after_s is not None:
+        _check_after(former, after_s, hints)
+    machines, factors = _fleet(former, options, changes, hints)
+    ways_in = _ways_in(former)
+    fields = [
+        replace(
+            field, load_factor=factor, done=done, ways_in=ways_in[field.number] if outcome.status != "skipped" else ()
+        )
+        for field, outcome, factor, done in zip(
+            old.fields, former.fields, factors, _done(former, options, after_s, around), strict=True
+        )
+    ]
+    positions = _positions(former, options, machines, after_s, around)
+    machines, positions = _less(machines, positions, without)
+    files = [
+        file.absolute()
+        for name, path in changes.items()
+        if isinstance(path, Path)
+        for file in files_of_input(name, path)
+    ]
+    stations = changes.get("stations")
+    job = replace(
+        old,
+        fields=tuple(fields),
+        options=options,
+        machines=machines,
+        positions=positions,
+        depot=former.day.depot,
+        roads=old.roads or tuple(_roads_driven(former)),
+        stations=around.stations(stations) if isinstance(stations, Path) else () if stations else old.stations,
+        numbers_taken=max([old.numbers_taken, *(track.number for track in former.tracks)]),
+        inputs=(*old.inputs, *files),
+    )
+    job = replace(with_strips(job), warnings=tuple(keeper.warnings))
+    return job, layouts_of(former, job.fields)
+
+
+def _check_after(former: Plan, after_s: float, hints: Hints) -> None:
+    if not former.day.route:
+        raise FieldrouteError(f"The plan has no route, so {option('after')} means nothing in it. Leave that out.")
+    if after_s >= former.day.duration_s:
+        hints.warn(f"The plan ends after {duration_text(former.day.duration_s)}, which is before {option('after')}.")
+
+
+def _fleet(
+    former: Plan, options: Options, changes: Mapping[str, Any], hints: Hints
+) -> tuple[tuple[Machine, ...], list[float]]:
+    old = former.job
+    if changes.keys() & set(_ONE_OF[0]):
+        return fleet_of(options, holds_of(options, hints), old.fields, hints)
+    machines = old.machines
+    if old.options.crop_yield is not None and not options.machines and all(each.unit == "m" for each in machines):
+        # An earlier release did not save the units, nor the fields' factors.
+        return fleet_of(options, holds_of(options, hints), old.fields, hints)
+    if changes.keys() & set(_ONE_OF[1]):
+        return fleet_of(options, [held_by(each) for each in machines], old.fields, hints)
+    return machines, [field.load_factor for field in old.fields]
+
+
+def _done(former: Plan, options: Options, after_s: float | None, around: Surroundings) -> list[shapely.Geometry]:
+    """With what was done before the former plan."""
+    fields = former.job.fields
+    worked = {} if after_s is None else worked_by(former, after_s)
+    given = done_by_field(options.done, fields, around, options.width) if options.done else [None] * len(fields)
+    found = []
+    for field, own in zip(fields, given, strict=True):
+        parts = [each for each in (field.done, own, worked.get(field.number)) if each]
+        done = parts[0] if len(parts) == 1 else shapely.union_all(parts)
+        found.append(shapely.MultiPolygon(polygons_of(done & field.shape if field.number in worked else done)))
+    return found
+
+
+def _positions(
+    former: Plan, options: Options, machines: Sequence[Machine], after_s: float | None, around: Surroundings
+) -> list[Position]:
+    """A machine of the former plan is the one with its name; or if the names have changed, with its number."""
+    own = positions_at(former, after_s) if after_s is not None else () if options.done else former.job.positions
+    numbers, names = {each.name: k for k, each in enumerate(machines, 1)}, [each.name for each in former.job.machines]
+    if not numbers.keys() & set(names):
+        numbers = dict(zip(names, range(1, len(machines) + 1), strict=False))
+    positions = {}
+    for position in own:
+        if number := numbers.get(names[position.machine - 1]):
+            was, now = former.job.machines[position.machine - 1], machines[number - 1]
+            load_m = position.load_m * (was.unit_per_m / now.unit_per_m if was.unit == now.unit else 1)
+            positions[number] = Position(number, position.pose, min(load_m, now.capacity_m))
+    given = read_positions(options.positions, machines, around) if options.positions else ()
+    return list((positions | {each.machine: each for each in given}).values())
+
+
+def _less(
+    machines: Sequence[Machine], positions: Sequence[Position], without: Sequence[str | int]
+) -> tuple[tuple[Machine, ...], tuple[Position, ...]]:
+    """The others keep their names, and move up in their numbers."""
+    gone = {machine_named(machines, each, str(option("without"))) for each in without}
+    kept = [number for number in range(1, len(machines) + 1) if number not in gone]
+    if not kept:
+        raise FieldrouteError(
+            f"{option('without')} leaves no machine. Keep one, or give others with {option('capacity')}."
+        )
+    moved = (replace(each, machine=kept.index(each.machine) + 1) for each in positions if each.machine in kept)
+    return tuple(machines[number - 1] for number in kept), tuple(moved)
+
+
+def _ways_in(former: Plan) -> dict[int, tuple[tuple[float, float, float], ...]]:
+    """By field number, from where the route crosses a boundary."""
+    found: dict[int, dict[tuple[float, ...], tuple[float, float, float]]] = defaultdict(dict)
+    gates = shapely.MultiPoint([entrance.point for entrance in former.entrances])
+    is_out = {position.machine for position in former.job.positions}
+    for tour in former.day.tours:
+        rows = [*[None] * (tour.machine not in is_out), *tour.segments, None]
+        is_out.discard(tour.machine)
+        for before, after in pairwise(rows):
+            if (before and before.field) != (after and after.field):
+                for row, way in ((before, -1), (after, 1)):
+                    if row and row.field:
+                        gate, inside = shapely.get_coordinates(row.line)[::way][:2]
+                        pose = *map(float, gate), math.atan2(*(inside - gate)[::-1])
+                        if gates.dwithin(shapely.Point(gate), _AT_GATE_M):
+                            found[row.field].setdefault(tuple(np.round(gate, _SAME_WAY_IN)), pose)
+    return defaultdict(tuple, {number: tuple(own.values()) for number, own in found.items()})
+
+
+def _roads_driven(former: Plan) -> list[Road]:
+    """An earlier release did not save the roads that were given, but its route shows those that matter."""
+    lines = [row.line for row in former.day.route if row.kind == "road"] if former.job.options.roads else []
+    return [Road(line) for line in dict.fromkeys(shapely.normalize(lines))]

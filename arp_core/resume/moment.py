@@ -1,0 +1,77 @@
+"""A plan's own state at one second: the ground that it has worked, and where its machines are."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString
+from shapely.ops import substring
+
+from ..geometry.poses import along, poses_along
+from ..model import WORK_KINDS, Plan, Position, Segment
+from ..vehicle import Vehicle
+from ..vehicle.implement import implement_poses, swept_by
+
+_HAIR_M = 1e-4
+"""Swaths grow by this much. GEOS can lose whole polygons from a union of those that abut exactly."""
+_NO_WAY_M = 1e-6
+
+
+def _driven_m(row: Segment, second: float) -> float:
+    share = 1.0 if row.end_s <= second else max(second - row.start_s, 0) / max(row.end_s - row.start_s, 1e-9)
+    return float(row.line.length * share)
+
+
+def worked_by(plan: Plan, second: float) -> dict[int, Geometry]:
+    """By field number. A field that is finished has its swept ground in the plan already."""
+    vehicle, swaths = Vehicle(plan.job.options), defaultdict(list)
+    going_on = {row.field for row in plan.day.route if row.kind in WORK_KINDS and row.end_s > second}
+    finished = {
+        each.field.number: each.swept for each in plan.fields if each.swept and each.field.number not in going_on
+    }
+    for tour in plan.day.tours:
+        driven = [row for row in tour.segments if row.start_s < second]
+        for (field, is_reversing), run in groupby(driven, lambda row: (row.field, row.reversing)):
+            if field and field not in finished and not is_reversing:
+                swaths[field] += _swaths(list(run), second, vehicle)
+    return {number: shapely.union_all(own) for number, own in (swaths | finished).items() if own}
+
+
+def _swaths(rows: Sequence[Segment], second: float, vehicle: Vehicle) -> Iterator[Geometry]:
+    """Of rows that follow one another, forwards and in one field."""
+    rows = [row for row in rows if _driven_m(row, second) > _NO_WAY_M]
+    lines = [row.line if row.end_s <= second else substring(row.line, 0, _driven_m(row, second)) for row in rows]
+    if rows and (vehicle.offset_m or vehicle.trailer_m):
+        paths = [poses_along(shapely.get_coordinates(line), vehicle.radius) for line in lines]
+        own = zip(rows, implement_poses(paths, vehicle.offset_m, vehicle.trailer_m), strict=True)
+        yield from (swept_by(poses, vehicle.implement_width) for row, poses in own if row.kind in WORK_KINDS)
+    else:
+        work = [line for row, line in zip(rows, lines, strict=True) if row.kind in WORK_KINDS]
+        yield from shapely.buffer(work, vehicle.implement_width / 2 + _HAIR_M, cap_style="flat")
+
+
+def positions_at(plan: Plan, second: float) -> tuple[Position, ...]:
+    """A machine that has not set out yet is where it was. One that is unloading counts as empty."""
+    positions = {position.machine: position for position in plan.job.positions}
+    factor = {field.number: field.load_factor for field in plan.job.fields}
+    for tour in (tour for tour in plan.day.tours if tour.start_s < second):
+        driven = [row for row in tour.segments if row.start_s < second]
+        load_m = sum(_driven_m(row, second) * factor[row.field or 0] for row in driven if row.kind in WORK_KINDS)
+        load_m += positions[tour.machine].load_m if tour.machine in positions else 0.0
+        x, y, heading = _pose_at(driven[-1].line, _driven_m(driven[-1], second))
+        holds_m = plan.job.machines[tour.machine - 1].capacity_m
+        load_m = min(load_m, holds_m) * (tour.end_s > second and holds_m < math.inf)
+        positions[tour.machine] = Position(tour.machine, (x, y, heading + math.pi * driven[-1].reversing), load_m)
+    return tuple(positions.values())
+
+
+def _pose_at(line: LineString, metres: float) -> tuple[float, float, float]:
+    points = shapely.get_coordinates(shapely.remove_repeated_points(line))
+    step = int(np.clip(along(points).searchsorted(metres) - 1, 0, len(points) - 2))
+    point = line.interpolate(metres)
+    return point.x, point.y, math.atan2(*(points[step + 1] - points[step])[::-1])
