@@ -197,8 +197,11 @@ class Layout:
     tramlines: tuple[Track, ...] = ()
     """The lines of the sprayer that will follow."""
     warnings: tuple[str, ...] = ()
-    track_lanes: tuple[Track, ...] = ()
-    """The implement's line along each whole track, whether all of it is work, or part, or none."""
+    laid_out: tuple[Track, ...] = ()
+    """The lines that a route was made of: each track whole, even if it is done or split, and each part of a pass.
+
+    They have no work on the way, and are where the implement runs. Idle driving may follow those of kind `track`.
+    """
     why_skipped: str = ""
     """If a former plan skipped the field."""
 

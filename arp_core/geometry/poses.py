@@ -141,6 +141,23 @@ def poses_along(points: np.ndarray, radius: float) -> np.ndarray:
     return np.insert(poses, corners + 1, np.column_stack([points[corners + 1], directions[corners]]), axis=0)
 
 
+def poses_of_arcs(points: np.ndarray) -> np.ndarray | None:
+    """The exact headings of a line that was drawn from arcs and straights; None if it is no such line.
+
+    A chord's direction is the mean of the headings at its ends, so the first heading settles all the others.
+    """
+    steps = np.diff(points, axis=0)
+    lengths, directions = np.hypot(*steps.T), np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))
+    signs = (-1.0) ** np.arange(len(points))
+    offsets = np.append(0, np.cumsum(2 * directions * signs[1:]))
+    # The first heading that would make each step straight. The long steps are the likeliest to be.
+    firsts, weights = directions * signs[:-1] - offsets[:-1], lengths**2
+    order = firsts.argsort()
+    halves = weights[order].cumsum().searchsorted(weights.sum() * np.array([0.45, 0.55]))
+    headings = signs * (firsts[order][halves].mean() + offsets)
+    return np.column_stack([points, headings]) if np.abs(np.diff(headings)).max() < 1.05 * ARC_STEP else None
+
+
 def counted_out(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each index as often as its count says, and beside it 0, 1, 2 and so on."""
     owner = np.repeat(np.arange(len(counts)), counts)

@@ -29,7 +29,9 @@ def _shares_left(ground: Ground, poses: np.ndarray, marks_m: np.ndarray) -> np.n
 def stretches_left(ground: Ground, poses: np.ndarray) -> list[tuple[float, float, float]]:
     """Where each starts and stops, and how many metres at full width it works. The implement is not lifted briefly."""
     length_m, width = along(poses)[-1], ground.vehicle.width
-    marks_m, step_m = np.linspace(0, length_m, max(math.ceil(length_m / width), _FEWEST_STEPS) + 1, retstep=True)
+    count = max(math.ceil(length_m / width), _FEWEST_STEPS)
+    step_m = length_m / count
+    marks_m = (np.arange(count) + 0.5) * step_m
     shares = _shares_left(ground, poses, marks_m)
     if not (is_left := shares > 0).any():
         return []
@@ -38,6 +40,8 @@ def stretches_left(ground: Ground, poses: np.ndarray) -> list[tuple[float, float
 
     def end_m(last_m: float, way: int) -> float:
         fine_m = (last_m + way * np.linspace(0, step_m, _FINE_STEPS + 1)).clip(0, length_m)
+        if not 0 < fine_m[-1] < length_m:
+            return float(fine_m[-1])
         beyond = np.flatnonzero(_shares_left(ground, poses, fine_m)).max(initial=0) + 1
         return float(fine_m[min(beyond, _FINE_STEPS)])
 

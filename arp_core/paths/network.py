@@ -8,18 +8,17 @@ import numpy as np
 import shapely
 
 from ..geometry.fence import Fence, crosses
-from ..geometry.poses import ARC_STEP, counted_out, flipped_path, in_gear, near_pairs, thinned, wrapped
+from ..geometry.poses import along, counted_out, flipped_path, in_gear, near_pairs, thinned, wrapped
 from ..layout.chains import JOINT_KINK, JOINT_M
-from ..model import Position
 from ..support.progress import Advance, unheard, watched
 from ..vehicle.links import Linker, Role
 from .graph import Graph
+from .in_the_crop import departures, loops
 from .lanes import Lane
 from .spans import Span
 from .stops import Stops
-from .under_way import fence_around
 
-NO_LANE, _JOINT, _OVER_THE_CROP = -1, -2, -3
+NO_LANE, _JOINT, _DRAWN = -1, -2, -3
 _EASED_KINK = 1e-3
 _NO_WAY_M = 1e4
 _LINK = np.dtype(
@@ -31,7 +30,7 @@ _LINK = np.dtype(
         ("backs_up", np.bool_),
         ("clips_crop", np.bool_),  # a turn for where there is no other
         ("lane", np.int32),  # that it runs along, if it is no turn
-        ("stop", np.int32),  # it lies between this one and the next; or over the crop, which fence it keeps within
+        ("stop", np.int32),  # it lies between this one and the next; or which of those that are drawn it is
     ],
     align=True,
 )
@@ -42,10 +41,7 @@ _OFF_THE_LINES_EFFORT = 9.0
 IN_CROP_EFFORT = 5.0
 """What a metre in the crop adds."""
 _OVER_SEED_TOLLS = 3.0
-_START_SKEWS = np.array([0, 0.9, -0.9]) * ARC_STEP
-"""A heading that was taken from a drawn arc is this uncertain, and a machine at full lock has no room for that."""
-_START_REACHES = 1.5
-_IN_LINE = 1.001
+_MOSTLY = 0.9
 _PROBES = np.linspace(0.02, 0.98, 17)
 
 
@@ -53,14 +49,10 @@ class Network(Stops):
     """It is made in three steps: the lanes, the entrances' poses, and then `link`."""
 
     def link(self, advance: Advance = unheard) -> None:
-        self.starts: dict[int, int] = {}
-        """By its machine's number, the node of each position."""
-        self._fences = [self.ground.fence] if any(lane.inner_stops for lane in self.lanes) else []
-        lots = [
-            self._links_along(),
-            *self._loops(),
-            *(lot for each in self.parts.positions for lot in self._away(each)),
-        ]
+        self._add_starts()
+        ways_off = (departures(self, each, self.starts[each.machine]) for each in self.parts.positions)
+        self._drawn = [*loops(self), *(way for own in ways_off for way in own)]
+        lots = [self._links_along(), self._links_of_the_drawn()]
         steps_m = np.full(len(self.poses), _NO_WAY_M)
         onward = lots[0][lots[0]["head"] == lots[0]["tail"] + 2]
         steps_m[onward["head"] >> 1] = onward["metres"]
@@ -108,64 +100,21 @@ class Network(Stops):
         if number == NO_LANE:
             fence = self.lenient.fence if clips_crop else self.idle.fence
             path = self.vehicle.granted_turn(fence, self.poses, tail, head, backs_up)
-        elif number == _OVER_THE_CROP:
-            path = self.vehicle.granted_turn(self._fences[stop], self.poses, tail, head, backs_up)
+        elif number == _DRAWN:
+            path = self._drawn[stop].path
         elif number == _JOINT:
             path = in_gear(np.array([self.pose_at(tail), self.pose_at(head)]))
         else:
             path = in_gear(thinned(_step(self.lanes[number], stop))[:: -1 if backs_up else 1], backs_up)
         return flipped_path(path) if edge >= len(self.links) else path
 
-    def _over_the_crop(self, fence: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        """Forwards only, since the implement may have to work there."""
-        apart_m = np.hypot(*(self.poses[tails >> 1, :2] - self.poses[heads >> 1, :2]).T)
-        wishes = self.vehicle.wishes(tails, heads, apart_m)
-        wishes["may_back"] = False
-        links = self._as_links(self.vehicle.turns(self._fences[fence], self.poses, wishes), True)
-        links["lane"], links["stop"] = _OVER_THE_CROP, fence
+    def _links_of_the_drawn(self) -> np.ndarray:
+        links = np.zeros(len(self._drawn), _LINK)
+        for k, (tail, head, path, is_over_crop) in enumerate(self._drawn):
+            steps_m, gears = np.diff(along(path)), path[1:, 3]
+            effort = steps_m @ (1 + gears) * (_OFF_THE_LINES_EFFORT if self._keeps_to_lines else 1)
+            links[k] = tail, head, effort, steps_m.sum(), gears.any(), is_over_crop, _DRAWN, k
         return links
-
-    def _loops(self) -> list[np.ndarray]:
-        """To turn round where a track is cut. A sprayer drives on along its wheel line instead."""
-        nodes = [
-            lane.nodes[stop] ^ way
-            for lane in self.lanes
-            if lane.inner_stops
-            for stop in lane.middle[1:]
-            for way in (0, 1)
-        ]
-        if not nodes or self.ground.options.crop_rule == "spray":
-            return []
-        return [self._over_the_crop(0, np.array(nodes), np.array(nodes) ^ 1)]
-
-    def _away(self, position: Position) -> list[np.ndarray]:
-        """From where a machine stands to the stops around it."""
-        pose, is_spray = np.array(position.pose), self.ground.options.crop_rule == "spray"
-        stops = self.poses[: len(self.poses) - len(_START_SKEWS) * len(self.starts)]
-        near = np.flatnonzero(np.hypot(*(stops[:, :2] - pose[:2]).T) < _START_REACHES * self.vehicle.reach)
-        own = 2 * (len(self.poses) + np.arange(len(_START_SKEWS)))
-        skews = np.outer(_START_SKEWS * (not self.vehicle.easing_m), (0, 0, 1))
-        self._add_poses(pose + skews, np.full(len(own), Role.IN_CROP))
-        self.starts[position.machine] = int(own[0])
-        self._fences.append(fence_around(self.ground, position))
-        skewing = np.zeros(len(own) - 1, _LINK)
-        skewing["tail"], skewing["head"], skewing["lane"], skewing["effort"] = (
-            own[0],
-            own[1:],
-            _JOINT,
-            self.vehicle.bend_m,
-        )
-        tails, heads = (each.ravel() for each in np.meshgrid(own, np.append(2 * near, 2 * near + 1)))
-        wishes = self.vehicle.wishes(tails, heads, np.hypot(*(self.poses[heads >> 1, :2] - pose[:2]).T))
-        sparing = self._as_links(
-            self.vehicle.turns(self.idle.fence, self.poses, wishes[: len(wishes) * self.idle.holds(pose[None])[0]])
-        )
-        others = self._over_the_crop(len(self._fences) - 1, tails, heads)
-        if is_spray:  # Straight on along its wheel line, or else back onto one as soon as it can.
-            is_along = others["metres"] < _IN_LINE * np.hypot(*(self.poses[others["head"] >> 1, :2] - pose[:2]).T)
-            is_along &= others["tail"] == own[0]
-            others = np.sort(others[is_along] if len(sparing) or is_along.any() else others, order="metres")[:1]
-        return [skewing, sparing, others]
 
     def _without_backing_among_rings(self, links: np.ndarray) -> np.ndarray:
         """A sprayer has to work wherever it leaves its lines there, and cannot work backwards."""
@@ -211,15 +160,16 @@ class Network(Stops):
 
     def _tolls(self) -> np.ndarray:
         links, is_in_crop = self.links, self._roles == Role.IN_CROP
-        if self.ground.options.crop_rule == "spray":
+        is_spray = self.ground.options.crop_rule == "spray"
+        if is_spray and self.layout.field.done.is_empty:
             return np.zeros(len(links))
         shares = is_in_crop[links["tail"] >> 1] * 0.5 + is_in_crop[links["head"] >> 1] * 0.5 + links["clips_crop"]
-        tolls = IN_CROP_EFFORT * shares * links["metres"]
+        tolls = IN_CROP_EFFORT * shares * links["metres"] * (not is_spray)
         tolls[list(self.through_crop.values())] = [self._toll_through(*each) for each in self.through_crop]
         return tolls
 
     def _toll_through(self, lane: Lane, stop: int) -> float:
-        """Any way round is better, unless the track is cut already."""
+        """Any way round is better, unless the track is cut already. A sprayer only shuns freshly sprayed crop."""
         toll, done = self.layout.field.shape.length, self.layout.field.done
         if lane.inner_stops:
             toll *= np.diff(lane.metres)[stop] / np.diff(lane.metres)[lane.middle].sum()
@@ -229,7 +179,8 @@ class Network(Stops):
         probes = shapely.line_interpolate_point(line, _PROBES, normalized=True)
         shapely.prepare(done)
         share = shapely.contains(done, probes).mean()
-        return float(toll * (1 + _OVER_SEED_TOLLS * share if self.ground.options.crop_rule == "sow" else share < 1))
+        by_rule = {"harvest": share < 1, "sow": 1 + _OVER_SEED_TOLLS * share, "spray": share > _MOSTLY}
+        return float(toll * by_rule[self.ground.options.crop_rule])
 
     def _links_along(self) -> np.ndarray:
         if not self.lanes:
@@ -240,7 +191,7 @@ class Network(Stops):
         links["tail"], links["head"], links["lane"], links["stop"] = nodes[:-1], nodes[1:], lane[:-1], stop[:-1]
         links["effort"] = links["metres"] = np.diff(metres)
         links = links[stop[1:] > 0]
-        has_way = np.array([id(lane.track) in self.parts.laid_out for lane in self.lanes])[links["lane"]]
+        has_way = np.array([id(lane.track) in self.parts.worked_lanes for lane in self.lanes])[links["lane"]]
         has_way[~has_way] = [
             self._roles[tail >> 1] != Role.IN_CROP and _is_clear(self.idle.fence, _step(self.lanes[lane], stop))
             for tail, lane, stop in links[["tail", "lane", "stop"]][~has_way].tolist()

@@ -45,11 +45,13 @@ class Parts:
         self.positions = list(self._room_m)
         tracks = [track for track in layout.tracks if track.kind == "track"]
         lines = {id(track.line) for track in tracks}
-        self.whole_tracks = tracks + [lane for lane in layout.track_lanes if id(lane.line) not in lines]
+        self.whole_tracks = tracks + [
+            each for each in layout.laid_out if not each.is_pass and id(each.line) not in lines
+        ]
         self.track_lines = ground.with_leads(self.whole_tracks)
         self.pass_lines, passes = _on_their_lanes(ground, layout)
-        self.laid_out = {id(part.whole) for part in passes} | set(map(id, self.track_lines))
-        """The lanes that are worked, now or before."""
+        self.worked_lanes = {id(part.whole) for part in passes} | set(map(id, self.track_lines))
+        """The `id` of the line of each that is worked, now or before."""
         lanes = [*self.pass_lines, *self.track_lines]
         found = (line_under(ground, position, lanes) for position in self.positions)
         self._on = {id(on.line): on for on in found if on}
@@ -131,7 +133,7 @@ class Parts:
     def _unsown_ends(self, before_m: float, after_m: float) -> tuple[int, ...]:
         """A drill has to come and go by the end that is not sown yet."""
         is_shut_in = self._rule == "sow" and max(before_m, after_m) > _SAME_END_M
-        return (int(after_m < before_m),) * is_shut_in
+        return (int(after_m < before_m),) if is_shut_in else ()
 
     def _cuts_m(self, poses: np.ndarray, start_m: float, stop_m: float) -> list[float]:
         """Into equal loads, as far as there is room to turn round at the cuts."""

@@ -19,6 +19,7 @@ from .network import Network
 from .outside import LONGEST_DRIVEWAY_M, Outside
 
 AT_STATION_M = 0.1
+_FEW_POSES = 100
 _PLACES_ROUND_A_FIELD = 20
 _PLACES_ROUND_A_LONE_FIELD = 14
 """With no depot and no other field to face, any place that suits the tracks will do."""
@@ -63,6 +64,11 @@ def possible_gates(
             continue
         if job.fields[index].ways_in:
             poses = np.array(job.fields[index].ways_in)
+            if not any(lane.is_ring for lane in network.passes) or len(network.poses) < _FEW_POSES:
+                # In a tight field the former plan may have turned round by the places that it did not take.
+                others = filter(None, gates_at(index, network, _poses_round(network, tree, None, [])))
+                network.add_ports(np.array([gate.port for gate in others]).reshape(-1, 3))
+                network.add_guides()
         elif index in given:
             poses = _poses_at(network, given[index])
         else:

@@ -22,7 +22,7 @@ class Place(NamedTuple):
     point: np.ndarray
     apron: np.ndarray
     is_gate: bool = False
-    """Anywhere else, a machine may face any way."""
+    """Or where a machine stands. Between two such that lie close together, it has to turn round."""
 
 
 class Roads:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ import shapely
 from ..geometry.poses import along, parted, thinned
 from ..model import RING, Track
 from ..vehicle import Vehicle
-from .lanes import Lane
+from .lanes import ON_A_PASS_M, Lane
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +75,14 @@ def span_of(track: Track, lane: Lane) -> Span:
     if track.line is lane.track.line:
         return span
     stops = lane.poses[lane.stops[: len(lane.stops) - lane.is_ring], :2]
-    first, last = (int(np.hypot(*(stops - end).T).argmin()) for end in shapely.get_coordinates(track.line)[[0, -1]])
+    apart_m = [np.hypot(*(stops - end).T) for end in shapely.get_coordinates(track.line)[[0, -1]]]
     if lane.is_ring:
+        first, last = (int(each.argmin()) for each in apart_m)
         return replace(span, first=first, last=last + len(stops) * (last <= first))
-    return replace(span, first=min(first, last), last=max(first, last))
+    # A pass that breaks off at a corner has both its ends there.
+    pairs = product(*(np.flatnonzero(each < each.min() + ON_A_PASS_M).tolist() for each in apart_m))
+    first, last = min(map(sorted, pairs), key=lambda pair: abs(np.ptp(lane.metres[pair]) - track.line.length))
+    return replace(span, first=first, last=last)
 
 
 def within_reach(span: Span, entered: np.ndarray, vehicle: Vehicle) -> Span | None:

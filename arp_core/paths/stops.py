@@ -44,6 +44,8 @@ class Stops:
         self._on_line: dict[int, list[Part]] = defaultdict(list)
         for part in parts.work:
             self._on_line[id(part.whole)].append(part)
+        self.starts: dict[int, int] = {}
+        """By its machine's number, the node of each position."""
         self._has_guides = False
         self._unsure: np.ndarray = np.empty(0, np.int64)
         """The ports that may have no turn which spares the crop."""
@@ -85,6 +87,11 @@ class Stops:
         self._unsure = np.append(self._unsure, ports[self._roles[ports] == Role.IN_CROP])
         starts = (self.start_near(pose, 0.0) for pose in poses)
         return np.array([2 * port if start is None else start for port, start in zip(ports, starts, strict=True)], int)
+
+    def _add_starts(self) -> None:
+        for position in self.parts.positions:
+            self.starts[position.machine] = 2 * len(self.poses)
+            self._add_poses(np.array([position.pose]), np.array([Role.IN_CROP]))
 
     def start_near(self, pose: np.ndarray, within_m: float) -> int | None:
         """The node at which a given pass starts there and that way, as one does that was worked from an entrance."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..geometry.poses import along, flipped, poses_at
+from ..geometry.poses import along, flipped, poses_at, poses_of_arcs
 from ..layout.around import along_the_edge, layout_around
 from ..layout.chains import JOINT_KINK, JOINT_M, chained
 from ..layout.ground import Ground
@@ -32,55 +32,56 @@ def layouts_of(plan: Plan, fields: Sequence[Field]) -> list[Layout]:
 
 def _layout(ground: Ground, outcome: FieldOutcome, driven: Mapping[int, Segment], is_passed: bool) -> Layout:
     saved = replace(outcome.layout, field=ground.field)
+    if ground.vehicle.easing_m:
+        saved = replace(saved, lanes=_with_headings(saved.lanes), laid_out=_with_headings(saved.laid_out))
     if outcome.status == "skipped":
         lanes = along_the_edge(ground, ground.vehicle.width, unheard) if is_passed else ()
         return Layout(ground.field, lanes=tuple(lanes), why_skipped=outcome.reason)
     if outcome.is_done and not saved.tracks:
         return saved
-    has_lanes, has_track_lanes = bool(saved.lanes), bool(saved.track_lanes)
-    if not has_lanes:
+    if not saved.lanes:
         saved = replace(saved, lanes=_lanes_along(ground, saved))
-    tracks, on_lanes = [], {}
-    for track, lane in zip(saved.tracks, _lanes_under(ground, saved), strict=True):
+    tracks, kept = [], {}
+    for track, own in zip(saved.tracks, _laid_out_as(ground, saved), strict=True):
         row = driven.get(track.number)
-        is_as_driven = row is not None and shapely.hausdorff_distance(row.line, track.line) < _UNMOVED_M
-        if lane is not None and (is_as_driven or row is None):
-            on_lanes.setdefault(id(lane), replace(lane, number=track.number))
-        elif kind := _kind_of_pass(ground, track, saved.lanes):
-            tracks.append(replace(track, kind=kind))
-        elif not is_as_driven or not (has_track_lanes if track.kind == "track" else has_lanes):
-            # Anything else was only worked on the way, and goes with the route.
-            tracks.append(
-                _implements_line(ground, track, row) if row and is_as_driven and track.kind == "track" else track
-            )
+        is_moved = row is not None and shapely.hausdorff_distance(row.line, track.line) >= _UNMOVED_M
+        if own is not None and not is_moved:
+            kept.setdefault(id(own), replace(own, number=track.number))
+        elif row is None or is_moved:
+            tracks.append(replace(track, kind=_kind_of(ground, track, saved.lanes)))
+        elif not saved.laid_out:  # If it has those, any other row was only worked on the way, and goes with the route.
+            kind = _kind_of(ground, track, saved.lanes)
+            tracks.append(_implements_line(ground, track, row) if kind == "track" else replace(track, kind=kind))
     numbers = {track.number for track in tracks}
-    idle = (lane for lane in saved.track_lanes if id(lane) not in on_lanes and lane.number not in numbers)
-    work = sorted([*tracks, *on_lanes.values()], key=lambda track: track.number)
-    return replace(saved, tracks=tuple(work), track_lanes=tuple(idle))
+    idle = (each for each in saved.laid_out if not each.is_pass and id(each) not in kept and each.number not in numbers)
+    work = sorted([*tracks, *kept.values()], key=lambda track: track.number)
+    return replace(saved, tracks=tuple(work), laid_out=tuple(idle))
 
 
-def _lanes_under(ground: Ground, saved: Layout) -> list[Track | None]:
-    """For each track, the whole one that it is, or is a part of."""
-    if not saved.track_lanes or not saved.tracks:
-        return [None] * len(saved.tracks)
-    vehicle, lanes = ground.vehicle, ground.with_leads(saved.track_lanes)
-    lines = np.array([track.line for track in saved.tracks])
-    probes = shapely.line_interpolate_point(lines[:, None], _PROBES, normalized=True)
-    tree = shapely.STRtree([lane.line for lane in lanes])
-    track, lane = tree.query(probes[:, 2], "dwithin", within_m := 2 * ON_A_PASS_M + 1.2 * vehicle.sag_m)
-    is_on = shapely.dwithin(probes[track], tree.geometries[lane][:, None], within_m).all(axis=1)
-    found = dict(zip(track[is_on].tolist(), lane[is_on].tolist(), strict=True))
-    return [
-        saved.track_lanes[found[k]] if k in found and each.kind == "track" else None
-        for k, each in enumerate(saved.tracks)
-    ]
+def _with_headings(tracks: Sequence[Track]) -> tuple[Track, ...]:
+    """Easing would make a jerk of the least error in them."""
+    return tuple(replace(each, poses=poses_of_arcs(shapely.get_coordinates(each.line))) for each in tracks)
 
 
-def _kind_of_pass(ground: Ground, track: Track, lanes: Sequence[Track]) -> str:
-    """That of the lane along the headland, or the ring, that it lies on; or nothing."""
-    own = [lane for lane in lanes if (lane.kind == RING) == (track.kind == "track")]
+def _laid_out_as(ground: Ground, saved: Layout) -> list[Track | None]:
+    """For each track, the line that has its number; or for a further part of one, the whole track that it lies on."""
+    by_number = {each.number: each for each in saved.laid_out}
+    found = {k: by_number[each.number] for k, each in enumerate(saved.tracks) if each.number in by_number}
+    if (whole := [each for each in saved.laid_out if not each.is_pass]) and len(found) < len(saved.tracks):
+        lines = np.array([track.line for track in saved.tracks])
+        probes = shapely.line_interpolate_point(lines[:, None], _PROBES, normalized=True)
+        tree = shapely.STRtree([each.line for each in ground.with_leads(whole)])
+        track, lane = tree.query(probes[:, 2], "dwithin", within_m := 2 * ON_A_PASS_M + 1.2 * ground.vehicle.sag_m)
+        is_on = shapely.dwithin(probes[track], tree.geometries[lane][:, None], within_m).all(axis=1)
+        found = {k: whole[own] for k, own in zip(track[is_on].tolist(), lane[is_on].tolist(), strict=True)} | found
+    return [found.get(k) for k in range(len(saved.tracks))]
+
+
+def _kind_of(ground: Ground, track: Track, lanes: Sequence[Track]) -> str:
+    """A plan lists a ring as a track."""
     within_m = ON_A_PASS_M + 1.2 * ground.vehicle.sag_m
-    return next((lane.kind for lane in own if part_on(track, lane, within_m)), "")
+    rings = (lane for lane in lanes if lane.kind == RING and track.kind == "track")
+    return RING if any(part_on(track, ring, within_m) for ring in rings) else track.kind
 
 
 def _implements_line(ground: Ground, track: Track, row: Segment) -> Track:

@@ -36,9 +36,16 @@ def day_of(site: Site, loads: Sequence[Load], tours: Sequence[Sequence[Stretch]]
             route.append(Segment(tour, seq, load.machine + 1, row.kind, field, number, row.is_backing, line, 0.0, 0.0))
     stations = _stations(site, route)
     entrances = entrances_at(site.job, site.gates, route, stations)
-    times, warnings = times_of(site, [load.machine for load in loads], tours, [row.line for row in route], entrances)
+    times, in_the_way = times_of(site, [load.machine for load in loads], tours, [row.line for row in route], entrances)
     timed = [replace(row, start_s=start_s, end_s=end_s) for row, (start_s, end_s) in zip(route, times, strict=True)]
-    return Routed(timed, tracks, entrances, {number for row, number in numbers.items() if row.span}, stations, warnings)
+    return Routed(
+        timed,
+        tracks,
+        entrances,
+        {number for row, number in numbers.items() if row.span},
+        stations,
+        frozenset(in_the_way),
+    )
 
 
 def _stations(site: Site, route: Sequence[Segment]) -> tuple[Point, ...]:

@@ -7,6 +7,7 @@ field is opened before a machine drives through it. Where headlands are worked l
 from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ..paths.connections import Connections, End
@@ -24,7 +25,10 @@ class Load(NamedTuple):
     """The ends at which its pieces are entered. A machine's first has none, if it only drives off to unload."""
 
 
-def in_working_order(solution: Solution, problem: Problem, site: Site, connections: Connections) -> list[Load]:
+def in_working_order(
+    solution: Solution, problem: Problem, site: Site, connections: Connections, leaving: Collection[int] = ()
+) -> list[Load]:
+    """The machines that are `leaving` drive off from where they stand before anything else."""
     loads = [Load(machine, tour.tolist()) for tour, machine in zip(unsigned(solution), solution.machines, strict=True)]
     options = site.job.options
     is_backwards = options.headland_work == "last"
@@ -33,7 +37,8 @@ def in_working_order(solution: Solution, problem: Problem, site: Site, connectio
         ordered = orderer.ordered(_backwards(loads) if is_backwards else loads)
         ordered = _with_first_tours(_backwards(ordered) if is_backwards else ordered, problem)
         if max(Counter(load.machine for load in ordered).values(), default=0) <= (problem.trips or len(ordered)):
-            return _parts_in_turn(ordered, site, connections)
+            first = [Load(machine, []) for machine in leaving if Load(machine, []) not in ordered]
+            return _parts_in_turn(first + ordered, site, connections)
     raise no_packing(problem)
 
 

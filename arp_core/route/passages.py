@@ -78,6 +78,8 @@ class Passages:
         if len(parts) == 1:
             return self._vehicle.with_shunts(parts[0])
         start = in_gear(self._network.pose_at(source)[None])
+        if source in self._network.starts.values() and parts:
+            start = parts[0][:1]  # It may set out a little askew.
         return self._vehicle.with_shunts(np.concatenate([start, *(part[1:] for part in parts)]))
 
     def _harm(self, path: np.ndarray, machine: int) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -107,12 +108,17 @@ def tracks_alone(site: Site, advance: Advance) -> Routed:
 
 
 def _drawn(site: Site, connections: Connections, problem: Problem, solution: Solution, advance: Advance) -> Routed:
-    loads, tours = in_working_order(solution, problem, site, connections), []
-    grounds = [network.ground for network in site.networks]
-    starts = {machine: np.array(outset.position.pose[:2]) for machine, outset in site.outsets.items()}
-    for load, tour in zip(loads, Driver(site, connections, loads).tours(advance), strict=True):
-        tours.append(steered(lifted(tour, grounds), site.vehicle, starts.pop(load.machine, None)))
-    return day_of(site, loads, tours)
+    """A machine that would wait in another's way leaves its field first, if its trips allow that."""
+    grounds, leaving = [network.ground for network in site.networks], set[int]()
+    while True:
+        loads, tours = in_working_order(solution, problem, site, connections, sorted(leaving)), []
+        starts = {machine: np.array(outset.position.pose[:2]) for machine, outset in site.outsets.items()}
+        for load, tour in zip(loads, Driver(site, connections, loads).tours(advance), strict=True):
+            tours.append(steered(lifted(tour, grounds), site.vehicle, starts.pop(load.machine, None)))
+        routed, trips = day_of(site, loads, tours), Counter(load.machine for load in loads)
+        if not (more := {each for each in routed.in_the_way - leaving if trips[each] != site.job.options.trips}):
+            return routed
+        leaving |= more
 
 
 def _overload_m(site: Site, routed: Routed) -> float:

@@ -42,6 +42,7 @@ _ESTIMATED_ROADS = Message(
 _TRAMPLED_HEADLAND = Message(
     f"In this order of work, the machine turns on the headland's crop. Leave out {option('headland_work')} to spare it."
 )
+_IN_THE_WAY = "{} has to wait as the plan begins, where another machine passes close by. Move it aside first."
 
 
 class Routed(NamedTuple):
@@ -52,16 +53,17 @@ class Routed(NamedTuple):
     laid_out: set[int]
     """The numbers of those that are not only worked on the way."""
     stations: tuple[Point, ...] = ()
-    warnings: tuple[str, ...] = ()
+    in_the_way: frozenset[int] = frozenset()
+    """The machines that have to wait where they start, though another passes there."""
 
 
 def _whole_tracks(layout: Layout) -> tuple[Track, ...]:
-    return tuple({id(each.line): each for each in (*layout.tracks, *layout.track_lanes) if not each.is_pass}.values())
+    return tuple({id(each.line): each for each in (*layout.tracks, *layout.laid_out) if not each.is_pass}.values())
 
 
-def _as_worked(network: Network, tracks: list[Track], track_lanes: tuple[Track, ...]) -> Layout:
+def _as_worked(network: Network, tracks: list[Track], laid_out: tuple[Track, ...]) -> Layout:
     """The crop still stands where a pass is out of reach."""
-    layout = replace(network.layout, tracks=tuple(tracks), track_lanes=track_lanes)
+    layout = replace(network.layout, tracks=tuple(tracks), laid_out=laid_out)
     planned, worked = ([each for each in own.tracks if each.kind == "headland"] for own in (network.layout, layout))
     lost_m = sum(each.line.length for each in planned) - sum(each.line.length for each in worked)
     options = network.ground.options
@@ -106,7 +108,9 @@ class Site:
         self.depot = self._access.depot and Point(self._access.depot.point)
         outdoors = [each for each, field in self._standing.items() if field is None]
         places = {each: place for each in outdoors if (place := place_outdoors(each.point, outside))}
-        self.transfers = Transfers(self._access, self.vehicle, list(places.values()))
+        self.transfers = Transfers(
+            self._access, self.vehicle, [each._replace(is_gate=True) for each in places.values()]
+        )
         work = []
         for index, network in enumerate(self.networks):
             ports = {gate.node: self.transfers.has_no_turn_outside(gate) for gate in self.transfers.ways_in(index)}
@@ -120,7 +124,7 @@ class Site:
         numbers = dict(zip(places, count(len(self.transfers.between) - len(places)), strict=False))
         self.outsets = {each.machine - 1: self._outset(each, work, numbers) for each in job.positions if self.depot}
         """By the machine's index."""
-        taken = (track.number for each in layouts for track in (*each.tracks, *each.track_lanes))
+        taken = (track.number for each in layouts for track in (*each.tracks, *each.laid_out))
         unused = count(1 + max([job.numbers_taken, *taken]))
         spans = (step.span for own in self.steps for step in own)
         self.tracks = {span: span.track(self.vehicle, span.number or next(unused)) for span in spans}
@@ -189,7 +193,10 @@ class Site:
 
     def plan(self, routed: Routed, added_m: Mapping[str, float], advance: Advance) -> Plan:
         """`added_m` is what conventional driving, and each pattern, would add to the route."""
-        job, warnings = self.job, [*self._warnings, *routed.warnings]
+        job, warnings = (
+            self.job,
+            [*self._warnings, *(_IN_THE_WAY.format(self.job.machines[k].name) for k in routed.in_the_way)],
+        )
         tracks: dict[int, list[Track]] = defaultdict(list)
         for track in sorted(routed.tracks, key=lambda each: each.number):
             tracks[track.field].append(track)
@@ -225,15 +232,15 @@ class Site:
         network = self.networks[index]
         reason = self._refused.get(network.layout.field.number, network.layout.why_skipped)
         if index in self._done and not tracks:
-            layout = replace(self._layouts[index], tracks=(), track_lanes=_whole_tracks(self._layouts[index]))
+            layout = replace(self._layouts[index], tracks=(), laid_out=_whole_tracks(self._layouts[index]))
             return result_of(network.ground, layout, "", advance, is_done=True)
         if not tracks and not reason:
             has_way_in = bool(self.transfers.ways_in(index))
             reason = why_no_work(network.ground, bool(network.work), has_way_in, index in self._access.given)
-        return result_of(network.ground, _as_worked(network, tracks, self._track_lanes(index)), reason, advance)
+        return result_of(network.ground, _as_worked(network, tracks, self._laid_out(index)), reason, advance)
 
-    def _track_lanes(self, index: int) -> tuple[Track, ...]:
-        """As far as the machine can get, and with their numbers."""
+    def _laid_out(self, index: int) -> tuple[Track, ...]:
+        """Each track as far as the machine can get, with its number; and the parts of the passes."""
         network, spans = self.networks[index], defaultdict(list)
         for step in self.steps[index]:
             spans[step.span.lane].append(step.span)
@@ -247,4 +254,5 @@ class Site:
                         whole, number=whole.number or min((self.tracks[span].number for span in spans[lane]), default=0)
                     )
                 )
-        return tuple(lanes)
+        passes = (span for lane in network.passes for span in spans[lane])
+        return (*lanes, *(replace(self.tracks[span], kind=span.lane.track.kind) for span in passes))

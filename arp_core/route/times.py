@@ -17,7 +17,7 @@ from .site import Site
 from .stretch import Stretch
 from .traffic import Traffic
 
-_MOST_TRIES = 5
+_MOST_TRIES = 3
 _MARGIN_S = 5.0
 
 
@@ -37,8 +37,8 @@ def times_of(
     tours: Sequence[Sequence[Stretch]],
     lines: Sequence[LineString],
     entrances: Sequence[Entrance],
-) -> tuple[list[list[float]], tuple[str, ...]]:
-    """Each row's start and end, and any warnings.
+) -> tuple[list[list[float]], set[int]]:
+    """Each row's start and end; and the machines that are run into all the same.
 
     A machine that starts in a field has no safe place to wait. If it is run into, the others are made to wait for it.
     """
@@ -62,11 +62,7 @@ def times_of(
         if not (run_into := [run for run in rest if run.first in clock.run_into]):
             break
         kept_free_s |= {run.first: clock.times[run.first, 0] + _MARGIN_S for run in run_into}
-    names = dict.fromkeys(
-        site.job.machines[run.machine].name for run in under_way + rest if run.first in clock.run_into
-    )
-    told = "{} has to wait as the plan begins, where another machine passes close by. Move it aside first."
-    return clock.times.tolist(), tuple(map(told.format, names))
+    return clock.times.tolist(), {run.machine for run in under_way + rest if run.first in clock.run_into}
 
 
 class _Clock:

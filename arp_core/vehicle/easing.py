@@ -37,8 +37,9 @@ def eased(
 
     The first need not be if there is a `start`, a point close by from which the line is to set out.
     """
-    poses = np.concatenate([ahead(parts[0][:1], -span_m), parts[0][:1], *(part[1:] for part in parts)])
-    poses = np.concatenate([poses, ahead(poses[-1:], span_m)])
+    poses = np.concatenate([parts[0][:1], *(part[1:] for part in parts)])
+    before = ahead(poses[:1], -span_m) if start is None else _bend_before(poses, span_m)
+    poses = np.concatenate([before, poses, ahead(poses[-1:], span_m)])
     curve = _Curve(poses)
     joints = curve.metres[1 + np.cumsum([0, *(len(part) - 1 for part in parts)])]
     step_m = min(_LONGEST_STEP_M, span_m / _STEPS_A_SPAN, radius * ARC_STEP / 1.25)
@@ -60,6 +61,14 @@ def eased(
         smooth[:, :2] += np.outer(1 - share + np.sin(math.tau * share) / math.tau, start - smooth[0, :2])
     smooth[-1] = poses[-2]
     return [smooth[start : stop + 1] for start, stop in pairwise(marks.searchsorted(joints))]
+
+
+def _bend_before(poses: np.ndarray, span_m: float) -> np.ndarray:
+    """The pose from which a machine would have come, with the wheel as it is on the first step."""
+    back_m = 0.6 * span_m
+    bend = float(wrapped(poses[1, 2] - poses[0, 2])) * back_m / math.dist(poses[0, :2], poses[1, :2])
+    half = np.array([0, 0, bend / 2])
+    return ahead(poses[:1] - half, -back_m * np.sinc(bend / math.tau)) - half
 
 
 class _Curve:

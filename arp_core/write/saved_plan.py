@@ -49,7 +49,7 @@ from .tables import FIELD_COLUMNS
 Row = tuple[Geometry, dict[str, Any]]
 _NOT_IN_EVERY_PLAN = (
     *("guidance", "crop", "lanes", "swept", "passable", "rows", "tramlines"),
-    *("stations", "positions", "done", "track_lanes", "obstacles", "roads"),
+    *("stations", "positions", "done", "laid_out", "obstacles", "roads"),
 )
 """Earlier releases did not write these."""
 
@@ -155,8 +155,8 @@ def _outcomes(layers: _Layers, load_factors: Sequence[float]) -> tuple[FieldOutc
     guidance, headlands, unworked, crop, lanes, swept = map(
         layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes", "swept")
     )
-    passable, rows, tramlines, done, track_lanes = map(
-        layers.by_field, ("passable", "rows", "tramlines", "done", "track_lanes")
+    passable, rows, tramlines, done, laid_out = map(
+        layers.by_field, ("passable", "rows", "tramlines", "done", "laid_out")
     )
     factors, outcomes = dict(enumerate(load_factors, 1)), []
     for shape, row in layers.rows("fields"):
@@ -179,9 +179,9 @@ def _outcomes(layers: _Layers, load_factors: Sequence[float]) -> tuple[FieldOutc
             shapely.MultiPolygon([part for part, _ in crop[number]]),
             tuple(Track(0, number, own.get("kind") or "headland", line) for line, own in lanes[number]),
             tramlines=tuple(Track(0, number, own["kind"] or "track", line) for line, own in tramlines[number]),
-            track_lanes=tuple(
-                Track(own["track"] or 0, number, "track", line, is_tramline=bool(own["tramline"]))
-                for line, own in track_lanes[number]
+            laid_out=tuple(
+                Track(own["track"] or 0, number, own["kind"], line, is_tramline=bool(own["tramline"]))
+                for line, own in laid_out[number]
             ),
         )
         headland = shapely.MultiPolygon([part for part, _ in headlands[number]])

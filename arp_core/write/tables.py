@@ -114,7 +114,7 @@ def _tables_of_the_day(plan: Plan) -> list[Table]:
 
 
 def _tables_for_planning_again(plan: Plan) -> list[Table]:
-    job, lanes = plan.job, [lane for each in plan.fields for lane in each.layout.track_lanes]
+    job, lanes = plan.job, [lane for each in plan.fields for lane in each.layout.laid_out]
     places = [
         *(field.shape for field in job.fields),
         *(row.line for row in plan.day.route if row.kind == "road"),
@@ -124,10 +124,10 @@ def _tables_for_planning_again(plan: Plan) -> list[Table]:
     roads = [road for road in job.roads if near.intersects(road.line)]
     return [
         Table(
-            "track_lanes",
+            "laid_out",
             "LINESTRING",
-            {"track": int, "field": int, "tramline": bool},
-            [(each.number, each.field, each.is_tramline) for each in lanes],
+            {"track": int, "field": int, "kind": str, "tramline": bool},
+            [(each.number, each.field, each.kind, each.is_tramline) for each in lanes],
             [each.line for each in lanes],
         ),
         Table("obstacles", "POLYGON", {}, [()] * len(job.obstacles), job.obstacles),

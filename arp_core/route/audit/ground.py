@@ -67,7 +67,7 @@ def _sprayed_crop(plan: Plan, layout: Layout) -> Geometry:
 
 
 def _wheel_lines(layout: Layout, work: list[Segment]) -> list[LineString]:
-    former = () if layout.field.done.is_empty else (*layout.track_lanes, *layout.lanes)
+    former = () if layout.field.done.is_empty else (*layout.laid_out, *layout.lanes)
     return [each.line for each in (*work, *former)]
 
 
