@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -134,6 +134,8 @@ class Job:
     stations: tuple[Point, ...] = ()
     positions: tuple[Position, ...] = ()
     """A machine that has none starts at the depot."""
+    keeps_order: bool = False
+    """Whether the search is to start from the order in which a former plan drove the layouts."""
     numbers_taken: int = 0
     """The highest that former plans of this job gave to a track."""
 
@@ -174,6 +176,16 @@ class Track:
         return self.kind != "track"
 
 
+class Driven(NamedTuple):
+    """How a former plan drove a track."""
+
+    tour: int
+    seq: float
+    machine: int
+    is_backwards: bool | None
+    """Against its line, if that is known."""
+
+
 ROUND_TRIP = np.dtype([("left", np.int64), ("entered", np.int64), ("metres", np.float64)])
 """The idle drives of a round trip. The `k`th track of kind `track` has the ends `2k` and `2k + 1`."""
 
@@ -202,6 +214,8 @@ class Layout:
 
     They have no work on the way, and are where the implement runs. Idle driving may follow those of kind `track`.
     """
+    as_driven: Mapping[int, Driven] = dataclasses.field(default_factory=dict)
+    """By track number, if a former plan had a route."""
     why_skipped: str = ""
     """If a former plan skipped the field."""
 

@@ -61,13 +61,14 @@ def left_of_pass(ground: Ground, poses: np.ndarray) -> list[tuple[float, float]]
     ]
 
 
-def left_of_track(ground: Ground, poses: np.ndarray, is_under_way: bool) -> tuple[float, float] | None:
-    """From the first that is left to the last, if that pays. A drill has to sow its way there again."""
+def left_of_track(ground: Ground, poses: np.ndarray, is_under_way: bool) -> list[tuple[float, float]]:
+    """All the stretches or none, since the machine has to drive the whole track. A drill has to sow its way there."""
     if not (stretches := stretches_left(ground, poses)):
-        return None
+        return []
     starts_m, stops_m, gains_m = np.array(stretches).T
     price_m = length_m = along(poses)[-1]
     if ground.options.crop_rule == "sow":
         sown_m = length_m - (stops_m - starts_m).sum() - max(starts_m[0], length_m - stops_m[-1])
         price_m += _SOWN_TWICE_PRICE * sown_m
-    return (starts_m[0], stops_m[-1]) if is_under_way or LOST_GROUND_PRICE * gains_m.sum() >= price_m else None
+    pays = is_under_way or LOST_GROUND_PRICE * gains_m.sum() >= price_m
+    return [each[:2] for each in stretches if pays]

@@ -63,7 +63,7 @@ def opening_of(
         return chain.effort + float(detours.min(initial=math.inf))
 
     has_choice = any(span.lane.is_ring for span in passes) and opener.asked_way is None
-    has_choice &= bool(len(idle_m)) or standing is not None
+    has_choice &= bool(len(idle_m)) or (standing is not None and not network.layout.as_driven)
     steps = min(map(opener.chain, (0, 1) if has_choice else (opener.asked_way,)), key=price).steps
     if cut := [link for step in steps for link in network.links_through(step.span)]:
         network.tolls[cut] = 0
@@ -97,6 +97,9 @@ class _Opener:
         self.asked_way: int | None = None
         if options.headland_direction:
             self.asked_way = int((options.headland_direction == "clockwise") == (options.headland_work == "first"))
+        is_last = options.headland_work == "last"
+        known = ((number, each.is_backwards) for number, each in network.layout.as_driven.items())
+        self._former_ways = {number: int(was != is_last) for number, was in known if was is not None}
         shapely.prepare(edge)
         outer_m = network.layout.headland_m + OUTER_MARGIN_M
         self._is_outer = {
@@ -145,6 +148,7 @@ class _Opener:
         for span in due:
             is_free = span.lane.is_ring and span.is_whole
             ways = first_way if is_first and span.lane.is_ring else self.asked_way if self._is_outer[span] else None
+            ways = self._former_ways.get(span.number, ways)
             for way in (0, 1) if ways is None else (ways,):
                 stop = int(efforts[span.lane.nodes[:-1] ^ way].argmin()) if is_free else 0
                 entry = span.lane.nodes.item(stop) ^ way if is_free else span.exits[way] ^ 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +52,8 @@ class Parts:
         self.pass_lines, passes = _on_their_lanes(ground, layout)
         self.worked_lanes = {id(part.whole) for part in passes} | set(map(id, self.track_lines))
         """The `id` of the line of each that is worked, now or before."""
+        self.with_gaps: set[int] = set()
+        """Likewise for the tracks that run over ground that is done."""
         lanes = [*self.pass_lines, *self.track_lines]
         found = (line_under(ground, position, lanes) for position in self.positions)
         self._on = {id(on.line): on for on in found if on}
@@ -112,8 +114,11 @@ class Parts:
         poses = self._vehicle.poses_of(line)
         left: tuple[float, float] | None = (lead_m, length_m - lead_m)
         if self._is_begun and length_m > 2 * lead_m:
-            own = left_of_track(self._ground, parted(poses, lead_m, length_m - lead_m)[1], bool(on))
-            left = own and (own[0] + lead_m, own[1] + lead_m)
+            own = left_of_track(
+                self._ground, parted(poses, lead_m, length_m - lead_m)[1] if lead_m else poses, bool(on)
+            )
+            left = (own[0][0] + lead_m, own[-1][1] + lead_m) if own else None
+            self.with_gaps |= {id(line)} if own[1:] else set()
         if left is None:
             return []
         if head := on and self._goes_on(on, poses, *left, lead_m):
@@ -159,7 +164,9 @@ def _on_their_lanes(ground: Ground, layout: Layout) -> tuple[list[Track], list[P
     on_lane: dict[int, list[Track]] = {id(each): [] for each in layout.lanes}
     lines, within_m = list(layout.lanes), ON_A_PASS_M + 1.2 * ground.vehicle.sag_m
     for track in (each for each in layout.tracks if each.is_pass):
-        parts = ((each, part_on(track, each, within_m)) for each in lines if id(track) not in on_lane)
+        middle = None if id(track) in on_lane else track.line.interpolate(0.5, normalized=True)
+        near = compress(lines, shapely.dwithin([each.line for each in lines], middle, within_m)) if middle else ()
+        parts = ((each, part_on(track, each, within_m)) for each in near)
         line, part = next(((each, part) for each, part in parts if part), (track, track))
         if id(line) not in on_lane:
             lines.append(line)

@@ -50,7 +50,7 @@ def fence_around(ground: Ground, position: Position) -> Fence:
     if ground.drivable.contains(point):
         return ground.fence
     room = ground.field.room() - ground.near_rows if ground.field.rows else ground.field.room()
-    inner = room.buffer(2 * vehicle.slack - room.boundary.distance(point)) | point.buffer(2 * vehicle.slack)
+    inner = room.buffer(vehicle.slack / 2 - room.boundary.distance(point)) | point.buffer(vehicle.slack / 2)
     return vehicle.fence_of(ground.drivable | (inner & point.buffer(_NEAR_REACHES * vehicle.reach)))
 
 

@@ -157,6 +157,8 @@ def _parts(network: Network, opening: list[Step], longest_m: float) -> list[Piec
             own = replace(span, first=span.first + first, last=span.first + last, number=span.number * (not k))
             part = Step(own if cuts else span, step.is_backwards, 0 if k else step.way_m)
             placed.append((int((at_m[first] + at_m[last]) / 2 / part_m), part))
-    parts = [tuple(step for _, step in own) for _, own in groupby(placed, lambda pair: pair[0])]
+    tours = {number: each.tour for number, each in network.layout.as_driven.items() if count > 1}
+    by_part = groupby(placed, lambda pair: (pair[0], tours.get(pair[1].span.number)))
+    parts = [tuple(step for _, step in own) for _, own in by_part]
     turning_m = TURNING_ROUND_RADII * vehicle.radius * (len(parts) > 1)
     return [Piece(steps, True, works_ways * (turning_m + sum(step.way_m for step in steps))) for steps in parts]

@@ -32,6 +32,8 @@ from .layouts import layouts_of
 from .moment import positions_at, worked_by
 
 _ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))
+_KEEP_THE_ORDER = {"done", "positions", "threads", "units", "work_speed", "turn_speed", "road_speed", "unload_time"}
+"""Any other change calls for a search from the beginning."""
 _AT_GATE_M = 0.5
 _SAME_WAY_IN = 3
 """Decimals."""
@@ -78,11 +80,12 @@ def resumed(
         depot=former.day.depot,
         roads=old.roads or tuple(_roads_driven(former)),
         stations=around.stations(stations) if isinstance(stations, Path) else () if stations else old.stations,
+        keeps_order=not without and changes.keys() <= _KEEP_THE_ORDER and options.pattern == "best",
         numbers_taken=max([old.numbers_taken, *(track.number for track in former.tracks)]),
         inputs=(*old.inputs, *files),
     )
     job = replace(with_strips(job), warnings=tuple(keeper.warnings))
-    return job, layouts_of(former, job.fields)
+    return job, layouts_of(former, job.fields, after_s or 0.0)
 
 
 def _check_after(former: Plan, after_s: float, hints: Hints) -> None:

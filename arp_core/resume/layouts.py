@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..geometry.poses import along, flipped, poses_at, poses_of_arcs
+from ..geometry.poses import along, flipped, poses_at, poses_of_arcs, straight_between
 from ..layout.around import along_the_edge, layout_around
 from ..layout.chains import JOINT_KINK, JOINT_M, chained
 from ..layout.ground import Ground
-from ..model import RING, Field, FieldOutcome, Layout, Plan, Segment, Track
+from ..model import RING, Driven, Field, FieldOutcome, Layout, Plan, Segment, Track
 from ..paths.lanes import ON_A_PASS_M, part_on
 from ..support.progress import unheard
 
@@ -20,32 +20,35 @@ _UNMOVED_M = 0.05
 _PROBES = np.linspace(0.2, 0.8, 5)
 
 
-def layouts_of(plan: Plan, fields: Sequence[Field]) -> list[Layout]:
-    """`fields` are the plan's own, as they are now."""
+def layouts_of(plan: Plan, fields: Sequence[Field], after_s: float) -> list[Layout]:
+    """`fields` are the plan's own, as they are now. What it has finished by that second is no longer work."""
     driven = {row.track: row for row in plan.day.route if row.track}
     passed = {row.field for row in plan.day.route}
     return [
-        _layout(Ground(field, plan.job.options), outcome, driven, field.number in passed)
+        _layout(Ground(field, plan.job.options), outcome, driven, field.number in passed, after_s)
         for field, outcome in zip(fields, plan.fields, strict=True)
     ]
 
 
-def _layout(ground: Ground, outcome: FieldOutcome, driven: Mapping[int, Segment], is_passed: bool) -> Layout:
+def _layout(
+    ground: Ground, outcome: FieldOutcome, driven: Mapping[int, Segment], is_passed: bool, after_s: float
+) -> Layout:
     saved = replace(outcome.layout, field=ground.field)
-    if ground.vehicle.easing_m:
-        saved = replace(saved, lanes=_with_headings(saved.lanes), laid_out=_with_headings(saved.laid_out))
+    saved = replace(saved, lanes=_with_poses(ground, saved.lanes), laid_out=_with_poses(ground, saved.laid_out))
     if outcome.status == "skipped":
         lanes = along_the_edge(ground, ground.vehicle.width, unheard) if is_passed else ()
         return Layout(ground.field, lanes=tuple(lanes), why_skipped=outcome.reason)
-    if outcome.is_done and not saved.tracks:
+    if not saved.tracks:
         return saved
     if not saved.lanes:
         saved = replace(saved, lanes=_lanes_along(ground, saved))
     tracks, kept = [], {}
     for track, own in zip(saved.tracks, _laid_out_as(ground, saved), strict=True):
         row = driven.get(track.number)
-        is_moved = row is not None and shapely.hausdorff_distance(row.line, track.line) >= _UNMOVED_M
+        is_moved = row is not None and not _is_as_driven(track, row)
         if own is not None and not is_moved:
+            if row and row.end_s <= after_s:
+                continue
             kept.setdefault(id(own), replace(own, number=track.number))
         elif row is None or is_moved:
             tracks.append(replace(track, kind=_kind_of(ground, track, saved.lanes)))
@@ -55,12 +58,37 @@ def _layout(ground: Ground, outcome: FieldOutcome, driven: Mapping[int, Segment]
     numbers = {track.number for track in tracks}
     idle = (each for each in saved.laid_out if not each.is_pass and id(each) not in kept and each.number not in numbers)
     work = sorted([*tracks, *kept.values()], key=lambda track: track.number)
-    return replace(saved, tracks=tuple(work), laid_out=tuple(idle))
+    passes = {each.number for each in saved.laid_out if each.is_pass}
+    as_driven = {
+        each.number: Driven(
+            row.tour, row.seq, row.machine, _is_reverse_of(row, each) if each.number in passes else None
+        )
+        for each in saved.tracks
+        if (row := driven.get(each.number)) and row.end_s > after_s
+    }
+    return replace(saved, tracks=tuple(work), laid_out=tuple(idle), as_driven=as_driven)
 
 
-def _with_headings(tracks: Sequence[Track]) -> tuple[Track, ...]:
-    """Easing would make a jerk of the least error in them."""
-    return tuple(replace(each, poses=poses_of_arcs(shapely.get_coordinates(each.line))) for each in tracks)
+def _is_reverse_of(row: Segment, track: Track) -> bool:
+    starts = [line.interpolate(0.01, normalized=True) for line in (row.line, track.line, track.line.reverse())]
+    return bool(starts[0].distance(starts[2]) < starts[0].distance(starts[1]))
+
+
+def _is_as_driven(track: Track, row: Segment) -> bool:
+    is_same = shapely.equals_exact([track.line, track.line.reverse()], row.line, _UNMOVED_M).any()
+    return bool(is_same or shapely.hausdorff_distance(row.line, track.line) < _UNMOVED_M)
+
+
+def _with_poses(ground: Ground, tracks: Sequence[Track]) -> tuple[Track, ...]:
+    """Easing would make a jerk of the least error in their headings."""
+    found = []
+    for track in tracks:
+        points = shapely.get_coordinates(track.line)
+        poses = (
+            straight_between(points) if len(points) == 2 else poses_of_arcs(points) if ground.vehicle.easing_m else None
+        )
+        found.append(replace(track, poses=ground.vehicle.poses_of(track) if poses is None else poses))
+    return tuple(found)
 
 
 def _laid_out_as(ground: Ground, saved: Layout) -> list[Track | None]:
@@ -89,7 +117,7 @@ def _implements_line(ground: Ground, track: Track, row: Segment) -> Track:
     vehicle = ground.vehicle
     if not vehicle.lead_m:
         return track
-    poses, is_backwards = vehicle.poses_of(track), row.line.coords[0] != track.line.coords[0]
+    poses, is_backwards = vehicle.poses_of(track), _is_reverse_of(row, track)
     poses = flipped(poses) if is_backwards else poses
     metres, (down_m, up_m) = along(poses), np.array(vehicle.working_part_m(2 * vehicle.lead_m)) - vehicle.lead_m
     if metres[-1] - up_m <= -down_m:

@@ -143,9 +143,7 @@ class Crop:
         if self._has_worked_on_the_way and (self.is_sown or is_harmed.any()):
             is_harmed[shapely.contains_xy(self._swept_on_the_way(), points[:, 0], points[:, 1])] = self.is_sown
         if not self._done_before.is_empty:
-            was_done = shapely.contains_xy(self._done_before, points[:, 0], points[:, 1])
-            # A headland that was sown first has to be turned on all the same.
-            is_harmed[was_done] = self.is_deep(points[was_done]) & self.is_sown
+            is_harmed[self.was_done(points)] = self.is_sown
         if not self._options.spares_headland and is_harmed.any():
             is_harmed[is_harmed] = self.is_deep(points[is_harmed])
         return is_harmed
@@ -160,6 +158,10 @@ class Crop:
         if aside_m:
             points += aside_m * np.column_stack([-np.sin(path[step, 2]), np.cos(path[step, 2])])
         return np.bincount(step, self.is_harmed(points, machine), len(steps)) * lengths / counts
+
+    def was_done(self, points: np.ndarray) -> np.ndarray:
+        """Whether each was worked before this plan."""
+        return shapely.contains_xy(self._done_before, points[:, 0], points[:, 1])
 
     def is_deep(self, points: np.ndarray) -> np.ndarray:
         """Whether each lies more than half a width beyond the headland."""

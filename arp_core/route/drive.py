@@ -203,6 +203,8 @@ class Driver:
         crop, metres, width = self._crops[field], along(path), self._vehicle.width
         is_forwards, factor = path[1:, 3] == 0, self._site.job.fields[field].load_factor
         harm_m = crop.harm_m(path, self._machine)
+        if crop.is_sown and not crop.is_for_one:  # A headland that was sown first has to be turned on all the same.
+            harm_m[crop.was_done(middles := (path[1:] + path[:-1]) / 2) & ~crop.is_deep(middles)] = 0
         is_worked = (harm_m > 0) & is_forwards
         is_shut = crop.is_shut and self._site.job.options.spares_headland
         for first, stop in runs_of(~is_worked):

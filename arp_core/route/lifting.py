@@ -15,6 +15,7 @@ from ..geometry.curves import beside
 from ..geometry.poses import along, poses_at, runs_of, with_points_at
 from ..layout.ground import Ground
 from ..layout.left import stretches_left
+from ..paths.network import Network
 from ..vehicle import Vehicle
 from .stretch import Stretch
 
@@ -25,11 +26,12 @@ _CROSSING_WIDTHS = 2
 _SHORTEST_WIDTHS = 1 / 6
 
 
-def lifted(tour: Sequence[Stretch], grounds: Sequence[Ground]) -> list[Stretch]:
+def lifted(tour: Sequence[Stretch], networks: Sequence[Network]) -> list[Stretch]:
     rows = []
     for row in tour:
-        ground = grounds[row.field or 0]
-        passable, done_m = ground.field.passable, _done_m(row, ground)
+        network = networks[row.field or 0]
+        ground, has_gaps = network.ground, row.span and id(row.span.lane.track) in network.parts.with_gaps
+        passable, done_m = ground.field.passable, _done_m(row, ground) if has_gaps else []
         is_crossed = row.is_work and passable.area and passable.intersects(shapely.linestrings(row.path[:, :2]))
         rows += _parts(row, passable, done_m, ground.vehicle) if is_crossed or done_m else [row]
     return rows
@@ -37,7 +39,7 @@ def lifted(tour: Sequence[Stretch], grounds: Sequence[Ground]) -> list[Stretch]:
 
 def _done_m(row: Stretch, ground: Ground) -> list[tuple[float, float]]:
     """Where the axle is as the implement passes over such ground in a track. A drill may not drive idle there."""
-    if ground.field.done.is_empty or not row.span or row.span.lane.is_pass or ground.options.crop_rule == "sow":
+    if ground.options.crop_rule == "sow":
         return []
     behind_m = ground.vehicle.behind_m
     left = pairwise(stretches_left(ground, row.path))

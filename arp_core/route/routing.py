@@ -24,6 +24,7 @@ from ..support.progress import Advance, Phase, scaled, unheard
 from .cells import cells_of
 from .day import day_of
 from .drive import Driver
+from .former import former_day, with_loads_as_driven
 from .lifting import lifted
 from .order import in_working_order
 from .problem import effort_for, problem_of
@@ -38,7 +39,8 @@ def route_of(site: Site, monitor: Monitor) -> tuple[Routed, dict[str, float]]:
     """And what other orders would add to it. If work on the way overloads a tour, all are planned smaller."""
     job, options = site.job, site.job.options
     connections, whole = _priced(site, Phase(monitor, "Pricing the turns", 0.5, 0.58).advance)
-    problem, cells = whole, cells_of(site.work, site.vehicle)
+    former, cells = former_day(site) if job.keeps_order else None, cells_of(site.work, site.vehicle)
+    problem = with_loads_as_driven(whole, former, site) if former else whole
     searching, margin_m = Phase(monitor, "Searching for the shortest route", 0.58, 0.88), 0.0
     for _ in range(_MOST_SEARCHES):
         solution = best = solve(
@@ -50,6 +52,7 @@ def route_of(site: Site, monitor: Monitor) -> tuple[Routed, dict[str, float]]:
             threads=options.threads,
             effort=effort_for(job, problem),
             monitor=searching,
+            former=former,
         )
         if options.pattern in PATTERNS and best.tours:
             solution = in_a_pattern(
@@ -59,7 +62,8 @@ def route_of(site: Site, monitor: Monitor) -> tuple[Routed, dict[str, float]]:
         routed = _drawn(site, connections, problem, solution, drawing.advance)
         if (excess_m := _overload_m(site, routed)) <= 0:
             break
-        margin_m = 2 * (margin_m + excess_m) + site.vehicle.width
+        is_trusting = not np.array_equal(problem.load, whole.load)
+        margin_m = 0.0 if is_trusting else 2 * (margin_m + excess_m) + site.vehicle.width
         capacity = np.clip(whole.capacity - margin_m, np.minimum(whole.load.max(), whole.capacity), whole.capacity)
         spare = margin_m - (whole.capacity - capacity)
         starts = tuple(replace(each, load=each.load + spare[each.machine]) for each in whole.starts)
@@ -109,12 +113,12 @@ def tracks_alone(site: Site, advance: Advance) -> Routed:
 
 def _drawn(site: Site, connections: Connections, problem: Problem, solution: Solution, advance: Advance) -> Routed:
     """A machine that would wait in another's way leaves its field first, if its trips allow that."""
-    grounds, leaving = [network.ground for network in site.networks], set[int]()
+    leaving: set[int] = set()
     while True:
         loads, tours = in_working_order(solution, problem, site, connections, sorted(leaving)), []
         starts = {machine: np.array(outset.position.pose[:2]) for machine, outset in site.outsets.items()}
         for load, tour in zip(loads, Driver(site, connections, loads).tours(advance), strict=True):
-            tours.append(steered(lifted(tour, grounds), site.vehicle, starts.pop(load.machine, None)))
+            tours.append(steered(lifted(tour, site.networks), site.vehicle, starts.pop(load.machine, None)))
         routed, trips = day_of(site, loads, tours), Counter(load.machine for load in loads)
         if not (more := {each for each in routed.in_the_way - leaving if trips[each] != site.job.options.trips}):
             return routed

@@ -31,6 +31,7 @@ from .problem import Problem, Solution, Timing
 from .problem_file import dense_problem
 from .relay.prices import idle_drives, with_a_hub
 from .relay.search import Shifts, as_they_come, relayed
+from .resume import mended
 from .stages import in_stage_order
 
 _HEURISTICS: dict[str, Algorithm] = {"enda": enda, "enda-paper": enda_as_printed, "ga": genetic, "tabu": tabu}
@@ -48,19 +49,22 @@ def solve(
     threads: int | None = None,
     effort: float = 1.0,
     monitor: Monitor | None = None,
+    former: Shifts | None = None,
 ) -> Solution:
     """The best tours that `algorithm` finds. Without a time limit they depend on `seed` and `effort` alone.
 
-    Setting `monitor.stop` ends the search with the best so far.
+    Setting `monitor.stop` ends the search with the best so far. A `former` day is only mended, if it can be.
     """
     _check_settings(problem, algorithm, objective)
     if not len(problem.length):
         return Solution((), (), 0.0, proved_optimal=algorithm == "exact")
     check_fleet(problem)
-    warm_up(algorithm, objective, problem.is_relayed)
+    if former is None or time_limit is not None:
+        warm_up(algorithm, objective, problem.is_relayed)
     started = time.perf_counter()
     budget = Budget(time_limit, threads, effort, monitor or Monitor())
-    solution = _search(problem, algorithm, objective, budget, seed % 2**64)
+    solution = former and _resume(problem, former, objective, budget, seed % 2**64)
+    solution = solution or _search(problem, algorithm, objective, budget, seed % 2**64)
     budget.advance(1.0)
     return replace(solution, seconds=time.perf_counter() - started)
 
@@ -143,6 +147,15 @@ def warm_up(algorithm: str = "enda", objective: str = "distance", is_relayed: bo
     if is_relayed:
         problem = replace(problem, costs=replace(problem.costs, by_station=np.zeros((1, 1))))
     _search(problem, algorithm, objective, Budget(None, 1, 0.01, Monitor()), 0)
+
+
+def _resume(problem: Problem, former: Shifts, objective: str, budget: Budget, seed: int) -> Solution | None:
+    hub, costs = with_a_hub(problem), cost_table(problem)
+    if (day := mended(hub, cost_table(hub), former, budget.part(0.4), seed)) is None:
+        return None
+    if problem.is_relayed or objective == "time":
+        day = relayed(problem, costs, day, objective, budget.part(0.6), seed, is_good=True)
+    return _solution(problem, costs, *day)
 
 
 def _search(problem: Problem, algorithm: str, objective: str, budget: Budget, seed: int) -> Solution:

@@ -57,7 +57,7 @@ def eased(
     if start is None:
         smooth[0] = poses[1]
     else:
-        share = ((marks - marks[0]) / (_SPANS_TO_SETTLE * span_m)).clip(max=1)
+        share = ((marks - marks[0]) / min(_SPANS_TO_SETTLE * span_m, np.ptp(marks))).clip(max=1)
         smooth[:, :2] += np.outer(1 - share + np.sin(math.tau * share) / math.tau, start - smooth[0, :2])
     smooth[-1] = poses[-2]
     return [smooth[start : stop + 1] for start, stop in pairwise(marks.searchsorted(joints))]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 import sqlite3
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import MISSING, fields, replace
 from itertools import count
@@ -13,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 import shapely
-from pyproj import CRS
-from shapely import Geometry, LineString, Point
+from shapely import LineString, Point
+from shapely.errors import ShapelyError
 
 from ..model import (
     WORK_KINDS,
@@ -38,28 +37,20 @@ from ..model import (
 from ..options import OPTIONS, Options
 from ..read.formats import main_file
 from ..read.gdal import read_only
-from ..read.layer import Hints, Layer
-from ..read.projection import WGS84, Frame, local_map
-from ..read.sources import open_layers
+from ..read.projection import Frame
 from ..support.errors import FieldrouteError
 from ..support.wording import command
 from .geopackage import FORMAT_VERSION
+from .saved_layers import Layers, Row
 from .tables import FIELD_COLUMNS
-
-Row = tuple[Geometry, dict[str, Any]]
-_NOT_IN_EVERY_PLAN = (
-    *("guidance", "crop", "lanes", "swept", "passable", "rows", "tramlines"),
-    *("stations", "positions", "done", "laid_out", "obstacles", "roads"),
-)
-"""Earlier releases did not write these."""
 
 
 def load_plan(path: Path) -> Plan:
     about = _about(main_file(path))
     try:
-        with open_layers(path, Hints(lambda _: None)) as layers:
-            return _plan(path, about, {layer.name: layer for layer in layers})
-    except (KeyError, TypeError, ValueError, IndexError) as error:
+        with read_only(main_file(path)) as database:
+            return _plan(path, about, Layers(database, about))
+    except (KeyError, TypeError, ValueError, IndexError, sqlite3.Error, ShapelyError, NotImplementedError) as error:
         raise FieldrouteError(
             f"{path.name} has been changed since it was planned, and lacks something ({error}). Plan it again."
         ) from None
@@ -79,35 +70,7 @@ def _about(path: Path) -> dict[str, Any]:
     return about
 
 
-class _Layers:
-    """In the plan's local metres."""
-
-    def __init__(self, about: dict[str, Any], layers: dict[str, Layer]) -> None:
-        self._layers, self.frame = layers, Frame(*map(float, about["origin"]))
-        self._local_crs = local_map(*about["local_centre"]) if "local_centre" in about else None
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._layers
-
-    def crs_of(self, name: str) -> CRS:
-        return self._local_crs or self._layers[name].crs or WGS84
-
-    def rows(self, name: str) -> list[Row]:
-        if name in _NOT_IN_EVERY_PLAN and name not in self:
-            return []
-        found = [row for row in self._layers[name].features() if row.shape]
-        shapes = self.frame.to_local([row.shape for row in found], self.crs_of(name)) if found else []
-        return [(shape, row.attributes) for shape, row in zip(shapes, found, strict=True)]
-
-    def by_field(self, name: str) -> dict[int, list[Row]]:
-        rows = defaultdict(list)
-        for shape, row in self.rows(name):
-            rows[row["field"]].append((shape, row))
-        return rows
-
-
-def _plan(path: Path, about: dict[str, Any], found: dict[str, Layer]) -> Plan:
-    layers = _Layers(about, found)
+def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
     if not (outcomes := _outcomes(layers, about.get("load_factors", []))):
         raise ValueError("its fields")
     options = {name: value for name, value in about["options"].items() if name in OPTIONS}
@@ -150,7 +113,7 @@ def _position(point: Point, row: dict[str, Any], machines: Sequence[Machine], fr
     return Position(row["machine"], (point.x, point.y, heading), load_m)
 
 
-def _outcomes(layers: _Layers, load_factors: Sequence[float]) -> tuple[FieldOutcome, ...]:
+def _outcomes(layers: Layers, load_factors: Sequence[float]) -> tuple[FieldOutcome, ...]:
     """Without their tracks."""
     guidance, headlands, unworked, crop, lanes, swept = map(
         layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes", "swept")

@@ -163,18 +163,22 @@ def relayed(
     budget: Budget,
     seed: int,
     ranks: np.ndarray | None = None,
+    is_good: bool = False,
 ) -> Shifts:
-    """With `ranks`, each field's tracks keep that order."""
+    """With `ranks`, each field's tracks keep that order. A day that `is_good` already gets only the last round."""
     relay, rng = _Relay(problem, costs, objective, ranks), np.random.default_rng(seed)
-    day, turn_m = relay.nearest_first(loads) if ranks is None else loads, typical_turn_m(costs, loads.tours)
-    for number, (share, heat, more_cuts) in enumerate(_ROUNDS):
+    day = relay.nearest_first(loads) if ranks is None and not is_good else loads
+    turn_m = typical_turn_m(costs, loads.tours)
+    for number, (share, heat, more_cuts) in list(enumerate(_ROUNDS))[is_good:]:
         roster, slots, stints = relay.roster(day, more_cuts, rng)
         other = slots if number else relay.roster(relay.in_shares(day), 0, rng)[1]
         runs = [
             (1.0, partial(shuffled, roster, each, heat * turn_m, _COLD * turn_m, int(rng.integers(1 << 62))))
             for each in (slots, other)
         ]
-        results = budget.spend(share, min(2 * _TRIALS_PER_STINT * len(slots) ** 2, _MOST_STEPS), runs)
+        results = budget.spend(
+            share, min(2 * _TRIALS_PER_STINT * len(slots) ** 2, _MOST_STEPS) / (1 + 2 * is_good), runs
+        )
         day = relay.day_of(roster, min(results, key=lambda each: each[0])[1], stints)
     return day if ranks is not None else _polished(problem, costs, day, budget.part(1.0), rng)
 
