@@ -7,13 +7,13 @@ from dataclasses import Field
 from pathlib import Path
 from typing import Any
 
-from ..arp_core.options import flag_of
+from ..arp_core.options import AT_ENTRANCES, flag_of
 from ..arp_core.support.wording import MACHINE_TABLE
 from .bridge.child import PluginError
-from .call import Call, is_blank
+from .call import Call, is_blank, is_entrances
 from .depot import depot_argument
 from .inputs import hand_over, raster_file
-from .parameters import MACHINE_COLUMNS, SECOND_FORM, SOURCE_TYPES, label_of, name_of
+from .parameters import AT_ENTRANCES_BOX, MACHINE_COLUMNS, SECOND_FORM, SOURCE_TYPES, label_of, name_of
 
 
 def option_arguments(call: Call) -> list[str]:
@@ -32,6 +32,8 @@ def _value(call: Call, option: Field[Any]) -> Any:
     name, kind = name_of(option), option.metadata["kind"]
     if option.name == "crs" and call.is_local:
         return "local"
+    if kind == "stations" and _is_at_entrances(call, name):
+        return AT_ENTRANCES
     first = _first_form(call, option) if call.has(name) else None
     second_name = name + SECOND_FORM.get(kind, "")
     if second_name == name or not call.has(second_name):
@@ -40,7 +42,17 @@ def _value(call: Call, option: Field[Any]) -> Any:
         raise PluginError(f"“{label_of(option)}” is given twice. Clear it, or clear “{call.label(second_name)}”.")
     if kind == "place":
         return hand_over(call, second_name)
-    return call.path(second_name) if kind == "table" else call.text(second_name)
+    return call.path(second_name) if kind in ("table", "log") else call.text(second_name)
+
+
+def _is_at_entrances(call: Call, name: str) -> bool:
+    """A script may say so as the command does, with the word in place of a layer."""
+    if is_entrances(call.values.get(name)):
+        return True
+    is_ticked = call.algorithm.parameterAsBoolean(call.values, AT_ENTRANCES_BOX, call.context)
+    if is_ticked and call.has(name):
+        raise PluginError(f"“{call.label(name)}” is given twice. Clear it, or clear “{call.label(AT_ENTRANCES_BOX)}”.")
+    return bool(is_ticked)
 
 
 def _first_form(call: Call, option: Field[Any]) -> Any:

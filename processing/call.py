@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext
 
-from ..arp_core.options import is_local_metres
+from ..arp_core.options import AT_ENTRANCES, is_local_metres
 from .bridge.child import PluginError
 from .feedback import Reporter
 from .parameters import LOCAL_METRES
@@ -19,6 +19,10 @@ def is_blank(value: Any) -> bool:
     if isinstance(value, (str, list)):
         return not (value.strip() if isinstance(value, str) else value)
     return value is None or (type(value).__name__ == "QVariant" and value.isNull())
+
+
+def is_entrances(value: Any) -> bool:
+    return isinstance(value, str) and value.strip().lower() == AT_ENTRANCES
 
 
 @dataclass

@@ -26,7 +26,7 @@ from .call import Call
 # The planner reads these more carefully than QGIS does, which takes a file's first layer and cannot open ISOXML.
 PLANNER_SUFFIXES = (
     *("", ".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".gdb", ".xml", ".zip", ".parquet"),
-    *(".gpx", ".gjson", ".osm", ".wkt", ".xlsx", ".ods"),
+    *(".gpx", ".gjson", ".osm", ".wkt", ".xlsx", ".ods", ".bin"),
 )
 # QGIS knows kinds of these that the planner does not, so it has the first try.
 SHARED_SUFFIXES = (".csv", ".tsv", ".txt", ".json")
@@ -74,6 +74,30 @@ def hand_over(call: Call, name: str) -> Path | None:
     if name != "INPUT":
         call.reporter.warn(f"“{title}” has no features, so “{call.label(name)}” is left out.")
     return None
+
+
+def saved_plan(call: Call, value: Any, label: str) -> Path:
+    """From any of its layers, or its file. Edits that are not saved yet are told of."""
+    path = plain_file(value, call.context)
+    if path is None:
+        layer = (
+            value
+            if isinstance(value, QgsVectorLayer)
+            else call.algorithm.parameterAsVectorLayer({"INPUT": value}, "INPUT", call.context)
+        )
+        path = None if layer is None else file_of(layer)
+        if path is None or path.suffix.lower() != ".gpkg":
+            raise PluginError(
+                f"“{label}” is not part of a plan. Choose a layer that Plan routes or Generate tracks made."
+            )
+    call.inputs.append(path)
+    project = call.context.project()
+    for layer in project.mapLayers().values() if project is not None else ():
+        if isinstance(layer, QgsVectorLayer) and layer.isModified() and file_of(layer) == path:
+            call.reporter.warn(
+                f"“{layer.name()}” has unsaved edits, which are not used. Save them, and run this again."
+            )
+    return path
 
 
 def raster_file(call: Call, name: str) -> Path:

@@ -28,18 +28,21 @@ from ..arp_core.options import flag_of
 
 INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
 LARGEST_INTEGER = 2**31 - 1
-MACHINE_COLUMNS = {"name": "Name", "count": "Count", "capacity": "Capacity (m; t with a yield)"}
+MACHINE_COLUMNS = {"name": "Name", "count": "Count", "capacity": "Capacity (m; or as 3000 l)"}
 """What the planner calls each, and what the dialog shows."""
 LOCAL_METRES, LOCAL_METRES_LABEL = "LOCAL_METRES", "Local metres"
+AT_ENTRANCES_BOX = "STATIONS_AT_ENTRANCES"
 STARTING_LENGTH_M = 6.0
 SOURCE_TYPES = {
     "points": QgsProcessing.SourceType.TypeVectorPoint,
     "lines": QgsProcessing.SourceType.TypeVectorLine,
     "areas": QgsProcessing.SourceType.TypeVectorPolygon,
     "shapes": QgsProcessing.SourceType.TypeVectorAnyGeometry,
+    "stations": QgsProcessing.SourceType.TypeVectorPoint,
+    "log": QgsProcessing.SourceType.TypeVectorAnyGeometry,
 }
 # An option that takes either of two things has a second parameter, whose name ends like this.
-SECOND_FORM = {"number_or_column": "_COLUMN", "place": "_LAYER", "table": "_FILE"}
+SECOND_FORM = {"number_or_column": "_COLUMN", "place": "_LAYER", "table": "_FILE", "log": "_FILE"}
 
 
 def name_of(option: Field[Any]) -> str:
@@ -77,8 +80,18 @@ def parameters_for(option: Field[Any], has_fields_layer: bool) -> list[QgsProces
     if kind == "table":
         table = QgsProcessingParameterMatrix(name, label, 1, False, list(MACHINE_COLUMNS.values()), optional=True)
         file = QgsProcessingParameterFile(second_name, f"{label} from a file", optional=True)
-        rows = "a row for each kind of machine. Capacity is in working metres, or in tonnes where a yield is given"
+        rows = (
+            "a row for each kind of machine. Capacity is in working metres; with a yield or a rate, as in 8 t or 3000 l"
+        )
         return [described(table, f"{rows} (default: one machine that never fills up)"), described(file, text, True)]
+    if kind == "stations":
+        anywhere = QgsProcessingParameterBoolean(AT_ENTRANCES_BOX, "Unload or refill at any entrance", False)
+        points = described(_single(option, has_fields_layer), text.partition(", or the word")[0], advanced)
+        return [points, described(anywhere, "a trailer comes to whichever entrance the plan names", advanced)]
+    if kind == "log":
+        file = QgsProcessingParameterFile(second_name, f"{label}, from a machine's log", optional=True)
+        logs = "TASKDATA.XML with its time logs, a CSV or GPX file, AgOpenGPS's Sections.txt, or a zip of one"
+        return [described(_single(option, has_fields_layer), text, advanced), described(file, logs, advanced)]
     if kind == "lengths":
         # The table of machines says the same more plainly.
         parameter = QgsProcessingParameterString(name, f"{label} ({about['unit']}, parted by commas)", optional=True)

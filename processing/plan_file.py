@@ -16,6 +16,8 @@ from .bridge.child import PluginError
 # From the top of the map to the bottom.
 LAYER_TITLES = {
     "depot": "Depot",
+    "positions": "Machines at the start",
+    "stations": "Stations",
     "entrances": "Entrances",
     "route": "Route",
     "tramlines": "Tramlines",
@@ -25,6 +27,7 @@ LAYER_TITLES = {
     "passable": "Passable ground",
     "unworked": "Unworked land",
     "swept": "Swept by the implement",
+    "done": "Done before",
     "headlands": "Headlands",
     "fields": "Fields",
     "tours": "Tours",

@@ -9,9 +9,11 @@ from qgis.PyQt.QtGui import QIcon
 from ..arp_core import __version__
 from . import ICON
 from .algorithms.batchplan import BatchPlan
+from .algorithms.compareplans import ComparePlans
 from .algorithms.exportroute import ExportRoute
 from .algorithms.generatetracks import GenerateTracks
 from .algorithms.planroutes import PlanRoutes
+from .algorithms.replan import Replan
 from .algorithms.setup import SetUp
 from .runtime import PYTHON_SETTING
 
@@ -45,7 +47,7 @@ class FieldrouteProvider(QgsProcessingProvider):
         ProcessingConfig.settings.pop(PYTHON_SETTING, None)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (PlanRoutes, GenerateTracks, BatchPlan, ExportRoute, SetUp):
+        for algorithm in (PlanRoutes, Replan, ComparePlans, GenerateTracks, BatchPlan, ExportRoute, SetUp):
             self.addAlgorithm(algorithm())
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:

@@ -14,6 +14,7 @@ from ..model import GuidanceLine, Layout
 from ..support.progress import Advance, unheard
 from ..support.wording import Message, listing, option, patch
 from .alleys import alley_layout
+from .begun import lines_beside_the_done, price_of_the_rest_m
 from .candidates import areas_within, candidates_within
 from .curve_price import CurvePrice
 from .depth import Tried, best_headland, better, with_seams
@@ -30,6 +31,7 @@ _WORTH_A_WARNING = 0.02
 _PROMISING = 0.995
 """A curve is laid out if the quick guess puts it below this share of the straight tracks' price."""
 _WORTH_ROUTING = 0.995
+_DRIVERS_OWN = 0.85
 
 
 class Choice(NamedTuple):
@@ -51,6 +53,8 @@ def choose_layout(ground: Ground, advance: Advance = unheard) -> Choice:
         return Choice(_layout_of(best_headland(ground, Shaped(ground, shape), depths)))
     depths, again = tee(depths)
     straight = with_seams(best_headland(ground, Pattern(), depths))
+    if lines := lines_beside_the_done(ground):
+        return Choice(_going_on(ground, _layout_of(straight), lines))
     rival = _rival_of(straight, again) if shape == "best" else straight
     is_worth_it = rival.price_m < _WORTH_ROUTING * straight.price_m
     return Choice(_layout_of(straight), _layout_of(rival) if is_worth_it else None)
@@ -69,6 +73,17 @@ def _layout_of(best: Tried) -> Layout:
         crop = ground.crop(headland.depth_m, headland.passes + headland.rings)
     layout = Layout(ground.field, headland.depth_m, crop, headland.lanes, work, best.trial.round_trip)
     return with_tramlines(ground, layout, best.candidate.by_set) if ground.options.tramlines else layout
+
+
+def _going_on(ground: Ground, free: Layout, lines: list[GuidanceLine]) -> Layout:
+    """The layout that leaves least to do. A line far from every edge is the driver's own track, and is favoured."""
+    priced, vehicle = [(price_of_the_rest_m(ground, free), free)], ground.vehicle
+    for line in lines:
+        own = Ground(replace(ground.field, ab_lines=(line,)), ground.options)
+        layout = replace(_by_lines(own, headlands(own, unheard)), field=ground.field, warnings=())
+        is_track = not ground.field.shape.boundary.dwithin(line.line.centroid, vehicle.reach + 2 * vehicle.width)
+        priced.append((price_of_the_rest_m(ground, layout) * (_DRIVERS_OWN if is_track else 1), layout))
+    return min(priced, key=lambda pair: pair[0])[1]
 
 
 def _rival_of(straight: Tried, depths: Iterator[Headland]) -> Tried:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 import shapely
@@ -11,6 +13,8 @@ from ..geometry.poses import along, poses_at, runs_of
 from .bands import LOST_GROUND_PRICE
 from .ground import Ground
 
+TURNING_ROUND_RADII = 9
+"""What a machine works as it turns round in the crop."""
 _ACROSS_WIDTHS = np.linspace(-0.45, 0.45, 10)
 _FEWEST_STEPS = 8
 _FINE_STEPS = 20
@@ -27,12 +31,16 @@ def _shares_left(ground: Ground, poses: np.ndarray, marks_m: np.ndarray) -> np.n
 
 
 def stretches_left(ground: Ground, poses: np.ndarray) -> list[tuple[float, float, float]]:
-    """Where each starts and stops, and how many metres at full width it works. The implement is not lifted briefly."""
+    """Where each starts and stops, and what working it is worth. The implement is not lifted briefly.
+
+    A patch as wide as the machine counts twice what a thin stripe does, which may only be a log's own error.
+    """
     length_m, width = along(poses)[-1], ground.vehicle.width
     count = max(math.ceil(length_m / width), _FEWEST_STEPS)
     step_m = length_m / count
     marks_m = (np.arange(count) + 0.5) * step_m
     shares = _shares_left(ground, poses, marks_m)
+    worths_m = LOST_GROUND_PRICE * shares * (1 + shares) * step_m
     if not (is_left := shares > 0).any():
         return []
     for first, stop in runs_of(~is_left):
@@ -46,7 +54,7 @@ def stretches_left(ground: Ground, poses: np.ndarray) -> list[tuple[float, float
         return float(fine_m[min(beyond, _FINE_STEPS)])
 
     return [
-        (end_m(marks_m[first], -1), end_m(marks_m[stop - 1], 1), float(shares[first:stop].sum() * step_m))
+        (end_m(marks_m[first], -1), end_m(marks_m[stop - 1], 1), float(worths_m[first:stop].sum()))
         for first, stop in runs_of(is_left)
     ]
 
@@ -56,19 +64,29 @@ def left_of_pass(ground: Ground, poses: np.ndarray) -> list[tuple[float, float]]
     way_m = _WAY_TO_A_PASS_REACHES * ground.vehicle.reach
     return [
         (start_m, stop_m)
-        for start_m, stop_m, gain_m in stretches_left(ground, poses)
-        if LOST_GROUND_PRICE * gain_m >= stop_m - start_m + way_m
+        for start_m, stop_m, worth_m in stretches_left(ground, poses)
+        if worth_m >= stop_m - start_m + way_m
     ]
 
 
 def left_of_track(ground: Ground, poses: np.ndarray, is_under_way: bool) -> list[tuple[float, float]]:
-    """All the stretches or none, since the machine has to drive the whole track. A drill has to sow its way there."""
-    if not (stretches := stretches_left(ground, poses)):
-        return []
-    starts_m, stops_m, gains_m = np.array(stretches).T
-    price_m = length_m = along(poses)[-1]
-    if ground.options.crop_rule == "sow":
-        sown_m = length_m - (stops_m - starts_m).sum() - max(starts_m[0], length_m - stops_m[-1])
-        price_m += _SOWN_TWICE_PRICE * sown_m
-    pays = is_under_way or LOST_GROUND_PRICE * gains_m.sum() >= price_m
-    return [each[:2] for each in stretches if pays]
+    """The run of stretches that pays best, if any does. A machine that is under way on it has no way to pay for."""
+    stretches, length_m = stretches_left(ground, poses), float(along(poses)[-1])
+    if not is_under_way or (stretches[1:] and ground.options.crop_rule == "sow"):
+        runs = [stretches[first:stop] for first, stop in combinations(range(len(stretches) + 1), 2)]
+        gains_m = [sum(each[2] for each in run) - driving_m(ground, length_m, run) for run in runs]
+        stretches = runs[int(np.argmax(gains_m))] if max(gains_m, default=-1) >= 0 else []
+    return [each[:2] for each in stretches]
+
+
+def driving_m(ground: Ground, length_m: float, stretches: Sequence[tuple[float, ...]]) -> float:
+    """What it costs to work them: through the whole track, or in from its nearer end and out again."""
+    rule = ground.options.crop_rule
+    sides_m = stretches[0][0], length_m - stretches[-1][1]
+    in_and_out_m = 2 * (length_m - max(sides_m)) + TURNING_ROUND_RADII * ground.vehicle.radius
+    if rule == "spray" or not max(sides_m):
+        in_and_out_m = length_m
+    if rule != "sow":
+        return min(length_m, in_and_out_m)
+    sown_m = length_m - sum(each[1] - each[0] for each in stretches) - max(sides_m)
+    return in_and_out_m + _SOWN_TWICE_PRICE * sown_m

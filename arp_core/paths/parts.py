@@ -13,13 +13,11 @@ import shapely
 
 from ..geometry.poses import parted, poses_at
 from ..layout.ground import Ground
-from ..layout.left import left_of_pass, left_of_track, stretches_left
+from ..layout.left import TURNING_ROUND_RADII, left_of_pass, left_of_track, stretches_left
 from ..model import Layout, Position, Track
 from .lanes import ON_A_PASS_M, part_on
 from .under_way import OnLine, driven_on, its_way, line_under
 
-TURNING_ROUND_RADII = 9
-"""What a machine works as it turns round in the crop."""
 _SHORTEST_PART_WIDTHS = 2
 _SAME_END_M = 1e-3
 

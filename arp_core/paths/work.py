@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..layout.left import TURNING_ROUND_RADII
 from .lanes import Lane
 from .network import Network
 from .opening import Step, opening_of
-from .parts import TURNING_ROUND_RADII
 from .spans import Span, span_of, within_reach
 
 _MOST_WORKED_WAY_REACHES = 2

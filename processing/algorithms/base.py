@@ -26,10 +26,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...arp_core.options import OPTIONS, is_local_metres
 from ...arp_core.support.unforeseen import lack_of_room
+from ...arp_core.support.units import Units
 from ...arp_core.support.wording import DialogWords
 from .. import ICON
 from ..bridge.child import PluginError
-from ..call import Call, is_blank
+from ..call import Call, is_blank, is_entrances
 from ..feedback import Reporter
 from ..inputs import plain_file
 from ..parameters import LOCAL_METRES_LABEL, SOURCE_TYPES, label_of, parameters_for
@@ -43,6 +44,8 @@ DIALOG_WORDS = {
     "jobs": "Jobs at once",
     "machine": "Only this machine",
     "save_problem": "Routing problem",
+    "after": "Time into the plan",
+    "without": "Take out machines",
     "batch": "Plan a folder of files",
     "export": "Export route",
     "plan": "Plan routes",
@@ -109,7 +112,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if parameter.name() == "CRS":
             return isinstance(value, str) and is_local_metres(value)
         if isinstance(parameter, LAYER_PARAMETERS):
-            return plain_file(value, context) is not None
+            return plain_file(value, context) is not None or (parameter.name() == "STATIONS" and is_entrances(value))
         return isinstance(parameter, QgsProcessingParameterField)
 
     def _complaint(self, parameter: Any, value: Any) -> str:
@@ -132,7 +135,10 @@ class Algorithm(QgsProcessingAlgorithm):
         reporter = Reporter(feedback or QgsProcessingFeedback(), DialogWords(labels, {}))
         scratch = tempfile.mkdtemp(prefix="fieldroute-", dir=QgsProcessingUtils.tempFolder())
         try:
-            results = self.work(Call(self, parameters, context, reporter, Path(scratch)))
+            call = Call(self, parameters, context, reporter, Path(scratch))
+            if self.parameterDefinition("UNITS") and call.has("UNITS"):
+                reporter.words.units = Units(call.choice("UNITS"))
+            results = self.work(call)
         except PluginError as error:
             complaint = reporter.words.of(error.args[0])
         except OSError as error:

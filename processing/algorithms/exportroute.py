@@ -14,13 +14,12 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorLayer,
-    QgsVectorLayer,
 )
 
 from ...arp_core.options import EXPORT_FORMATS, HEADLAND_FORMS
 from ..bridge.child import PluginError
 from ..call import Call
-from ..inputs import file_of, plain_file
+from ..inputs import saved_plan
 from ..parameters import described
 from ..runtime import Runtime
 from .base import DIALOG_WORDS, Algorithm
@@ -77,10 +76,8 @@ class ExportRoute(Algorithm):
         return list(EXPORT_FORMATS) if name == "FORMAT" else super().choices(name)
 
     def work(self, call: Call) -> dict[str, Any]:
-        plan = self._plan(call)
-        call.inputs.append(plan)
+        plan = saved_plan(call, call.values.get("INPUT"), "Plan")
         call.reporter.words.labels["output"] = call.label("FOLDER" if call.has("FOLDER") else "OUTPUT")
-        self._warn_of_unsaved_edits(call, plan)
         format = call.choice("FORMAT")
         target = self._target(call, plan, format)
         machine = [f"--machine={call.text('MACHINE')}"] if call.has("MACHINE") else []
@@ -97,24 +94,6 @@ class ExportRoute(Algorithm):
             "FILES": len(files),
             "WARNINGS": "\n".join(call.reporter.warnings),
         }
-
-    def _warn_of_unsaved_edits(self, call: Call, plan: Path) -> None:
-        """In any of the plan's layers, not only the one that was chosen."""
-        project = call.context.project()
-        for layer in project.mapLayers().values() if project is not None else ():
-            if isinstance(layer, QgsVectorLayer) and layer.isModified() and file_of(layer) == plan:
-                call.reporter.warn(
-                    f"“{layer.name()}” has unsaved edits, which are not exported. Save them, and export again."
-                )
-
-    def _plan(self, call: Call) -> Path:
-        if path := plain_file(call.values.get("INPUT"), call.context):
-            return path
-        layer = self.parameterAsVectorLayer(call.values, "INPUT", call.context)
-        path = None if layer is None else file_of(layer)
-        if path is None or path.suffix.lower() != ".gpkg":
-            raise PluginError("“Plan” is not part of a plan. Choose a layer that Plan routes or Generate tracks made.")
-        return path
 
     def _target(self, call: Call, plan: Path, format: str) -> Path:
         title, endings = FORMATS[format]

@@ -1,4 +1,4 @@
-"""What the two algorithms that make one plan GeoPackage share."""
+"""What the algorithms that make one plan GeoPackage share."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
+from ...arp_core.options import PATTERNS
+from ...arp_core.support.units import HECTARE_M2, Units, duration_text
 from ..arguments import option_arguments
 from ..bridge.child import Cancelled, PluginError
 from ..call import Call
@@ -40,7 +42,10 @@ TOTALS = {
     "non_working_m": ("Non-working distance (m)", "{:,.0f}"),
     "total_m": ("Total distance (m)", "{:,.0f}"),
     "conventional_non_working_m": ("Conventional non-working distance (m)", "{:,.0f}"),
-    "saving": ("Non-working distance saved", "{:.1%}"),
+    "pattern_saving": ("Saved against a driver's best pattern", "{:.1%}"),
+    "saving": ("Saved against track after track", "{:.1%}"),
+    **{f"{name}_non_working_m": (f"Non-working distance with {name} (m)", "{:,.0f}") for name in ("best", *PATTERNS)},
+    "done_ha": ("Done before (ha)", "{:,.2f}"),
     "duration_s": ("Duration (s)", "{:,.0f}"),
     "grade": ("Grade while working", "{:.1%}"),
     "side_slope": ("Steepest side slope", "{:.1%}"),
@@ -63,7 +68,7 @@ class PlanningAlgorithm(Algorithm):
     totals: ClassVar[tuple[str, ...]]
     extra_files: ClassVar[tuple[str, ...]] = ()
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def add_inputs(self) -> None:
         fields = QgsProcessingParameterFeatureSource("INPUT", "Fields", [QgsProcessing.SourceType.TypeVectorPolygon])
         self.addParameter(
             described(
@@ -72,6 +77,9 @@ class PlanningAlgorithm(Algorithm):
             )
         )
         self.add_options(has_fields_layer=True)
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        self.add_inputs()
         plan = QgsProcessingParameterVectorDestination("OUTPUT", self.product)
         self.addParameter(described(plan, "a GeoPackage, which holds the layers and their styles"))
         for name in self.extra_files:
@@ -85,7 +93,8 @@ class PlanningAlgorithm(Algorithm):
             self.addOutput(QgsProcessingOutputNumber(name.upper(), TOTALS[name][0]))
         self.addOutput(QgsProcessingOutputString("WARNINGS", "Warnings"))
 
-    def work(self, call: Call) -> dict[str, Any]:
+    def inputs(self, call: Call) -> tuple[Path, list[str]]:
+        """The file that the command is given, and its options."""
         fields = hand_over(call, "INPUT")
         if fields is None:
             title = call.algorithm.parameterAsSource(call.values, "INPUT", call.context).sourceName()
@@ -93,6 +102,10 @@ class PlanningAlgorithm(Algorithm):
         arguments = option_arguments(call)
         if call.scratch in fields.parents:
             arguments = [argument for argument in arguments if not argument.startswith("--layer=")]
+        return fields, arguments
+
+    def work(self, call: Call) -> dict[str, Any]:
+        fields, arguments = self.inputs(call)
         requested = self.parameterAsOutputLayer(call.values, "OUTPUT", call.context)
         to_open = take_request(call.context, requested)
         plan = _checked(call, "OUTPUT", ".gpkg", requested)
@@ -113,9 +126,11 @@ class PlanningAlgorithm(Algorithm):
         if to_open is not None:
             subject = call.reporter.words.files.get(fields.name, fields.stem) if _is_temporary(plan) else plan.stem
             subject = fields.absolute().parent.name if subject.lower() in NAMELESS_FILES else subject
-            load_as_group(call.context, to_open, plan, f"{self.product}: {subject}", _headline(totals))
+            load_as_group(
+                call.context, to_open, plan, f"{self.product}: {subject}", _headline(totals, call.reporter.words.units)
+            )
         for name in (name for name in self.totals if name in totals):
-            call.reporter.note(f"{TOTALS[name][0]}: {TOTALS[name][1].format(totals[name])}")
+            call.reporter.note(_line_of(name, totals[name], call.reporter.words.units))
         return {
             "OUTPUT": str(plan),
             **{name: str(path) for name, path in extras.items()},
@@ -125,12 +140,23 @@ class PlanningAlgorithm(Algorithm):
         }
 
 
-def _headline(totals: dict[str, Any]) -> str:
+def _line_of(name: str, value: float, units: Units) -> str:
+    label, form = TOTALS[name]
+    for metric, unit, factor in (
+        ("(m)", units.short, 1 / units.short_m),
+        ("(ha)", units.land, HECTARE_M2 / units.land_m2),
+    ):
+        if label.endswith(metric):
+            label, value = f"{label[: -len(metric)]}({unit})", value * factor
+    return f"{label}: {form.format(value)}"
+
+
+def _headline(totals: dict[str, Any], units: Units) -> str:
     """For the message bar: in the log, the totals scroll away behind Processing's own listing."""
-    parts = [f"{totals['coverage']:.1%} covered", f"{totals['working_m'] / 1000:,.1f} km working"]
+    working, idle = (f"{totals[name] / units.long_m:,.1f} {units.long}" for name in ("working_m", "non_working_m"))
+    parts = [f"{totals['coverage']:.1%} covered", f"{working} working"]
     if totals["tours"]:
-        hours, minutes = divmod(round(totals["duration_s"] / 60), 60)
-        parts += [f"{totals['non_working_m'] / 1000:,.1f} km idle", f"{hours} h {minutes} min"]
+        parts += [f"{idle} idle", duration_text(totals["duration_s"])]
     if totals["skipped"]:
         parts.append(f"{totals['skipped']} of {totals['fields']} fields skipped (the log says why)")
     return ", ".join(parts) + "."

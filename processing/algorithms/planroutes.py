@@ -16,8 +16,10 @@ class PlanRoutes(PlanningAlgorithm):
         "The <b>operation</b> keeps idle driving to cut ground, unsown ground or the wheel lines. Left unset, it is a "
         "harvest. A header, a trailer and the steering are described under Advanced.",
         "<b>Machines</b> has a row for each kind. A machine returns to the <b>depot</b> when it has worked its "
-        "capacity: metres, or tonnes if you give a yield under Advanced. With no rows, one machine does it all. "
-        "The <b>objective</b> is the least idle distance, or the earliest finish of the whole fleet.",
+        "capacity: metres, or tonnes, litres or bushels if you give a yield or a rate under Advanced. "
+        "With <b>stations</b> it unloads or refills there instead. With no rows, one machine does it all. "
+        "The <b>objective</b> is the least idle distance, or the earliest finish of the whole fleet. A <b>pattern</b> "
+        "works the tracks in an order that a driver can keep in mind.",
         "Without <b>entrances</b>, the planner chooses them. Without <b>roads</b>, it drives around the fields, and "
         "road distances are estimates.",
         "A field's tracks follow its <b>AB lines</b> or curves, if it has any, or else the <b>track shape</b>; "

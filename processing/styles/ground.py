@@ -13,7 +13,8 @@ RED = "#c62828"
 def style_ground(layer: QgsVectorLayer, name: str, has_route: bool) -> None:
     if name == "fields":
         planned = rule("Planned", "\"status\" = 'planned'", fill("#f1f5e4", "#55683f", 0.4))
-        layer.setRenderer(renderer(planned, rule("Skipped", "\"status\" = 'skipped'", fill("#e3e3e3", RED, 0.4))))
+        done = rule("Done", "\"status\" = 'done'", fill("#dfe1d8", "#55683f", 0.4))
+        layer.setRenderer(renderer(planned, done, rule("Skipped", "\"status\" = 'skipped'", fill("#e3e3e3", RED, 0.4))))
         names = label('"name"', 9)
         names.scaleVisibility, names.minimumScale = True, NAMES_FROM_SCALE
         layer.setLabeling(QgsVectorLayerSimpleLabeling(names))
@@ -33,8 +34,14 @@ def style_ground(layer: QgsVectorLayer, name: str, has_route: bool) -> None:
             "tramlines": line("#ffd23f", 1.3),
             "guidance": line("#7b5ea7", 0.35, "3;1.5"),
             "entrances": marker("diamond", "#ffd23f", 3.4),
+            "done": fill("#c9ccc2"),
+            "stations": marker("triangle", "#e06c00", 5.2),
+            "positions": marker("circle", "#e0009a", 3.6, "#ffffff", 0.4),
             "depot": marker("star", "#26301f", 6.5, "#ffffff", 0.4),
         }
         layer.setRenderer(QgsSingleSymbolRenderer(symbols[name]))
+        if name == "stations":
+            layer.setLabeling(QgsVectorLayerSimpleLabeling(label("'S' || \"station\"", 8)))
+            layer.setLabelsEnabled(True)
         if name == "swept":
             layer.setOpacity(0.2)  # Of the whole layer, so that passes and tracks do not add up where they overlap.

@@ -13,6 +13,7 @@ from ...geometry.poses import along, runs_of
 
 _STANDING_M = 0.2
 _GAP_STEPS, _GAP_TICKS, _GAP_STEPS_WITH_A_PAUSE = 3.0, 3.0, 1.5
+_BRIDGED_WIDTHS, _STRAIGHT_ON = 2.0, math.radians(45)
 _JITTER_WIDTHS = 0.02
 _SAME_WIDTH_M = 0.1
 _U_TURN = math.radians(150)
@@ -43,7 +44,9 @@ def worked_steps(trail: Trail, width_m: float) -> np.ndarray:
         return is_moving
     usual_m, usual_s = np.percentile(steps_m[is_moving], 75, method="lower"), np.median(ticks_s[is_moving])
     is_pause = (ticks_s > _GAP_TICKS * max(usual_s, 1.0)) & (steps_m > _GAP_STEPS_WITH_A_PAUSE * usual_m)
-    is_worked = ~is_pause & (steps_m <= _GAP_STEPS * usual_m) & ~(trail.widths_m[:-1] <= 0)
+    is_worked = ~is_pause & (steps_m <= _GAP_STEPS * usual_m)
+    is_worked |= (steps_m <= _BRIDGED_WIDTHS * width_m) & _goes_straight_on(trail.points, is_moving)
+    is_worked &= ~(trail.widths_m[:-1] <= 0)
     if trail.is_working is not None:
         return is_worked & trail.is_working[:-1]
     if usual_s > 0:
@@ -53,6 +56,15 @@ def worked_steps(trail: Trail, width_m: float) -> np.ndarray:
             trail.points[first : stop + 1], _TURN_WIDTHS * width_m + _TURN_M * min(width_m / 3, 1)
         )
     return is_worked
+
+
+def _goes_straight_on(points: np.ndarray, is_moving: np.ndarray) -> np.ndarray:
+    """For each step. Over a few lost fixes in a straight line, the machine cannot have been anywhere else."""
+    steps = np.diff(points @ (1, 1j))[is_moving]
+    is_straight = np.pad(np.abs(np.angle(steps[1:] / steps[:-1])) < _STRAIGHT_ON, 1, constant_values=True)
+    found = np.zeros(len(is_moving), bool)
+    found[is_moving] = is_straight[:-1] & is_straight[1:]
+    return found
 
 
 def _is_turning(points: np.ndarray, reach_m: float) -> np.ndarray:

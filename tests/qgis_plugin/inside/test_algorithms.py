@@ -26,7 +26,15 @@ Source = QgsProcessingModelChildParameterSource
 
 def test_every_algorithm_and_parameter_has_help():
     algorithms = QgsApplication.processingRegistry().providerById("fieldroute").algorithms()
-    assert {each.name() for each in algorithms} == {"planroutes", "generatetracks", "batchplan", "exportroute", "setup"}
+    assert {each.name() for each in algorithms} == {
+        "planroutes",
+        "generatetracks",
+        "batchplan",
+        "exportroute",
+        "setup",
+        "replan",
+        "compareplans",
+    }
     for algorithm in algorithms:
         assert algorithm.shortHelpString().count("\n") >= 2
         assert [each.name() for each in algorithm.parameterDefinitions() if not each.help()] == []
