@@ -14,6 +14,7 @@ from .route.audit import faults_of
 from .route.outcome import is_cheaper
 from .route.routing import problem_in, route_of, tracks_alone
 from .route.site import Site
+from .route.summary import plan_of
 from .solver import Problem
 from .solver.solve import needs_compiling, warm_up
 from .support.errors import FieldrouteError, UndrivablePlanError
@@ -44,7 +45,7 @@ def lay_out_job(job: Job, monitor: Monitor) -> Plan:
         site = Site(job, layouts, {}, Phase(monitor, "Finding entrances", 0.35, 0.7).advance)
         tracks = tracks_alone(site, Phase(monitor, "Drawing the tracks", 0.7, 0.9).advance)
         summing_up = Phase(monitor, "Finding what is left", 0.9, 1.0)
-        return _finished(site.plan(tracks, {}, summing_up.advance), monitor)
+        return _finished(plan_of(site, tracks, {}, summing_up.advance), monitor)
 
 
 def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tuple[Plan, Site]:
@@ -56,11 +57,12 @@ def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tupl
     may_straighten = {each.field.number for each in layouts if _is_shaped(job, each) and not job.numbers_taken}
     while True:
         site = Site(job, layouts, refused, Phase(monitor, "Finding entrances and roads", 0.35, 0.5).advance)
-        plan = site.plan(*route_of(site, monitor), Phase(monitor, "Finding what is left", 0.93, 0.96).advance)
+        routed, added_m = route_of(site, monitor)
+        plan = plan_of(site, routed, added_m, Phase(monitor, "Finding what is left", 0.93, 0.96).advance)
         if not (faults := faults_of(plan, Phase(monitor, "Checking the plan", 0.96, 1.0).advance)):
             return plan, site
         fresh = {fault.field: fault.what for fault in faults if fault.field and fault.field not in refused}
-        if not fresh:
+        if not fresh or fresh.keys() & site.fields_stood_in:
             raise UndrivablePlanError(faults[0].what)
         again = {number: fresh.pop(number) for number in may_straighten & fresh.keys()}
         layouts = [_straightened(job, each, again.get(each.field.number)) for each in layouts]

@@ -8,11 +8,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import shapely
 
-from ..layout.bands import LOST_GROUND_PRICE
 from ..model import Job
 from ..options import AT_ENTRANCES
 from ..support.progress import Advance, side_by_side
 from .depot import Stations
+from .field_gates import FieldGates
 from .gate import Gate
 from .network import Network
 from .outside import Outside
@@ -22,24 +22,10 @@ from .roads import Place, Roads
 _MOST_CHOSEN_GATES = 4
 _WORTH_A_GATE_RADII = 4
 """A further entrance must open up this much work."""
-_LONG_LINK_BONUS = 1.25
-"""An entrance is best on the round trip's longest idle drive, which then comes before or after the work."""
-_MEAN_WAY_SHARE = 0.05
 _WORTH_A_STATION_REACHES = 10
 """A second entrance, to unload at, must save this much driving."""
-_FAR_M = 1e4
 _BY_A_NEIGHBOUR_M = 2000.0
 """What it counts against an entrance that it lies beyond another field, so that a road is taken if there is one."""
-
-
-def _work_ahead_m(network: Network) -> np.ndarray:
-    """For each node; halved, since work can be driven either way."""
-    lanes = list(dict.fromkeys(lane for _, lane in network.work))
-    nodes = [lane.nodes[:-1] for lane in lanes] + [lane.nodes[1:] ^ 1 for lane in lanes]
-    steps = [lane.metres[1:] - lane.metres[:-1] for lane in lanes]
-    return np.bincount(
-        np.concatenate([[0], *nodes]), np.concatenate([[0], *steps, *steps]) / 2, 2 * len(network.poses)
-    )[: 2 * len(network.poses)]
 
 
 def _may_need_guides(network: Network) -> bool:
@@ -48,55 +34,6 @@ def _may_need_guides(network: Network) -> bool:
     if not field.ways_in or network.ground.options.entrances:
         return True
     return not shapely.dwithin(passes, shapely.points(np.array(field.ways_in)[:, :2]), network.vehicle.reach).all()
-
-
-class _Field:
-    """One field's network with all its possible gates, and what the open ones give access to."""
-
-    def __init__(self, network: Network, gates: list[Gate], capacity_m: float, advance: Advance) -> None:
-        self.network, self.gates = network, gates
-        nodes = network.add_ports(np.array([gate.port for gate in gates]).reshape(-1, 3))
-        network.link(advance)
-        self.open: list[Gate] = []
-        self.work = _work_ahead_m(network)
-        self.loads = loads = max(self.work.sum() * network.layout.field.load_factor / capacity_m, 1.0)
-        left, entered, idle_m = network.round_trip
-        self.reaches: dict[Gate, np.ndarray] = {}
-        self.to_work: dict[Gate, float] = {}
-        self.to_gates: dict[Gate, np.ndarray] = {}
-        first = [lane.nodes for _, lane in network.work[:1] if lane.is_pass]
-        outermost = np.concatenate([np.empty(0, np.int64), *first, *(each ^ 1 for each in first)])
-        for gate, node in zip(gates, nodes, strict=True):
-            gate.node = int(node)
-            efforts = self.network.graph.efforts_from(node)
-            self.reaches[gate], self.to_gates[gate] = np.isfinite(efforts), efforts[nodes ^ 1] + gate.stub_m
-            detours = efforts[left] + efforts[entered] - _LONG_LINK_BONUS * idle_m
-            to_work = efforts[(self.work > 0) & self.reaches[gate]]
-            near_m = detours.min() if np.isfinite(detours).any() else 2 * to_work.min(initial=_FAR_M)
-            mean_m = to_work.mean() if len(to_work) else 0.0
-            # One load starts and ends where it suits the round trip. Further ones go wherever work is left.
-            way_m = (near_m / 2 + (loads - 1) * mean_m) / loads
-            self.to_work[gate] = gate.stub_m + way_m + _MEAN_WAY_SHARE * mean_m
-            if len(outermost):
-                self.to_work[gate] += min(efforts[outermost].min(), _FAR_M / 10) / 2
-
-    def gain_m(self, gate: Gate) -> float:
-        return float(self.work[self.reaches[gate]].sum())
-
-    def to_loads_m(self, gates: Sequence[Gate]) -> float:
-        """The mean way to the work from the nearest of these. A load of tracks can end at the end where it began."""
-        efforts = np.min([self.network.graph.efforts_from(gate.node) + gate.stub_m for gate in gates], axis=0)
-        efforts = efforts.reshape(-1, 2).min(axis=1)
-        lanes = list(dict.fromkeys(lane for _, lane in self.network.work))
-        ways_m = np.array([(np.mean if lane.is_pass else np.min)(efforts[lane.nodes >> 1]) for lane in lanes])
-        return float(np.average(ways_m.clip(max=_FAR_M), weights=[lane.metres[-1] for lane in lanes]))
-
-    def price(self, gate: Gate) -> float:
-        return self.to_work[gate] - LOST_GROUND_PRICE * self.gain_m(gate)
-
-    def open_gate(self, gate: Gate) -> None:
-        self.open.append(gate)
-        self.work[self.reaches[gate]] = 0
 
 
 class Access:
@@ -128,7 +65,7 @@ class Access:
         capacity_m = max(machine.capacity_m for machine in job.machines)
         sizes = [len(network.poses) for network in networks]
         self._fields = side_by_side(
-            lambda k, own: _Field(networks[k], by_field[k], capacity_m, own), sizes, job.options.threads, advance
+            lambda k, own: FieldGates(networks[k], by_field[k], capacity_m, own), sizes, job.options.threads, advance
         )
         self._spare_entrances = 2 * len(networks) + 2
         self._outer = [gate for gate in possible if gate.apron is not None]
@@ -211,7 +148,7 @@ class Access:
             if self._unloads_anywhere and index not in self.given and len(field.open) == 1 and field.loads > 2:
                 self._open_second_station(field)
 
-    def _open_second_station(self, field: _Field) -> None:
+    def _open_second_station(self, field: FieldGates) -> None:
         gates = [gate for gate in field.gates if gate.apron is not None and not gate.crossing]
         ways_m = {gate: field.to_loads_m([*field.open, gate]) for gate in gates if math.isfinite(self._effort[gate])}
         if ways_m and self._spare_entrances > 0:
@@ -220,7 +157,7 @@ class Access:
             if saved_m > _WORTH_A_STATION_REACHES * field.network.vehicle.reach:
                 self._open(best)
 
-    def _best(self, field: _Field, gates: Sequence[Gate]) -> Gate | None:
+    def _best(self, field: FieldGates, gates: Sequence[Gate]) -> Gate | None:
         reached = [gate for gate in gates if math.isfinite(self._effort[gate]) and gate not in field.open]
         return min(reached, key=lambda gate: self._effort[gate] - self._relief[gate] + field.price(gate), default=None)
 
@@ -269,7 +206,7 @@ class Access:
                 return True
         return False
 
-    def _open_each_place(self, field: _Field, gates: list[Gate], neighbours: Collection[int]) -> None:
+    def _open_each_place(self, field: FieldGates, gates: list[Gate], neighbours: Collection[int]) -> None:
         """What was given is there to be used, each at its best slant. It may lead into these `neighbours`."""
         for gate in sorted(gates, key=field.to_work.__getitem__):
             is_new = all(math.dist(gate.point, other.point) > field.network.vehicle.scale for other in field.open)

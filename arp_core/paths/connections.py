@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,9 +41,10 @@ class Connections:
         self._to_gate: dict[End, np.ndarray] = {}
         blocks = side_by_side(self._block, [len(own) for own in work], threads, advance)
         own = tuple(self._start(blocks, start, len(transfers.between) + k) for k, start in enumerate(starts))
+        padded = partial(np.pad, pad_width=(0, len(starts)), constant_values=math.inf)
         between, by_station = (
-            None if each is None else np.pad(each, (0, len(starts)), constant_values=math.inf)
-            for each in (transfers.between, transfers.by_station)
+            padded(transfers.between),
+            None if transfers.by_station is None else padded(transfers.by_station),
         )
         np.fill_diagonal(between[len(transfers.between) :, len(transfers.between) :], 0.0)
         self.costs = Costs(tuple(block for block in blocks if len(block.to_gate)), between, by_station, own)

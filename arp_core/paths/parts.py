@@ -119,19 +119,23 @@ class Parts:
             self.with_gaps |= {id(line)} if own[1:] else set()
         if left is None:
             return []
-        if head := on and self._goes_on(on, poses, *left, lead_m):
+        parts: list[Part] = []
+
+        def add(start_m: float, stop_m: float, by: OnLine | None, open_ends: tuple[int, ...]) -> None:
+            parts.append(
+                Part(self._cut(line, poses, start_m - lead_m, stop_m + lead_m, not parts), line, by, open_ends)
+            )
+
+        stretches = [(left, self._unsown_ends(left[0] - lead_m, length_m - lead_m - left[1]))]
+        if on and (head := self._goes_on(on, poses, *left, lead_m)):
+            add(*head, on, ())
             stretches = [(each, (end,)) for end, each in enumerate(self._beside(left, head)) if each]
-        else:
-            stretches = [(left, self._unsown_ends(left[0] - lead_m, length_m - lead_m - left[1]))]
-        found = [(head, on, ())] if head else []
         for stretch, open_ends in stretches:
             cuts_m = self._cuts_m(poses, *stretch)
             open_ends = () if self._rule == "spray" else open_ends or (0, 1) * (len(cuts_m) > 2)
-            found += [(each, None, open_ends) for each in pairwise(cuts_m)]
-        return [
-            Part(self._cut(line, poses, start_m - lead_m, stop_m + lead_m, not k), line, *more)
-            for k, ((start_m, stop_m), *more) in enumerate(found)
-        ]
+            for start_m, stop_m in pairwise(cuts_m):
+                add(start_m, stop_m, None, open_ends)
+        return parts
 
     def _unsown_ends(self, before_m: float, after_m: float) -> tuple[int, ...]:
         """A drill has to come and go by the end that is not sown yet."""

@@ -17,6 +17,7 @@ from .gate import Gate
 from .graph import Graph, symmetric
 from .outside_turns import NEAR_RADII, OutsideTurns
 from .roads import Place, Roads
+from .unloading import by_station, stops_at
 
 DEPOT = 0
 _THROUGH_A_FIELD_EFFORT = 1.5
@@ -24,7 +25,6 @@ _THROUGH_A_FIELD_EFFORT = 1.5
 _THROUGH_A_CROP_EFFORT = 50.0
 """Still less so where it would have to be opened first, or closed afterwards."""
 _UNSTEERABLE_EFFORT = 1e4
-_TIE_M = 1e-6
 
 
 class Leg(NamedTuple):
@@ -77,12 +77,13 @@ class Transfers:
         self._place = {number: place for place, number in enumerate([DEPOT, *outer, *outdoors])}
         self._roads = Roads(access.outside, vehicle, [access.depot, *outer.values(), *outdoors.values()])
         self._turns = self._turns_outside(OutsideTurns(access.outside, vehicle), vehicle.stated_radius)
-        self._hops, self._graph = self._gate_graph()
+        self._hops, self._graph, road_m = self._gate_graph()
         numbers = np.arange(self._count)
         self.between = symmetric(self._graph.metres(2 * numbers, 2 * numbers + 1))
         self.between[DEPOT, DEPOT] = 0.0
-        if len(stops := self._stops(list(outdoors)[: len(access.stations.outdoors)])) > 1:
-            self.by_station, self._stop_for = self._by_station(stops)
+        if len(stops := stops_at(self._gates, [DEPOT, *list(outdoors)[: len(access.stations.outdoors)]])) > 1:
+            round_outside_m = dict(zip(self._place, road_m.diagonal().tolist(), strict=True))
+            self.by_station, self._stop_for = by_station(self._graph, self._count, stops, round_outside_m)
 
     def number_of(self, gate: Gate) -> int:
         return self._number[gate]
@@ -115,44 +116,13 @@ class Transfers:
 
     def ways_by_station(self, leaving: int, entering: int) -> tuple[Way, Way]:
         """To where the machine unloads, and on from there."""
-        if self.by_station is None:
-            return self.way(leaving, DEPOT), self.way(DEPOT, entering)
         there, back = self._stop_for[leaving, entering].tolist()
         return self._way_to(leaving, there), flipped_way(self._way_to(entering, back))
 
     def _way_to(self, leaving: int, node: int) -> Way:
-        # With a stop there anyway, the machine can shunt round where no turn fits.
         if node == 2 * leaving + 1 and leaving in self._place:
             return self._hop(2 * leaving, node)
         return [part for hop in self._hops[self._graph.path(2 * leaving, node)].tolist() for part in self._hop(*hop)]
-
-    def _stops(self, outdoors: list[int]) -> list[tuple[int, int]]:
-        """The ways to unload: the node that the machine gets to, and the one that it would get to from the other side.
-
-        At a gate, it can be on its way out, on its way in, or passing by on the road.
-        """
-        stops = [(2 * number + 1,) * 2 for number in (DEPOT, *outdoors)]
-        for number, gate in self._gates.items():
-            if gate.is_station:
-                out, into = 2 * number, 2 * number + 1
-                stops += [(out, into), (into, out), *[(into, into)] * (number in self._place and not gate.crossing)]
-        return stops
-
-    def _by_station(self, stops: list[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
-        """The metres by the stop that takes least effort, and that stop."""
-        numbers, own = np.arange(self._count), self._hops[:, 0] + 1 == self._hops[:, 1]
-        metres = self._graph.metres(2 * numbers, np.arange(2 * self._count))
-        efforts = np.array([self._graph.efforts_from(2 * number) for number in numbers])
-        tails, heads = self._hops[own := own & (self._hops[:, 0] % 2 == 0)].T
-        metres[tails >> 1, heads] = efforts[tails >> 1, heads] = self._hop_m[own]
-        least, stop_for = np.full((self._count,) * 2, math.inf), np.ones((self._count, self._count, 2), np.int64)
-        for there, back in stops:
-            total = np.add.outer(efforts[:, there], efforts[:, back])
-            is_less = total < least - _TIE_M
-            least[is_less], stop_for[is_less] = total[is_less], (there, back)
-        below = np.tri(self._count, k=-1, dtype=bool)
-        stop_for[below] = stop_for.transpose(1, 0, 2)[below][:, ::-1]
-        return metres[numbers[:, None], stop_for[..., 0]] + metres[numbers, stop_for[..., 1]], stop_for
 
     def _turns_outside(self, turns: OutsideTurns, radius: float) -> dict[tuple[int, int], np.ndarray | None]:
         """For each two gates, or the same one twice, between which the machine would only turn round."""
@@ -167,8 +137,11 @@ class Transfers:
             if math.dist(poses[a][:2], poses[b][:2]) < NEAR_RADII * radius
         }
 
-    def _gate_graph(self) -> tuple[np.ndarray, Graph]:
-        """Node `2g` is on the way out by gate `g`, and `2g + 1` on the way in. The depot is only a start or an end."""
+    def _gate_graph(self) -> tuple[np.ndarray, Graph, np.ndarray]:
+        """Node `2g` is on the way out by gate `g`, and `2g + 1` on the way in. The depot is only a start or an end.
+
+        With its hops, and the metres between the places on the road.
+        """
         numbers, road_m = np.array(list(self._place)), self._roads.metres()
         unsteerable = np.zeros(road_m.shape)
         for pair, turn in self._turns.items():
@@ -195,8 +168,7 @@ class Transfers:
         table = np.vstack(hops)
         table = table[np.isfinite(table[:, 2])]
         ends = table[:, :2].astype(np.int64)
-        self._hop_m = table[:, 2]
-        return ends, Graph(2 * self._count, ends[:, 0], ends[:, 1], table[:, 3], table[:, 2])
+        return ends, Graph(2 * self._count, ends[:, 0], ends[:, 1], table[:, 3], table[:, 2]), road_m
 
     def _hop(self, tail: int, head: int) -> Way:
         a, b = tail >> 1, head >> 1

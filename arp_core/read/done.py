@@ -99,9 +99,8 @@ class _Reader:
         self.has_guessed |= trail.is_working is None
         points = trail.points if is_local else self._local(trail.points)
         is_near = np.hypot(*points.T) < self._around.radius_m + _REACH_M
-        return swaths_of(
-            Trail(points[is_near], *(each if each is None else each[is_near] for each in trail[1:])), self._width_m
-        )
+        flags = None if trail.is_working is None else trail.is_working[is_near]
+        return swaths_of(Trail(points[is_near], trail.seconds[is_near], trail.widths_m[is_near], flags), self._width_m)
 
     def _meant(self, layers: list[Layer], file: str) -> list[Layer]:
         """A plan has the ground that it works, and that which was done before."""

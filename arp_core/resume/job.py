@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
 
 from ..geometry.shapes import polygons_of
 from ..layout.strips import with_strips
-from ..model import Job, Layout, Machine, Plan, Position, Road
+from ..model import Job, Layout, Machine, Plan, Position
 from ..options import Options
 from ..read.done import done_by_field
 from ..read.fleet import fleet_of, held_by, holds_of
@@ -30,13 +26,12 @@ from ..support.units import duration_text
 from ..support.wording import option
 from .layouts import layouts_of
 from .moment import positions_at, worked_by
+from .ways import roads_driven, ways_in
 
 _ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))
+_ONLY_ONCE = ("done", "positions", "time_limit", "threads")
 _KEEP_THE_ORDER = {"done", "positions", "threads", "units", "work_speed", "turn_speed", "road_speed", "unload_time"}
 """Any other change calls for a search from the beginning."""
-_AT_GATE_M = 0.5
-_SAME_WAY_IN = 3
-"""Decimals."""
 
 
 def resumed(
@@ -44,26 +39,24 @@ def resumed(
 ) -> tuple[Job, list[Layout]]:
     """`changes` are to the options. `without` names the machines that are taken out."""
     keeper, old = WarningKeeper(monitor), former.job
-    cleared = {name: None for pair in _ONE_OF if changes.keys() & set(pair) for name in pair}
-    options = replace(
-        old.options, **{**cleared, "done": None, "positions": None, "time_limit": None, "threads": None, **changes}
-    )
+    cleared = [*_ONLY_ONCE, *(name for pair in _ONE_OF if changes.keys() & set(pair) for name in pair)]
+    options = replace(old.options, **{**dict.fromkeys(cleared), **changes})
     hints = Hints(keeper.warn, crs=options.crs, encoding=options.encoding)
     around = Surroundings(Frame.of(old.local_crs), old.source_crs, [field.shape for field in old.fields], hints)
     if after_s is not None:
         _check_after(former, after_s, hints)
     machines, factors = _fleet(former, options, changes, hints)
-    ways_in = _ways_in(former)
+    entered, done = ways_in(former), _done(former, options, after_s, around)
     fields = [
         replace(
-            field, load_factor=factor, done=done, ways_in=ways_in[field.number] if outcome.status != "skipped" else ()
+            each.field,
+            load_factor=factors[k],
+            done=done[k],
+            ways_in=entered.get(each.field.number, ()) * (each.status != "skipped"),
         )
-        for field, outcome, factor, done in zip(
-            old.fields, former.fields, factors, _done(former, options, after_s, around), strict=True
-        )
+        for k, each in enumerate(former.fields)
     ]
-    positions = _positions(former, options, machines, after_s, around)
-    machines, positions = _less(machines, positions, without)
+    machines, positions = _less(machines, _positions(former, options, machines, after_s, around), without)
     files = [
         file.absolute()
         for name, path in changes.items()
@@ -78,7 +71,7 @@ def resumed(
         machines=machines,
         positions=positions,
         depot=former.day.depot,
-        roads=old.roads or tuple(_roads_driven(former)),
+        roads=old.roads or tuple(roads_driven(former)),
         stations=around.stations(stations) if isinstance(stations, Path) else () if stations else old.stations,
         keeps_order=not without and changes.keys() <= _KEEP_THE_ORDER and options.pattern == "best",
         numbers_taken=max([old.numbers_taken, *(track.number for track in former.tracks)]),
@@ -153,28 +146,3 @@ def _less(
         )
     moved = (replace(each, machine=kept.index(each.machine) + 1) for each in positions if each.machine in kept)
     return tuple(machines[number - 1] for number in kept), tuple(moved)
-
-
-def _ways_in(former: Plan) -> dict[int, tuple[tuple[float, float, float], ...]]:
-    """By field number, from where the route crosses a boundary."""
-    found: dict[int, dict[tuple[float, ...], tuple[float, float, float]]] = defaultdict(dict)
-    gates = shapely.MultiPoint([entrance.point for entrance in former.entrances])
-    is_out = {position.machine for position in former.job.positions}
-    for tour in former.day.tours:
-        rows = [*[None] * (tour.machine not in is_out), *tour.segments, None]
-        is_out.discard(tour.machine)
-        for before, after in pairwise(rows):
-            if (before and before.field) != (after and after.field):
-                for row, way in ((before, -1), (after, 1)):
-                    if row and row.field:
-                        gate, inside = shapely.get_coordinates(row.line)[::way][:2]
-                        pose = *map(float, gate), math.atan2(*(inside - gate)[::-1])
-                        if gates.dwithin(shapely.Point(gate), _AT_GATE_M):
-                            found[row.field].setdefault(tuple(np.round(gate, _SAME_WAY_IN)), pose)
-    return defaultdict(tuple, {number: tuple(own.values()) for number, own in found.items()})
-
-
-def _roads_driven(former: Plan) -> list[Road]:
-    """An earlier release did not save the roads that were given, but its route shows those that matter."""
-    lines = [row.line for row in former.day.route if row.kind == "road"] if former.job.options.roads else []
-    return [Road(line) for line in dict.fromkeys(shapely.normalize(lines))]

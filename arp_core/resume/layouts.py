@@ -42,7 +42,8 @@ def _layout(
         return saved
     if not saved.lanes:
         saved = replace(saved, lanes=_lanes_along(ground, saved))
-    tracks, kept = [], {}
+    tracks: list[Track] = []
+    kept: dict[int, Track] = {}
     for track, own in zip(saved.tracks, _laid_out_as(ground, saved), strict=True):
         row = driven.get(track.number)
         is_moved = row is not None and not _is_as_driven(track, row)

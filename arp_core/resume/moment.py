@@ -29,7 +29,8 @@ def _driven_m(row: Segment, second: float) -> float:
 
 def worked_by(plan: Plan, second: float) -> dict[int, Geometry]:
     """By field number. A field that is finished has its swept ground in the plan already."""
-    vehicle, swaths = Vehicle(plan.job.options), defaultdict(list)
+    vehicle = Vehicle(plan.job.options)
+    swaths: dict[int, list[Geometry]] = defaultdict(list)
     going_on = {row.field for row in plan.day.route if row.kind in WORK_KINDS and row.end_s > second}
     finished = {
         each.field.number: each.swept for each in plan.fields if each.swept and each.field.number not in going_on

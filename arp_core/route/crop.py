@@ -99,6 +99,9 @@ class Crop:
         yield
         self._machine = owners
 
+    def count_as_a_pass(self, span: Span) -> None:
+        self._is_pass[self.index[span]] = True
+
     def work_on_the_way(self, path: np.ndarray) -> None:
         self._on_the_way.append(path)
         self._has_worked_on_the_way = True

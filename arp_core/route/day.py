@@ -6,17 +6,30 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import shapely
 from shapely import Point
 
 from ..geometry.poses import flipped
-from ..model import SAME_PLACE_M, Segment, Track
+from ..model import SAME_PLACE_M, Entrance, Segment, Track
 from .entrances import entrances_at
 from .order import Load
-from .site import Routed, Site
+from .site import Site
 from .stretch import Stretch
 from .times import times_of
+
+
+class Routed(NamedTuple):
+    route: list[Segment]
+    tracks: list[Track]
+    """As they are driven, with what is worked on the way."""
+    entrances: tuple[Entrance, ...]
+    laid_out: set[int]
+    """The numbers of those that are not only worked on the way."""
+    stations: tuple[Point, ...] = ()
+    in_the_way: frozenset[int] = frozenset()
+    """The machines that have to wait where they start, though another passes there."""
 
 
 def day_of(site: Site, loads: Sequence[Load], tours: Sequence[Sequence[Stretch]]) -> Routed:

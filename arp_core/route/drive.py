@@ -103,11 +103,13 @@ class Driver:
         self._machine = machine
         if machine not in self._under_way:
             return [self._leg(leg) for leg in outset.legs]
-        stretches = self._work(self._under_way[machine], outset.position)
+        task = self._under_way[machine]
+        stretches = self._work(task, outset.position)
         for stretch in stretches[:2]:
             stretch.is_under_way = True
-            if stretch.is_work and self._under_way[machine].is_opening and not stretch.span.lane.is_pass:
+            if stretch.is_work and task.is_opening and not task.step.span.lane.is_pass:
                 stretch.kind = "headland"
+                self._crops[task.field].count_as_a_pass(task.step.span)
         return stretches
 
     def _work(self, task: _Task, position: Position | None = None) -> list[Stretch]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,26 +12,26 @@ from ..model import WORK_KINDS, Plan
 from ..options import PATTERNS
 from ..paths.connections import Connections
 from ..paths.work import alone
-from ..solver import Problem, conventional, in_a_pattern, solve
-from ..solver.conventional import unsigned
-from ..solver.cost_table import cost_table
-from ..solver.fleet import LOAD_SLACK
+from ..solver import Problem, conventional, solve
 from ..solver.problem import Solution, Start
-from ..solver.relay.prices import idle_drives
+from ..solver.solve import in_a_pattern
+from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
 from ..support.progress import Advance, Phase, scaled, unheard
+from ..support.wording import option
 from .cells import cells_of
-from .day import day_of
+from .day import Routed, day_of
 from .drive import Driver
 from .former import former_day, with_loads_as_driven
 from .lifting import lifted
 from .order import in_working_order
 from .problem import effort_for, problem_of
-from .site import Routed, Site, stuck
+from .saving import added_by_other_orders
+from .site import Site, stuck
 from .steering import steered
 
 _MOST_SEARCHES = 6
-_LONGEST_TURN_REACHES = 3
+_ROUNDING = 1e-5
 
 
 def route_of(site: Site, monitor: Monitor) -> tuple[Routed, dict[str, float]]:
@@ -69,11 +68,12 @@ def route_of(site: Site, monitor: Monitor) -> tuple[Routed, dict[str, float]]:
         starts = tuple(replace(each, load=each.load + spare[each.machine]) for each in whole.starts)
         problem = replace(whole, capacity=capacity, starts=starts)
         searching = Phase(monitor, "Searching again, with smaller loads", 0.93, 0.93)
-    orders = {"conventional": conventional(problem), "best": best}
-    orders |= {name: in_a_pattern(problem, cells, name, best, is_estimate=True) for name in PATTERNS if best.tours}
-    orders[options.pattern] = solution
-    metres = _idle_m(site, connections, problem, orders)
-    return routed, {name: each - metres[options.pattern] for name, each in metres.items()}
+    else:
+        raise FieldrouteError(
+            "What a machine has to work on its way, as it turns round in the crop, does not fit in so small a load. "
+            f"Give a larger {option('capacity')}, or check its unit."
+        )
+    return routed, added_by_other_orders(site, connections, problem, cells, best, solution)
 
 
 def _priced(site: Site, advance: Advance) -> tuple[Connections, Problem]:
@@ -88,20 +88,6 @@ def _priced(site: Site, advance: Advance) -> tuple[Connections, Problem]:
         busy_m = site.working_m[outset.step.span] if outset.step else 0.0
         starts.append(Start(machine, site.aboard_m(machine), busy_m / site.vehicle.work_m_per_s))
     return connections, problem_of(job, site.work, site.working_m, connections.costs, starts)
-
-
-def _idle_m(site: Site, connections: Connections, problem: Problem, orders: Mapping[str, Solution]) -> dict[str, float]:
-    """Prices go round the crop. That is unfair to a driver's own orders, since a driver uses the tracks' lines too."""
-    if not len(problem.length):
-        return dict.fromkeys(orders, 0.0)
-    costs = cost_table(problem)
-    drives = [idle_drives(problem, costs, unsigned(each), each.machines) for each in orders.values()]
-    left, entered, metres, has_stop = map(np.concatenate, zip(*drives, strict=True))
-    far = np.flatnonzero((metres > _LONGEST_TURN_REACHES * site.vehicle.reach) & ~has_stop)
-    pairs, pair = np.unique(np.sort([left[far], entered[far]], axis=0), axis=1, return_inverse=True)
-    metres[far] = np.minimum(metres[far], connections.over_tracks_m(*pairs)[pair.ravel()])
-    sums = np.add.reduceat(metres, np.cumsum([0, *(len(each[0]) for each in drives[:-1])]))
-    return dict(zip(orders, sums.tolist(), strict=True))
 
 
 def tracks_alone(site: Site, advance: Advance) -> Routed:
@@ -127,18 +113,17 @@ def _drawn(site: Site, connections: Connections, problem: Problem, solution: Sol
 
 def _overload_m(site: Site, routed: Routed) -> float:
     job, factor = site.job, {field.number: field.load_factor for field in site.job.fields}
-    excess = {row.tour: -job.machines[row.machine - 1].capacity_m for row in routed.route}
-    for position in job.positions:
+    excess = {row.tour: -(1 + _ROUNDING) * job.machines[row.machine - 1].capacity_m for row in routed.route}
+    for position, _, _, step in site.outsets.values():
         own = [row for row in routed.route if row.machine == position.machine]
-        outset = site.outsets[position.machine - 1]
         numbers = {row.track for row in own if row.tour == own[0].tour} & routed.laid_out
         # A smaller load is no help to a machine that is only working its way out of the crop.
         if own:
-            excess[own[0].tour] += position.load_m if len(numbers) > bool(outset.step) else -np.inf
+            excess[own[0].tour] += position.load_m if len(numbers) > bool(step) else -np.inf
     for row in routed.route:
         if row.kind in WORK_KINDS and excess[row.tour] > -np.inf:
             excess[row.tour] += row.line.length * factor[row.field or 0]
-    return max(excess.values(), default=0.0) - LOAD_SLACK
+    return max(excess.values(), default=0.0)
 
 
 def problem_in(site: Site, plan: Plan) -> Problem:

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Point
 
 from ..layout.ground import Ground
-from ..model import Day, Entrance, Job, Layout, Plan, Position, Segment, Track
+from ..model import Job, Layout, Position
 from ..paths.access import Access
 from ..paths.connections import OUTDOORS, End
 from ..paths.depot import place_or_move, place_outdoors, place_stations
@@ -27,53 +24,9 @@ from ..paths.transfers import Transfers
 from ..paths.work import Work, work_of
 from ..support.errors import FieldrouteError
 from ..support.progress import Advance, scaled, side_by_side
-from ..support.wording import Message, option, setting
+from ..support.wording import option
 from ..vehicle import Vehicle
-from .advice import advice_on
-from .missed import missed_lines
-from .outcome import Result, result_of, shortfall_of, totals_of, why_no_work
 from .problem import longest_part_m
-from .slopes import slopes_of
-
-_ESTIMATED_ROADS = Message(
-    "Road distances are estimates: the shortest way around the fields. "
-    f"{setting('roads', starts_sentence=True)} for real ones."
-)
-_TRAMPLED_HEADLAND = Message(
-    f"In this order of work, the machine turns on the headland's crop. Leave out {option('headland_work')} to spare it."
-)
-_IN_THE_WAY = "{} has to wait as the plan begins, where another machine passes close by. Move it aside first."
-
-
-class Routed(NamedTuple):
-    route: list[Segment]
-    tracks: list[Track]
-    """As they are driven, with what is worked on the way."""
-    entrances: tuple[Entrance, ...]
-    laid_out: set[int]
-    """The numbers of those that are not only worked on the way."""
-    stations: tuple[Point, ...] = ()
-    in_the_way: frozenset[int] = frozenset()
-    """The machines that have to wait where they start, though another passes there."""
-
-
-def _whole_tracks(layout: Layout) -> tuple[Track, ...]:
-    return tuple({id(each.line): each for each in (*layout.tracks, *layout.laid_out) if not each.is_pass}.values())
-
-
-def _as_worked(network: Network, tracks: list[Track], laid_out: tuple[Track, ...]) -> Layout:
-    """The crop still stands where a pass is out of reach."""
-    layout = replace(network.layout, tracks=tuple(tracks), laid_out=laid_out)
-    planned, worked = ([each for each in own.tracks if each.kind == "headland"] for own in (network.layout, layout))
-    lost_m = sum(each.line.length for each in planned) - sum(each.line.length for each in worked)
-    options = network.ground.options
-    if (
-        lost_m > network.vehicle.slack
-        and layout.field.done.is_empty
-        and not (options.spares_headland or options.tracks)
-    ):
-        return replace(layout, crop=network.ground.crop(layout.headland_m, worked + layout.rings))
-    return layout
 
 
 def stuck(job: Job, position: Position) -> FieldrouteError:
@@ -92,25 +45,26 @@ def _parts_of(job: Job, layout: Layout, standing: Sequence[Position]) -> tuple[G
 class Site:
     def __init__(self, job: Job, layouts: Sequence[Layout], refused: Mapping[int, str], advance: Advance) -> None:
         """`refused` gives the reason for each field, by number, that no machine may enter."""
-        self.job, self.vehicle, self._refused = job, Vehicle(job.options), refused
-        self._warnings: list[str] = []
-        self._layouts = [Layout(each.field) if each.field.number in refused else each for each in layouts]
+        self.job, self.vehicle, self.refused = job, Vehicle(job.options), refused
+        self.warnings: list[str] = []
+        self.layouts = [Layout(each.field) if each.field.number in refused else each for each in layouts]
         self._standing = {position: field_under(job, position) for position in job.positions}
-        self._outside = outside = Outside(job)
-        depot = None if job.depot is None else place_or_move(job.depot, "The depot", outside, self._warnings.append)
-        self._stations = place_stations(job, outside, self._warnings.append)
+        self.fields_stood_in = {job.fields[k].number for k in self._standing.values() if k is not None}
+        """By number. They cannot be skipped, since a machine has to get out."""
+        outside = Outside(job)
+        depot = None if job.depot is None else place_or_move(job.depot, "The depot", outside, self.warnings.append)
+        self._stations = place_stations(job, outside, self.warnings.append)
         self._closed = {index for index, field in enumerate(job.fields) if field.number in refused}
-        self._done: set[int] = set()
-        sizes = [len(each.tracks) for each in self._layouts]
+        self.done: set[int] = set()
+        """The indices of the fields that have nothing left to work."""
+        sizes = [len(each.tracks) for each in self.layouts]
         self.networks = side_by_side(self._network, sizes, job.options.threads, scaled(advance, 0.2))
-        self._access = Access(job, self.networks, outside, depot, self._stations, self._closed, scaled(advance, 0.8))
-        self.gates = self._access.gates
-        self.depot = self._access.depot and Point(self._access.depot.point)
+        self.access = Access(job, self.networks, outside, depot, self._stations, self._closed, scaled(advance, 0.8))
+        self.gates = self.access.gates
+        self.depot = self.access.depot and Point(self.access.depot.point)
         outdoors = [each for each, field in self._standing.items() if field is None]
         places = {each: place for each in outdoors if (place := place_outdoors(each.point, outside))}
-        self.transfers = Transfers(
-            self._access, self.vehicle, [each._replace(is_gate=True) for each in places.values()]
-        )
+        self.transfers = Transfers(self.access, self.vehicle, [each._replace(is_gate=True) for each in places.values()])
         work = []
         for index, network in enumerate(self.networks):
             ports = {gate.node: self.transfers.has_no_turn_outside(gate) for gate in self.transfers.ways_in(index)}
@@ -139,15 +93,11 @@ class Site:
 
     def _network(self, index: int, _: Advance) -> Network:
         """A field that is done has none, unless a machine may have to drive in it."""
-        layout = self._layouts[index]
+        layout = self.layouts[index]
         ground, parts = _parts_of(self.job, layout, [each for each, own in self._standing.items() if own == index])
-        if (
-            not parts.work
-            and not layout.field.done.is_empty
-            and (layout.tracks or layout.lanes)
-            and not layout.why_skipped
-        ):
-            self._done.add(index)
+        had_work = (layout.tracks or layout.lanes or layout.laid_out) and not layout.why_skipped
+        if had_work and not parts.work and not layout.field.done.is_empty:
+            self.done.add(index)
             if not self._is_on_the_way(index):
                 self._closed.add(index)
                 layout = Layout(layout.field)
@@ -190,69 +140,3 @@ class Site:
         """Once a machine that is out already has finished what it is at."""
         position, end, _, step = self.outsets[machine]
         return position.load_m + (self.working_m[step.span] * self.job.fields[end.field].load_factor if step else 0.0)
-
-    def plan(self, routed: Routed, added_m: Mapping[str, float], advance: Advance) -> Plan:
-        """`added_m` is what conventional driving, and each pattern, would add to the route."""
-        job, warnings = (
-            self.job,
-            [*self._warnings, *(_IN_THE_WAY.format(self.job.machines[k].name) for k in routed.in_the_way)],
-        )
-        tracks: dict[int, list[Track]] = defaultdict(list)
-        for track in sorted(routed.tracks, key=lambda each: each.number):
-            tracks[track.field].append(track)
-        results = side_by_side(
-            lambda k, own: self._result(k, tracks[job.fields[k].number], own),
-            [len(own) for own in self.work],
-            job.options.threads,
-            advance,
-        )
-        for result, network in zip(results, self.networks, strict=True):
-            field, told = result.outcome.field, list(network.layout.warnings)
-            if (job.options.tracks or job.options.rows) and field.done.is_empty:
-                told += missed_lines(network.ground, network.layout, tracks[field.number])
-            elif not result.outcome.reason:
-                told.append(shortfall_of(result))
-            if result.outcome.status == "skipped":
-                warnings.append(
-                    Message(f"Field {field.number} ({field.name}) is skipped: ", result.outcome.reason, ".")
-                )
-            warnings += [Message(f"Field {field.number} ({field.name}): ", each, ".") for each in told if each]
-        if not job.roads and any(segment.kind == "road" for segment in routed.route):
-            warnings.append(_ESTIMATED_ROADS)
-        if routed.route and job.options.operation != "spray" and job.options.headland_work != "none":
-            warnings += [] if job.options.spares_headland else [_TRAMPLED_HEADLAND]
-        day = Day(tuple(routed.route), self.depot if routed.route else None, routed.stations)
-        warnings += advice_on(job, day)
-        outcomes, totals = tuple(each.outcome for each in results), totals_of(results, day, added_m)
-        grade, side_slope = slopes_of(outcomes, day, self.vehicle)
-        totals = replace(totals, grade=grade, side_slope=side_slope)
-        return Plan(job, outcomes, day, routed.entrances, totals, tuple(warnings))
-
-    def _result(self, index: int, tracks: list[Track], advance: Advance) -> Result:
-        network = self.networks[index]
-        reason = self._refused.get(network.layout.field.number, network.layout.why_skipped)
-        if index in self._done and not tracks:
-            layout = replace(self._layouts[index], tracks=(), laid_out=_whole_tracks(self._layouts[index]))
-            return result_of(network.ground, layout, "", advance, is_done=True)
-        if not tracks and not reason:
-            has_way_in = bool(self.transfers.ways_in(index))
-            reason = why_no_work(network.ground, bool(network.work), has_way_in, index in self._access.given)
-        return result_of(network.ground, _as_worked(network, tracks, self._laid_out(index)), reason, advance)
-
-    def _laid_out(self, index: int) -> tuple[Track, ...]:
-        """Each track as far as the machine can get, with its number; and the parts of the passes."""
-        network, spans = self.networks[index], defaultdict(list)
-        for step in self.steps[index]:
-            spans[step.span.lane].append(step.span)
-        is_fresh, lanes = network.layout.field.done.is_empty, []
-        for whole, lane in zip(network.parts.whole_tracks, network.lanes[len(network.passes) :], strict=True):
-            if len(spans[lane]) == 1 and is_fresh:
-                lanes.append(self.tracks[spans[lane][0]])
-            elif spans[lane] or not is_fresh:
-                lanes.append(
-                    replace(
-                        whole, number=whole.number or min((self.tracks[span].number for span in spans[lane]), default=0)
-                    )
-                )
-        passes = (span for lane in network.passes for span in spans[lane])
-        return (*lanes, *(replace(self.tracks[span], kind=span.lane.track.kind) for span in passes))

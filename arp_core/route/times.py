@@ -48,7 +48,8 @@ def times_of(
         under_way += [_Run(machine, rows[:count], first, False)] * bool(count)
         rest.append(_Run(machine, rows[count:], first + count, machine in machines[:k]))
         first += len(rows)
-    gates, kept_free_s = shapely.get_coordinates([each.point for each in entrances]), {}
+    gates = shapely.get_coordinates([each.point for each in entrances])
+    kept_free_s: dict[int, float] = {}
     for _ in range(_MOST_TRIES):
         clock = _Clock(
             site, lines, Traffic(site.job.options, max(machines) + 1, gates) if len(set(machines)) > 1 else None

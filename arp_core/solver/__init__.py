@@ -3,7 +3,7 @@
 from .problem import Block, Costs, Problem, Solution, Timing
 from .problem_file import load_problem, save_problem
 from .round_trip import round_trip
-from .solve import conventional, in_a_pattern, solve
+from .solve import conventional, solve
 
 __all__ = [
     "Block",
@@ -12,7 +12,6 @@ __all__ = [
     "Solution",
     "Timing",
     "conventional",
-    "in_a_pattern",
     "load_problem",
     "round_trip",
     "save_problem",

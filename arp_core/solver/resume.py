@@ -20,7 +20,8 @@ def mended(problem: Problem, costs: CostTable, former: Shifts, budget: Budget, s
 
     None if they no longer fit the fleet.
     """
-    tours, machines = [], []
+    tours: list[np.ndarray] = []
+    machines: list[int] = []
     for tour, machine in zip(*former, strict=True):
         own: list[np.ndarray] | None = [directed(costs, tour >> 1)]
         if problem.load[tour >> 1].sum() > (capacity := problem.capacity[machine] + LOAD_SLACK):

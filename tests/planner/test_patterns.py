@@ -28,8 +28,13 @@ def test_the_orders():
 def test_the_route_keeps_the_pattern_and_costs_what_was_estimated(pattern, more):
     plan, best = (planned(FIELD, pattern=each, **SETTINGS, **more) for each in (pattern, "best"))
     eastings = np.array([row.line.centroid.x for row in rows(plan, "track") if row.line.length > 200])
-    expected = places_in(pattern, len(eastings), 2)
-    assert expected in [np.round(np.abs(eastings - side) / 6).tolist() for side in (eastings.min(), eastings.max())]
+    steps = np.round(np.diff(eastings) / 6)
+    if pattern == "lands":
+        assert (np.abs(steps) > 1).all()
+        assert (steps[1:] * steps[:-1] < 0).mean() > 0.6
+    else:
+        assert (np.abs(steps) != {"adjacent": 1, "skip": 2}[pattern]).sum() == (pattern == "skip")
+        assert (steps[1:] * steps[:-1] < 0).sum() == (pattern == "skip")
     assert plan.totals.by_pattern[pattern] == pytest.approx(plan.totals.non_working_m)
     assert best.totals.by_pattern[pattern] == pytest.approx(plan.totals.non_working_m, rel=0.15)
 

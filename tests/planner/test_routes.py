@@ -7,7 +7,6 @@ from shapely import Polygon, box
 
 from arp_core.plan import plan_with_problem
 from arp_core.solver import solve
-from arp_core.support.errors import FieldrouteError
 from arp_core.support.monitor import Monitor
 
 FARM = [Polygon([(0, 0), (200, 0), (160, 110), (0, 110)]), box(0, 110, 100, 200), box(260, 20, 380, 120)]
@@ -67,11 +66,6 @@ def test_threads_do_not_change_the_plan():
 def test_a_fleet_with_little_to_spare_does_the_job_in_the_trips_allowed():
     share_m = 1.02 * planned(*FARM).totals.working_m / 3
     assert planned(*FARM, capacity=(share_m,) * 3, trips=1).totals.tours == 3
-
-
-def test_a_track_that_no_machine_holds_is_refused():
-    with pytest.raises(FieldrouteError, match="--capacity"):
-        planned(box(0, 0, 400, 80), capacity=(200,))
 
 
 def test_progress_only_rises_and_a_stopped_search_still_gives_a_whole_plan():

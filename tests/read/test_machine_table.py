@@ -81,7 +81,7 @@ def test_tonnes(fleet):
         assert fleet(text, crop_yield=5)[0] == [("A", pytest.approx(2500))]
     assert fleet("name,capacity_m\nA,900", crop_yield=5) == (
         [("A", 900)],
-        "--yield has no effect, because no machine has a capacity in tonnes.",
+        "--yield has no effect, because no machine has a capacity in tonnes, litres or the like.",
     )
     assert "Pass --yield" in fleet("name,capacity_t\nA,7.5", reader=refusal)
 
@@ -101,7 +101,7 @@ def test_a_separator_that_could_be_either_is_settled_aloud(fleet):
         ("name,capacity\nA,lots", "line 2: the capacity"),
         ("name,capacity\n\nA,-5", "line 3: the capacity"),
         ("name,capacity\nA,0", "above 0"),
-        ("name,capacity\nA,9 bushels", "'9 bushels'"),
+        ("name,capacity\nA,9 cups", "'9 cups'"),
         ("name,capacity\nA,9000,5", "more cells"),
         ("name,count,capacity\nA,1.5,900", "whole number"),
         ("name,count,capacity\nA,999999999,900", "whole number up to"),

@@ -68,7 +68,7 @@ def _sprayed_crop(plan: Plan, layout: Layout) -> Geometry:
 
 def _wheel_lines(layout: Layout, work: list[Segment]) -> list[LineString]:
     former = () if layout.field.done.is_empty else (*layout.laid_out, *layout.lanes)
-    return [each.line for each in (*work, *former)]
+    return [row.line for row in work] + [each.line for each in former]
 
 
 def _leaves_the_lines(plan: Plan, crop: Geometry, idle: list[Segment], wheel_lines: list[LineString]) -> bool:

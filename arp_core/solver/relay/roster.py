@@ -75,7 +75,7 @@ class Roster(NamedTuple):
 
 
 @kernel_part
-def _way(roster: Roster, left: int, entered: int, stops: bool) -> tuple[float, float]:
+def _way(roster: Roster, left: int, entered: int, stops: bool | np.bool_) -> tuple[float, float]:
     """Its metres and seconds."""
     if stops:
         metres, road = gates_between(roster.with_a_stop, left, entered)

@@ -48,7 +48,7 @@ class _Relay:
         """With its slots for this day, and each stint's tracks."""
         problem, timing, entries = self.problem, self.timing, np.concatenate(day.tours)
         tracks, tour = entries >> 1, np.repeat(np.arange(len(day.tours)), [len(each) for each in day.tours])
-        begins = np.diff([tour, self.field[tracks], problem.stage[tracks]], prepend=-1).any(axis=0)
+        begins = np.abs(np.diff([tour, self.field[tracks], problem.stage[tracks]], prepend=-1)).sum(axis=0) > 0
         begins[rng.permutation(len(tracks))[:more_cuts]] = True
         first = np.flatnonzero(begins)
         arriving_s = np.append(0.0, drive_s(self.costs, timing, entries[:-1] ^ 1, entries[1:])) * ~begins
@@ -63,11 +63,20 @@ class _Relay:
         slots["unloads_first"] = np.diff(tour[first], prepend=-1) > 0
         fields = np.zeros(self.field.max() + 1, FIELD)
         fields["first_stints"] = np.bincount(stints["field"], stints["stage"] == 0, len(fields))
+        per_metre, per_second = self._weights(day, float(stints["busy_s"].sum()))
         roster = Roster(
-            *(stints, self._machines(), fields, np.zeros(len(first), PLAYED)),
-            *(self.costs, with_a_stop(problem, self.costs), int(problem.trips or len(tracks) + 1)),
-            *map(float, (timing.turn_m_per_s, timing.road_m_per_s, timing.unload_s)),
-            *self._weights(day, float(stints["busy_s"].sum())),
+            stints=stints,
+            machines=self._machines(),
+            fields=fields,
+            played=np.zeros(len(first), PLAYED),
+            costs=self.costs,
+            with_a_stop=with_a_stop(problem, self.costs),
+            most_trips=int(problem.trips or len(tracks) + 1),
+            turn_m_per_s=float(timing.turn_m_per_s),
+            road_m_per_s=float(timing.road_m_per_s),
+            unload_s=float(timing.unload_s),
+            per_metre=per_metre,
+            per_second=per_second,
         )
         return roster, slots, np.split(entries, first[1:])
 

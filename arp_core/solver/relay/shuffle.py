@@ -32,10 +32,10 @@ def _is_one_visit(roster: Roster, slots: np.ndarray, k: int) -> bool:
 
 
 @kernel_part
-def _edge(roster: Roster, slots: np.ndarray, k: int, step: int) -> int:
+def _edge(roster: Roster, slots: np.ndarray, k: int, step: np.int64) -> int:
     """The nearest gap between two visits, in that direction."""
     while _is_one_visit(roster, slots, k):
-        k += step
+        k += int(step)
     return k
 
 

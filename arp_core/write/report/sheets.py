@@ -63,7 +63,7 @@ def _tour(plan: Plan, tour: Tour, names: Mapping[int, str], tramlines: set[int])
             if each.kind in WORK_KINDS
         ]
         rows.append((clock_text(visit[0].start_s), names[field or 0], ", ".join(work) or "drive through"))
-    rows.append((clock_text(tour.end_s), station_name(plan, plan.day.station_of(tour)), _load(plan, tour, units)))
+    rows.append((clock_text(tour.end_s), station_name(plan, plan.day.station_of(tour)) + _load(plan, tour, units), ""))
     return (
         f'<h3><i class="swatch" style="background:{tour_colour(tour.number)}"></i>Tour {tour.number} '
         f'<span class="quiet">{units.distance(tour.working_m)} working, '
@@ -77,7 +77,7 @@ def _load(plan: Plan, tour: Tour, units: Units) -> str:
     if math.isinf(machine.capacity_m) or not plan.loads[tour.number]:
         return ""
     amount = units.load(plan.loads[tour.number], machine.unit)
-    return f"unload {amount}" if plan.job.options.operation == "harvest" else f"{amount} used"
+    return f": unload {amount}" if plan.job.options.operation == "harvest" else f": {amount} used"
 
 
 def _wait(seconds: float) -> str:

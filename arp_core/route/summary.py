@@ -1,0 +1,102 @@
+"""A site and its route as a plan, with what to tell the user about it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..model import Day, Plan, Track
+from ..paths.lanes import Lane
+from ..paths.network import Network
+from ..paths.spans import Span
+from ..support.progress import Advance, side_by_side
+from ..support.wording import Message, option, setting
+from .advice import advice_on
+from .day import Routed
+from .missed import missed_lines
+from .outcome import Result, result_of, shortfall_of, totals_of, why_no_work
+from .site import Site
+from .slopes import slopes_of
+
+_ESTIMATED_ROADS = Message(
+    "Road distances are estimates: the shortest way around the fields. "
+    f"{setting('roads', starts_sentence=True)} for real ones."
+)
+_TRAMPLED_HEADLAND = Message(
+    f"In this order of work, the machine turns on the headland's crop. Leave out {option('headland_work')} to spare it."
+)
+_IN_THE_WAY = "{} has to wait as the plan begins, where another machine passes close by. Move it aside first."
+
+
+def plan_of(site: Site, routed: Routed, added_m: Mapping[str, float], advance: Advance) -> Plan:
+    """`added_m` is what conventional driving, and each pattern, would add to the route."""
+    job, options, tracks = site.job, site.job.options, defaultdict(list)
+    for track in sorted(routed.tracks, key=lambda each: each.number):
+        tracks[track.field].append(track)
+    results = side_by_side(
+        lambda k, own: _result(site, k, tracks[job.fields[k].number], own),
+        [len(own) for own in site.work],
+        options.threads,
+        advance,
+    )
+    warnings = [*site.warnings, *(_IN_THE_WAY.format(job.machines[k].name) for k in routed.in_the_way)]
+    warnings += [each for pair in zip(results, site.networks, strict=True) for each in _of_the_field(*pair)]
+    if not job.roads and any(segment.kind == "road" for segment in routed.route):
+        warnings.append(_ESTIMATED_ROADS)
+    if routed.route and options.operation != "spray" and options.headland_work != "none":
+        warnings += [] if options.spares_headland else [_TRAMPLED_HEADLAND]
+    day = Day(tuple(routed.route), site.depot if routed.route else None, routed.stations)
+    outcomes = tuple(each.outcome for each in results)
+    grade, side_slope = slopes_of(outcomes, day, site.vehicle)
+    totals = replace(totals_of(results, day, added_m), grade=grade, side_slope=side_slope)
+    return Plan(job, outcomes, day, routed.entrances, totals, (*warnings, *advice_on(job, day)))
+
+
+def _of_the_field(result: Result, network: Network) -> list[str]:
+    outcome, options, told = result.outcome, network.ground.options, list(network.layout.warnings)
+    if (options.tracks or options.rows) and outcome.field.done.is_empty:
+        told += missed_lines(network.ground, network.layout, outcome.layout.tracks)
+    elif not outcome.reason:
+        told.append(shortfall_of(result))
+    name = f"Field {outcome.field.number} ({outcome.field.name})"
+    skipped = [Message(f"{name} is skipped: ", outcome.reason, ".")] * (outcome.status == "skipped")
+    return [*skipped, *(Message(f"{name}: ", each, ".") for each in told if each)]
+
+
+def _result(site: Site, index: int, tracks: list[Track], advance: Advance) -> Result:
+    network, layout = site.networks[index], site.layouts[index]
+    if index in site.done and not tracks:
+        whole = {id(each.line): each for each in (*layout.tracks, *layout.laid_out) if not each.is_pass}
+        return result_of(network.ground, replace(layout, tracks=(), laid_out=tuple(whole.values())), "", advance, True)
+    reason = site.refused.get(layout.field.number, layout.why_skipped)
+    if not tracks and not reason:
+        has_way_in = bool(site.transfers.ways_in(index))
+        reason = why_no_work(network.ground, bool(network.work), has_way_in, index in site.access.given)
+    worked = replace(layout, tracks=tuple(tracks), laid_out=_laid_out(site, index))
+    planned, passes = ([each for each in own.tracks if each.kind == "headland"] for own in (layout, worked))
+    lost_m, options = (
+        sum(each.line.length for each in planned) - sum(each.line.length for each in passes),
+        site.job.options,
+    )
+    # The crop still stands where a pass is out of reach.
+    if lost_m > site.vehicle.slack and layout.field.done.is_empty and not (options.spares_headland or options.tracks):
+        worked = replace(worked, crop=network.ground.crop(layout.headland_m, passes + layout.rings))
+    return result_of(network.ground, worked, reason, advance)
+
+
+def _laid_out(site: Site, index: int) -> tuple[Track, ...]:
+    """Each track as far as the machine can get, with its number; and the parts of the passes."""
+    network, found = site.networks[index], []
+    spans: dict[Lane, list[Span]] = defaultdict(list)
+    for step in site.steps[index]:
+        spans[step.span.lane].append(step.span)
+    is_begun = not network.layout.field.done.is_empty
+    for whole, lane in zip(network.parts.whole_tracks, network.lanes[len(network.passes) :], strict=True):
+        parts = [site.tracks[span] for span in spans[lane]]
+        if is_begun or parts[1:]:
+            found.append(replace(whole, number=whole.number or min((each.number for each in parts), default=0)))
+        else:
+            found += parts
+    passes = (span for lane in network.passes for span in spans[lane])
+    return (*found, *(replace(site.tracks[span], kind=span.lane.track.kind) for span in passes))
