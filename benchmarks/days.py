@@ -81,7 +81,7 @@ def again(data: Path, scratch: Path) -> None:
     for name in _FARMS:
         farm, options = data / "farms" / f"{name}.shp", RUNS[name].split()
         totals, whole = planned(data, farm, first, options)
-        both = (
+        both: tuple[tuple[str | Path, ...], ...] = (
             ("plan", farm, "-o", first, *options),
             ("replan", first, "-o", second, "--after", str(totals["duration_s"] / 2)),
         )
