@@ -44,7 +44,8 @@ class Runtime:
     def run(self, arguments: Sequence[str], reporter: Reporter, share: float = 0.95) -> dict[str, Any]:
         python = self.python(reporter)
         reporter.next_span(share)
-        arguments = [*arguments, f"--words={json.dumps(vars(reporter.words))}"]
+        words = {"labels": reporter.words.labels, "files": reporter.words.files}
+        arguments = [*arguments, f"--words={json.dumps(words)}"]
         try:
             return run_planner(self.host, python, arguments, reporter)
         except UnfitPython as error:

@@ -31,7 +31,7 @@ def _as_a_change(option: Field[Any]) -> Field[Any]:
     text = option.metadata["help"].partition(" (default")[0]
     change.default = None
     change.metadata = {**option.metadata, "help": text, "advanced": option.name not in _EVERYDAY}
-    return change  # type: ignore[no-any-return]
+    return change
 
 
 class Replan(PlanningAlgorithm):
