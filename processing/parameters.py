@@ -28,7 +28,7 @@ from ..arp_core.options import flag_of
 
 INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
 LARGEST_INTEGER = 2**31 - 1
-MACHINE_COLUMNS = {"name": "Name", "count": "Count", "capacity": "Capacity (m; or as 3000 l)"}
+MACHINE_COLUMNS = {"name": "Name", "count": "Count", "capacity": "Capacity (m, or as 3000 l)"}
 """What the planner calls each, and what the dialog shows."""
 LOCAL_METRES, LOCAL_METRES_LABEL = "LOCAL_METRES", "Local metres"
 AT_ENTRANCES_BOX = "STATIONS_AT_ENTRANCES"

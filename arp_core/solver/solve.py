@@ -30,7 +30,7 @@ from .patterns import Cell, in_loads, pattern_orders
 from .problem import Problem, Solution, Timing
 from .problem_file import dense_problem
 from .relay.prices import idle_drives, with_a_hub
-from .relay.search import Shifts, as_they_come, relayed
+from .relay.search import Shifts, as_they_come, quickest, relayed
 from .resume import mended
 from .stages import in_stage_order
 
@@ -161,9 +161,13 @@ def _resume(problem: Problem, former: Shifts, objective: str, budget: Budget, se
 def _search(problem: Problem, algorithm: str, objective: str, budget: Budget, seed: int) -> Solution:
     costs = cost_table(problem)
     if problem.is_relayed:
-        loads = _search(with_a_hub(problem), algorithm, objective, budget.part(_SHARE_FOR_THE_HUB), seed)
-        day = Shifts(unsigned(loads), list(loads.machines))
-        return _solution(problem, costs, *relayed(problem, costs, day, objective, budget.part(1.0, True), seed))
+        if objective == "distance":
+            return _solution(problem, costs, *_by_the_hub(problem, costs, algorithm, objective, budget, seed))
+        # Loads that share the time evenly at the hub may lie far apart in truth, so the shortest day is hurried too.
+        even = _by_the_hub(problem, costs, algorithm, "time", budget.part(0.45), seed)
+        short = _by_the_hub(problem, costs, algorithm, "distance", budget.part(0.45), seed)
+        hurried = relayed(problem, costs, short, "time", budget.part(0.1, True), seed, is_good=True)
+        return _solution(problem, costs, *quickest(problem, costs, (even, hurried)))
     if algorithm == "exact":
         known = in_stage_order(problem, enda(problem, costs, budget.part(_SHARE_BEFORE_PROOF, at_default=True), seed))
         tours, bound_m = prove(problem, costs, budget.part(1 - _SHARE_BEFORE_PROOF), known)
@@ -173,6 +177,14 @@ def _search(problem: Problem, algorithm: str, objective: str, budget: Budget, se
         schedule = earliest_finish(problem, costs, problem.timing, _HEURISTICS[algorithm], budget, seed)
         return _solution(problem, costs, schedule.tours, schedule.machines)
     return _solution(problem, costs, _HEURISTICS[algorithm](problem, costs, budget, seed))
+
+
+def _by_the_hub(
+    problem: Problem, costs: CostTable, algorithm: str, objective: str, budget: Budget, seed: int
+) -> Shifts:
+    loads = _search(with_a_hub(problem), algorithm, objective, budget.part(_SHARE_FOR_THE_HUB), seed)
+    day = Shifts(unsigned(loads), list(loads.machines))
+    return relayed(problem, costs, day, objective, budget.part(1.0, True), seed)
 
 
 def _solution(problem: Problem, costs: CostTable, tours: Tours, machines: list[int] | None = None) -> Solution:

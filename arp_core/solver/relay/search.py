@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -197,6 +198,11 @@ def as_they_come(problem: Problem, costs: CostTable, tours: Tours) -> Shifts:
     relay = _Relay(problem, costs, "time", np.zeros(len(problem.load), int))
     day = Shifts(tours, [int(problem.capacity.argmax())] * len(tours))
     return relay.day_of(*relay.roster(day, 0, np.random.default_rng(0)))
+
+
+def quickest(problem: Problem, costs: CostTable, days: Iterable[Shifts]) -> Shifts:
+    relay, rng = _Relay(problem, costs, "time", None), np.random.default_rng(0)
+    return min(days, key=lambda day: play(*relay.roster(day, 0, rng)[:2]))
 
 
 def _polished(problem: Problem, costs: CostTable, day: Shifts, budget: Budget, rng: np.random.Generator) -> Shifts:

@@ -123,7 +123,7 @@ def test_the_report_speaks_of_the_dialogs_fields(farm, tmp_path):
 
 def test_the_capacity_column_shows_its_unit():
     machines = processing.createAlgorithmDialog("fieldroute:planroutes").algorithm().parameterDefinition("MACHINES")
-    assert machines.headers()[2] == "Capacity (m; t with a yield)"
+    assert machines.headers()[2] == "Capacity (m, or as 3000 l)"
 
 
 @pytest.mark.parametrize("way", [{"CRS": "local"}, {"LOCAL_METRES": True}])
