@@ -44,6 +44,13 @@ def test_tours_hang_together_by_way_of_the_entrances(objective):
     )
 
 
+def test_the_earliest_finish_with_stations_is_no_later_than_the_shortest_route():
+    fields = [box(500 * k, 300 * (k % 2), 500 * k + 150, 300 * (k % 2) + 110) for k in range(5)]
+    settings = {"depot": FAR_DEPOT, "capacity": (700, 700), "stations": "entrances"}
+    short, quick = (planned(*fields, objective=each, **settings).totals for each in ("distance", "time"))
+    assert quick.duration_s <= 1.002 * short.duration_s
+
+
 def test_a_machine_turns_round_outside_before_it_goes_back_in():
     plan = planned(FARM[0], capacity=(1500,), depot=FAR_DEPOT, stations="entrances")
     loops = [tour.segments[0] for tour in plan.day.tours[1:] if tour.segments[0].line.is_closed]
