@@ -41,7 +41,7 @@ class Replan(PlanningAlgorithm):
         "As the <b>plan</b>, choose any of its layers, or browse to its GeoPackage. Then say how far the work has got.",
         "If all went as planned, give the <b>time into the plan</b>. If not, give the <b>ground already worked</b>, as "
         "drawn polygons or lines or from a machine's log, and the <b>positions</b> of the machines that are out.",
-        "To add a machine, list the whole fleet under Advanced. What you leave unset there stays as the plan has it.",
+        "To add a machine, list the whole fleet under <b>machines</b>. What you leave unset stays as the plan has it.",
     )
     options = tuple(_as_a_change(OPTIONS[name]) for name in DAY_OPTIONS)
     command = "replan"
