@@ -29,6 +29,7 @@ _HEADINGS = {
     "wkt": r"wkt|(wkt|the)?geom(etry)?(wkt)?|shape|boundary|polygon",
 }
 _PLACE = re.compile(r"[^A-Za-z]*\d[^A-Za-z]*|[\dNSEW+-].*\d.*|.*\(.*\d.*")
+_MOST_NOTES_NAMED = 5
 NEEDS = "a header that names the columns lat and lon, x and y, or wkt"
 
 
@@ -69,14 +70,20 @@ def _layer(table: Table, name: str, file: str, hints: Hints) -> Layer:
 def _with_places(table: Table, columns: list[int], file: str, hints: Hints) -> Iterator[Row]:
     """A row that is only words is a note. One with half a place is a fault, since a corner may be missing."""
     is_numbered = all(row.is_comment for row in table.rows)  # as #1, #2 and so on
+    notes = []
     for row in table.rows:
         cells = [row.cell(at) for at in columns]
         has_place = row.has_error or any(_PLACE.fullmatch(cell) for cell in cells)
         if not has_place or (row.is_comment and not is_numbered):
-            hints.warn(f"{table.where(file, row)} has no place, and was taken for a note.")
+            notes.append(table.where(file, row))
         else:
             table.check_width(file, row)
             yield row
+    if len(notes) > _MOST_NOTES_NAMED:  # A log has such a row for each fix that was lost.
+        hints.warn(f"{notes[0]} and {len(notes) - 1:,} more have no place, and were left out.")
+    else:
+        for note in notes:
+            hints.warn(f"{note} has no place, and was taken for a note.")
 
 
 def _points(table: Table, file: str, hints: Hints) -> Iterator[Feature]:

@@ -245,3 +245,14 @@ def test_capacities_in_a_farmers_units(tmp_path, options, hectares):
 def test_units_that_do_not_fit_are_explained(tmp_path, options, told):
     with pytest.raises(FieldrouteError, match=told):
         job_with(tmp_path, **options)
+
+
+def test_rows_without_a_fix_are_a_gap_and_one_warning(tmp_path):
+    fixes = enumerate(places([(50, y) for y in range(0, 301, 2)]))
+    lines = [f"{k},,,1" if 50 < k < 100 else f"{k},{lon},{lat},1" for k, (lon, lat) in fixes]
+    (log := tmp_path / "log.csv").write_text("\n".join(["time,lon,lat,working", *lines]))
+    job = job_with(tmp_path, heard := Heard(), done=log)
+    assert job.fields[0].done.area == pytest.approx(200 * WIDTH, rel=0.01)
+    assert [each for each in heard.warnings if "no place" in each] == [
+        "log.csv, line 53 and 48 more have no place, and were left out."
+    ]
