@@ -6,6 +6,9 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
+SWATH_HAIR_M = 1e-4
+"""Swaths grow by this much. GEOS can lose whole polygons from a union of those that abut exactly."""
+
 
 def polygons_of(area: Geometry) -> list[Polygon]:
     if isinstance(area, Polygon):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,11 @@ class Chain(NamedTuple):
     members: list[int]
     parts: list[np.ndarray]
     """Their poses, all the same way round."""
+
+    @property
+    def poses(self) -> np.ndarray:
+        """As one line, where each part starts at the end of the last."""
+        return np.concatenate([self.parts[0], *(part[1:] for part in self.parts[1:])])
 
 
 def chained(
@@ -34,17 +39,29 @@ def chained(
     is_pair = (a >> 1 < b >> 1) & (np.abs(wrapped(ends[a, 2] - ends[b, 2] - math.pi)) < kink)
     if fits and is_pair.any():
         is_pair[is_pair] = fits(ends[a[is_pair]], ends[b[is_pair]])
+    pairs = np.column_stack([a, b])[is_pair][apart[is_pair].argsort(kind="stable")].tolist()
+    return [
+        Chain([end >> 1 for end in own], [flipped(lines[end >> 1]) if end & 1 else lines[end >> 1] for end in own])
+        for own in strung(pairs, len(lines))
+    ]
+
+
+def strung(pairs: Iterable[Sequence[int]], count: int) -> list[list[int]]:
+    """Item `k` of `count` has the ends `2k` and `2k + 1`. Each end is joined by the first of the `pairs` that is free.
+
+    Returns each string of items, as the ends at which they are entered.
+    """
     partner: dict[int, int] = {}
-    for one, other in np.column_stack([a, b])[is_pair][apart[is_pair].argsort(kind="stable")].tolist():
+    for one, other in pairs:
         if one not in partner and other not in partner:
             partner[one], partner[other] = other, one
-    chains, seen = [], set()
-    for end in sorted(range(len(ends)), key=lambda each: each in partner):
-        chain = Chain([], [])
+    strings, seen = [], set()
+    for end in sorted(range(2 * count), key=lambda each: each in partner):
+        entered = []
         while end >= 0 and end >> 1 not in seen:
             seen.add(end >> 1)
-            chain.members.append(end >> 1)
-            chain.parts.append(flipped(lines[end >> 1]) if end & 1 else lines[end >> 1])
+            entered.append(end)
             end = partner.get(end ^ 1, -1)
-        chains += [chain] if chain.members else []
-    return chains
+        if entered:
+            strings.append(entered)
+    return strings

@@ -43,7 +43,7 @@ def _steered_together(vehicle: Vehicle, passes: Sequence[Track]) -> dict[int, tu
     """Passes that go on from one another, such as the parts of one, must still do so afterwards. By their `id`."""
     lines, found = [vehicle.poses_of(each) for each in passes], {}
     for chain in (each for each in chained(lines, JOINT_M * vehicle.scale, JOINT_KINK) if each.parts[1:]):
-        points = np.concatenate([chain.parts[0], *(part[1:] for part in chain.parts[1:])])[:, :2]
+        points = chain.poses[:, :2]
         points = shapely.get_coordinates(shapely.remove_repeated_points(LineString(points)))
         # A ring could get another start.
         poses, moved_m = steerable(vehicle, LineString(opened(points) if is_closed(points) else points))

@@ -11,12 +11,13 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, Point, Polygon
 
-from ..geometry.shapes import polygons_of
+from ..geometry.shapes import SWATH_HAIR_M
 from ..model import Field
 from ..support.errors import FieldrouteError
 from ..support.wording import area, option
 from .archive import Unpacker
 from .formats import format_of, main_file
+from .given import areas_by_field
 from .gpx import gpx_segments
 from .layer import Feature, Layer
 from .logs.columns import flags_of, seconds_in, trails_in, widths_of
@@ -29,8 +30,6 @@ from .surroundings import Surroundings
 
 _LAYER_NAMES = ("done", "swept", "sections", "worked", "coverage")
 _REACH_M = 1000.0
-_HAIR_M = 1e-4
-"""Swaths grow by this much. GEOS can lose whole polygons from a union of those that abut exactly."""
 
 
 def done_by_field(path: Path, fields: Sequence[Field], around: Surroundings, width_m: float) -> list[Geometry]:
@@ -40,7 +39,7 @@ def done_by_field(path: Path, fields: Sequence[Field], around: Surroundings, wid
             shapes = list(reader.shapes(main_file(path), path.name, Path(scratch)))
         except OSError as error:
             raise FieldrouteError(f"{path} cannot be read: {error.strerror or error}.") from None
-    found = within_each(fields, shapes)
+    found = areas_by_field(fields, shapes)
     if total := sum(each.area for each in found):
         guess = " It does not say when the implement was up, so all but U-turns and fast driving counts as work."
         around.hints.warn(f"{path.name} shows {area(total)} of the fields as worked.{guess * reader.has_guessed}")
@@ -49,12 +48,6 @@ def done_by_field(path: Path, fields: Sequence[Field], around: Surroundings, wid
             f"{path.name} shows no worked ground in the fields. Check that it is of these, and its coordinate system."
         )
     return found
-
-
-def within_each(fields: Sequence[Field], shapes: Sequence[Geometry]) -> list[Geometry]:
-    tree = shapely.STRtree(shapes)
-    near = (shapely.union_all(tree.geometries[tree.query(field.shape)]) for field in fields)
-    return [shapely.MultiPolygon(polygons_of(own & field.shape)) for own, field in zip(near, fields, strict=True)]
 
 
 class _Reader:
@@ -122,7 +115,7 @@ class _Reader:
         yield from (repaired(row.shape) for row in rows if isinstance(row.shape, Polygon))
         if lines := [row for row in rows if isinstance(row.shape, LineString)]:
             widths_m, flags = np.nan_to_num(widths_of(lines, self._width_m), nan=self._width_m), flags_of(lines)
-            swaths = shapely.buffer([row.shape for row in lines], widths_m / 2 + _HAIR_M, cap_style="flat")
+            swaths = shapely.buffer([row.shape for row in lines], widths_m / 2 + SWATH_HAIR_M, cap_style="flat")
             yield from swaths if flags is None else swaths[flags]
         if points := [row for row in rows if isinstance(row.shape, Point)]:
             for trail in trails_in(points, self._width_m):

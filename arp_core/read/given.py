@@ -1,4 +1,4 @@
-"""The user's own tracks, rows and passable ground, shared out among the fields."""
+"""The user's own tracks, rows and areas, shared out among the fields."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ def rows_by_field(
     return [tuple(own) for own in found]
 
 
-def passable_by_field(fields: Sequence[Field], areas: Sequence[Polygon]) -> list[Geometry]:
+def areas_by_field(fields: Sequence[Field], areas: Sequence[Geometry]) -> list[Geometry]:
     if not areas:
         return [Polygon()] * len(fields)
     tree = shapely.STRtree(areas)

@@ -21,7 +21,7 @@ from .done import done_by_field
 from .fields import cut_into_fields, frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps
 from .fleet import fleet_of, holds_of
 from .formats import files_of, log_files, raster_files
-from .given import passable_by_field, rows_by_field, tracks_by_field
+from .given import areas_by_field, rows_by_field, tracks_by_field
 from .guidance import bearing_of, lines_of_fields, match_ab_lines, own_ab_lines
 from .inner import without_inner_rows
 from .layer import Hints, Layer, Parcel
@@ -147,7 +147,7 @@ def _with_land(
     """With the lines, the passable ground, the worked ground and the heights that lie in each."""
     _check_heights(options)
     hints = around.hints
-    found: dict[str, Sequence[Any]] = {"passable": passable_by_field(fields, around.passable(options.passable, own))}
+    found: dict[str, Sequence[Any]] = {"passable": areas_by_field(fields, around.passable(options.passable, own))}
     if options.passable and all(each.is_empty for each in found["passable"]):
         hints.warn(f"No polygon of {options.passable.name} lies in a field, so {option('passable')} has no effect.")
     if options.tracks:

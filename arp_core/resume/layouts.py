@@ -136,7 +136,4 @@ def _lanes_along(ground: Ground, saved: Layout) -> tuple[Track, ...]:
             return layout_around(ground, saved.tracks, unheard).lanes
         return tuple(along_the_edge(ground, saved.headland_m, unheard))
     chains = chained(passes, JOINT_M * ground.vehicle.scale, JOINT_KINK)
-    return tuple(
-        ground.track("headland", np.concatenate([own.parts[0], *(part[1:] for part in own.parts[1:])]))
-        for own in chains
-    )
+    return tuple(ground.track("headland", chain.poses) for chain in chains)

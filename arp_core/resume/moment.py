@@ -13,12 +13,11 @@ from shapely import Geometry, LineString
 from shapely.ops import substring
 
 from ..geometry.poses import along, poses_along
+from ..geometry.shapes import SWATH_HAIR_M
 from ..model import WORK_KINDS, Plan, Position, Segment
 from ..vehicle import Vehicle
 from ..vehicle.implement import implement_poses, swept_by
 
-_HAIR_M = 1e-4
-"""Swaths grow by this much. GEOS can lose whole polygons from a union of those that abut exactly."""
 _NO_WAY_M = 1e-6
 
 
@@ -53,7 +52,7 @@ def _swaths(rows: Sequence[Segment], second: float, vehicle: Vehicle) -> Iterato
         yield from (swept_by(poses, vehicle.implement_width) for row, poses in own if row.kind in WORK_KINDS)
     else:
         work = [line for row, line in zip(rows, lines, strict=True) if row.kind in WORK_KINDS]
-        yield from shapely.buffer(work, vehicle.implement_width / 2 + _HAIR_M, cap_style="flat")
+        yield from shapely.buffer(work, vehicle.implement_width / 2 + SWATH_HAIR_M, cap_style="flat")
 
 
 def positions_at(plan: Plan, second: float) -> tuple[Position, ...]:

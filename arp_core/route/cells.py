@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from ..layout.chains import strung
 from ..paths.lanes import Lane
 from ..paths.work import Piece
 from ..solver.patterns import Cell
@@ -49,19 +50,11 @@ def _side_by_side(lanes: Sequence[Lane], width: float) -> list[tuple[list[int], 
     apart_m = np.abs(across)
     alongside_m = lengths[a] * (shapely.distance(points[a], lines[b][:, None]) < 1.5 * apart_m[:, None]).mean(axis=1)
     sides = 2 * a + ((across / ways[a]).imag > 0), 2 * b + ((across / ways[b]).imag < 0)
-    partner: dict[int, int] = {}
-    for k in np.lexsort((-alongside_m, (apart_m / width).round())).tolist():
-        one, other = int(sides[0][k]), int(sides[1][k])
-        if abs((across[k] / ways[a[k]]).imag) > width / 4 and one not in partner and other not in partner:
-            partner[one], partner[other] = other, one
-    rows, seen = [], set()
-    for side in sorted(range(2 * len(lanes)), key=lambda each: each in partner):
-        row = []
-        while side >= 0 and side >> 1 not in seen:
-            seen.add(side >> 1)
-            row.append(side >> 1)
-            side = partner.get(side ^ 1, -1)
-        if row:
-            gaps_m = shapely.distance(lines[row[:-1]], lines[row[1:]])
-            rows.append((row, max(float(np.median(gaps_m)), width) if row[1:] else width))
+    order = np.lexsort((-alongside_m, (apart_m / width).round()))
+    is_beside = np.abs((across / ways[a]).imag) > width / 4
+    rows = []
+    for entered in strung(np.column_stack(sides)[order[is_beside[order]]].tolist(), len(lanes)):
+        row = [side >> 1 for side in entered]
+        gaps_m = shapely.distance(lines[row[:-1]], lines[row[1:]])
+        rows.append((row, max(float(np.median(gaps_m)), width) if row[1:] else width))
     return rows

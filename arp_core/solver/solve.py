@@ -96,8 +96,7 @@ def in_a_pattern(
             day = as_they_come(problem, costs, tours)
         elif problem.is_relayed or objective == "time":
             day = relayed(problem, costs, day, objective, Budget(None, threads, 1.0, Monitor()), seed, tracks.argsort())
-        metres = math.fsum(idle_drives(problem, costs, *day)[2].tolist())
-        found.append(Solution(signed(day.tours), tuple(day.machines), metres))
+        found.append(_priced(problem, costs, *day))
     return min(found, key=lambda each: each.non_working_m)
 
 
@@ -110,8 +109,7 @@ def conventional(problem: Problem) -> Solution:
     tours = conventional_tours(problem, costs)
     day = Shifts(tours, spread(problem, tours))
     day = as_they_come(replace(problem, trips=None), costs, tours) if problem.is_relayed else day
-    metres = math.fsum(idle_drives(problem, costs, *day)[2].tolist())
-    return Solution(signed(day.tours), tuple(day.machines), metres)
+    return _priced(problem, costs, *day)
 
 
 def _check_settings(problem: Problem, algorithm: str, objective: str) -> None:
@@ -194,10 +192,15 @@ def _solution(problem: Problem, costs: CostTable, tours: Tours, machines: list[i
     if machines is None:
         tours = in_stage_order(problem, [tours[tour] for tour in np.argsort(-loads, kind="stable")])
         machines = spread(problem, tours)
-    if not math.isfinite(length_m := math.fsum(idle_drives(problem, costs, tours, machines)[2].tolist())):
+    solution = _priced(problem, costs, tours, machines)
+    if not math.isfinite(solution.non_working_m):
         raise FieldrouteError(
             "No route was found that works every track without a forbidden connection. "
             f"Allow more tours with {option('trips')} or {option('capacity')}, "
             f"or a longer search with {option('time_limit')}."
         )
-    return Solution(signed(tours), tuple(machines), length_m)
+    return solution
+
+
+def _priced(problem: Problem, costs: CostTable, tours: Tours, machines: list[int]) -> Solution:
+    return Solution(signed(tours), tuple(machines), math.fsum(idle_drives(problem, costs, tours, machines)[2].tolist()))
