@@ -16,7 +16,7 @@ from .route.routing import problem_in, route_of, tracks_alone
 from .route.site import Site
 from .route.summary import plan_of
 from .solver import Problem
-from .solver.solve import needs_compiling, warm_up
+from .solver.enda.search import compile_kernels, needs_compiling
 from .support.errors import FieldrouteError, UndrivablePlanError
 from .support.first_run import compiling
 from .support.monitor import Monitor
@@ -34,13 +34,13 @@ def plan_with_problem(job: Job, monitor: Monitor) -> tuple[Plan, Problem]:
 
 def replan_job(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> Plan:
     """Routes what is left of a former plan's layouts."""
-    with compiling(monitor, warm_up if needs_compiling() else None) as monitor:
+    with compiling(monitor, compile_kernels if needs_compiling() else None) as monitor:
         return _finished(route_layouts(job, layouts, monitor)[0], monitor)
 
 
 def lay_out_job(job: Job, monitor: Monitor) -> Plan:
     """Headlands and tracks as a plan would have them, without the search for a route."""
-    with compiling(monitor, warm_up if needs_compiling() else None) as monitor:
+    with compiling(monitor, compile_kernels if needs_compiling() else None) as monitor:
         layouts = [rival or layout for layout, rival in _lay_out(job, monitor)]
         site = Site(job, layouts, {}, Phase(monitor, "Finding entrances", 0.35, 0.7).advance)
         tracks = tracks_alone(site, Phase(monitor, "Drawing the tracks", 0.7, 0.9).advance)
@@ -71,7 +71,7 @@ def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tupl
 
 
 def _planned(job: Job, monitor: Monitor) -> tuple[Plan, Site]:
-    with compiling(monitor, warm_up if needs_compiling() else None) as monitor:
+    with compiling(monitor, compile_kernels if needs_compiling() else None) as monitor:
         choices = _lay_out(job, monitor)
         if any(choice.rival for choice in choices):
             plan, site = _with_the_best_shapes(job, choices, monitor)

@@ -42,10 +42,6 @@ class Budget:
     def is_over(self) -> bool:
         return self._failed or self.monitor.stop.is_set() or self.seconds_left() <= 0
 
-    def in_defaults(self, default_seconds: float) -> float:
-        """How many times the default effort there is room for, if that takes `default_seconds` on one core."""
-        return min(self.effort, max(self.seconds_left(), 1e-3) * self.threads / default_seconds)
-
     def advance(self, share: float) -> None:
         """Any thread may tell that this share of the budget's work has just been done."""
         self._progress.advance(share * self._progress_span)
@@ -108,10 +104,23 @@ class Allowance:
     def share(self, share: float) -> Allowance:
         return Allowance(self.budget, self.steps * share, self.seconds * share, self.of_budget * share)
 
+    def meter(self) -> Callable[[float], float]:
+        """Starts the run. Told each further lot of steps, it returns how far on the run is, from 0 to 1."""
+        started, taken, done = time.perf_counter(), 0.0, 0.0
+
+        def spend(steps: float) -> float:
+            nonlocal taken, done
+            taken += steps
+            before, done = done, min(1.0, max(taken / self.steps, (time.perf_counter() - started) / self.seconds))
+            self.budget.advance(self.of_budget * (done - before))
+            return 1.0 if self.budget.is_over() else done
+
+        return spend
+
     def slices(self, longest: float) -> Iterator[tuple[int, float, float]]:
         """Deals out the steps, `longest` at a time at most, with how far on the run is before and after each lot."""
-        started, taken, done = time.perf_counter(), 0, 0.0
-        while done < 1 and not self.budget.is_over():
+        spend, taken, done = self.meter(), 0, float(self.budget.is_over())
+        while done < 1:
             expected, lot = self.steps, longest
             if self.seconds < math.inf:
                 expected = min(expected, taken / done if done else longest)
@@ -119,5 +128,4 @@ class Allowance:
             steps = max(1, math.ceil(min(lot, expected * (1 - done))))
             yield steps, done, min(1.0, done + steps / expected)
             taken += steps
-            before, done = done, max(taken / self.steps, (time.perf_counter() - started) / self.seconds)
-            self.budget.advance(self.of_budget * (min(done, 1.0) - before))
+            done = spend(steps)

@@ -6,6 +6,8 @@ import numpy as np
 
 from ..support.compiled import inlined
 
+_EXPONENTIAL = -np.log((np.arange(256) + 0.5) / 256)
+
 
 def stream(rng: np.random.Generator) -> np.ndarray:
     return rng.integers(1 << 63, size=1, dtype=np.uint64)
@@ -34,3 +36,9 @@ def pick(random: np.ndarray, count: int) -> int:
 @inlined
 def uniform(random: np.ndarray) -> float:
     return (draw(random) >> 10) / (1 << 53)
+
+
+@inlined
+def allowance_at(heat: float, random: np.ndarray) -> float:
+    """What a move may add at this temperature."""
+    return heat * _EXPONENTIAL[draw(random) & 255]

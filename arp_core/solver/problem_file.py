@@ -32,6 +32,11 @@ def dense_problem(cost: np.ndarray, length: np.ndarray, capacity: np.ndarray, fi
     return Problem(Costs((block,), np.zeros((1, 1))), length, length, field, stage, capacity, trips=1)
 
 
+def smallest_problem() -> Problem:
+    """That runs every kernel of a search: three tracks for two machines."""
+    return dense_problem(np.ones((7, 7)), np.ones(3), np.full(2, 2.0), np.zeros(3, int))
+
+
 def dense_costs(problem: Problem) -> np.ndarray:
     """The cost between every two nodes, numbered as in a file."""
     costs = cost_table(problem)

@@ -6,9 +6,9 @@ from collections import Counter
 
 import numpy as np
 
+from .annealing.polish import polish
 from .budget import Budget
 from .cost_table import CostTable, non_working_m
-from .enda.search import polish
 from .fleet import LOAD_SLACK, spread, tour_capacities
 from .problem import Problem
 from .relay.search import Shifts

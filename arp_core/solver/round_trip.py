@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..support.monitor import Monitor
+from .annealing.polish import annealed
 from .budget import Budget
 from .cost_table import cost_table
-from .enda.link_table import Part
-from .enda.population import Population, Setting, typical_turn_m
-from .enda.recipe import Recipe
 from .problem import Block, Costs, Problem
+from .table.link_table import Part
+from .table.scale import typical_turn_m
 
 _TRIALS_PER_TRACK = 250
 _HEAT = 0.4
@@ -25,7 +25,6 @@ def round_trip(metres: np.ndarray) -> np.ndarray:
     block, nothing = Block(metres, np.zeros((len(metres), 1)), np.zeros(1, int)), np.zeros(tracks, int)
     problem = Problem(Costs((block,), np.zeros((1, 1))), nothing, nothing, nothing, nothing, np.full(1, np.inf))
     costs = cost_table(problem)
-    setting = Setting(problem, costs, Recipe(), typical_turn_m(costs, [alternating]))
-    others = Population(setting, Part([alternating[1:]], problem.capacity, between=(1, 0)))
+    others = Part([alternating[1:]], problem.capacity, between=(1, 0))
     allowance = Budget(None, 1, 1.0, Monitor()).whole(_TRIALS_PER_TRACK * tracks)
-    return np.append(0, others.founder(_HEAT, np.random.default_rng(0), allowance).tours[0])
+    return np.append(0, annealed(problem, costs, others, typical_turn_m(costs, [alternating]), _HEAT, 0, allowance)[0])

@@ -10,14 +10,12 @@ from functools import cache
 
 import numpy as np
 
-from ..support.compiled import is_cached
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
 from ..support.wording import option
 from .budget import Algorithm, Budget
 from .conventional import conventional_tours, signed, unsigned
 from .cost_table import CostTable, Tours, cost_table
-from .enda.anneal import sweeps
 from .enda.search import enda
 from .exact.proof import TOLERANCE_M, load_highs, prove
 from .finish.search import earliest_finish
@@ -28,7 +26,7 @@ from .paper.genetic import genetic
 from .paper.tabu import tabu
 from .patterns import Cell, in_loads, pattern_orders
 from .problem import Problem, Solution, Timing
-from .problem_file import dense_problem
+from .problem_file import smallest_problem
 from .relay.prices import idle_drives, with_a_hub
 from .relay.search import Shifts, as_they_come, quickest, relayed
 from .resume import mended
@@ -133,15 +131,10 @@ def _check_settings(problem: Problem, algorithm: str, objective: str) -> None:
         load_highs()
 
 
-def needs_compiling() -> bool:
-    return not is_cached(sweeps)
-
-
 @cache
 def warm_up(algorithm: str = "enda", objective: str = "distance", is_relayed: bool = False) -> None:
     """Compile or load the kernels before the clock starts."""
-    problem = dense_problem(np.ones((7, 7)), np.ones(3), np.full(2, 2.0), np.zeros(3, int))
-    problem = replace(problem, timing=Timing(1.0, 1.0, 1.0, 1.0))
+    problem = replace(smallest_problem(), timing=Timing(1.0, 1.0, 1.0, 1.0))
     if is_relayed:
         problem = replace(problem, costs=replace(problem.costs, by_station=np.zeros((1, 1))))
     _search(problem, algorithm, objective, Budget(None, 1, 0.01, Monitor()), 0)

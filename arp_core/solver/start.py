@@ -10,10 +10,10 @@ from .problem import Problem
 from .split import directed, split
 
 
-def first_tours(problem: Problem, costs: CostTable, capacities: np.ndarray, optimal_split: bool = True) -> Tours:
+def first_tours(problem: Problem, costs: CostTable, capacities: np.ndarray) -> Tours:
     """Conventional driving, split as well as may be. With few trips allowed it can be overloaded."""
     tracks = conventional_order(problem, costs)
-    tours = split(costs, tracks, problem.load, capacities) if optimal_split else None
+    tours = split(costs, tracks, problem.load, capacities)
     return tours or [directed(costs, tour) for tour in _packed(problem, tracks, capacities)]
 
 

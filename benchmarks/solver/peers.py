@@ -1,6 +1,7 @@
-"""PyVRP and OR-Tools on a problem file. For both, a track is a choice of one of two directed visits.
+"""PyVRP, OR-Tools and LKH-3 on a problem file.
 
-Visit `v` enters at node `v`. Their limit is on processor time, so that a busy computer does not count against them.
+For the first two, a track is a choice of one of two directed visits, and visit `v` enters at node `v`. Their limit is
+on processor time, so that a busy computer does not count against them.
 """
 
 from __future__ import annotations
@@ -16,6 +17,8 @@ SignedTours = list[list[int]]
 
 _PER_METRE = 1000
 _FORBIDDEN_M = 1e6
+_LKH_MOST_COST = 5e6
+"""It multiplies costs by 100, and adds them in 32 bits."""
 
 
 def _visit_costs(problem: Problem) -> np.ndarray:
@@ -85,6 +88,32 @@ def ortools_tours(problem: Problem, seconds: float, seed: int) -> SignedTours:
             index = best.Value(model.NextVar(index))
         tours.append(tour)
     return [tour for tour in tours if tour]
+
+
+def lkh_tours(problem: Problem) -> tuple[SignedTours, float]:
+    """One default run for one machine, and its processor seconds without the writing of its input.
+
+    Each end is a city, and so is each side of the depot. A track's own edge is free and all others dearer by a
+    constant, so that the best tour uses every track's.
+    """
+    from elkai import _elkai
+
+    nodes = np.append(0, np.arange(2 * len(problem.length) + 1))
+    cost = dense_costs(problem)[np.ix_(nodes, nodes)]
+    dearest = cost[np.isfinite(cost)].max()
+    per_metre = min(_PER_METRE, _LKH_MOST_COST / (3 * dearest))
+    whole = np.rint((np.minimum(cost, 2 * dearest) + dearest) * per_metre).astype(np.int64)
+    cities = np.arange(len(nodes))
+    whole[cities, cities] = whole[cities, cities ^ 1] = 0
+    head = f"TYPE : TSP\nDIMENSION : {len(nodes)}\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\n"
+    rows = (" ".join(map(str, row.tolist())) for row in whole)
+    text = head + "EDGE_WEIGHT_SECTION\n" + "\n".join(rows) + "\n"
+    started = time.process_time()
+    tour = np.array(_elkai.solve_problem("RUNS = 1\nPROBLEM_FILE = :stdin:\n", text)) - 1
+    seconds = time.process_time() - started
+    tour = np.roll(tour, -int(tour.argmin()))
+    tour = tour if tour[1] == 1 else np.roll(tour[::-1], 1)
+    return [[_signed(node) for node in nodes[tour[2::2]].tolist()]], seconds
 
 
 PEERS = {"pyvrp": pyvrp_tours, "ortools": ortools_tours}

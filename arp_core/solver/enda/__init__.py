@@ -1,1 +1,1 @@
-"""The default algorithm."""
+"""ENDA: populations that breed by edge assembly, descent, and ruin and rebuilding."""

@@ -1,28 +1,33 @@
-"""A population of plans for one part of the job, and the ways in which it breeds."""
+"""A population of plans for one part of the job, from its founders to its last generation."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..budget import Allowance
-from ..cost_table import FORBIDDEN, CostTable, Tours, costs_between, links
-from ..fleet import overload, tour_loads
+from ..cost_table import CostTable, Tours
 from ..problem import Problem
-from .anneal import anneal
-from .link_table import DEPOT_FEE, Bundles, Part
-from .propose import proposer_for
+from ..table.link_table import Bundles, Part
+from .brood import MOST_MEMBERS, blank_brood, succeed
+from .generation import Custom, blank_bench, breed
 from .recipe import Cooling, Recipe
 
-_NO_TURN_M = 1e-3
-_SAMPLED_ENDS = 12
-_MOST_OVER_BEST = 2.5
-"""Above what a bulb costs over a half circle."""
-_FEWEST_BUNDLES = 20
-_UNGLUED_SHARE = 0.1
-"""Of the links on which two parents agree, those that may change all the same."""
-_AGREED_SHARE = 0.6
+STEPS_PER_S = 3e7
+"""Roughly, on one core. It only sizes the population of a search that has a time limit."""
+_FEWEST_MEMBERS = 4
+_FOUNDING_LOTS = 8
+_MOST_FOUNDING_SHARE = 0.7
+"""On a computer that is slower than expected, the rest of the founders are left out."""
+_MOST_FOUNDING_ROUNDS = 3000
+"""A stop has to wait for them."""
+_FIRST_PRICE = 4.0
+"""Of an overload of one bundle, in units of the scale."""
+_IDLE_GENERATIONS = 8
 
 
 @dataclass(frozen=True)
@@ -33,109 +38,90 @@ class Setting:
     costs: CostTable
     recipe: Recipe
     turn_m: float
+    road_m: float
 
 
-def typical_turn_m(costs: CostTable, tours: Tours) -> float:
-    """In these tours. Where a tight headland makes every one of theirs a detour, the ends' best turns set a limit."""
-    ends = np.arange(costs.depot)
-    sample = ends[:: len(ends) // _SAMPLED_ENDS | 1, None]
-    onward = costs_between(costs, sample, ends)
-    best = np.where((sample >> 1 != ends >> 1) & (onward > _NO_TURN_M), onward, np.inf).min(axis=1)
-    return min(_middle(costs_between(costs, *links(costs, tours)), 1.0), _MOST_OVER_BEST * _middle(best, np.inf))
+def _size(recipe: Recipe, bundles: int, is_shared: bool, steps: float) -> int:
+    """As many as will have come to agree when the steps run out. The exponents are fitted."""
+    tenths = steps / (STEPS_PER_S / 10)
+    if is_shared:
+        size = recipe.members * (tenths / (bundles / 100) ** 1.5) ** 0.55
+    else:
+        size = recipe.lone_tour_members * tenths / (bundles / 200) ** 1.3
+    return int(min(max(size, _FEWEST_MEMBERS), MOST_MEMBERS))
 
 
-def _middle(prices: np.ndarray, otherwise: float) -> float:
-    prices = np.sort(prices[(prices > _NO_TURN_M) & (prices < FORBIDDEN)])
-    return float(prices[len(prices) // 2]) if len(prices) else otherwise
-
-
-@dataclass(frozen=True, order=True)
-class Individual:
-    overload: float
-    length_m: float
-    tours: Tours = field(compare=False)
-
-
-class Population:
-    """Breeding changes nothing until the children are admitted, so threads may breed at once."""
-
-    def __init__(self, setting: Setting, part: Part) -> None:
-        self.setting, self.part = setting, part
-        self.tracks = sum(map(len, part.tours))
-        self.members = [self._judge(part.tours)]
-
-    def admit(self, children: list[Individual], size: int) -> None:
-        """Elitism: the best of parents and children stay, each length once."""
-        best, *others = sorted(children + self.members)
-        self.members = [best]
-        for one in others:
-            if len(self.members) < size and abs(one.length_m - self.members[-1].length_m) > 1e-6:
-                self.members.append(one)
-
-    def founder(self, heat: float, rng: np.random.Generator, allowance: Allowance) -> Individual:
-        """Settle which tour works what on whole bundles, whose turns survive the heat that this takes. Then refine."""
-        recipe, tours = self.setting.recipe, self.members[0].tours
-        problem, tracks = self.setting.problem, np.concatenate(tours) >> 1
-        fills_up = problem.load[tracks].sum() > self.part.capacities[0]
-        if recipe.coarse_share and (fills_up or np.ptp(problem.field[tracks]) > 0):
-            glued = rng.random(self.tracks) > max(1 / recipe.tracks_per_bundle, _FEWEST_BUNDLES / self.tracks)
-            tours = self._anneal(tours, recipe.coarse, rng, allowance.share(recipe.coarse_share), glued)
-            allowance = allowance.share(1 - recipe.coarse_share)
-        return self._judge(self._anneal(tours, (heat, recipe.cold), rng, allowance))
-
-    def outline(self, rng: np.random.Generator, allowance: Allowance) -> Individual:
-        """A founder's first step alone, on the part's own bundles."""
-        tours = self.members[0].tours
-        return self._judge(self._anneal(tours, self.setting.recipe.coarse, rng, allowance, self.part.glued))
-
-    def child(self, rng: np.random.Generator, allowance: Allowance) -> Individual:
-        """Distribution search: keep the links on which two parents agree, and search among the rest."""
-        recipe = self.setting.recipe
-        parents = np.sort(rng.permutation(len(self.members))[:2])
-        tours = self.members[parents[0]].tours
-        guide = np.full(self.setting.costs.depot + 2, -1)
-        left, entered = links(self.setting.costs, self.members[parents[-1]].tours)
-        guide[left], guide[entered] = entered, left
-        entries = np.concatenate(tours)
-        agreed = np.append(False, guide[entries[1:]] == entries[:-1] ^ 1) & (rng.random(self.tracks) > _UNGLUED_SHARE)
-        tours = self._anneal(tours, recipe.agreed, rng, allowance.share(_AGREED_SHARE), agreed, guide)
-        return self.polished(rng, allowance.share(1 - _AGREED_SHARE), tours)
-
-    def polished(self, rng: np.random.Generator, allowance: Allowance, tours: Tours | None = None) -> Individual:
-        """Intra-neighbourhood discovery: every link is free, at a heat that changes only turns."""
-        cooling = (self.setting.recipe.polish_heat, self.setting.recipe.cold)
-        return self._judge(self._anneal(tours or self.members[0].tours, cooling, rng, allowance))
-
-    def _judge(self, tours: Tours) -> Individual:
-        problem, costs = self.setting.problem, self.setting.costs
-        left, entered = links(costs, tours)
-        if self.part.between:
-            left[0], entered[-1] = self.part.between
-        length_m = np.minimum(costs_between(costs, left, entered), FORBIDDEN).sum() + 2 * DEPOT_FEE * len(tours)
-        return Individual(overload(tour_loads(problem, tours), self.part.capacities), float(length_m), tours)
-
-    def _anneal(
-        self,
-        tours: Tours,
-        cooling: Cooling,
-        rng: np.random.Generator,
-        allowance: Allowance,
-        glued: np.ndarray | None = None,
-        guide: np.ndarray | None = None,
-    ) -> Tours:
-        if allowance.budget.is_over():
-            return tours
-        problem, recipe, turn_m = self.setting.problem, self.setting.recipe, self.setting.turn_m
-        with_a_spare = self.part.capacities[: len(tours) + 1]
-        part = replace(self.part, tours=tours, capacities=with_a_spare, glued=glued)
-        bundles = Bundles(problem, self.setting.costs, part)
-        proposer = proposer_for(bundles.table, recipe, turn_m, rng)
-        proposer.state["overload_price"] = (
-            2 * (cooling[0] + 1) * turn_m / max(bundles.table.tours["load"].sum() / self.tracks, 1e-9)
+class _Population:
+    def __init__(self, setting: Setting, bundles: Bundles, steps: float, threads: int, seed: int) -> None:
+        recipe, table = setting.recipe, bundles.table
+        self.recipe, self.rng = recipe, np.random.default_rng(seed)
+        self.count, self.is_shared = table.depot // 2, len(table.tours) > 1
+        self.size = _size(recipe, self.count, self.is_shared, steps)
+        self.founding_steps = recipe.founding_share * steps / self.size
+        self.custom = Custom(
+            # Moving work between tours changes the drives to the depot, which can dwarf the turns.
+            scale_m=max(setting.turn_m, setting.road_m / 10 * self.is_shared),
+            children=recipe.children,
+            keeps_variety=recipe.keeps_variety,
+            mends_children=recipe.mends_children and self.is_shared,
+            orders_fields=recipe.orders_fields and not self.is_shared and bool(table.ends["field"].max() > 0),
         )
-        if guide is not None and recipe.guided_swaps:
-            proposer.guide[: bundles.table.depot] = bundles.partners_as_in(guide)
-        # Bundles that are glued make a worse plan at first than the polished one that they came from.
-        must_leave = glued is not None and bool(glued.any())
-        best = anneal(bundles.table, proposer, cooling[0] * turn_m, cooling[1] * turn_m, allowance, must_leave)
-        return [tour for tour in bundles.tours(best) if len(tour)]
+        price = _FIRST_PRICE * self.custom.scale_m / max(table.ends["load"][: table.depot].mean(), 1e-9)
+        self.brood = blank_brood(table, self.size, price, self.rng)
+        self.brood.heirs[0] = table.ends["partner"]
+        self.benches = [blank_bench(table, recipe.most_cuts) for _ in range(min(threads, self.size))]
+        self.pool = ThreadPoolExecutor(len(self.benches))
+        self.alive = np.zeros(0, np.int64)
+
+    def _heats(self, cooling: Cooling, rounds: int) -> np.ndarray:
+        return self.custom.scale_m * np.geomspace(*cooling, rounds * self.is_shared)
+
+    def _generation(self, members: np.ndarray, heats: np.ndarray) -> tuple[int, bool]:
+        """Each member's mate is the next one. Returns the steps that it took, and whether any member changed."""
+        mates, lanes = np.append(members[1:], members[0]), len(self.benches)
+
+        def work(lane: int) -> int:
+            bench = self.benches[lane]
+            bench.descent.state["steps"] = 0
+            breed(bench, self.brood, self.custom, members[lane::lanes].copy(), mates[lane::lanes].copy(), heats)
+            return int(bench.descent.state["steps"][0])
+
+        others = [self.pool.submit(work, lane) for lane in range(1, lanes)]
+        return work(0) + sum(other.result() for other in others), succeed(self.brood, members) > 0
+
+    def found(self, spend: Callable[[float], float]) -> float:
+        rounds = min(int(self.founding_steps / (200 + 2 * self.count)), _MOST_FOUNDING_ROUNDS)
+        heats, lot, done = self._heats(self.recipe.founding, rounds), max(self.size // _FOUNDING_LOTS, 4), 0.0
+        while len(self.alive) < self.size and done < _MOST_FOUNDING_SHARE:
+            founders = np.arange(len(self.alive), min(len(self.alive) + lot, self.size))
+            self.alive, done = np.append(self.alive, founders), spend(self._generation(founders, heats)[0])
+        return done
+
+    def ranked(self) -> np.ndarray:
+        scores = self.brood.scores[self.alive]
+        return self.alive[np.lexsort((scores["metres"], scores["overload"]))]
+
+    def evolve(self, spend: Callable[[float], float], start: float) -> None:
+        recipe, done, idle = self.recipe, start, 0
+        heats = self._heats(recipe.cooling, math.ceil(recipe.rounds_per_bundle * self.count))
+        last_share = recipe.last_share if self.is_shared else recipe.lone_tour_last_share
+        while done < 1 and idle < _IDLE_GENERATIONS:
+            size = max(2, round(self.size * last_share ** ((done - start) / (1 - start))))
+            if size < len(self.alive):
+                self.alive, culled = np.split(self.ranked(), [size])
+                self.brood.heirs[culled] = -1
+                succeed(self.brood, culled)
+            steps, has_changed = self._generation(self.rng.permutation(self.alive), heats)
+            done, idle = spend(steps), 0 if has_changed or len(heats) else idle + 1
+
+
+def evolved(setting: Setting, part: Part, threads: int, seed: int, allowance: Allowance) -> Tours:
+    """The best plan for the part, which is at least as good as the one that it has."""
+    if allowance.budget.is_over():
+        return part.tours
+    spend, bundles = allowance.meter(), Bundles(setting.problem, setting.costs, part)
+    steps = min(allowance.steps, allowance.seconds * STEPS_PER_S * threads)
+    population = _Population(setting, bundles, steps, threads, seed)
+    with population.pool:
+        population.evolve(spend, population.found(spend))
+    return [tour for tour in bundles.tours(population.brood.heirs[population.ranked()[0]]) if len(tour)]

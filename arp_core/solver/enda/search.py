@@ -1,129 +1,106 @@
-"""ENDA from start to finish: a small job as one population, a large one in windows that each have their own."""
+"""ENDA from start to finish: one population for the whole job, and for a large one further populations in windows."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ...support.compiled import is_cached
 from ...support.monitor import Monitor
-from ..budget import Allowance, Budget
-from ..cost_table import CostTable, Tours
+from ..annealing.polish import polish
+from ..budget import Budget
+from ..cost_table import CostTable, Tours, cost_table, costs_between
 from ..fleet import tour_capacities
 from ..problem import Problem
+from ..problem_file import smallest_problem
 from ..start import first_tours
-from .link_table import Part
-from .population import Individual, Population, Setting, typical_turn_m
-from .recipe import Recipe, recipe_for
-from .windows import rejoin, visits, windows
+from ..table.link_table import Part
+from ..table.scale import typical_road_m, typical_turn_m
+from ..table.windows import rejoin, windows
+from .generation import breed
+from .population import STEPS_PER_S, Setting, evolved
+from .recipe import Recipe
 
-Breeding = Callable[..., Individual]
-"""A method of `Population` that takes `rng` and `allowance`."""
-
-_OUTLINE_BUNDLES = 400
-_OUTLINES = 2
-_MOST_FOUNDERS = 32
-_MOST_CHILDREN = 8
-_TRIALS_PER_S = 4e6
-"""Roughly, on one core. It only shapes a search that has a time limit."""
-_TRIALS_FOR_ONE_RUN = 200_000
-"""Up to this, setting up a population's tables would take as long as searching them."""
-_POLISH_TRIALS_PER_TRACK = 2000
 _POLISH_AFTER_STOP_S = 0.15
-
-
-class _Search:
-    def __init__(self, setting: Setting, budget: Budget, trials: float, rng: np.random.Generator) -> None:
-        self.setting, self.budget, self.trials, self.rng = setting, budget, trials, rng
-
-    def _generation(self, populations: list[Population], share: float, breedings: Sequence[Breeding]) -> None:
-        runs = [
-            (population.tracks, partial(self._breed, breeding, population, int(self.rng.integers(1 << 62))))
-            for population in populations
-            for breeding in breedings
-        ]
-        children, size = self.budget.spend(share, self.trials, runs), len(breedings)
-        for number, population in enumerate(populations):
-            population.admit(children[number * size : (number + 1) * size], size)
-
-    @staticmethod
-    def _breed(breeding: Breeding, population: Population, seed: int, allowance: Allowance) -> Individual:
-        if allowance.budget.is_over():
-            return population.members[0]
-        return breeding(population, rng=np.random.default_rng(seed), allowance=allowance)
-
-    def breed(self, parts: list[Part], share: float, founders: Sequence[Breeding], generations: int = 0) -> Tours:
-        """The plan with the best of each part's population in its place."""
-        populations = [Population(self.setting, part) for part in parts]
-        first = self.setting.recipe.founders_share if generations else 1.0
-        self._generation(populations, share * first, founders)
-        for _ in range(generations):
-            children = [Population.child] * min(len(founders), _MOST_CHILDREN)
-            self._generation(populations, share * (1 - first) / generations, children)
-        return rejoin(self.setting.costs, parts, [population.members[0].tours for population in populations])
-
-    def in_windows(self, tours: Tours, capacities: np.ndarray) -> Tours:
-        problem, costs, recipe = self.setting.problem, self.setting.costs, self.setting.recipe
-        has_choices = len(tours) > 1 or np.ptp(problem.field) > 0  # of which tour works which field, and when
-        outline_share = recipe.outline_share * has_choices
-        if outline_share:
-            glued = self.rng.random(len(problem.load)) > 1 / recipe.tracks_per_bundle
-            parts = windows(problem, costs, Part(tours, capacities, glued=glued), _OUTLINE_BUNDLES, self.rng)
-            tours = self.breed(parts, outline_share, [Population.outline] * _OUTLINES)
-        epochs = math.ceil(recipe.epochs * math.sqrt(self.budget.in_defaults(self.trials / _TRIALS_PER_S)))
-        share = (1 - outline_share) / epochs
-        for _ in range(epochs):
-            if not self.budget.is_over():
-                parts = windows(problem, costs, Part(tours, capacities), recipe.window_tracks, self.rng)
-                tours = self.breed(parts, share, _founders(recipe.window_heats))
-        return tours
-
-
-def _founders(heats: Sequence[float]) -> list[Breeding]:
-    return [partial(Population.founder, heat=heat) for heat in heats]
+_SPARE_TOURS = 2
+_MOST_TRACKS_A_BUNDLE = 8
+_BUNDLES_SLACK = 1.1
+_SAMPLED_ENDS = 100
 
 
 def enda(problem: Problem, costs: CostTable, budget: Budget, seed: int, **changes: Any) -> Tours:
     """`changes` are to the `Recipe`."""
-    tours = _evolve(problem, costs, budget, seed, changes)
-    if budget.monitor.stop.is_set():  # A search that is stopped while hot has little better than its start.
+    tours = _Search(problem, costs, budget, seed, Recipe(**changes)).run()
+    if budget.monitor.stop.is_set():  # A search that is stopped early has little better than its start.
         last_moment = Budget(_POLISH_AFTER_STOP_S, budget.threads, 1.0, Monitor())
         tours = polish(problem, costs, tours, last_moment, np.random.default_rng(seed))
     return tours
 
 
-def _evolve(problem: Problem, costs: CostTable, budget: Budget, seed: int, changes: dict[str, Any]) -> Tours:
-    tracks, capacities = len(problem.load), tour_capacities(problem)
-    tours = first_tours(problem, costs, capacities, changes.get("optimal_split", True))
-    fills_up = bool(problem.load.sum() > capacities[0])
-    recipe = replace(recipe_for(tracks, fills_up), **changes)
-    trials = tracks * min(recipe.trials_per_track, recipe.trials_per_pair * tracks)
-    setting = Setting(problem, costs, recipe, typical_turn_m(costs, tours))
-    search = _Search(setting, budget, trials, np.random.default_rng(seed))
-    if tracks > recipe.most_whole_tracks:
-        return search.in_windows(tours, capacities)
-    if trials * budget.effort <= _TRIALS_FOR_ONE_RUN and not fills_up:
-        return search.breed([Part(tours, capacities)], 1.0, _founders(recipe.heats[:2]))
-    for_founders = trials * budget.in_defaults(trials / _TRIALS_PER_S) * recipe.founders_share
-    founders = min(for_founders / (recipe.founder_trials_per_pair * tracks**2), _MOST_FOUNDERS)
-    repeats = max(1, int(founders / len(recipe.heats)))
-    if budget.time_limit is not None:  # Only then may the plan depend on the number of threads.
-        repeats = max(repeats, math.ceil(budget.threads / len(recipe.heats)))
-    return search.breed([Part(tours, capacities)], 1.0, _founders(recipe.heats * repeats), recipe.generations)
+def needs_compiling() -> bool:
+    return not is_cached(breed)
 
 
-def polish(
-    problem: Problem, costs: CostTable, tours: Tours, budget: Budget, rng: np.random.Generator, start: int | None = None
-) -> Tours:
-    """Shorten each visit to a field, and leave alone which tour works what, and in which order of fields.
+def compile_kernels() -> None:
+    """Or load them."""
+    problem = smallest_problem()
+    enda(problem, cost_table(problem), Budget(None, 1, 0.01, Monitor()), 0)
 
-    The tours set out from the end `start`, if not from the depot.
-    """
-    setting = Setting(problem, costs, Recipe(), typical_turn_m(costs, tours))
-    search = _Search(setting, budget, _POLISH_TRIALS_PER_TRACK * sum(map(len, tours)), rng)
-    parts = [part for tour in tours for part in visits(problem, costs, tour, setting.recipe.most_whole_tracks, start)]
-    return search.breed(parts, 1.0, [Population.polished])
+
+def _depot_is_a_shortcut(costs: CostTable) -> bool:
+    """Between some two ends. Only then can a second tour pay where one would hold all the work."""
+    ends = np.arange(0, costs.depot, costs.depot // _SAMPLED_ENDS | 1)
+    home, is_pair = costs_between(costs, ends, costs.depot), ends[:, None] >> 1 != ends >> 1
+    return bool((is_pair & (home[:, None] + home < costs_between(costs, ends[:, None], ends) - 1e-3)).any())
+
+
+class _Search:
+    def __init__(self, problem: Problem, costs: CostTable, budget: Budget, seed: int, recipe: Recipe) -> None:
+        self.tracks, self.capacities = len(problem.load), tour_capacities(problem)
+        self.tours = first_tours(problem, costs, self.capacities)
+        if len(self.tours) == 1 < len(self.capacities) and not _depot_is_a_shortcut(costs):
+            self.capacities = self.capacities[:1]
+        self.setting = Setting(problem, costs, recipe, typical_turn_m(costs, self.tours), typical_road_m(costs))
+        per_track = min(recipe.steps_per_track, recipe.steps_per_pair * self.tracks)
+        self.steps = max(recipe.least_steps, per_track * self.tracks)
+        self.budget, self.rng = budget, np.random.default_rng(seed)
+
+    def _breed(self, parts: list[Part], share: float) -> None:
+        run = partial(evolved, self.setting)
+        threads, seeds = max(1, self.budget.threads // len(parts)), self.rng.integers(1 << 62, size=len(parts)).tolist()
+        runs = [(part.tracks, partial(run, part, threads, seed)) for part, seed in zip(parts, seeds, strict=True)]
+        self.tours = rejoin(self.setting.costs, parts, self.budget.spend(share, self.steps, runs))
+
+    def _windows(self, size: int, glued: np.ndarray | None = None) -> list[Part]:
+        plan = Part(self.tours, self.capacities, glued=glued)
+        return windows(self.setting.problem, self.setting.costs, plan, size, self.rng)
+
+    def _whole(self) -> list[Part]:
+        """If it is too large for that, in bundles; and if need be in windows of those."""
+        problem, most = self.setting.problem, self.setting.recipe.most_bundles
+        tracks = np.concatenate(self.tours) >> 1
+        glued = ~np.diff([problem.field[tracks], problem.stage[tracks]], prepend=-1).any(axis=0)
+        cuts_left = most - (self.tracks - glued.sum())
+        glued &= self.rng.random(self.tracks) > max(cuts_left / max(glued.sum(), 1), 1 / _MOST_TRACKS_A_BUNDLE)
+        if self.tracks - glued.sum() > _BUNDLES_SLACK * most:
+            return self._windows(most // 2, glued)
+        return [Part(self.tours, self.capacities[: len(self.tours) + _SPARE_TOURS], glued=glued)]
+
+    def run(self) -> Tours:
+        recipe, budget, is_shared = self.setting.recipe, self.budget, len(self.tours) > 1
+        if self.tracks <= (recipe.most_without_windows if is_shared else recipe.most_bundles):
+            self._breed(self._whole(), 1.0)
+            return self.tours
+        defaults = min(budget.effort, max(budget.seconds_left(), 1e-3) * budget.threads * STEPS_PER_S / self.steps)
+        has_choices = is_shared or np.ptp(self.setting.problem.field) > 0  # of which tour works which field, and when
+        if outline_share := recipe.outline_share * has_choices:
+            self._breed(self._whole(), outline_share)
+        size = recipe.window_tracks if is_shared else recipe.lone_tour_window_tracks
+        epochs = math.ceil(recipe.epochs * math.sqrt(defaults))
+        for _ in range(epochs):
+            if not budget.is_over():
+                self._breed(self._windows(size), (1 - outline_share) / epochs)
+        return self.tours

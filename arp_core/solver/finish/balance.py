@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.compiled import inlined, kernel, kernel_part
+from ..annealing.propose import Proposer, list_leaps, propose
 from ..budget import Allowance
-from ..chance import pick, uniform
-from ..enda.anneal import allowance_at
-from ..enda.exchange import Move, blank_move, make
-from ..enda.link_table import LinkTable, set_links
-from ..enda.propose import Proposer, list_leaps, propose
-from ..enda.stage_order import adopt_stages
+from ..chance import allowance_at, pick, uniform
+from ..table.exchange import Move, blank_move, make
+from ..table.link_table import LinkTable, set_links
+from ..table.stage_order import adopt_stages
 from .simulation import Simulation, play
 
 _OTHERS_WEIGHT = 0.5

@@ -7,17 +7,16 @@ from functools import partial
 
 import numpy as np
 
+from ..annealing.polish import polish
+from ..annealing.propose import proposer_for
 from ..budget import Algorithm, Allowance, Budget
 from ..clock import Step, timetable
 from ..cost_table import CostTable, Tours, cost_table, links
-from ..enda.link_table import Bundles, Part
-from ..enda.population import typical_turn_m
-from ..enda.propose import proposer_for
-from ..enda.recipe import Recipe
-from ..enda.search import polish
 from ..fleet import LOAD_SLACK, no_packing, overload, spread, tour_capacities, tour_loads
 from ..problem import Problem, Timing
 from ..stages import in_stage_order
+from ..table.link_table import Bundles, Part
+from ..table.scale import typical_turn_m
 from .balance import balance
 from .shares import fair_tours, in_time
 from .simulation import drive_s, simulation_of
@@ -79,8 +78,7 @@ class _Fleet:
         problem, rng = self.problem, np.random.default_rng(seed)
         if allowance.budget.is_over():
             return start
-        tracks = np.concatenate(start.tours) >> 1
-        glued = (rng.random(len(tracks)) * len(tracks) > _BUNDLES) & (np.diff(problem.stage[tracks], prepend=0) == 0)
+        glued = rng.random(len(problem.load)) * len(problem.load) > _BUNDLES
         spare = rng.permutation(len(problem.capacity))[:_SPARE_TOURS]
         machines = np.append(start.machines, spare)
         part = Part(start.tours, np.full(len(machines), np.inf), glued=glued)
@@ -91,7 +89,7 @@ class _Fleet:
         heats = (hot * turn_s, _COLD * turn_s)
         best = balance(
             bundles.table,
-            proposer_for(bundles.table, Recipe(), turn_m, rng),
+            proposer_for(bundles.table, turn_m, rng),
             simulation,
             heats,
             self.timing.turn_m_per_s,

@@ -9,9 +9,9 @@ import numpy as np
 from ...support.compiled import inlined, kernel, kernel_part
 from ..clock import sets_out_s, starts_s
 from ..cost_table import FORBIDDEN, CostTable, cost, gates_between
-from ..enda.link_table import Bundles, LinkTable
 from ..fleet import LOAD_SLACK
 from ..problem import Problem, Timing
+from ..table.link_table import Bundles, LinkTable
 
 _MACHINE = np.dtype([("capacity", np.float64), ("back_s", np.float64), ("trips", np.int64)])
 _ASSIGNMENT = np.dtype([("tour", np.int64), ("machine", np.int64)])

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..annealing.polish import polish
 from ..budget import Budget
 from ..cost_table import CostTable, Tours, costs_between
-from ..enda.population import typical_turn_m
-from ..enda.search import polish
 from ..finish.simulation import drive_s
 from ..fleet import LOAD_SLACK, tour_loads
 from ..problem import Problem, Timing
 from ..stages import Precedence
+from ..table.scale import typical_turn_m
 from .prices import first_ends, idle_drives, with_a_stop
 from .roster import FIELD, MACHINE, PLAYED, SLOT, STINT, Roster, play
 from .shuffle import shuffled

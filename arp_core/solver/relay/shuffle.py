@@ -6,8 +6,7 @@ import numpy as np
 
 from ...support.compiled import inlined, kernel, kernel_part
 from ..budget import Allowance
-from ..chance import pick, stream
-from ..enda.anneal import allowance_at
+from ..chance import allowance_at, pick, stream
 from .roster import Roster, play, price_of
 
 _SLOTS_A_SLICE = 5e6

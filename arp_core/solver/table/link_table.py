@@ -1,7 +1,8 @@
 """A part of a plan, set out on its own so that it can be searched quickly.
 
-A bundle is one track, or several in a row in one field that stay as they are. Bundle `p` has the ends `2p` and `2p+1`.
-After them comes a copy of the depot for each tour. A link joins two ends, and a tour's links are its gaps, from 0.
+A bundle is one track, or several in a row in one stage of a field that stay as they are. Bundle `p` has the ends `2p`
+and `2p+1`. After them comes a copy of the depot for each tour. A link joins two ends, and a tour's links are its
+gaps, from 0.
 """
 
 from __future__ import annotations
@@ -24,8 +25,8 @@ _END = np.dtype(
     [
         ("link_m", np.float64),
         ("load", np.float64),  # of its bundle
-        ("partner", np.int32),
-        ("tour", np.int32),
+        ("partner", np.int64),
+        ("tour", np.int64),
         ("place", np.int32),  # twice its link's gap, plus 1 if the bundle is entered here
         ("field", np.int32),
         ("stage", np.int32),  # -1 in a field that has only one stage in this table
@@ -61,6 +62,17 @@ class Part:
     glued: np.ndarray | None = None
     """For each track of the tours, whether it stays joined to the one before."""
 
+    @property
+    def tracks(self) -> int:
+        return sum(map(len, self.tours))
+
+
+def fork(table: LinkTable) -> LinkTable:
+    """With the same costs, and a plan of its own."""
+    return table._replace(
+        **{name: getattr(table, name).copy() for name in ("ends", "tours", "order", "carried", "stages")}
+    )
+
 
 @inlined
 def overloaded(table: LinkTable, tour: int) -> float:
@@ -95,21 +107,67 @@ def bit_of(table: LinkTable, end: int) -> tuple[int, int]:
 
 
 @kernel_part
+def note_stages(table: LinkTable, tour: int) -> None:
+    """Bring `table.stages` up to date with `table.order`."""
+    for word in range(table.stages.shape[2]):
+        table.stages[tour, 0, word] = table.stages[tour, 1, word] = 0
+    for gap in range(table.tours[tour].bundles if table.stages.shape[2] else 0):
+        for end in (table.order[tour, gap], table.order[tour, gap] ^ 1):
+            if table.ends[end].stage >= 0:
+                word, mask = bit_of(table, end)
+                table.stages[tour, table.ends[end].stage, word] |= mask
+
+
+@kernel_part
 def set_links(table: LinkTable, partners: np.ndarray) -> None:
-    """Put the tours that `partners` describes in the table."""
-    for tour in range(len(table.tours)):
-        for word in range(table.stages.shape[2]):
-            table.stages[tour, 0, word] = table.stages[tour, 1, word] = 0
-        entered, gap = partners[table.depot + 2 * tour + 1], 0
+    """Put the tours that `partners` describes in the table. They may use the depot's copies in any way."""
+    tour, tours = 0, len(table.tours)
+    for number in range(2 * tours):
+        start = table.depot + 2 * (number % tours) + (number < tours)
+        entered, gap = partners[start], 0
         while entered < table.depot:
             table.order[tour, gap] = entered
-            for end in (entered, entered ^ 1):
-                if table.ends[end].stage >= 0:
-                    word, mask = bit_of(table, end)
-                    table.stages[tour, table.ends[end].stage, word] |= mask
             entered, gap = partners[entered ^ 1], gap + 1
-        table.order[tour, gap], table.tours[tour].bundles = entered, gap
-        relink(table, tour, 0, gap)
+        if start & 1 > entered & 1 or (start & 1 == entered & 1 and start < entered):  # Each is met from both sides.
+            table.order[tour, gap], table.tours[tour].bundles = table.depot + 2 * tour, gap
+            relink(table, tour, 0, gap)
+            note_stages(table, tour)
+            tour += 1
+            if tour == tours:
+                return
+
+
+@inlined
+def turn_round(entries: np.ndarray, start: int, stop: int) -> None:
+    for i in range((stop - start + 1) // 2):
+        entries[start + i], entries[stop - 1 - i] = entries[stop - 1 - i] ^ 1, entries[start + i] ^ 1
+
+
+@inlined
+def length_m(table: LinkTable) -> float:
+    metres = 0.0
+    for end in table.ends:
+        metres += end.link_m
+    return metres / 2
+
+
+@inlined
+def copy_partners(table: LinkTable, partners: np.ndarray) -> None:
+    for end in range(len(partners)):
+        partners[end] = table.ends[end].partner
+
+
+@inlined
+def note_neighbour(near: np.ndarray, found: int, end: int, price: float) -> int:
+    """Keeps the cheapest in order. Returns how many there are now."""
+    if found == NEAR and price >= near[-1].cost:
+        return found
+    rank = min(found, NEAR - 1)
+    while rank and near[rank - 1].cost > price:
+        near[rank].cost, near[rank].end = near[rank - 1].cost, near[rank - 1].end
+        rank -= 1
+    near[rank].cost, near[rank].end = price, end
+    return min(found + 1, NEAR)
 
 
 @kernel
@@ -121,15 +179,8 @@ def _fill(table: LinkTable, costs: CostTable, origin: np.ndarray, partners: np.n
     for a in range(len(origin)):
         near, found = table.near[a], 0
         for b in range(table.depot):
-            price = table.cost[a, b]
-            if a >> 1 == b >> 1 or (found == NEAR and price >= near[-1].cost):
-                continue
-            found = min(found + 1, NEAR)
-            rank = found - 1
-            while rank and near[rank - 1].cost > price:
-                near[rank].cost, near[rank].end = near[rank - 1].cost, near[rank - 1].end
-                rank -= 1
-            near[rank].cost, near[rank].end = price, b
+            if a >> 1 != b >> 1:
+                found = note_neighbour(near, found, b, table.cost[a, b])
         for rank in range(found, NEAR):
             near[rank].end = near[rank % found].end if found else table.depot
             near[rank].cost = table.cost[a, near[rank].end]
@@ -145,7 +196,7 @@ class Bundles:
         field = problem.field[entries >> 1]
         begins = np.ones(len(entries), bool)
         if part.glued is not None:
-            begins[1:] = ~part.glued[1:] | (np.diff(tour_of) != 0) | (np.diff(field) != 0)
+            begins[1:] = ~part.glued[1:] | np.diff([tour_of, field, problem.stage[entries >> 1]]).any(axis=0)
         self.entries, self.first = entries, np.flatnonzero(begins)
         self._last = np.append(self.first[1:], len(entries)) - 1
 
@@ -174,15 +225,8 @@ class Bundles:
         )
         _fill(self.table, costs, origin, _first_partners(tour_of[self.first], slots))
 
-    def partners_as_in(self, partners: np.ndarray) -> np.ndarray:
-        """Given each of the problem's ends' partner in some plan, that of each bundle's end in the table, or -1."""
-        origin = self.origin[: self.table.depot]
-        in_table = np.full(len(partners), -1)
-        in_table[origin] = np.arange(len(origin))
-        return in_table[partners[origin]]
-
     def tours(self, partners: np.ndarray) -> Tours:
-        """One for each of the table's tours, empty ones too."""
+        """One for each of the table's tours, empty ones too. Each must start and end at its own copy of the depot."""
         depot, linked = self.table.depot, partners.tolist()
         entries, first, last = self.entries.tolist(), self.first.tolist(), self._last.tolist()
         tours = []

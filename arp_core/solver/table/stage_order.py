@@ -5,9 +5,9 @@ A table's tours have no order of their own. It is enough that one exists: that n
 
 from __future__ import annotations
 
-from ...support.compiled import inlined
+from ...support.compiled import inlined, kernel_part
 from .exchange import Move
-from .link_table import LinkTable, bit_of
+from .link_table import LinkTable, bit_of, relink, turn_round
 
 _FORWARDS, _BACKWARDS = 1, 2
 
@@ -53,7 +53,7 @@ def _swap_stages(table: LinkTable, move: Move, tours: int) -> bool:
 
 
 @inlined
-def _waits_for_itself(table: LinkTable, move: Move, tour: int) -> bool:
+def waits_for_itself(table: LinkTable, move: Move, tour: int) -> bool:
     stages, held_up = table.stages, move.stages[-1, 0]
     for word in range(len(held_up)):
         held_up[word] = stages[tour, 0, word]
@@ -87,7 +87,34 @@ def adopt_stages(table: LinkTable, move: Move, tours: int) -> bool:
         new.backwards = ways == _BACKWARDS
     if not kept and _swap_stages(table, move, tours):
         for i in range(tours):
-            if _waits_for_itself(table, move, move.tours[i].slot):
+            if waits_for_itself(table, move, move.tours[i].slot):
                 _swap_stages(table, move, tours)
                 return False
+    return True
+
+
+@kernel_part
+def mend_stages(table: LinkTable, move: Move) -> bool:
+    """Turns round each visit to a field that has its stages backwards. Returns whether the order then holds."""
+    ends, is_late = table.ends, move.stages[0, 1]
+    for tour in range(len(table.tours)):
+        order, start = table.order[tour], 0
+        for word in range(len(is_late)):
+            is_late[word] = 0
+        while start < table.tours[tour].bundles:
+            stop, changes = start + 1, 0
+            while ends[order[stop]].field == ends[order[start]].field:
+                stop, changes = stop + 1, changes + (ends[order[stop]].stage != ends[order[stop - 1]].stage)
+            if changes and ends[order[start]].stage:
+                turn_round(order, start, stop)
+                relink(table, tour, start, stop)
+            if ends[order[start]].stage >= 0:
+                word, mask = bit_of(table, order[start])
+                if changes > 1 or (is_late[word] & mask and not ends[order[start]].stage):
+                    return False
+                is_late[word] |= mask * ends[order[stop - 1]].stage
+            start = stop
+    for tour in range(len(table.tours)):  # noqa: SIM110  A kernel cannot use a generator.
+        if waits_for_itself(table, move, tour):
+            return False
     return True

@@ -1,7 +1,7 @@
 """Inter-neighbourhood discovery: thinking up moves.
 
 A move cuts a link, joins one loose end to a near neighbour, which cuts that one's link, and so on until closing the
-chain pays. Two cuts are the paper's flip, and three its inversion. A guided swap joins an end as another plan has it.
+chain pays. Two cuts are the paper's flip, and three its inversion.
 """
 
 from __future__ import annotations
@@ -12,25 +12,23 @@ import numpy as np
 
 from ...support.compiled import inlined, kernel_part
 from ..chance import below, draw, stream
-from .exchange import Move, added_overload, is_cut, trace
-from .link_table import NEAR, LinkTable, overloaded
-from .recipe import Recipe
+from ..table.exchange import Move, added_overload, is_cut, join, trace
+from ..table.link_table import NEAR, LinkTable, overloaded
 
 # Chances are out of 256. A leap is a link between two fields, or to the depot, or a long one.
 _MOST_LEAP_CHANCE = 128
 _LEAP_FAVOUR = 5
-_GUIDED_CHANCE = 32
+"""How many times likelier a leap is cut than another link."""
+_LONG_LINK_TURNS = 4.0
+_LONGEST_CHAIN = 4
 _PATCH_TRIES = 2
 
 _STATE = np.dtype(
     [
         ("overload_price", np.float64),  # metres for each unit of overload
         ("long_link_m", np.float64),
-        ("favour", np.int64),  # how many times likelier a leap is cut than another link
         ("leaps", np.int64),
         ("leap_chance", np.int64),
-        ("longest_chain", np.int64),
-        ("patch_tries", np.int64),
     ]
 )
 
@@ -39,16 +37,13 @@ class Proposer(NamedTuple):
     state: np.ndarray
     leaps: np.ndarray
     """The ends of the leaps. They decide which tour works which field, and no list of neighbours holds them."""
-    guide: np.ndarray
-    """For each end, its partner in another plan, or -1."""
     random: np.ndarray
 
 
-def proposer_for(table: LinkTable, recipe: Recipe, turn_m: float, rng: np.random.Generator) -> Proposer:
+def proposer_for(table: LinkTable, turn_m: float, rng: np.random.Generator) -> Proposer:
     state = np.zeros(1, _STATE)
-    state["long_link_m"], state["longest_chain"] = recipe.long_link * turn_m, recipe.longest_chain
-    state["patch_tries"], state["favour"] = _PATCH_TRIES * recipe.patches, _LEAP_FAVOUR * recipe.leaps
-    return Proposer(state, np.zeros(len(table.ends), np.int64), np.full(len(table.ends), -1, np.int64), stream(rng))
+    state["long_link_m"] = _LONG_LINK_TURNS * turn_m
+    return Proposer(state, np.zeros(len(table.ends), np.int64), stream(rng))
 
 
 @inlined
@@ -65,26 +60,18 @@ def list_leaps(table: LinkTable, proposer: Proposer) -> None:
             proposer.leaps[count] = end
             count += 1
     state.leaps = count
-    state.leap_chance = min(_MOST_LEAP_CHANCE, 256 * state.favour * count // len(table.ends))
+    state.leap_chance = min(_MOST_LEAP_CHANCE, 256 * _LEAP_FAVOUR * count // len(table.ends))
 
 
 @inlined
 def _candidate(table: LinkTable, proposer: Proposer, end: int) -> tuple[int, float]:
     """An end to join `end` to, and the cost of that. The nearer a neighbour, the likelier."""
     bits, state = draw(proposer.random), proposer.state[0]
-    if bits & 255 < (_MOST_LEAP_CHANCE if state.favour and _is_leap(table, proposer, end) else state.leap_chance // 3):
+    if bits & 255 < (_MOST_LEAP_CHANCE if _is_leap(table, proposer, end) else state.leap_chance // 3):
         other = proposer.leaps[below(bits >> 8, state.leaps)]
-    elif bits & 255 >= 256 - _GUIDED_CHANCE and proposer.guide[end] >= 0:
-        other = proposer.guide[end]
-    else:
-        neighbour = table.near[end, (((bits >> 8) & 255) * ((bits >> 16) & 255) * NEAR) >> 16]
-        return neighbour.end, neighbour.cost
-    return other, table.cost[end, other]
-
-
-@inlined
-def _join(move: Move, one: int, other: int) -> None:
-    move.cut[one].mate, move.cut[other].mate = other, one
+        return other, table.cost[end, other]
+    neighbour = table.near[end, (((bits >> 8) & 255) * ((bits >> 16) & 255) * NEAR) >> 16]
+    return neighbour.end, neighbour.cost
 
 
 @inlined
@@ -94,7 +81,7 @@ def _patch(table: LinkTable, proposer: Proposer, move: Move, count: int, limit: 
     This is how a move changes turns on both headlands at once, which no chain of near neighbours does.
     """
     cut = move.cut
-    for _ in range(proposer.state[0].patch_tries):
+    for _ in range(_PATCH_TRIES):
         bits = draw(proposer.random)
         i = below(bits, count)
         while cut[i].traced:
@@ -111,8 +98,8 @@ def _patch(table: LinkTable, proposer: Proposer, move: Move, count: int, limit: 
         added = price + table.cost[a, d] - table.ends[a].link_m - table.ends[c].link_m
         if added < limit and c != a and c != b and not is_cut(move, count, c):
             cut[count].end, cut[count + 1].end, cut[count + 2].end, cut[count + 3].end = a, b, c, d
-            _join(move, count + 1, count + 2)
-            _join(move, count + 3, count)
+            join(move, count + 1, count + 2)
+            join(move, count + 3, count)
             return added
     return np.inf
 
@@ -132,7 +119,7 @@ def propose(table: LinkTable, proposer: Proposer, move: Move, allowance: float) 
         first = below(bits >> 8, len(ends))
     cut[0].end, cut[1].end = first, ends[first].partner
     added, limit = -ends[first].link_m, allowance + state.overload_price * overloaded(table, ends[first].tour)
-    for count in range(4, 2 * state.longest_chain + 1, 2):
+    for count in range(4, 2 * _LONGEST_CHAIN + 1, 2):
         joined, price = _candidate(table, proposer, cut[count - 3].end)
         if added + price >= limit or is_cut(move, count - 2, joined):
             break
@@ -141,11 +128,11 @@ def propose(table: LinkTable, proposer: Proposer, move: Move, allowance: float) 
         loose = ends[joined].partner
         added += price - ends[joined].link_m
         cut[count - 2].end, cut[count - 1].end = joined, loose
-        _join(move, count - 3, count - 2)
+        join(move, count - 3, count - 2)
         closed = added + table.cost[first, loose]
         if closed >= limit or _changes_nothing(table, cut[1].end, loose):
             continue
-        _join(move, count - 1, 0)
+        join(move, count - 1, 0)
         tours = 0
         for cut_ends in range(count, count + 5, 4):
             tours = trace(table, move, cut_ends)

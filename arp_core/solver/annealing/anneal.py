@@ -8,24 +8,17 @@ import numpy as np
 
 from ...support.compiled import inlined, kernel
 from ..budget import Allowance
-from ..chance import draw
-from .exchange import Move, blank_move, make
-from .link_table import LinkTable, overloaded
+from ..chance import allowance_at
+from ..table.exchange import Move, blank_move, make
+from ..table.link_table import LinkTable, overloaded
+from ..table.stage_order import adopt_stages
 from .propose import Proposer, list_leaps, propose
-from .stage_order import adopt_stages
 
-_EXPONENTIAL = -np.log((np.arange(256) + 0.5) / 256)
 _TRIALS_A_SLICE = 50_000
 _PRICE_CHANGE_A_RUN = 20
-_LEAVING_SHARE = 0.2
 
 _SCORE = np.dtype([("overload", np.float64), ("length_m", np.float64)])
 _NOW, _BEST = 0, 1
-
-
-@inlined
-def allowance_at(heat: float, random: np.ndarray) -> float:
-    return heat * _EXPONENTIAL[draw(random) & 255]
 
 
 @inlined
@@ -85,17 +78,13 @@ def sweeps(
         state.overload_price = min(1e9, max(1e-4, state.overload_price * change))
 
 
-def anneal(
-    table: LinkTable, proposer: Proposer, hot: float, cold: float, allowance: Allowance, must_leave: bool = False
-) -> np.ndarray:
-    """The partners in the best plan that was met. With `must_leave`, the start and its like do not count."""
+def anneal(table: LinkTable, proposer: Proposer, hot: float, cold: float, allowance: Allowance) -> np.ndarray:
+    """The partners in the best plan that was met."""
     move, best = blank_move(table), table.ends["partner"].astype(np.int64)
     scores = np.array([(0.0, 0.0), (np.inf, np.inf)], _SCORE)
     sweep = 2 * len(table.ends)
     price_step = min(1.4, max(1.01, 1 + _PRICE_CHANGE_A_RUN / 2 * sweep / allowance.steps))
-    for trials, before, after in allowance.slices(min(_TRIALS_A_SLICE, allowance.steps / (4 if must_leave else 1))):
-        if must_leave and before > _LEAVING_SHARE:
-            scores[_BEST], must_leave = (np.inf, np.inf), False
+    for trials, before, after in allowance.slices(min(_TRIALS_A_SLICE, allowance.steps)):
         count = math.ceil(trials / sweep)
         heats = hot * (cold / hot) ** (before + (after - before) / count * np.arange(1, count + 1))
         sweeps(table, proposer, move, scores, best, math.ceil(trials / count), heats, price_step)

@@ -71,6 +71,11 @@ def is_cut(move: Move, count: int, end: int) -> bool:
 
 
 @inlined
+def join(move: Move, one: int, other: int) -> None:
+    move.cut[one].mate, move.cut[other].mate = other, one
+
+
+@inlined
 def _find_stretches(table: LinkTable, move: Move, count: int) -> int:
     """Returns the number of tours that are cut."""
     cut, tours = move.cut, 0

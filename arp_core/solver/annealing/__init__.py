@@ -1,0 +1,1 @@
+"""Annealing on links, for searches that are too short for a population."""

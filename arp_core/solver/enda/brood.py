@@ -1,0 +1,72 @@
+"""A population as kernels see it: its members, and the distribution of their links."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...support.compiled import kernel, kernel_part
+from ..table.link_table import LinkTable
+from .assembly import Child
+
+MOST_MEMBERS = 250
+"""A count of them fits in a byte."""
+_SCORE = np.dtype([("overload", np.float64), ("metres", np.float64), ("price", np.float64)])
+"""Each member has a price of its own for a unit of overload."""
+
+
+class Brood(NamedTuple):
+    members: np.ndarray
+    """For each, every end's partner; -1 if it is not alive."""
+    heirs: np.ndarray
+    """The same for the next generation. Threads write only here, so each sees the same parents."""
+    scores: np.ndarray
+    """Of the heirs."""
+    streams: np.ndarray
+    """Of random numbers, one for each member, so that it does not matter which thread breeds it."""
+    counts: np.ndarray
+    """The distribution: how many members link two ends. It is in the lower one's row, and the depot is one column."""
+    variety: np.ndarray
+    """What a link adds to the distribution's entropy, by its count."""
+
+
+def blank_brood(table: LinkTable, size: int, price: float, rng: np.random.Generator) -> Brood:
+    members, shares = np.full((size, len(table.ends)), -1, np.int64), np.arange(size + 2) / size
+    return Brood(
+        members,
+        members.copy(),
+        np.full(size, np.array((np.inf, np.inf, price), _SCORE)),
+        rng.integers(1 << 63, size=(size, 1), dtype=np.uint64),
+        np.zeros((table.depot, table.depot + 1), np.uint8),
+        -shares * np.log(np.maximum(shares, 1e-9)),
+    )
+
+
+@kernel_part
+def variety_lost(brood: Brood, child: Child, parent: np.ndarray) -> float:
+    """By the distribution, if the child took its parent's place."""
+    lost, depot, counts = 0.0, len(brood.counts), brood.counts
+    for end in child.touched[: child.touched[-1]]:
+        old, new = min(parent[end], depot), min(child.partners[end], depot)
+        if old != new and end < old:
+            lost += brood.variety[counts[end, old]] - brood.variety[counts[end, old] - 1]
+        if old != new and end < new:
+            lost += brood.variety[counts[end, new]] - brood.variety[counts[end, new] + 1]
+    return lost
+
+
+@kernel
+def succeed(brood: Brood, members: np.ndarray) -> int:
+    """Their heirs take their places. Returns how many ends that changes."""
+    changed, depot = 0, len(brood.counts)
+    for member in members:
+        old, new = brood.members[member], brood.heirs[member]
+        for end in range(len(old)):
+            if old[end] != new[end]:
+                if end < min(old[end], depot):
+                    brood.counts[end, min(old[end], depot)] -= 1
+                if end < min(new[end], depot):
+                    brood.counts[end, min(new[end], depot)] += 1
+                old[end], changed = new[end], changed + 1
+    return changed

@@ -1,0 +1,149 @@
+"""What happens to a member in one generation: it is founded or crossed with a mate, and then ruined and rebuilt.
+
+All the descents start from the one kernel here, because numba optimises a function anew inside each of its callers.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...support.compiled import kernel
+from ..chance import allowance_at, pick
+from ..cost_table import FORBIDDEN
+from ..table.exchange import Move, blank_move
+from ..table.link_table import LinkTable, copy_partners, fork, length_m, set_links
+from ..table.stage_order import mend_stages
+from .assembly import Child, adopt_links, blank_child, list_rings, revert, take_ring
+from .brood import Brood, variety_lost
+from .chains import LEAST_GAIN_M, Descent, blank_descent, descend, wake
+from .founders import Waiting, blank_waiting, drive_greedily, wake_all, wake_leaps
+from .rebuild import Rubble, blank_rubble, rebuild, ruin
+from .rooms import Rooms, blank_rooms, share_capacities
+from .rounds import Kept, added_m, blank_kept, keeps_stages, note_round, settle
+
+# Lengths are in units of `Custom.scale_m`.
+_MOST_ADDED_BY_A_CHILD = 1.0
+_MOST_WON_BY_DESCENT = 7.5
+_CHILDS_RELIEF, _ROUNDS_RELIEF = 1.5, 0.06
+_HOPEFUL_PRICE, _MENDING_PRICE = 0.16, 3.5
+"""Times the member's price of overloads: for whether a child is worth mending, and while it is mended."""
+
+
+class Bench(NamedTuple):
+    """What one thread works with."""
+
+    table: LinkTable
+    move: Move
+    descent: Descent
+    rooms: Rooms
+    waiting: Waiting
+    child: Child
+    rubble: Rubble
+    kept: Kept
+
+
+class Custom(NamedTuple):
+    """How a population breeds."""
+
+    scale_m: float
+    children: int
+    keeps_variety: bool
+    mends_children: bool
+    orders_fields: bool
+
+
+def blank_bench(table: LinkTable, most_cuts: int) -> Bench:
+    others = (blank(table) for blank in (blank_rooms, blank_waiting, blank_child, blank_rubble, blank_kept))
+    return Bench(fork(table), blank_move(table), blank_descent(table, most_cuts), *others)  # type: ignore[arg-type]
+
+
+@kernel
+def breed(
+    bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates: np.ndarray, heats: np.ndarray
+) -> None:
+    """Each member gets a round for each of `heats`."""
+    table, move, descent, rooms, waiting, child, rubble, kept = bench
+    scale_m, work = custom.scale_m, descent.state[0]
+    ends, is_shared, has_stages = len(table.ends), len(table.tours) > 1, table.stages.shape[2] > 0
+    for place in range(len(members)):
+        member = members[place]
+        parent, heir, score = brood.members[member], brood.heirs[member], brood.scores[member]
+        random, rings = brood.streams[member], 0
+        for tour in range(len(table.tours)):  # The member before must not settle this one's ties.
+            rooms.heaviest_first[tour] = tour
+        work.steps += ends // 4
+
+        if parent[0] >= 0:
+            mate = brood.members[mates[place]]
+            rings = list_rings(table, child, parent, mate, _MOST_ADDED_BY_A_CHILD * scale_m, random)
+        else:
+            # A founder. One that is given as an heir is the plan so far, and must not get worse.
+            is_given = heir[0] >= 0
+            if is_given:
+                set_links(table, heir)
+            else:
+                drive_greedily(table, waiting, rooms.capacities, random)
+            share_capacities(table.tours, rooms)
+            wake_all(descent, random)
+            descend(table, move, descent, FORBIDDEN if is_given else score.price, 0.0, False)
+            if custom.orders_fields and not is_given:
+                copy_partners(table, heir)
+                wake_leaps(table, descent)
+                descend(table, move, descent, 0.0, 0.0, True)
+                if not mend_stages(table, move):
+                    set_links(table, heir)
+                wake_leaps(table, descent)
+                descend(table, move, descent, 0.0, 0.0, False)
+            score.metres, score.overload = length_m(table), share_capacities(table.tours, rooms)
+            copy_partners(table, heir)
+            work.steps += 4 * ends
+
+        # Distribution search. The heir is the child that gains most for the variety that it takes away.
+        best_worth, parent_m = 0.0, score.metres
+        margin_m = _MOST_ADDED_BY_A_CHILD * scale_m if is_shared else -LEAST_GAIN_M
+        for untried in range(rings, max(rings - custom.children, 0), -1):
+            added = take_ring(table, child, parent, pick(random, untried), untried, _MOST_ADDED_BY_A_CHILD * scale_m)
+            overload, work.steps = 0.0, work.steps + 40 + ends // 12
+            if added < margin_m and (is_shared or has_stages):
+                set_links(table, child.partners)
+                room_m, added, work.steps = margin_m - added, np.inf, work.steps + ends // 8
+                if not has_stages or mend_stages(table, move):
+                    overload = share_capacities(table.tours, rooms)
+                    if custom.mends_children and _HOPEFUL_PRICE * score.price * overload < room_m:
+                        for i in range(child.touched[-1]):
+                            wake(descent, child.touched[i])
+                        descend(table, move, descent, _MENDING_PRICE * score.price, _CHILDS_RELIEF * scale_m, False)
+                    added, overload = length_m(table) - parent_m, share_capacities(table.tours, rooms)
+                    adopt_links(table, child)
+            if added < -LEAST_GAIN_M and overload <= score.overload:
+                worth = -added / (max(variety_lost(brood, child, parent), 1e-9) if custom.keeps_variety else 1.0)
+                if worth > best_worth:
+                    best_worth, score.metres, score.overload = worth, parent_m + added, overload
+                    for end in range(ends):
+                        heir[end] = child.partners[end]
+            revert(child, parent)
+
+        # Rounds are kept or undone as in annealing, and the heir is the best plan on the way.
+        if len(heats):
+            set_links(table, heir)
+            for tour in range(len(table.tours)):
+                descent.is_changed[tour] = True
+            settle(table, descent, kept, True)
+        overload = score.overload
+        for heat in heats:
+            allowed_m, now = allowance_at(heat, random) + score.price * overload, overload
+            is_taken = rebuild(table, rubble, rooms, descent, ruin(table, rubble, descent, random), score.price, random)
+            is_taken = is_taken and (not has_stages or keeps_stages(table, move, descent.is_changed))
+            for has_descended in range(2):
+                if is_taken:
+                    if has_descended:
+                        descend(table, move, descent, score.price, _ROUNDS_RELIEF * scale_m, False)
+                    now, hope_m = share_capacities(table.tours, rooms), _MOST_WON_BY_DESCENT * scale_m
+                    added = added_m(table, descent.is_changed, kept) + score.price * now
+                    is_taken = added < allowed_m + (0.0 if has_descended else hope_m)
+            settle(table, descent, kept, is_taken)
+            overload, work.steps = now if is_taken else overload, work.steps + 100 + ends // 2
+            if note_round(kept, score, overload):
+                copy_partners(table, heir)
