@@ -1,79 +1,92 @@
-"""What each stage of `enda` earns, and which of Table 8's levels suit `enda-paper`. Every run repeats exactly."""
+"""What each stage of `enda` earns: how much longer the routes get without it, for the same number of steps."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
-from itertools import product
 from pathlib import Path
-from statistics import mean
-from typing import Any
+from typing import Any, NamedTuple
 
-from common import best_known, checked_length_m, parser_for, percent_over, print_row, problem_files
+import numpy as np
+from common import FRESH, kin, parser_for, print_row, problem_files
+from real_farms import FLEETS, MACHINES, planning, problem_of
 
-from arp_core.solver import load_problem
+from arp_core.solver import Problem, load_problem
 from arp_core.solver.budget import Budget
-from arp_core.solver.conventional import signed
-from arp_core.solver.cost_table import Tours, cost_table
+from arp_core.solver.cost_table import cost_table, non_working_m
+from arp_core.solver.enda.recipe import Recipe
 from arp_core.solver.enda.search import enda
-from arp_core.solver.paper.enda import enda_as_printed
-from arp_core.solver.paper.orders import Levels
+from arp_core.support.cores import usable_cores
 from arp_core.support.monitor import Monitor
 
-CHANGES: dict[str, dict[str, Any]] = {
-    "nothing": {},
-    "the optimal split": {"optimal_split": False},
-    "the population (one founder)": {
-        "heats": (1.0,),
-        "founder_trials_per_pair": 10**9,
-        "window_heats": (0.5,),
-        "generations": 0,
-    },
-    "distribution search": {"generations": 0},
-    "guided swaps": {"guided_swaps": False},
-    "chains of three and four cuts": {"longest_chain": 2},
-    "patches": {"patches": False},
-    "favouring leaps": {"leaps": False},
-    "runs": {"coarse_share": 0, "outline_share": 0},
-    "windows": {"most_whole_tracks": 10_000},
+
+def for_both(**changes: Any) -> dict[str, Any]:
+    return {kind: replace(getattr(Recipe(), kind), **changes) for kind in ("fleet", "lone_tour")}
+
+
+FLEET, LONE = ("small fleets", "farm-300", "real fleets"), ("field-200", "real, one machine")
+WITHOUT: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
+    "distribution search": (for_both(children=0), FLEET + LONE),
+    "keeping the variety": ({"keeps_variety": False}, FLEET + LONE),
+    "mending children": ({"mends_children": False}, FLEET),
+    "ruin and rebuild": (for_both(founding_share=0, rounds_per_bundle=0), FLEET + LONE),
+    "chains of three cuts": ({"most_cuts": 2}, FLEET + LONE),
+    "long links as leaps": ({"long_link": np.inf}, FLEET + LONE),
+    "the founders' order of fields": ({"orders_fields": False}, LONE[1:]),
+    "elitism": (for_both(narrowing=(0.0, 1.0)), FLEET + LONE),
+    "further populations": ({"founds_again": False}, LONE),
+    "windows": (for_both(most_without_windows=10_000), FLEET[1:]),
 }
-ABLATED = ("like-4B", "field-200", "farm-300", "farm-1000")
-TABLE_8 = {"generations": (40, 50), "population": (4, 5), "discoveries": (2.0, 2.5), "distribution_rate": (0.05, 0.1)}
-LEVELLED = ("like-2A", "like-2B")
 
 
-def mean_length_m(path: Path, algorithm: Callable[..., Tours], seeds: int, effort: float) -> float:
-    problem = load_problem(path)
-    runs = (algorithm(problem, cost_table(problem), Budget(None, 1, effort, Monitor()), seed) for seed in range(seeds))
-    return mean(checked_length_m(path, signed(tours)) for tours in runs)
+class Group(NamedTuple):
+    problems: list[Problem]
+    effort: float
+    seeds: int
 
 
-def stages(files: dict[str, Path], best: dict[str, float], seeds: int, effort: float) -> None:
-    print_row(["without", *ABLATED], is_header=True)
-    for label, changes in CHANGES.items():
-        lengths = {name: mean_length_m(files[name], partial(enda, **changes), seeds, effort) for name in ABLATED}
-        print_row([label, *(percent_over(length_m, best[name]) for name, length_m in lengths.items())])
+def groups(shared: Path, files: dict[str, Path]) -> dict[str, Group]:
+    def made(*names: str) -> list[Problem]:
+        return [load_problem(path) for name in names for path in kin(files, name)]
+
+    fleets = [problem_of(planning(shared, name, "--capacity", fleet)) for name, fleet in FLEETS.items()]
+    return {
+        "small fleets": Group(made("like-4B", "like-5A"), 0.25, 5),
+        "farm-300": Group(made("farm-300"), 0.5, 2),
+        "real fleets": Group(fleets, 0.3, 1),
+        "field-200": Group(made("field-200"), 0.25, 3),
+        "real, one machine": Group([problem_of(planning(shared, name)) for name in MACHINES], 0.25, 2),
+    }
 
 
-def levels(files: dict[str, Path], best: dict[str, float], seeds: int, effort: float) -> None:
-    """The full two-level factorial, as the mean over the best known at each level of each factor."""
-    ratios = {}
-    for chosen in map(Levels._make, product(*TABLE_8.values())):
-        algorithm = partial(enda_as_printed, levels=chosen)
-        ratios[chosen] = mean(mean_length_m(files[name], algorithm, seeds, effort) / best[name] for name in LEVELLED)
-    print_row(["factor", "low", "high"], is_header=True)
-    for factor, both in TABLE_8.items():
-        means = (mean(ratio for at, ratio in ratios.items() if getattr(at, factor) == level) for level in both)
-        print_row([factor, *(f"{level}: {percent_over(ratio, 1)}" for level, ratio in zip(both, means, strict=True))])
+def lengths_m(group: Group, seeds: int, changes: dict[str, Any]) -> np.ndarray:
+    """A row for each problem."""
+
+    def run(problem: Problem, seed: int) -> float:
+        costs = cost_table(problem)
+        return non_working_m(costs, enda(problem, costs, Budget(None, 1, group.effort, Monitor()), seed, **changes))
+
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        return np.array([list(pool.map(partial(run, each), range(seeds * group.seeds))) for each in group.problems])
+
+
+def percent_longer(without: np.ndarray, whole: np.ndarray) -> str:
+    """The mean over the problems, and its standard error."""
+    added = 100 * (without - whole) / whole.mean(axis=1, keepdims=True)
+    return f"{added.mean():+.2f} ± {np.sqrt(added.var(axis=1, ddof=1).mean() / added.size):.2f}"
 
 
 def main() -> None:
-    parser = parser_for(__doc__)
-    parser.add_argument("--effort", type=float, default=1.0, help="as a share of the default")
-    parser.add_argument("--levels", action="store_true", help="Table 8's factors instead of enda's stages")
-    given = parser.parse_args()
-    with problem_files(given.shared) as files:
-        (levels if given.levels else stages)(files, best_known(given.shared), given.seeds, given.effort)
+    given = parser_for(__doc__, seeds=6).parse_args()
+    with problem_files(given.shared, FRESH) as files:
+        tried = groups(given.shared, files)
+    whole = {name: lengths_m(group, given.seeds, {}) for name, group in tried.items()}
+    print_row(["without", *tried], is_header=True)
+    print_row(["(runs)", *(each.size for each in whole.values())])
+    for label, (changes, names) in WITHOUT.items():
+        cells = {name: percent_longer(lengths_m(tried[name], given.seeds, changes), whole[name]) for name in names}
+        print_row([label, *(cells.get(name, "") for name in tried)])
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ _SCORE = np.dtype([("overload", np.float64), ("metres", np.float64), ("price", n
 
 class Brood(NamedTuple):
     members: np.ndarray
-    """For each, every end's partner; -1 if it is not alive."""
+    """For each, every end's partner; -1 until it is founded."""
     heirs: np.ndarray
     """The same for the next generation. Threads write only here, so each sees the same parents."""
     scores: np.ndarray

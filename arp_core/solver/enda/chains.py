@@ -11,19 +11,22 @@ import numpy as np
 
 from ...support.compiled import inlined, kernel_part
 from ..table.exchange import Move, added_overload, is_cut, join, make, trace
-from ..table.link_table import NEAR, LinkTable, overloaded
+from ..table.link_table import NEAR, LinkTable, note_neighbour, overloaded
 from ..table.stage_order import adopt_stages
 
 LEAST_GAIN_M = 1e-6
-_BREADTH = np.array([8, 5, 3, 2])
-"""How many neighbours are tried for the second cut, the third and so on."""
+_BREADTH = np.array([8, 5])
+"""How many neighbours are tried for the second cut and the third. Longer chains cost more time than they earn."""
+_NEIGHBOURS_OF_A_LEAP, _WAYS_IN = 2, 7
+_CLOSING_WEIGHT = 0.35
+"""In ranking the ways in. A third cut may find a better way to close the chain."""
 _LEVEL = np.dtype([("added", np.float64), ("next", np.int64), ("count", np.int64), ("ends", np.int64, NEAR)])
-_STATE = np.dtype([("awake", np.int64), ("most_cuts", np.int64), ("steps", np.int64)])
+_STATE = np.dtype([("awake", np.int64), ("most_cuts", np.int64), ("steps", np.int64), ("long_m", np.float64)])
 
 
 class Descent(NamedTuple):
     state: np.ndarray
-    """Its `steps` count all the work of this thread. One is about as much as trying a chain."""
+    """Its `steps` count all the work of this thread; trying a chain is one. A link over `long_m` is a leap."""
     awake: np.ndarray
     is_awake: np.ndarray
     is_changed: np.ndarray
@@ -31,16 +34,19 @@ class Descent(NamedTuple):
     levels: np.ndarray
     near_leaps: np.ndarray
     """As `LinkTable.near`, among the ends of the links between fields."""
+    ways_in: np.ndarray
+    """Room to rank them."""
 
 
-def blank_descent(table: LinkTable, most_cuts: int) -> Descent:
+def blank_descent(table: LinkTable, most_cuts: int, long_m: float) -> Descent:
     return Descent(
-        np.array([(0, most_cuts, 0)], _STATE),
+        np.array([(0, most_cuts, 0, long_m)], _STATE),
         np.zeros(len(table.ends), np.int64),
         np.zeros(len(table.ends), np.bool_),
         np.zeros(len(table.tours), np.bool_),
         np.zeros(len(_BREADTH), _LEVEL),
         np.zeros_like(table.near),
+        np.zeros_like(table.near[0]),
     )
 
 
@@ -68,15 +74,23 @@ def _list_neighbours(level: Any, near: np.ndarray, credit_m: float, breadth: int
 
 
 @inlined
-def _list_ways_in(table: LinkTable, level: Any, first: int) -> None:
-    """The ends of the visit at `first` that are nearer to its partner, which is in another field."""
-    ends, end = table.ends, first ^ 1
-    level.next = level.count = 0
-    while ends[end].field == ends[first].field and level.count < NEAR:
-        if table.cost[ends[first].partner, end] < ends[first].link_m:
-            level.ends[level.count] = end
-            level.count += 1
+def is_leap(ends: np.ndarray, end: int, long_m: float) -> bool:
+    return ends[end].field != ends[ends[end].partner].field or ends[end].link_m > long_m
+
+
+@inlined
+def _list_ways_in(table: LinkTable, descent: Descent, first: int) -> None:
+    """The ends beyond the leap at `first` that its partner could best go to instead. No list of neighbours has them."""
+    ends, level, end, found = table.ends, descent.levels[0], first ^ 1, 0
+    to_loose, to_first = table.cost[ends[first].partner], table.cost[first]
+    while ends[end].field == ends[first].field:
+        if to_loose[end] < ends[first].link_m:
+            added = to_loose[end] - ends[end].link_m + _CLOSING_WEIGHT * to_first[ends[end].partner]
+            found = note_neighbour(descent.ways_in, found, end, added)
         end = ends[end].partner if ends[end].place & 1 != ends[first].place & 1 else end ^ 1
+    for way in descent.ways_in[: min(found, _WAYS_IN)]:
+        level.ends[level.count] = way.end
+        level.count += 1
 
 
 @kernel_part
@@ -92,10 +106,12 @@ def descend(table: LinkTable, move: Move, descent: Descent, price: float, relief
         first, depth = next_awake(descent), 0 if moves_left else -1
         loose, limit = ends[first].partner, min(relief_m, price * overloaded(table, ends[first].tour)) - LEAST_GAIN_M
         cut[0].end, cut[1].end, levels[0].added = first, loose, -ends[first].link_m
-        if first < table.depot and ends[first].field != ends[loose].field and not is_on_leaps:
-            _list_ways_in(table, levels[0], first)
-        else:
-            _list_neighbours(levels[0], near[loose], limit - levels[0].added, _BREADTH[0])
+        leaps = first < table.depot and not is_on_leaps and is_leap(ends, first, state.long_m)
+        _list_neighbours(
+            levels[0], near[loose], limit - levels[0].added, _NEIGHBOURS_OF_A_LEAP if leaps else _BREADTH[0]
+        )
+        if leaps:
+            _list_ways_in(table, descent, first)
         while depth >= 0:
             level, count = levels[depth], 2 * depth + 4
             if level.next == level.count:

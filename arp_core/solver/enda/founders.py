@@ -12,10 +12,12 @@ from ..cost_table import FORBIDDEN
 from ..table.link_table import NEAR, LinkTable, note_neighbour, note_stages, relink
 from .chains import Descent, wake
 
-_TURN_NOISE, _ROAD_NOISE = 0.3, 3.0
+_TURN_NOISE, _LEAP_NOISE = 0.3, 3.5
 """By up to this share of its cost, a way seems longer to a founder than it is."""
+_JUMP_CHANCE, _JUMP_ENDS = 0.03, 100
+"""Without jumps within a field, all founders would leave the same corner of it for last."""
 _WHIM = 400
-"""Over the square of the ends, the chance of going just anywhere. A small job has too few greedy plans."""
+"""Over the square of the ends, the chance of a jump to any field. A small job has too few greedy plans."""
 
 
 class Waiting(NamedTuple):
@@ -33,10 +35,10 @@ def blank_waiting(table: LinkTable) -> Waiting:
 def _next_end(table: LinkTable, is_open: np.ndarray, left: int, random: np.ndarray) -> int:
     """A near one in the same field, or else one in a near field."""
     ends, best, least = table.ends, -1, np.inf
-    if uniform(random) * table.depot**2 < _WHIM:
-        best = pick(random, table.depot)
-        if is_open[best]:
-            return best
+    jump = (left + pick(random, 2 * _JUMP_ENDS) - _JUMP_ENDS) % table.depot
+    is_at_home = ends[jump].field == ends[left].field
+    if is_open[jump] and uniform(random) < _JUMP_CHANCE * is_at_home + _WHIM / table.depot**2:
+        return jump
     for near in table.near[left]:
         if is_open[near.end] and ends[near.end].field == ends[left].field:
             price = near.cost * (1 + _TURN_NOISE * uniform(random))
@@ -44,11 +46,13 @@ def _next_end(table: LinkTable, is_open: np.ndarray, left: int, random: np.ndarr
                 best, least = near.end, price
     for end in range(table.depot if least >= FORBIDDEN else 0):
         if is_open[end] and ends[end].field == ends[left].field and table.cost[left, end] < least:
-            best, least = end, table.cost[left, end]
+            price = table.cost[left, end] * (1 + _LEAP_NOISE * uniform(random))
+            if price < least:
+                best, least = end, price
     field, factor = -1, 1.0
     for end in range(table.depot if least >= FORBIDDEN else 0):
         if ends[end].field != field:
-            field, factor = ends[end].field, 1 + _ROAD_NOISE * uniform(random)
+            field, factor = ends[end].field, 1 + _LEAP_NOISE * uniform(random)
         if is_open[end] and table.cost[left, end] * factor < least:
             best, least = end, table.cost[left, end] * factor
     return best

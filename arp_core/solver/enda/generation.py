@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.compiled import kernel
+from ...support.compiled import inlined, kernel
 from ..chance import allowance_at, pick
 from ..cost_table import FORBIDDEN
 from ..table.exchange import Move, blank_move
@@ -54,19 +54,32 @@ class Custom(NamedTuple):
     orders_fields: bool
 
 
-def blank_bench(table: LinkTable, most_cuts: int) -> Bench:
-    others = (blank(table) for blank in (blank_rooms, blank_waiting, blank_child, blank_rubble, blank_kept))
-    return Bench(fork(table), blank_move(table), blank_descent(table, most_cuts), *others)  # type: ignore[arg-type]
+def blank_bench(table: LinkTable, most_cuts: int, long_m: float) -> Bench:
+    return Bench(
+        fork(table),
+        blank_move(table),
+        blank_descent(table, most_cuts, long_m),
+        blank_rooms(table),
+        blank_waiting(table),
+        blank_child(table),
+        blank_rubble(table),
+        blank_kept(table),
+    )
+
+
+@inlined
+def steps_of_a_round(ends: int, tours: int) -> int:
+    """About half of them are its descent's, which counts its own."""
+    return 200 + ends + 6 * tours
 
 
 @kernel
-def breed(
-    bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates: np.ndarray, heats: np.ndarray
-) -> None:
-    """Each member gets a round for each of `heats`."""
+def breed(bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates: np.ndarray, heats: np.ndarray) -> int:
+    """Each member gets a round for each of `heats`. Returns the steps that it took."""
     table, move, descent, rooms, waiting, child, rubble, kept = bench
     scale_m, work = custom.scale_m, descent.state[0]
     ends, is_shared, has_stages = len(table.ends), len(table.tours) > 1, table.stages.shape[2] > 0
+    work.steps = 0
     for place in range(len(members)):
         member = members[place]
         parent, heir, score = brood.members[member], brood.heirs[member], brood.scores[member]
@@ -144,6 +157,10 @@ def breed(
                     added = added_m(table, descent.is_changed, kept) + score.price * now
                     is_taken = added < allowed_m + (0.0 if has_descended else hope_m)
             settle(table, descent, kept, is_taken)
-            overload, work.steps = now if is_taken else overload, work.steps + 100 + ends // 2
+            overload, work.steps = (
+                now if is_taken else overload,
+                work.steps + steps_of_a_round(ends, len(table.tours)) // 2,
+            )
             if note_round(kept, score, overload):
                 copy_partners(table, heir)
+    return int(work.steps)

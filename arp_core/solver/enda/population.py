@@ -12,10 +12,13 @@ import numpy as np
 from ..budget import Allowance
 from ..cost_table import CostTable, Tours
 from ..problem import Problem
-from ..table.link_table import Bundles, Part
+from ..table.link_table import Bundles, LinkTable, Part
 from .brood import MOST_MEMBERS, blank_brood, succeed
-from .generation import Custom, blank_bench, breed
+from .generation import Custom, blank_bench, breed, steps_of_a_round
 from .recipe import Cooling, Recipe
+
+Spend = Callable[[float], float]
+"""As from `Allowance.meter`."""
 
 STEPS_PER_S = 3e7
 """Roughly, on one core. It only sizes the population of a search that has a time limit."""
@@ -27,6 +30,8 @@ _MOST_FOUNDING_ROUNDS = 3000
 """A stop has to wait for them."""
 _FIRST_PRICE = 4.0
 """Of an overload of one bundle, in units of the scale."""
+_ROAD_SHARE = 0.1
+"""Moving work between tours changes the drives to the depot. So a fleet's scale is at least this share of one."""
 _IDLE_GENERATIONS = 8
 
 
@@ -41,87 +46,88 @@ class Setting:
     road_m: float
 
 
-def _size(recipe: Recipe, bundles: int, is_shared: bool, steps: float) -> int:
-    """As many as will have come to agree when the steps run out. The exponents are fitted."""
-    tenths = steps / (STEPS_PER_S / 10)
-    if is_shared:
-        size = recipe.members * (tenths / (bundles / 100) ** 1.5) ** 0.55
-    else:
-        size = recipe.lone_tour_members * tenths / (bundles / 200) ** 1.3
-    return int(min(max(size, _FEWEST_MEMBERS), MOST_MEMBERS))
-
-
 class _Population:
-    def __init__(self, setting: Setting, bundles: Bundles, steps: float, threads: int, seed: int) -> None:
-        recipe, table = setting.recipe, bundles.table
-        self.recipe, self.rng = recipe, np.random.default_rng(seed)
-        self.count, self.is_shared = table.depot // 2, len(table.tours) > 1
-        self.size = _size(recipe, self.count, self.is_shared, steps)
-        self.founding_steps = recipe.founding_share * steps / self.size
+    def __init__(self, setting: Setting, table: LinkTable, size: float, threads: int, rng: np.random.Generator) -> None:
+        recipe, is_shared = setting.recipe, len(table.tours) > 1
+        self.recipe, self.breeding, self.rng = recipe, recipe.breeding(is_shared), rng
+        self.ends, self.tours = len(table.ends), len(table.tours)
+        self.size = int(min(max(size, _FEWEST_MEMBERS), MOST_MEMBERS))
         self.custom = Custom(
-            # Moving work between tours changes the drives to the depot, which can dwarf the turns.
-            scale_m=max(setting.turn_m, setting.road_m / 10 * self.is_shared),
-            children=recipe.children,
+            scale_m=max(setting.turn_m, _ROAD_SHARE * setting.road_m * is_shared),
+            children=self.breeding.children,
             keeps_variety=recipe.keeps_variety,
-            mends_children=recipe.mends_children and self.is_shared,
-            orders_fields=recipe.orders_fields and not self.is_shared and bool(table.ends["field"].max() > 0),
+            mends_children=recipe.mends_children and is_shared,
+            orders_fields=recipe.orders_fields and not is_shared and bool(table.ends["field"].max() > 0),
         )
         price = _FIRST_PRICE * self.custom.scale_m / max(table.ends["load"][: table.depot].mean(), 1e-9)
-        self.brood = blank_brood(table, self.size, price, self.rng)
-        self.brood.heirs[0] = table.ends["partner"]
-        self.benches = [blank_bench(table, recipe.most_cuts) for _ in range(min(threads, self.size))]
+        self.brood = blank_brood(table, self.size, price, rng)
+        long_m = recipe.long_link * setting.turn_m
+        self.benches = [blank_bench(table, recipe.most_cuts, long_m) for _ in range(min(threads, self.size))]
         self.pool = ThreadPoolExecutor(len(self.benches))
-        self.alive = np.zeros(0, np.int64)
+        self.members = np.zeros(0, np.int64)
 
     def _heats(self, cooling: Cooling, rounds: int) -> np.ndarray:
-        return self.custom.scale_m * np.geomspace(*cooling, rounds * self.is_shared)
+        hot, cold = cooling
+        return self.custom.scale_m * hot * (cold / hot) ** (np.arange(rounds) / max(rounds - 1, 1))
 
-    def _generation(self, members: np.ndarray, heats: np.ndarray) -> tuple[int, bool]:
-        """Each member's mate is the next one. Returns the steps that it took, and whether any member changed."""
-        mates, lanes = np.append(members[1:], members[0]), len(self.benches)
+    def _generation(self, members: np.ndarray, mates: np.ndarray, heats: np.ndarray) -> tuple[int, bool]:
+        """Returns the steps that it took, and whether any member changed."""
+        lanes = len(self.benches)
 
         def work(lane: int) -> int:
-            bench = self.benches[lane]
-            bench.descent.state["steps"] = 0
-            breed(bench, self.brood, self.custom, members[lane::lanes].copy(), mates[lane::lanes].copy(), heats)
-            return int(bench.descent.state["steps"][0])
+            own, own_mates = members[lane::lanes].copy(), mates[lane::lanes].copy()
+            return breed(self.benches[lane], self.brood, self.custom, own, own_mates, heats)
 
         others = [self.pool.submit(work, lane) for lane in range(1, lanes)]
-        return work(0) + sum(other.result() for other in others), succeed(self.brood, members) > 0
+        steps = work(0) + sum(other.result() for other in others)
+        return steps, succeed(self.brood, members) > 0
 
-    def found(self, spend: Callable[[float], float]) -> float:
-        rounds = min(int(self.founding_steps / (200 + 2 * self.count)), _MOST_FOUNDING_ROUNDS)
-        heats, lot, done = self._heats(self.recipe.founding, rounds), max(self.size // _FOUNDING_LOTS, 4), 0.0
-        while len(self.alive) < self.size and done < _MOST_FOUNDING_SHARE:
-            founders = np.arange(len(self.alive), min(len(self.alive) + lot, self.size))
-            self.alive, done = np.append(self.alive, founders), spend(self._generation(founders, heats)[0])
+    def found(self, so_far: np.ndarray, steps: float, spend: Spend) -> float:
+        """The first founder is the plan `so_far`. Returns how far on the run then is."""
+        rounds = self.breeding.founding_share * steps / self.size / steps_of_a_round(self.ends, self.tours)
+        heats = self._heats(self.recipe.founding, int(min(rounds, _MOST_FOUNDING_ROUNDS)))
+        self.brood.heirs[0], lot, done = so_far, max(self.size // _FOUNDING_LOTS, _FEWEST_MEMBERS), 0.0
+        while len(self.members) < self.size and done < _MOST_FOUNDING_SHARE:
+            founders = np.arange(len(self.members), min(len(self.members) + lot, self.size))
+            self.members, done = (
+                np.append(self.members, founders),
+                spend(self._generation(founders, founders, heats)[0]),
+            )
         return done
 
     def ranked(self) -> np.ndarray:
-        scores = self.brood.scores[self.alive]
-        return self.alive[np.lexsort((scores["metres"], scores["overload"]))]
+        scores = self.brood.scores[self.members]
+        return np.lexsort((scores["metres"], scores["overload"]))
 
-    def evolve(self, spend: Callable[[float], float], start: float) -> None:
-        recipe, done, idle = self.recipe, start, 0
-        heats = self._heats(recipe.cooling, math.ceil(recipe.rounds_per_bundle * self.count))
-        last_share = recipe.last_share if self.is_shared else recipe.lone_tour_last_share
+    def evolve(self, done: float, spend: Spend) -> float:
+        """Until the run is over or nothing changes. Ever fewer of the best breed, but all can be mates."""
+        heats = self._heats(self.recipe.cooling, math.ceil(self.breeding.rounds_per_bundle * self.ends / 2))
+        (start, last_share), breeders, idle = self.breeding.narrowing, self.members, 0.0
         while done < 1 and idle < _IDLE_GENERATIONS:
-            size = max(2, round(self.size * last_share ** ((done - start) / (1 - start))))
-            if size < len(self.alive):
-                self.alive, culled = np.split(self.ranked(), [size])
-                self.brood.heirs[culled] = -1
-                succeed(self.brood, culled)
-            steps, has_changed = self._generation(self.rng.permutation(self.alive), heats)
-            done, idle = spend(steps), 0 if has_changed or len(heats) else idle + 1
+            count = max(1, round(self.size * last_share ** (max(done - start, 0) / (1 - start))))
+            if count < len(breeders):
+                breeders = self.ranked()[:count]
+            steps, has_changed = self._generation(breeders, self.rng.permutation(self.members)[: len(breeders)], heats)
+            done, idle = spend(steps), 0.0 if has_changed or len(heats) else idle + len(breeders) / len(self.members)
+        return done
 
 
 def evolved(setting: Setting, part: Part, threads: int, seed: int, allowance: Allowance) -> Tours:
     """The best plan for the part, which is at least as good as the one that it has."""
     if allowance.budget.is_over():
         return part.tours
-    spend, bundles = allowance.meter(), Bundles(setting.problem, setting.costs, part)
-    steps = min(allowance.steps, allowance.seconds * STEPS_PER_S * threads)
-    population = _Population(setting, bundles, steps, threads, seed)
-    with population.pool:
-        population.evolve(spend, population.found(spend))
-    return [tour for tour in bundles.tours(population.brood.heirs[population.ranked()[0]]) if len(tour)]
+    spend, bundles, rng = allowance.meter(), Bundles(setting.problem, setting.costs, part), np.random.default_rng(seed)
+    table, steps = bundles.table, min(allowance.steps, allowance.seconds * STEPS_PER_S * threads)
+    breeding = setting.recipe.breeding(len(table.tours) > 1)
+    size = (
+        breeding.members * (10 * steps / STEPS_PER_S) ** breeding.growth[0] * (200 / table.depot) ** breeding.growth[1]
+    )
+    best, done = table.ends["partner"], 0.0
+    while True:
+        population = _Population(setting, table, size, threads, rng)
+        with population.pool:
+            before, done = done, population.evolve(population.found(best, steps, spend), spend)
+        best, room = population.brood.heirs[population.ranked()[0]], (1 - done) / max(done - before, 1e-9)
+        if room < 0.6 or not setting.recipe.founds_again:
+            return [tour for tour in bundles.tours(best) if len(tour)]
+        size = population.size * min(0.8 * room, 2)

@@ -12,11 +12,12 @@ import numpy as np
 from ...support.compiled import inlined, kernel_part
 from ..chance import pick, uniform
 from ..table.link_table import LinkTable, relink, turn_round
-from .chains import Descent, wake
+from .chains import Descent, is_leap, wake
 from .rooms import Rooms, share_capacities
 
-_MOST_RUINED_TOURS = 3
-_WHOLE_TOUR_CHANCE, _WHOLE_VISIT_CHANCE = 0.1, 0.2
+_LEAST_RIVALS = 8
+"""The next run to be ruined is at the nearest of some random ends: up to this many, or more with many tours."""
+_WHOLE_RUN_CHANCE = 0.11
 _MOST_FOR_THE_REST = 5.6
 """What is left over of a run is taken to cost up to this many drives from the depot, for all of it."""
 _BLINKS = 4
@@ -41,52 +42,54 @@ def blank_rubble(table: LinkTable) -> Rubble:
 
 
 @inlined
-def _related_end(table: LinkTable, is_ruined: np.ndarray, tour: int, random: np.ndarray) -> int:
-    """In a tour that is still whole, and likely to be near this one's work. Or -1."""
-    here = table.order[tour, pick(random, table.tours[tour].bundles)]
+def _related_end(table: LinkTable, is_ruined: np.ndarray, here: int, random: np.ndarray) -> int:
+    """Likely to be near `here`, and in a tour that is still whole if there are several. Or -1."""
     best, least = -1, np.inf
-    for _ in range(1 + pick(random, 3 * len(table.tours) // 2)):
+    for _ in range(1 + pick(random, max(3 * len(table.tours) // 2, _LEAST_RIVALS))):
         end = pick(random, table.depot)
-        if table.cost[here, end] < least and not is_ruined[table.ends[end].tour]:
+        tour = table.ends[end].tour
+        if table.cost[here, end] < least and tour >= 0 and (len(table.tours) == 1 or not is_ruined[tour]):
             best, least = end, table.cost[here, end]
     return best
 
 
 @inlined
-def _doomed_gaps(table: LinkTable, end: int, random: np.ndarray) -> tuple[int, int]:
-    """The whole tour of `end`, a whole visit to a field, or a part of one."""
-    ends, kind = table.ends, uniform(random)
-    order, bundles = table.order[ends[end].tour], table.tours[ends[end].tour].bundles
-    if kind < _WHOLE_TOUR_CHANCE:
-        return 0, bundles
-    # A short visit would hardly ever be drawn by its ends, and most are a tour's first or last.
-    start = stop = (bundles - 1) * pick(random, 2) if pick(random, 2) else (ends[end].place - 1) >> 1
-    field = ends[order[start]].field
-    while start and ends[order[start - 1]].field == field:
+def _doomed_gaps(table: LinkTable, end: int, long_m: float, random: np.ndarray) -> tuple[int, int]:
+    """A run between two leaps in the tour of `end`. If there are other tours, mostly just a short part of it."""
+    ends, is_shared = table.ends, len(table.tours) > 1
+    order, start = table.order[ends[end].tour], (ends[end].place - 1) >> 1
+    if is_shared and pick(random, 2):  # A short visit would hardly ever be drawn, and most are a tour's first or last.
+        start = (table.tours[ends[end].tour].bundles - 1) * pick(random, 2)
+    stop = start + 1
+    while not is_leap(ends, order[start], long_m):
         start -= 1
-    while ends[order[stop]].field == field:
+    while not is_leap(ends, order[stop], long_m):
         stop += 1
-    count = stop - start if kind > 1 - _WHOLE_VISIT_CHANCE else 1 + pick(random, stop - start)
+    if not is_shared or uniform(random) < _WHOLE_RUN_CHANCE:
+        return start, stop
+    count = 1 + int((stop - start) * uniform(random) ** 2)
     start += pick(random, stop - start - count + 1)
     return start, start + count
 
 
 @kernel_part
 def ruin(table: LinkTable, rubble: Rubble, descent: Descent, random: np.ndarray) -> int:
-    """Returns how many runs it took out."""
-    end, runs, filled = pick(random, table.depot), 0, 0
-    for _ in range(_MOST_RUINED_TOURS - pick(random, 2) - (not pick(random, 4))):
+    """In one to three places. Returns how many runs it took out."""
+    end, runs, filled, long_m = pick(random, table.depot), 0, 0, descent.state[0].long_m
+    for _ in range(1 + pick(random, 2) + (uniform(random) < 0.8)):
         if end < 0:
             break
-        tour = table.ends[end].tour
-        start, stop = _doomed_gaps(table, end, random)
+        # Half the time, only the links between fields count as leaps: for what is taken out, and for how it is cut up.
+        tour, bound_m = table.ends[end].tour, long_m * (1 + 3 * uniform(random)) if pick(random, 2) else np.inf
+        (start, stop), cut_m = _doomed_gaps(table, end, bound_m, random), long_m if pick(random, 2) else np.inf
         descent.is_changed[tour], order = True, table.order[tour]
-        end = _related_end(table, descent.is_changed, tour, random)
+        here = order[start if len(table.tours) == 1 else pick(random, table.tours[tour].bundles)]
         for gap in range(start, stop):
-            if gap == start or table.ends[order[gap]].field != table.ends[order[gap - 1]].field:
+            if gap == start or is_leap(table.ends, order[gap], cut_m):
                 rubble.runs[runs].start = filled
                 runs += 1
             rubble.entries[filled] = order[gap]
+            table.ends[order[gap]].tour = table.ends[order[gap] ^ 1].tour = -1
             filled += 1
             rubble.runs[runs - 1].stop = filled
         left = table.tours[tour].bundles = table.tours[tour].bundles - (stop - start)
@@ -95,6 +98,7 @@ def ruin(table: LinkTable, rubble: Rubble, descent: Descent, random: np.ndarray)
         relink(table, tour, start, left)
         wake(descent, order[start])
         wake(descent, table.ends[order[start]].partner)
+        end = _related_end(table, descent.is_changed, here, random)
     return runs
 
 

@@ -9,41 +9,73 @@ Cooling = tuple[float, float]
 
 
 @dataclass(frozen=True)
+class Breeding:
+    """For one kind of job."""
+
+    steps_per_track: int
+    """The default effort."""
+    members: float
+    """For 100 tracks and a tenth of a second."""
+    growth: tuple[float, float]
+    """A population grows with the effort to the first power, and shrinks with the tracks to the second."""
+    children: int
+    """Of a pair, in a generation."""
+    founding_share: float
+    """Of the steps, those for the founders' rounds of ruin and rebuilding."""
+    rounds_per_bundle: float
+    """For each member in each later generation."""
+    narrowing: tuple[float, float]
+    """How far on the run is when the worst begin to stop breeding, and the share that still breeds at its end."""
+    most_without_windows: int
+    window_tracks: int
+
+
+@dataclass(frozen=True)
 class Recipe:
-    steps_per_track: int = 100_000
+    fleet: Breeding = Breeding(
+        steps_per_track=100_000,
+        members=15.5,
+        growth=(0.55, 0.82),
+        children=27,
+        founding_share=0.11,
+        rounds_per_bundle=0.24,
+        narrowing=(0.1, 0.07),
+        most_without_windows=200,
+        window_tracks=120,
+    )
+    lone_tour: Breeding = Breeding(
+        steps_per_track=50_000,
+        members=69.0,
+        growth=(1.0, 1.3),
+        children=12,
+        founding_share=0.05,
+        rounds_per_bundle=0.0,
+        narrowing=(0.5, 0.02),
+        most_without_windows=1250,
+        window_tracks=500,
+    )
     steps_per_pair: int = 1800
     """A small job gets this many for each pair of tracks, if that is fewer."""
     least_steps: int = 400_000
 
-    members: float = 17.5
-    """For several tours of 100 tracks in all, at a tenth of a second. There are more with the root of the effort."""
-    lone_tour_members: float = 30.0
-    """For one tour of 200 tracks, at a tenth of a second. There are more in line with the effort."""
-    last_share: float = 0.18
-    """Of the members, those that are left at the end. The worst are culled on the way."""
-    lone_tour_last_share: float = 1.0
-
     most_cuts: int = 3
+    long_link: float = 3.5
+    """In typical turns. A longer link counts as a leap, like one between fields."""
     orders_fields: bool = True
     """Whether a lone tour's founders descend on their order of fields."""
-    children: int = 35
     keeps_variety: bool = True
     mends_children: bool = True
+    founding: Cooling = (1.4, 0.07)
+    cooling: Cooling = (0.23, 0.07)
+    founds_again: bool = True
+    """Whether a population that agrees early is followed by another."""
 
-    founding_share: float = 0.13
-    """Of the steps, those for the founders' rounds of ruin and rebuilding."""
-    founding: Cooling = (1.5, 0.07)
-    rounds_per_bundle: float = 0.14
-    """For each member in each generation."""
-    cooling: Cooling = (0.3, 0.07)
-
-    most_without_windows: int = 200
-    """Tracks in several tours."""
     most_bundles: int = 1250
     """In one population. Their costs take 50 MB."""
     outline_share: float = 0.45
     """Of the steps, those for the whole of a job that has windows."""
-    window_tracks: int = 120
-    lone_tour_window_tracks: int = 500
     epochs: int = 3
     """How often the windows are drawn anew, at the default effort."""
+
+    def breeding(self, is_shared: bool) -> Breeding:
+        return self.fleet if is_shared else self.lone_tour

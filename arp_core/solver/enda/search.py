@@ -64,7 +64,8 @@ class _Search:
         if len(self.tours) == 1 < len(self.capacities) and not _depot_is_a_shortcut(costs):
             self.capacities = self.capacities[:1]
         self.setting = Setting(problem, costs, recipe, typical_turn_m(costs, self.tours), typical_road_m(costs))
-        per_track = min(recipe.steps_per_track, recipe.steps_per_pair * self.tracks)
+        self.is_shared = len(self.tours) > 1
+        per_track = min(recipe.breeding(self.is_shared).steps_per_track, recipe.steps_per_pair * self.tracks)
         self.steps = max(recipe.least_steps, per_track * self.tracks)
         self.budget, self.rng = budget, np.random.default_rng(seed)
 
@@ -90,17 +91,17 @@ class _Search:
         return [Part(self.tours, self.capacities[: len(self.tours) + _SPARE_TOURS], glued=glued)]
 
     def run(self) -> Tours:
-        recipe, budget, is_shared = self.setting.recipe, self.budget, len(self.tours) > 1
-        if self.tracks <= (recipe.most_without_windows if is_shared else recipe.most_bundles):
+        recipe, budget, breeding = self.setting.recipe, self.budget, self.setting.recipe.breeding(self.is_shared)
+        if self.tracks <= breeding.most_without_windows:
             self._breed(self._whole(), 1.0)
             return self.tours
         defaults = min(budget.effort, max(budget.seconds_left(), 1e-3) * budget.threads * STEPS_PER_S / self.steps)
-        has_choices = is_shared or np.ptp(self.setting.problem.field) > 0  # of which tour works which field, and when
+        # In one field with one tour, there is no choice of which tour works which field, and when.
+        has_choices = self.is_shared or np.ptp(self.setting.problem.field) > 0
         if outline_share := recipe.outline_share * has_choices:
             self._breed(self._whole(), outline_share)
-        size = recipe.window_tracks if is_shared else recipe.lone_tour_window_tracks
         epochs = math.ceil(recipe.epochs * math.sqrt(defaults))
         for _ in range(epochs):
             if not budget.is_over():
-                self._breed(self._windows(size), (1 - outline_share) / epochs)
+                self._breed(self._windows(breeding.window_tracks), (1 - outline_share) / epochs)
         return self.tours
