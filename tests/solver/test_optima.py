@@ -1,12 +1,13 @@
 """The search against answers that are known: the paper's, brute force's and the integer program's."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from solver.cases import assert_keeps_the_rules, brute_force, farm, idle_m, turn_m
 
-from arp_core.solver import solve
+from arp_core.solver import Costs, solve
 from arp_core.solver.budget import Budget
 from arp_core.solver.conventional import signed
 from arp_core.solver.cost_table import cost_table
@@ -102,3 +103,35 @@ def test_the_split_is_optimal_for_unequal_machines(seed):
     tours = split(cost_table(problem), order, problem.load, tour_capacities(problem))
     assert (np.concatenate(tours) >> 1).tolist() == order.tolist()
     assert idle_m(problem, signed(tours)) == pytest.approx(brute_force(problem, [tuple(order + 1)]))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_enda_packs_a_fleet_that_has_next_to_nothing_to_spare(seed):
+    problem = farm(seed, [3, 3], trips=1, rings=seed % 2)
+    heavier = problem.load[[0, 3, 5]].sum()
+    problem = replace(problem, capacity=np.array([heavier, problem.load.sum() - heavier]) + 0.01)
+    assert solve(problem, seed=seed).non_working_m == pytest.approx(brute_force(problem), abs=1e-3)
+
+
+def test_a_second_tour_is_driven_where_the_depot_is_the_shorter_way():
+    cost = np.pad(np.kron(np.where(np.eye(2), 1.0, 100.0), np.ones((4, 4))), (1, 0), constant_values=5.0)
+    solution = solve(dense_problem(cost, np.ones(4), np.full(2, np.inf), np.zeros(4, int)))
+    assert (len(solution.tours), solution.non_working_m) == (2, 22.0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_tour_of_many_fields_is_as_short_as_their_proved_tours_together(seed):
+    """All share one gate, so no field's best tour depends on another's."""
+    fields = [farm(10 * seed + number, [9], trips=1, rings=1) for number in range(8)]
+    blocks = [
+        replace(block, to_gate=block.to_gate[:, :1] + 1000, gates=np.zeros(1, int))
+        for block in (each.costs.blocks[0] for each in fields)
+    ]
+    alone = [replace(each, costs=Costs((block,), np.zeros((1, 1)))) for each, block in zip(fields, blocks, strict=True)]
+    columns = {name: np.concatenate([getattr(each, name) for each in fields]) for name in ("length", "load", "stage")}
+    whole = replace(fields[0], costs=Costs(tuple(blocks), np.zeros((1, 1))), field=np.arange(72) // 9, **columns)
+    proofs = [solve(each, algorithm="exact") for each in alone]
+    assert all(proof.proved_optimal for proof in proofs)
+    solution = solve(whole, seed=seed)
+    assert_keeps_the_rules(whole, solution)
+    assert solution.non_working_m == pytest.approx(sum(proof.non_working_m for proof in proofs), abs=1e-2)

@@ -6,8 +6,15 @@ import numpy as np
 import pytest
 from solver.cases import assert_keeps_the_rules, farm, load_of, with_loads
 
-from arp_core.solver import Costs, Problem, conventional, solve
+from arp_core.solver import Costs, Problem, Solution, conventional, solve
+from arp_core.solver.budget import Budget
+from arp_core.solver.conventional import signed
+from arp_core.solver.cost_table import cost_table, non_working_m
+from arp_core.solver.enda.recipe import Recipe
+from arp_core.solver.enda.search import enda
+from arp_core.solver.stages import in_stage_order
 from arp_core.support.errors import FieldrouteError
+from arp_core.support.monitor import Monitor
 
 HEURISTICS = ["enda", "enda-paper", "ga", "tabu"]
 FLEETS = [((np.inf,), 1), ((np.inf,) * 3, None), ((0.6, 0.45), 1), ((0.1, 0.07), None), ((0.2, 0.1, 0.07), 3)]
@@ -40,8 +47,20 @@ def test_more_staged_fields_than_one_word_has_bits(fleet):
     assert_keeps_the_rules(problem, solve(problem, effort=0.03))
 
 
-def test_one_field_too_large_for_a_board():
-    problem = farm(3, [700], trips=1, rings=4)
+@pytest.mark.parametrize("fleet", [((np.inf,), 1), ((0.3, 0.05), None)])
+@pytest.mark.parametrize("counts", [[30] * 8, [3] * 80])
+def test_a_job_too_large_for_one_population(counts, fleet):
+    problem = farm(5, counts, *fleet, rings=1)
+    lone_tour = replace(Recipe().lone_tour, most_without_windows=60, window_tracks=30)
+    costs, budget = cost_table(problem), Budget(None, 2, 0.1, Monitor())
+    tours = in_stage_order(problem, enda(problem, costs, budget, 0, most_bundles=60, lone_tour=lone_tour))
+    solution = Solution(signed(tours), (0,) * len(tours), non_working_m(costs, tours))
+    assert_keeps_the_rules(problem, solution)
+    assert solution.non_working_m < conventional(problem).non_working_m
+
+
+def test_one_field_too_large_for_one_population():
+    problem = farm(3, [1300], trips=1, rings=4)
     solution = solve(problem, effort=0.03)
     assert_keeps_the_rules(problem, solution)
     assert solution.non_working_m < 0.7 * conventional(problem).non_working_m

@@ -28,9 +28,10 @@ class Recorder(Monitor):
 
 
 @pytest.mark.parametrize("objective", ["distance", "time"])
+@pytest.mark.parametrize("fleet", [(0.2, 0.15), (np.inf,)])
 @pytest.mark.parametrize("counts", [[20, 30], [60] * 8])
-def test_the_plan_does_not_depend_on_the_threads(counts, objective):
-    problem = farm(0, counts, (0.2, 0.15), rings=2)
+def test_the_plan_does_not_depend_on_the_threads(counts, fleet, objective):
+    problem = farm(0, counts, fleet, rings=2)
     plans = [solve(problem, objective=objective, seed=-3, threads=threads, effort=0.02) for threads in (1, 2, 5)]
     assert len({(plan.tours, plan.machines) for plan in plans}) == 1
 

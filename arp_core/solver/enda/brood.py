@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...support.compiled import kernel, kernel_part
+from ...support.compiled import inlined, kernel, kernel_part
 from ..table.link_table import LinkTable
 from .assembly import Child
+from .chains import LEAST_GAIN_M
 
 MOST_MEMBERS = 250
 """A count of them fits in a byte."""
-_SCORE = np.dtype([("overload", np.float64), ("metres", np.float64), ("price", np.float64)])
-"""Each member has a price of its own for a unit of overload."""
+_URGING, _MOST_URGENCY = 1.4, 1e9
+_SCORE = np.dtype(
+    [
+        ("overload", np.float64),  # of the heir
+        ("metres", np.float64),
+        ("record_overload", np.float64),
+        ("record_m", np.float64),
+        ("urgency", np.float64),  # how many times the common fine this member pays for an overload
+    ]
+)
 
 
 class Brood(NamedTuple):
@@ -21,8 +30,9 @@ class Brood(NamedTuple):
     """For each, every end's partner; -1 until it is founded."""
     heirs: np.ndarray
     """The same for the next generation. Threads write only here, so each sees the same parents."""
+    records: np.ndarray
+    """The shortest of each member's plans with the least overload. The member itself may carry a little more."""
     scores: np.ndarray
-    """Of the heirs."""
     streams: np.ndarray
     """Of random numbers, one for each member, so that it does not matter which thread breeds it."""
     counts: np.ndarray
@@ -31,16 +41,35 @@ class Brood(NamedTuple):
     """What a link adds to the distribution's entropy, by its count."""
 
 
-def blank_brood(table: LinkTable, size: int, price: float, rng: np.random.Generator) -> Brood:
+def blank_brood(table: LinkTable, size: int, rng: np.random.Generator) -> Brood:
     members, shares = np.full((size, len(table.ends)), -1, np.int64), np.arange(size + 2) / size
     return Brood(
         members,
         members.copy(),
-        np.full(size, np.array((np.inf, np.inf, price), _SCORE)),
+        members.copy(),
+        np.full(size, np.array((np.inf, np.inf, np.inf, np.inf, 1.0), _SCORE)),
         rng.integers(1 << 63, size=(size, 1), dtype=np.uint64),
         np.zeros((table.depot, table.depot + 1), np.uint8),
         -shares * np.log(np.maximum(shares, 1e-9)),
     )
+
+
+@inlined
+def sets_record(score: Any, overload: float, metres: float) -> bool:
+    if overload > score.record_overload or (
+        overload == score.record_overload and metres > score.record_m - LEAST_GAIN_M
+    ):
+        return False
+    score.record_overload, score.record_m = overload, metres
+    return True
+
+
+@inlined
+def urge(score: Any) -> float:
+    """After each round, a member's urgency rises if it has never had a plan that fits, and else falls back."""
+    change = _URGING if score.record_overload else 1 / _URGING
+    score.urgency = min(max(score.urgency * change, 1.0), _MOST_URGENCY)
+    return score.urgency
 
 
 @kernel_part

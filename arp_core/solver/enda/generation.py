@@ -16,12 +16,12 @@ from ..table.exchange import Move, blank_move
 from ..table.link_table import LinkTable, copy_partners, fork, length_m, set_links
 from ..table.stage_order import mend_stages
 from .assembly import Child, adopt_links, blank_child, list_rings, revert, take_ring
-from .brood import Brood, variety_lost
+from .brood import Brood, sets_record, urge, variety_lost
 from .chains import LEAST_GAIN_M, Descent, blank_descent, descend, wake
 from .founders import Waiting, blank_waiting, drive_greedily, wake_all, wake_leaps
 from .rebuild import Rubble, blank_rubble, rebuild, ruin
 from .rooms import Rooms, blank_rooms, share_capacities
-from .rounds import Kept, added_m, blank_kept, keeps_stages, note_round, settle
+from .rounds import Kept, added_m, blank_kept, keeps_stages, kept_m, settle
 
 # Lengths are in units of `Custom.scale_m`.
 _MOST_ADDED_BY_A_CHILD = 1.0
@@ -74,8 +74,13 @@ def steps_of_a_round(ends: int, tours: int) -> int:
 
 
 @kernel
-def breed(bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates: np.ndarray, heats: np.ndarray) -> int:
-    """Each member gets a round for each of `heats`. Returns the steps that it took."""
+def breed(
+    bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates: np.ndarray, heats: np.ndarray, fine: float
+) -> int:
+    """Each member gets a round for each of `heats`. A unit of overload costs `fine` metres.
+
+    Returns the steps that it took.
+    """
     table, move, descent, rooms, waiting, child, rubble, kept = bench
     scale_m, work = custom.scale_m, descent.state[0]
     ends, is_shared, has_stages = len(table.ends), len(table.tours) > 1, table.stages.shape[2] > 0
@@ -83,10 +88,10 @@ def breed(bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates
     for place in range(len(members)):
         member = members[place]
         parent, heir, score = brood.members[member], brood.heirs[member], brood.scores[member]
-        random, rings = brood.streams[member], 0
+        record, random, rings, price = brood.records[member], brood.streams[member], 0, fine * score.urgency
         for tour in range(len(table.tours)):  # The member before must not settle this one's ties.
             rooms.heaviest_first[tour] = tour
-        work.steps += ends // 4
+        work.steps += 20 + ends // 4
 
         if parent[0] >= 0:
             mate = brood.members[mates[place]]
@@ -100,7 +105,7 @@ def breed(bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates
                 drive_greedily(table, waiting, rooms.capacities, random)
             share_capacities(table.tours, rooms)
             wake_all(descent, random)
-            descend(table, move, descent, FORBIDDEN if is_given else score.price, 0.0, False)
+            descend(table, move, descent, FORBIDDEN if is_given else price, 0.0, False)
             if custom.orders_fields and not is_given:
                 copy_partners(table, heir)
                 wake_leaps(table, descent)
@@ -112,9 +117,11 @@ def breed(bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates
             score.metres, score.overload = length_m(table), share_capacities(table.tours, rooms)
             copy_partners(table, heir)
             work.steps += 4 * ends
+            if sets_record(score, score.overload, score.metres):
+                copy_partners(table, record)
 
         # Distribution search. The heir is the child that gains most for the variety that it takes away.
-        best_worth, parent_m = 0.0, score.metres
+        best_worth, parent_m, parent_overload = 0.0, score.metres, score.overload
         margin_m = _MOST_ADDED_BY_A_CHILD * scale_m if is_shared else -LEAST_GAIN_M
         for untried in range(rings, max(rings - custom.children, 0), -1):
             added = take_ring(table, child, parent, pick(random, untried), untried, _MOST_ADDED_BY_A_CHILD * scale_m)
@@ -124,14 +131,18 @@ def breed(bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates
                 room_m, added, work.steps = margin_m - added, np.inf, work.steps + ends // 8
                 if not has_stages or mend_stages(table, move):
                     overload = share_capacities(table.tours, rooms)
-                    if custom.mends_children and _HOPEFUL_PRICE * score.price * overload < room_m:
+                    if custom.mends_children and _HOPEFUL_PRICE * price * (overload - parent_overload) < room_m:
                         for i in range(child.touched[-1]):
                             wake(descent, child.touched[i])
-                        descend(table, move, descent, _MENDING_PRICE * score.price, _CHILDS_RELIEF * scale_m, False)
+                        descend(table, move, descent, _MENDING_PRICE * price, _CHILDS_RELIEF * scale_m, False)
                     added, overload = length_m(table) - parent_m, share_capacities(table.tours, rooms)
                     adopt_links(table, child)
-            if added < -LEAST_GAIN_M and overload <= score.overload:
-                worth = -added / (max(variety_lost(brood, child, parent), 1e-9) if custom.keeps_variety else 1.0)
+            if added < np.inf and sets_record(score, overload, parent_m + added):
+                for end in range(ends):
+                    record[end] = child.partners[end]
+            gain_m = price * (parent_overload - overload) - added
+            if gain_m > LEAST_GAIN_M:
+                worth = gain_m / (max(variety_lost(brood, child, parent), 1e-9) if custom.keeps_variety else 1.0)
                 if worth > best_worth:
                     best_worth, score.metres, score.overload = worth, parent_m + added, overload
                     for end in range(ends):
@@ -146,21 +157,23 @@ def breed(bench: Bench, brood: Brood, custom: Custom, members: np.ndarray, mates
             settle(table, descent, kept, True)
         overload = score.overload
         for heat in heats:
-            allowed_m, now = allowance_at(heat, random) + score.price * overload, overload
-            is_taken = rebuild(table, rubble, rooms, descent, ruin(table, rubble, descent, random), score.price, random)
+            allowed_m, now = allowance_at(heat, random) + price * overload, overload
+            is_taken = rebuild(table, rubble, rooms, descent, ruin(table, rubble, descent, random), price, random)
             is_taken = is_taken and (not has_stages or keeps_stages(table, move, descent.is_changed))
             for has_descended in range(2):
                 if is_taken:
                     if has_descended:
-                        descend(table, move, descent, score.price, _ROUNDS_RELIEF * scale_m, False)
+                        descend(table, move, descent, price, _ROUNDS_RELIEF * scale_m, False)
                     now, hope_m = share_capacities(table.tours, rooms), _MOST_WON_BY_DESCENT * scale_m
-                    added = added_m(table, descent.is_changed, kept) + score.price * now
+                    added = added_m(table, descent.is_changed, kept) + price * now
                     is_taken = added < allowed_m + (0.0 if has_descended else hope_m)
             settle(table, descent, kept, is_taken)
-            overload, work.steps = (
-                now if is_taken else overload,
-                work.steps + steps_of_a_round(ends, len(table.tours)) // 2,
-            )
-            if note_round(kept, score, overload):
+            overload, metres = now if is_taken else overload, kept_m(kept)
+            work.steps += steps_of_a_round(ends, len(table.tours)) // 2
+            if sets_record(score, overload, metres):
+                copy_partners(table, record)
+            if metres + price * (overload - score.overload) < score.metres - LEAST_GAIN_M:
+                score.metres, score.overload = metres, overload
                 copy_partners(table, heir)
+            price = fine * urge(score)
     return int(work.steps)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .brood import MOST_MEMBERS, blank_brood, succeed
 from .generation import Custom, blank_bench, breed, steps_of_a_round
 from .recipe import Cooling, Recipe
 
+Share = TypeVar("Share", float, np.ndarray)
 Spend = Callable[[float], float]
 """As from `Allowance.meter`."""
 
@@ -28,11 +30,11 @@ _MOST_FOUNDING_SHARE = 0.7
 """On a computer that is slower than expected, the rest of the founders are left out."""
 _MOST_FOUNDING_ROUNDS = 3000
 """A stop has to wait for them."""
-_FIRST_PRICE = 4.0
-"""Of an overload of one bundle, in units of the scale."""
 _ROAD_SHARE = 0.1
 """Moving work between tours changes the drives to the depot. So a fleet's scale is at least this share of one."""
 _IDLE_GENERATIONS = 8
+_STEPS_IN_PYTHON = 2000
+"""What a generation takes outside the kernels."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ class Setting:
     recipe: Recipe
     turn_m: float
     road_m: float
+
+
+def _between(first: float, last: float, done: Share) -> Share:
+    return first * (last / first) ** done
 
 
 class _Population:
@@ -59,16 +65,16 @@ class _Population:
             mends_children=recipe.mends_children and is_shared,
             orders_fields=recipe.orders_fields and not is_shared and bool(table.ends["field"].max() > 0),
         )
-        price = _FIRST_PRICE * self.custom.scale_m / max(table.ends["load"][: table.depot].mean(), 1e-9)
-        self.brood = blank_brood(table, self.size, price, rng)
+        self.brood = blank_brood(table, self.size, rng)
+        self.fine_unit = self.custom.scale_m / max(table.ends["load"][: table.depot].mean(), 1e-9)
+        self.fine = self.fine_unit * recipe.fines[0]
         long_m = recipe.long_link * setting.turn_m
         self.benches = [blank_bench(table, recipe.most_cuts, long_m) for _ in range(min(threads, self.size))]
         self.pool = ThreadPoolExecutor(len(self.benches))
         self.members = np.zeros(0, np.int64)
 
     def _heats(self, cooling: Cooling, rounds: int) -> np.ndarray:
-        hot, cold = cooling
-        return self.custom.scale_m * hot * (cold / hot) ** (np.arange(rounds) / max(rounds - 1, 1))
+        return self.custom.scale_m * _between(*cooling, np.arange(rounds) / max(rounds - 1, 1))
 
     def _generation(self, members: np.ndarray, mates: np.ndarray, heats: np.ndarray) -> tuple[int, bool]:
         """Returns the steps that it took, and whether any member changed."""
@@ -76,10 +82,10 @@ class _Population:
 
         def work(lane: int) -> int:
             own, own_mates = members[lane::lanes].copy(), mates[lane::lanes].copy()
-            return breed(self.benches[lane], self.brood, self.custom, own, own_mates, heats)
+            return breed(self.benches[lane], self.brood, self.custom, own, own_mates, heats, self.fine)
 
         others = [self.pool.submit(work, lane) for lane in range(1, lanes)]
-        steps = work(0) + sum(other.result() for other in others)
+        steps = _STEPS_IN_PYTHON + work(0) + sum(other.result() for other in others)
         return steps, succeed(self.brood, members) > 0
 
     def found(self, so_far: np.ndarray, steps: float, spend: Spend) -> float:
@@ -97,7 +103,11 @@ class _Population:
 
     def ranked(self) -> np.ndarray:
         scores = self.brood.scores[self.members]
-        return np.lexsort((scores["metres"], scores["overload"]))
+        return np.argsort(scores["metres"] + self.fine * scores["overload"], kind="stable")
+
+    def best(self) -> np.ndarray:
+        scores = self.brood.scores[self.members]
+        return self.brood.records[np.lexsort((scores["record_m"], scores["record_overload"]))[0]]
 
     def evolve(self, done: float, spend: Spend) -> float:
         """Until the run is over or nothing changes. Ever fewer of the best breed, but all can be mates."""
@@ -105,7 +115,8 @@ class _Population:
         (start, last_share), breeders, idle = self.breeding.narrowing, self.members, 0.0
         while done < 1 and idle < _IDLE_GENERATIONS:
             count = max(1, round(self.size * last_share ** (max(done - start, 0) / (1 - start))))
-            if count < len(breeders):
+            self.fine = self.fine_unit * _between(*self.recipe.fines, done)
+            if count < len(self.members):
                 breeders = self.ranked()[:count]
             steps, has_changed = self._generation(breeders, self.rng.permutation(self.members)[: len(breeders)], heats)
             done, idle = spend(steps), 0.0 if has_changed or len(heats) else idle + len(breeders) / len(self.members)
@@ -127,7 +138,7 @@ def evolved(setting: Setting, part: Part, threads: int, seed: int, allowance: Al
         population = _Population(setting, table, size, threads, rng)
         with population.pool:
             before, done = done, population.evolve(population.found(best, steps, spend), spend)
-        best, room = population.brood.heirs[population.ranked()[0]], (1 - done) / max(done - before, 1e-9)
+        best, room = population.best(), (1 - done) / max(done - before, 1e-9)
         if room < 0.6 or not setting.recipe.founds_again:
             return [tour for tour in bundles.tours(best) if len(tour)]
         size = population.size * min(0.8 * room, 2)

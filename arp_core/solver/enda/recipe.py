@@ -34,12 +34,12 @@ class Breeding:
 class Recipe:
     fleet: Breeding = Breeding(
         steps_per_track=100_000,
-        members=15.5,
-        growth=(0.55, 0.82),
+        members=20.0,
+        growth=(0.55, 0.9),
         children=27,
         founding_share=0.11,
-        rounds_per_bundle=0.24,
-        narrowing=(0.1, 0.07),
+        rounds_per_bundle=0.3,
+        narrowing=(0.1, 0.05),
         most_without_windows=200,
         window_tracks=120,
     )
@@ -66,13 +66,15 @@ class Recipe:
     keeps_variety: bool = True
     mends_children: bool = True
     founding: Cooling = (1.4, 0.07)
-    cooling: Cooling = (0.23, 0.07)
+    cooling: Cooling = (0.45, 0.07)
+    fines: tuple[float, float] = (3.0, 130.0)
+    """For an overload of one bundle, first and last. A plan that only just fits is reached by some that do not."""
     founds_again: bool = True
     """Whether a population that agrees early is followed by another."""
 
     most_bundles: int = 1250
     """In one population. Their costs take 50 MB."""
-    outline_share: float = 0.45
+    outline_share: float = 0.6
     """Of the steps, those for the whole of a job that has windows."""
     epochs: int = 3
     """How often the windows are drawn anew, at the default effort."""

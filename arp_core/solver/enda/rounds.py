@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +10,7 @@ from ...support.compiled import inlined, kernel_part
 from ..table.exchange import Move
 from ..table.link_table import LinkTable, note_stages, relink
 from ..table.stage_order import waits_for_itself
-from .chains import LEAST_GAIN_M, Descent, next_awake
-
-_PRICE_FALL = 1.025
-_PRICE_RISE = _PRICE_FALL**5
-"""So the price settles where one round in six ends with an overload."""
-_DESPERATE_RISE = 1.4
-"""Until the member has had a plan that fits."""
+from .chains import Descent, next_awake
 
 
 class Kept(NamedTuple):
@@ -78,15 +72,9 @@ def settle(table: LinkTable, descent: Descent, kept: Kept, is_taken: bool) -> No
         next_awake(descent)
 
 
-@kernel_part
-def note_round(kept: Kept, score: Any, overload: float) -> bool:
-    """Adjusts the member's price of overloads. Returns whether the plan is its best so far."""
-    change = _DESPERATE_RISE if score.overload else _PRICE_RISE if overload else 1 / _PRICE_FALL
-    score.price = min(1e9, max(1e-4, score.price * change))
+@inlined
+def kept_m(kept: Kept) -> float:
     metres = 0.0
     for tour_m in kept.metres:
         metres += tour_m
-    if overload > score.overload or (overload == score.overload and metres > score.metres - LEAST_GAIN_M):
-        return False
-    score.overload, score.metres = overload, metres
-    return True
+    return metres
