@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from .conventional import conventional_order
+from .conventional import conventional_order, conventional_tours
 from .cost_table import CostTable, Tours
+from .fleet import overload, tour_loads
 from .problem import Problem
-from .split import directed, split
+from .split import directed
 
 
 def first_tours(problem: Problem, costs: CostTable, capacities: np.ndarray) -> Tours:
-    """Conventional driving, split as well as may be. With few trips allowed it can be overloaded."""
-    tracks = conventional_order(problem, costs)
-    tours = split(costs, tracks, problem.load, capacities)
-    return tours or [directed(costs, tour) for tour in _packed(problem, tracks, capacities)]
+    """Conventional driving. With few trips allowed it is packed more tightly, and can still be overloaded."""
+    tours = conventional_tours(problem, costs)
+    if len(tours) <= len(capacities) and not overload(tour_loads(problem, tours), capacities):
+        return tours
+    return [directed(costs, tour) for tour in _packed(problem, conventional_order(problem, costs), capacities)]
 
 
 def _packed(problem: Problem, tracks: np.ndarray, capacities: np.ndarray) -> Tours:

@@ -36,7 +36,7 @@ class Brood(NamedTuple):
     streams: np.ndarray
     """Of random numbers, one for each member, so that it does not matter which thread breeds it."""
     counts: np.ndarray
-    """The distribution: how many members link two ends. It is in the lower one's row, and the depot is one column."""
+    """The distribution: how many members link two ends. It is in the lower one's row."""
     variety: np.ndarray
     """What a link adds to the distribution's entropy, by its count."""
 
@@ -49,7 +49,7 @@ def blank_brood(table: LinkTable, size: int, rng: np.random.Generator) -> Brood:
         members.copy(),
         np.full(size, np.array((np.inf, np.inf, np.inf, np.inf, 1.0), _SCORE)),
         rng.integers(1 << 63, size=(size, 1), dtype=np.uint64),
-        np.zeros((table.depot, table.depot + 1), np.uint8),
+        np.zeros((len(table.ends), len(table.ends)), np.uint8),
         -shares * np.log(np.maximum(shares, 1e-9)),
     )
 
@@ -75,9 +75,9 @@ def urge(score: Any) -> float:
 @kernel_part
 def variety_lost(brood: Brood, child: Child, parent: np.ndarray) -> float:
     """By the distribution, if the child took its parent's place."""
-    lost, depot, counts = 0.0, len(brood.counts), brood.counts
+    lost, counts = 0.0, brood.counts
     for end in child.touched[: child.touched[-1]]:
-        old, new = min(parent[end], depot), min(child.partners[end], depot)
+        old, new = parent[end], child.partners[end]
         if old != new and end < old:
             lost += brood.variety[counts[end, old]] - brood.variety[counts[end, old] - 1]
         if old != new and end < new:
@@ -88,14 +88,14 @@ def variety_lost(brood: Brood, child: Child, parent: np.ndarray) -> float:
 @kernel
 def succeed(brood: Brood, members: np.ndarray) -> int:
     """Their heirs take their places. Returns how many ends that changes."""
-    changed, depot = 0, len(brood.counts)
+    changed = 0
     for member in members:
         old, new = brood.members[member], brood.heirs[member]
         for end in range(len(old)):
             if old[end] != new[end]:
-                if end < min(old[end], depot):
-                    brood.counts[end, min(old[end], depot)] -= 1
-                if end < min(new[end], depot):
-                    brood.counts[end, min(new[end], depot)] += 1
+                if end < old[end]:
+                    brood.counts[end, old[end]] -= 1
+                if end < new[end]:
+                    brood.counts[end, new[end]] += 1
                 old[end], changed = new[end], changed + 1
     return changed

@@ -17,7 +17,7 @@ from ..table.link_table import LinkTable, copy_partners, fork, length_m, set_lin
 from ..table.stage_order import mend_stages
 from .assembly import Child, adopt_links, blank_child, list_rings, revert, take_ring
 from .brood import Brood, sets_record, urge, variety_lost
-from .chains import LEAST_GAIN_M, Descent, blank_descent, descend, wake
+from .chains import LEAST_GAIN_M, Descent, blank_descent, descend
 from .founders import Waiting, blank_waiting, drive_greedily, wake_all, wake_leaps
 from .rebuild import Rubble, blank_rubble, rebuild, ruin
 from .rooms import Rooms, blank_rooms, share_capacities
@@ -26,9 +26,7 @@ from .rounds import Kept, added_m, blank_kept, keeps_stages, kept_m, settle
 # Lengths are in units of `Custom.scale_m`.
 _MOST_ADDED_BY_A_CHILD = 1.0
 _MOST_WON_BY_DESCENT = 7.5
-_CHILDS_RELIEF, _ROUNDS_RELIEF = 1.5, 0.06
-_HOPEFUL_PRICE, _MENDING_PRICE = 0.16, 3.5
-"""Times the member's price of overloads: for whether a child is worth mending, and while it is mended."""
+_RELIEF = 0.06
 
 
 class Bench(NamedTuple):
@@ -50,7 +48,6 @@ class Custom(NamedTuple):
     scale_m: float
     children: int
     keeps_variety: bool
-    mends_children: bool
     orders_fields: bool
 
 
@@ -120,24 +117,19 @@ def breed(
             if sets_record(score, score.overload, score.metres):
                 copy_partners(table, record)
 
-        # Distribution search. The heir is the child that gains most for the variety that it takes away.
+        # Distribution search. The heir is the child that gains most, or most for the variety that it takes away.
         best_worth, parent_m, parent_overload = 0.0, score.metres, score.overload
-        margin_m = _MOST_ADDED_BY_A_CHILD * scale_m if is_shared else -LEAST_GAIN_M
+        margin_m = price * parent_overload - LEAST_GAIN_M
         for untried in range(rings, max(rings - custom.children, 0), -1):
             added = take_ring(table, child, parent, pick(random, untried), untried, _MOST_ADDED_BY_A_CHILD * scale_m)
             overload, work.steps = 0.0, work.steps + 40 + ends // 12
             if added < margin_m and (is_shared or has_stages):
                 set_links(table, child.partners)
-                room_m, added, work.steps = margin_m - added, np.inf, work.steps + ends // 8
+                added, work.steps = np.inf, work.steps + ends // 8
                 if not has_stages or mend_stages(table, move):
-                    overload = share_capacities(table.tours, rooms)
-                    if custom.mends_children and _HOPEFUL_PRICE * price * (overload - parent_overload) < room_m:
-                        for i in range(child.touched[-1]):
-                            wake(descent, child.touched[i])
-                        descend(table, move, descent, _MENDING_PRICE * price, _CHILDS_RELIEF * scale_m, False)
                     added, overload = length_m(table) - parent_m, share_capacities(table.tours, rooms)
                     adopt_links(table, child)
-            if added < np.inf and sets_record(score, overload, parent_m + added):
+            if added < margin_m and sets_record(score, overload, parent_m + added):
                 for end in range(ends):
                     record[end] = child.partners[end]
             gain_m = price * (parent_overload - overload) - added
@@ -163,7 +155,7 @@ def breed(
             for has_descended in range(2):
                 if is_taken:
                     if has_descended:
-                        descend(table, move, descent, price, _ROUNDS_RELIEF * scale_m, False)
+                        descend(table, move, descent, price, _RELIEF * scale_m, False)
                     now, hope_m = share_capacities(table.tours, rooms), _MOST_WON_BY_DESCENT * scale_m
                     added = added_m(table, descent.is_changed, kept) + price * now
                     is_taken = added < allowed_m + (0.0 if has_descended else hope_m)

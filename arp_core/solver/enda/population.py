@@ -61,8 +61,7 @@ class _Population:
         self.custom = Custom(
             scale_m=max(setting.turn_m, _ROAD_SHARE * setting.road_m * is_shared),
             children=self.breeding.children,
-            keeps_variety=recipe.keeps_variety,
-            mends_children=recipe.mends_children and is_shared,
+            keeps_variety=self.breeding.keeps_variety,
             orders_fields=recipe.orders_fields and not is_shared and bool(table.ends["field"].max() > 0),
         )
         self.brood = blank_brood(table, self.size, rng)

@@ -20,6 +20,8 @@ class Breeding:
     """A population grows with the effort to the first power, and shrinks with the tracks to the second."""
     children: int
     """Of a pair, in a generation."""
+    keeps_variety: bool
+    """Whether children are judged by the distribution of links too. Ruin and rebuild keeps a fleet's plans varied."""
     founding_share: float
     """Of the steps, those for the founders' rounds of ruin and rebuilding."""
     rounds_per_bundle: float
@@ -37,6 +39,7 @@ class Recipe:
         members=20.0,
         growth=(0.55, 0.9),
         children=27,
+        keeps_variety=False,
         founding_share=0.11,
         rounds_per_bundle=0.3,
         narrowing=(0.1, 0.05),
@@ -48,6 +51,7 @@ class Recipe:
         members=69.0,
         growth=(1.0, 1.3),
         children=12,
+        keeps_variety=True,
         founding_share=0.05,
         rounds_per_bundle=0.0,
         narrowing=(0.5, 0.02),
@@ -63,8 +67,6 @@ class Recipe:
     """In typical turns. A longer link counts as a leap, like one between fields."""
     orders_fields: bool = True
     """Whether a lone tour's founders descend on their order of fields."""
-    keeps_variety: bool = True
-    mends_children: bool = True
     founding: Cooling = (1.4, 0.07)
     cooling: Cooling = (0.45, 0.07)
     fines: tuple[float, float] = (3.0, 130.0)

@@ -88,7 +88,9 @@ class _Search:
         glued &= self.rng.random(self.tracks) > max(cuts_left / max(glued.sum(), 1), 1 / _MOST_TRACKS_A_BUNDLE)
         if self.tracks - glued.sum() > _BUNDLES_SLACK * most:
             return self._windows(most // 2, glued)
-        return [Part(self.tours, self.capacities[: len(self.tours) + _SPARE_TOURS], glued=glued)]
+        # Fields that lie apart may each be worth a tour, however little of it they fill.
+        tours = np.clip(len(np.unique(problem.field)), len(self.tours), 2 * len(self.tours)) + _SPARE_TOURS
+        return [Part(self.tours, self.capacities[:tours], glued=glued)]
 
     def run(self) -> Tours:
         recipe, budget, breeding = self.setting.recipe, self.budget, self.setting.recipe.breeding(self.is_shared)

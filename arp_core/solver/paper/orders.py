@@ -197,4 +197,5 @@ def search_orders(
         breed(pricer, generation, count)
     _price_all(pricer, generation)
     tours = split(costs, pricer.staged, problem.load, pricer.capacities)
+    tours = tours or split(costs, conventional_order(problem, costs), problem.load, pricer.capacities)
     return tours or first_tours(problem, costs, pricer.capacities)
