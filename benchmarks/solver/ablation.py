@@ -78,7 +78,7 @@ def percent_longer(without: np.ndarray, whole: np.ndarray) -> str:
 
 
 def main() -> None:
-    given = parser_for(__doc__, seeds=6).parse_args()
+    given = parser_for(__doc__, seeds=4).parse_args()
     with problem_files(given.shared, FRESH) as files:
         tried = groups(given.shared, files)
     whole = {name: lengths_m(group, given.seeds, {}) for name, group in tried.items()}

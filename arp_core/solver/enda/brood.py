@@ -21,6 +21,7 @@ _SCORE = np.dtype(
         ("record_overload", np.float64),
         ("record_m", np.float64),
         ("urgency", np.float64),  # how many times the common fine this member pays for an overload
+        ("least_urgency", np.float64),
     ]
 )
 
@@ -41,13 +42,13 @@ class Brood(NamedTuple):
     """What a link adds to the distribution's entropy, by its count."""
 
 
-def blank_brood(table: LinkTable, size: int, rng: np.random.Generator) -> Brood:
+def blank_brood(table: LinkTable, size: int, strictness: float, rng: np.random.Generator) -> Brood:
     members, shares = np.full((size, len(table.ends)), -1, np.int64), np.arange(size + 2) / size
     return Brood(
         members,
         members.copy(),
         members.copy(),
-        np.full(size, np.array((np.inf, np.inf, np.inf, np.inf, 1.0), _SCORE)),
+        np.resize(np.array([(*[np.inf] * 4, each, each) for each in (strictness, 1.0)], _SCORE), size),
         rng.integers(1 << 63, size=(size, 1), dtype=np.uint64),
         np.zeros((len(table.ends), len(table.ends)), np.uint8),
         -shares * np.log(np.maximum(shares, 1e-9)),
@@ -68,7 +69,7 @@ def sets_record(score: Any, overload: float, metres: float) -> bool:
 def urge(score: Any) -> float:
     """After each round, a member's urgency rises if it has never had a plan that fits, and else falls back."""
     change = _URGING if score.record_overload else 1 / _URGING
-    score.urgency = min(max(score.urgency * change, 1.0), _MOST_URGENCY)
+    score.urgency = min(max(score.urgency * change, score.least_urgency), _MOST_URGENCY)
     return score.urgency
 
 

@@ -114,8 +114,6 @@ def breed(
             score.metres, score.overload = length_m(table), share_capacities(table.tours, rooms)
             copy_partners(table, heir)
             work.steps += 4 * ends
-            if sets_record(score, score.overload, score.metres):
-                copy_partners(table, record)
 
         # Distribution search. The heir is the child that gains most, or most for the variety that it takes away.
         best_worth, parent_m, parent_overload = 0.0, score.metres, score.overload
@@ -129,7 +127,7 @@ def breed(
                 if not has_stages or mend_stages(table, move):
                     added, overload = length_m(table) - parent_m, share_capacities(table.tours, rooms)
                     adopt_links(table, child)
-            if added < margin_m and sets_record(score, overload, parent_m + added):
+            if is_shared and added < margin_m and sets_record(score, overload, parent_m + added):
                 for end in range(ends):
                     record[end] = child.partners[end]
             gain_m = price * (parent_overload - overload) - added
@@ -140,6 +138,9 @@ def breed(
                     for end in range(ends):
                         heir[end] = child.partners[end]
             revert(child, parent)
+        if sets_record(score, score.overload, score.metres):
+            for end in range(ends):
+                record[end] = heir[end]
 
         # Rounds are kept or undone as in annealing, and the heir is the best plan on the way.
         if len(heats):

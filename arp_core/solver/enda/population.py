@@ -64,7 +64,7 @@ class _Population:
             keeps_variety=self.breeding.keeps_variety,
             orders_fields=recipe.orders_fields and not is_shared and bool(table.ends["field"].max() > 0),
         )
-        self.brood = blank_brood(table, self.size, rng)
+        self.brood = blank_brood(table, self.size, recipe.strictness, rng)
         self.fine_unit = self.custom.scale_m / max(table.ends["load"][: table.depot].mean(), 1e-9)
         self.fine = self.fine_unit * recipe.fines[0]
         long_m = recipe.long_link * setting.turn_m

@@ -42,19 +42,19 @@ class Recipe:
         keeps_variety=False,
         founding_share=0.11,
         rounds_per_bundle=0.3,
-        narrowing=(0.1, 0.05),
+        narrowing=(0.25, 0.07),
         most_without_windows=200,
         window_tracks=120,
     )
     lone_tour: Breeding = Breeding(
         steps_per_track=50_000,
-        members=69.0,
+        members=105.0,
         growth=(1.0, 1.3),
-        children=12,
+        children=8,
         keeps_variety=True,
-        founding_share=0.05,
+        founding_share=0.04,
         rounds_per_bundle=0.0,
-        narrowing=(0.5, 0.02),
+        narrowing=(0.6, 0.03),
         most_without_windows=1250,
         window_tracks=500,
     )
@@ -71,6 +71,8 @@ class Recipe:
     cooling: Cooling = (0.45, 0.07)
     fines: tuple[float, float] = (3.0, 130.0)
     """For an overload of one bundle, first and last. A plan that only just fits is reached by some that do not."""
+    strictness: float = 8.0
+    """Every other member pays this many times the fine, so that not all are drawn to plans that will never fit."""
     founds_again: bool = True
     """Whether a population that agrees early is followed by another."""
 
