@@ -24,13 +24,13 @@ _HEAT, _COLD = 0.12, 0.03
 def annealed(
     problem: Problem, costs: CostTable, part: Part, turn_m: float, heat: float, seed: int, allowance: Allowance
 ) -> Tours:
+    """The part is a stretch of one tour. `heat` is in typical turns."""
     if allowance.budget.is_over():
         return part.tours
     bundles = Bundles(problem, costs, part)
     proposer = proposer_for(bundles.table, turn_m, np.random.default_rng(seed))
-    proposer.state["overload_price"] = 2 * (heat + 1) * turn_m / max(bundles.table.ends["load"].mean(), 1e-9)
     best = anneal(bundles.table, proposer, heat * turn_m, _COLD * turn_m, allowance)
-    return [tour for tour in bundles.tours(best) if len(tour)]
+    return bundles.tours(best)
 
 
 def polish(

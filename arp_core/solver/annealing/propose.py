@@ -1,4 +1,4 @@
-"""Inter-neighbourhood discovery: thinking up moves.
+"""Thinking up moves at random.
 
 A move cuts a link, joins one loose end to a near neighbour, which cuts that one's link, and so on until closing the
 chain pays. Two cuts are the paper's flip, and three its inversion.
@@ -12,10 +12,10 @@ import numpy as np
 
 from ...support.compiled import inlined, kernel_part
 from ..chance import below, draw, stream
-from ..table.exchange import Move, added_overload, is_cut, join, trace
-from ..table.link_table import NEAR, LinkTable, overloaded
+from ..table.exchange import Move, is_cut, join, trace
+from ..table.link_table import NEAR, LinkTable, is_leap
 
-# Chances are out of 256. A leap is a link between two fields, or to the depot, or a long one.
+# Chances are out of 256.
 _MOST_LEAP_CHANCE = 128
 _LEAP_FAVOUR = 5
 """How many times likelier a leap is cut than another link."""
@@ -25,7 +25,6 @@ _PATCH_TRIES = 2
 
 _STATE = np.dtype(
     [
-        ("overload_price", np.float64),  # metres for each unit of overload
         ("long_link_m", np.float64),
         ("leaps", np.int64),
         ("leap_chance", np.int64),
@@ -46,17 +45,11 @@ def proposer_for(table: LinkTable, turn_m: float, rng: np.random.Generator) -> P
     return Proposer(state, np.zeros(len(table.ends), np.int64), stream(rng))
 
 
-@inlined
-def _is_leap(table: LinkTable, proposer: Proposer, end: int) -> bool:
-    here = table.ends[end]
-    return here.field != table.ends[here.partner].field or here.link_m > proposer.state[0].long_link_m
-
-
 @kernel_part
 def list_leaps(table: LinkTable, proposer: Proposer) -> None:
     state, count = proposer.state[0], 0
     for end in range(len(table.ends)):
-        if end >= table.depot or _is_leap(table, proposer, end):
+        if end >= table.depot or is_leap(table.ends, end, state.long_link_m):
             proposer.leaps[count] = end
             count += 1
     state.leaps = count
@@ -67,7 +60,7 @@ def list_leaps(table: LinkTable, proposer: Proposer) -> None:
 def _candidate(table: LinkTable, proposer: Proposer, end: int) -> tuple[int, float]:
     """An end to join `end` to, and the cost of that. The nearer a neighbour, the likelier."""
     bits, state = draw(proposer.random), proposer.state[0]
-    if bits & 255 < (_MOST_LEAP_CHANCE if _is_leap(table, proposer, end) else state.leap_chance // 3):
+    if bits & 255 < (_MOST_LEAP_CHANCE if is_leap(table.ends, end, state.long_link_m) else state.leap_chance // 3):
         other = proposer.leaps[below(bits >> 8, state.leaps)]
         return other, table.cost[end, other]
     neighbour = table.near[end, (((bits >> 8) & 255) * ((bits >> 16) & 255) * NEAR) >> 16]
@@ -111,17 +104,17 @@ def _changes_nothing(table: LinkTable, old_partner: int, new_partner: int) -> bo
 
 @inlined
 def propose(table: LinkTable, proposer: Proposer, move: Move, allowance: float) -> tuple[int, float]:
-    """Try for a move that adds less than `allowance`, overloads and all. Returns its tours, or 0, and its metres."""
+    """Try for a move that adds less than `allowance`. Returns its tours, or 0, and its metres."""
     state, cut, ends, bits = proposer.state[0], move.cut, table.ends, draw(proposer.random)
     if bits & 255 < state.leap_chance:
         first = proposer.leaps[below(bits >> 8, state.leaps)]
     else:
         first = below(bits >> 8, len(ends))
     cut[0].end, cut[1].end = first, ends[first].partner
-    added, limit = -ends[first].link_m, allowance + state.overload_price * overloaded(table, ends[first].tour)
+    added = -ends[first].link_m
     for count in range(4, 2 * _LONGEST_CHAIN + 1, 2):
         joined, price = _candidate(table, proposer, cut[count - 3].end)
-        if added + price >= limit or is_cut(move, count - 2, joined):
+        if added + price >= allowance or is_cut(move, count - 2, joined):
             break
         if _changes_nothing(table, cut[count - 4].end, joined):
             break
@@ -130,7 +123,7 @@ def propose(table: LinkTable, proposer: Proposer, move: Move, allowance: float) 
         cut[count - 2].end, cut[count - 1].end = joined, loose
         join(move, count - 3, count - 2)
         closed = added + table.cost[first, loose]
-        if closed >= limit or _changes_nothing(table, cut[1].end, loose):
+        if closed >= allowance or _changes_nothing(table, cut[1].end, loose):
             continue
         join(move, count - 1, 0)
         tours = 0
@@ -138,12 +131,9 @@ def propose(table: LinkTable, proposer: Proposer, move: Move, allowance: float) 
             tours = trace(table, move, cut_ends)
             if tours or cut_ends > count:
                 break
-            closed += _patch(table, proposer, move, count, limit - closed)
-            if closed >= limit:
+            closed += _patch(table, proposer, move, count, allowance - closed)
+            if closed >= allowance:
                 break
-        if (
-            tours
-            and closed + (state.overload_price * added_overload(table, move, tours) if tours > 1 else 0.0) < allowance
-        ):
+        if tours and closed < allowance:
             return tours, closed
     return 0, 0.0

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...support.compiled import inlined, kernel_part
 from ..table.exchange import Move, added_overload, is_cut, join, make, trace
-from ..table.link_table import NEAR, LinkTable, note_neighbour, overloaded
+from ..table.link_table import NEAR, LinkTable, is_leap, note_neighbour, overloaded
 from ..table.stage_order import adopt_stages
 
 LEAST_GAIN_M = 1e-6
@@ -71,11 +71,6 @@ def _list_neighbours(level: Any, near: np.ndarray, credit_m: float, breadth: int
     while level.count < breadth and near[level.count].cost < credit_m:
         level.ends[level.count] = near[level.count].end
         level.count += 1
-
-
-@inlined
-def is_leap(ends: np.ndarray, end: int, long_m: float) -> bool:
-    return ends[end].field != ends[ends[end].partner].field or ends[end].link_m > long_m
 
 
 @inlined

@@ -33,6 +33,8 @@ _MOST_FOUNDING_ROUNDS = 3000
 _ROAD_SHARE = 0.1
 """Moving work between tours changes the drives to the depot. So a fleet's scale is at least this share of one."""
 _IDLE_GENERATIONS = 8
+_LEAST_ROOM = 0.6
+"""A further population needs this share of what the last one took."""
 _STEPS_IN_PYTHON = 2000
 """What a generation takes outside the kernels."""
 
@@ -94,10 +96,8 @@ class _Population:
         self.brood.heirs[0], lot, done = so_far, max(self.size // _FOUNDING_LOTS, _FEWEST_MEMBERS), 0.0
         while len(self.members) < self.size and done < _MOST_FOUNDING_SHARE:
             founders = np.arange(len(self.members), min(len(self.members) + lot, self.size))
-            self.members, done = (
-                np.append(self.members, founders),
-                spend(self._generation(founders, founders, heats)[0]),
-            )
+            self.members = np.append(self.members, founders)
+            done = spend(self._generation(founders, founders, heats)[0])
         return done
 
     def ranked(self) -> np.ndarray:
@@ -129,15 +129,13 @@ def evolved(setting: Setting, part: Part, threads: int, seed: int, allowance: Al
     spend, bundles, rng = allowance.meter(), Bundles(setting.problem, setting.costs, part), np.random.default_rng(seed)
     table, steps = bundles.table, min(allowance.steps, allowance.seconds * STEPS_PER_S * threads)
     breeding = setting.recipe.breeding(len(table.tours) > 1)
-    size = (
-        breeding.members * (10 * steps / STEPS_PER_S) ** breeding.growth[0] * (200 / table.depot) ** breeding.growth[1]
-    )
+    size = breeding.size(table.depot // 2, steps / STEPS_PER_S)
     best, done = table.ends["partner"], 0.0
     while True:
         population = _Population(setting, table, size, threads, rng)
         with population.pool:
             before, done = done, population.evolve(population.found(best, steps, spend), spend)
         best, room = population.best(), (1 - done) / max(done - before, 1e-9)
-        if room < 0.6 or not setting.recipe.founds_again:
+        if room < _LEAST_ROOM or not setting.recipe.founds_again:
             return [tour for tour in bundles.tours(best) if len(tour)]
         size = population.size * min(0.8 * room, 2)

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...support.compiled import inlined, kernel_part
 from ..chance import pick, uniform
-from ..table.link_table import LinkTable, relink, turn_round
-from .chains import Descent, is_leap, wake
+from ..table.link_table import LinkTable, is_leap, relink, turn_round
+from .chains import Descent, wake
 from .rooms import Rooms, share_capacities
 
 _LEAST_RIVALS = 8

@@ -31,6 +31,10 @@ class Breeding:
     most_without_windows: int
     window_tracks: int
 
+    def size(self, bundles: int, seconds: float) -> float:
+        """About as many members as will have come to agree by then."""
+        return self.members * (10 * seconds) ** self.growth[0] * (100 / bundles) ** self.growth[1]
+
 
 @dataclass(frozen=True)
 class Recipe:

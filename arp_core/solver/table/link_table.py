@@ -79,6 +79,12 @@ def overloaded(table: LinkTable, tour: int) -> float:
     return max(0.0, table.tours[tour].load - table.tours[tour].capacity)
 
 
+@inlined
+def is_leap(ends: np.ndarray, end: int, long_m: float) -> bool:
+    """Whether its link leads to another field or the depot, or is long."""
+    return ends[end].field != ends[ends[end].partner].field or ends[end].link_m > long_m
+
+
 @kernel_part
 def relink(table: LinkTable, tour: int, first_gap: int, last_gap: int) -> None:
     """Bring the ends up to date with `table.order`."""
