@@ -27,6 +27,7 @@ def for_both(**changes: Any) -> dict[str, Any]:
 
 FLEET, LONE = ("small fleets", "farm-300", "real fleets"), ("field-200", "real, one machine")
 WITHOUT: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
+    "the optimal split": ({"optimal_split": False}, FLEET[2:]),
     "distribution search": (for_both(children=0), FLEET + LONE),
     "keeping the variety": (for_both(keeps_variety=False), LONE),
     "ruin and rebuild": (for_both(founding_share=0, rounds_per_bundle=0), FLEET + LONE),

@@ -40,7 +40,7 @@ def costs_of_rules(shared: Path, name: str, seeds: int) -> list[str]:
 
 
 def main() -> None:
-    given = parser_for(__doc__, seeds=2).parse_args()
+    given = parser_for(__doc__, seeds=1).parse_args()
     print_row(["farm", "capacity", "cut ground", "sown ground", "stations", "starts in the field"], is_header=True)
     for name, fleet in FLEETS.items():
         print_row([name, fleet, *costs_of_rules(given.shared, name, given.seeds)])

@@ -66,6 +66,8 @@ class Recipe:
     """A small job gets this many for each pair of tracks, if that is fewer."""
     least_steps: int = 400_000
 
+    optimal_split: bool = True
+    """With unlimited trips, the best split of the conventional order tells how many tours to make room for."""
     most_cuts: int = 3
     long_link: float = 3.5
     """In typical turns. A longer link counts as a leap, like one between fields."""

@@ -12,10 +12,12 @@ from ...support.compiled import is_cached
 from ...support.monitor import Monitor
 from ..annealing.polish import polish
 from ..budget import Budget
+from ..conventional import conventional_order
 from ..cost_table import CostTable, Tours, cost_table, costs_between
 from ..fleet import tour_capacities
 from ..problem import Problem
 from ..problem_file import smallest_problem
+from ..split import split
 from ..start import first_tours
 from ..table.link_table import Part
 from ..table.scale import typical_road_m, typical_turn_m
@@ -61,6 +63,8 @@ class _Search:
     def __init__(self, problem: Problem, costs: CostTable, budget: Budget, seed: int, recipe: Recipe) -> None:
         self.tracks, self.capacities = len(problem.load), tour_capacities(problem)
         self.tours = first_tours(problem, costs, self.capacities)
+        if recipe.optimal_split and problem.trips is None and len(self.tours) > 1:
+            self.tours = split(costs, conventional_order(problem, costs), problem.load, self.capacities) or self.tours
         if len(self.tours) == 1 < len(self.capacities) and not _depot_is_a_shortcut(costs):
             self.capacities = self.capacities[:1]
         self.setting = Setting(problem, costs, recipe, typical_turn_m(costs, self.tours), typical_road_m(costs))
