@@ -10,6 +10,7 @@ from typing import Any
 
 from .model import Plan
 from .options import DAY_OPTIONS, OPTIONS, Options, checked, checked_after
+from .profiles import options_of
 from .support.errors import FieldrouteError
 from .support.monitor import Monitor, Relay
 from .support.wording import PythonWords, Words
@@ -45,8 +46,10 @@ class Result:
             write_plan(self._plan, paths)
 
 
-def plan_routes(source: Any, *, width: Any, radius: Any, monitor: Monitor | None = None, **options: Any) -> Result:
-    """Plan the fields in a file or a GeoDataFrame as one job."""
+def plan_routes(
+    source: Any, *, width: Any = None, radius: Any = None, monitor: Monitor | None = None, **options: Any
+) -> Result:
+    """Plan the fields in a file or a GeoDataFrame as one job. A `profile` may give the width and the radius."""
     from .plan import plan_job
     from .read import read_job
 
@@ -98,8 +101,8 @@ def plan_batch(
     inputs: Sequence[Path | str] | Path | str,
     folder: Path | str,
     *,
-    width: Any,
-    radius: Any,
+    width: Any = None,
+    radius: Any = None,
     each_field: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -159,4 +162,4 @@ def _in_python_words(monitor: Monitor | None = None, units: str | None = None) -
 def _options(**values: Any) -> Options:
     if unknown := sorted(values.keys() - OPTIONS.keys()):
         raise FieldrouteError(f"There is no option {unknown[0]!r}. The options are {', '.join(OPTIONS)}.")
-    return Options(**values)
+    return options_of(values)

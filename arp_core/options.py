@@ -305,6 +305,22 @@ class Options:
     encoding: str | None = _option(
         "text", "Code page", "the code page of a file that states none, such as cp1250", layout=True, advanced=True
     )
+    profile: Path | None = _option(
+        "profile",
+        "Saved machine",
+        "a saved machine's file, or the name of an example; any option that is given overrules it",
+        layout=True,
+    )
+    machine_name: str | None = _option(
+        "text", "Machine's name", "what the plan calls a machine that no table names (default: Machine)", advanced=True
+    )
+    farm_name: str | None = _option(
+        "text",
+        "Farm's name",
+        "for the report and the printed maps (default: that of the fields' file)",
+        layout=True,
+        advanced=True,
+    )
 
     def __post_init__(self) -> None:
         for name in OPTIONS:
@@ -377,6 +393,8 @@ DAY_OPTIONS = (
     *("work_speed", "turn_speed", "road_speed", "unload_time", "algorithm", "seed", "time_limit", "threads", "units"),
 )
 """Those that may change when a plan is planned again."""
+ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))
+"""Two ways to say the same. Giving one replaces the other where that was saved."""
 
 
 def _impossible(options: Options) -> Iterator[str]:
@@ -453,7 +471,10 @@ def checked(name: str, value: Any) -> Any:
     about = OPTIONS[name]
     if value is None:
         if about.default is MISSING:
-            raise FieldrouteError(f"{option(name)} is required: the {about.metadata['help']}, in metres.")
+            what = about.metadata["help"].partition(";")[0]
+            raise FieldrouteError(
+                f"{option(name)} is required: the {what}, in metres. {option('profile')} can give it too."
+            )
         return about.default
     try:
         return parse(value, about.metadata)

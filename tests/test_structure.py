@@ -8,7 +8,7 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "arp_core"
 ORDER = (
-    *("support", "options", "model", "geometry", "vehicle", "solver"),
+    *("support", "options", "profiles", "model", "geometry", "vehicle", "solver"),
     *("read", "layout", "paths", "route", "write", "resume", "plan"),
     *("batch", "api", "commands", "cli", "__main__"),
 )

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..model import Job
 from ..options import Options, is_local_metres
-from ..read.job import hints_of, job_of, read_job, side_inputs
+from ..read.job import hints_of, job_of, named_after, read_job, side_inputs
 from ..read.layer import Layer, Parcel
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
@@ -84,4 +84,4 @@ def _job(task: Task, monitor: Monitor) -> Job:
         return read_job(task.source, task.options, monitor)
     hints = hints_of(task.options, monitor)
     job = job_of([task.parcel], task.own, task.source.name, task.options, hints, _OWN_ENTRANCE_M)
-    return replace(job, inputs=(task.source, *side_inputs(task.options).values()))
+    return named_after(replace(job, inputs=(task.source, *side_inputs(task.options).values())), task.source)

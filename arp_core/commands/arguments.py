@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Iterable
-from dataclasses import MISSING
 from typing import Any, NoReturn
 
 from ..options import OPTIONS, Options, checked, flag_of
+from ..profiles import options_of
 from ..support.errors import FieldrouteError
 
 _PLACEHOLDERS = {
@@ -52,10 +52,10 @@ def add_options(parser: Parser, names: Iterable[str], grouped: bool = True, show
         about, default = option.metadata, option.default
         text = about["help"] + (f", in {about['unit']}" if about["kind"] == "number" and "unit" in about else "")
         text = text if shows_defaults else re.sub(r" \(default: .*\)", "", text)
-        settings: dict[str, Any] = {"action": "store_true"}
+        settings: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
         if about["kind"] != "flag":
             placeholder = "|".join(about.get("choices", ())) or _PLACEHOLDERS.get(about["kind"], "FILE")
-            settings = {"metavar": placeholder, "required": default is MISSING}
+            settings = {"metavar": placeholder}
             if shows_defaults and isinstance(default, (str, int, float)):
                 text += f" (default: {default if isinstance(default, str) else format(default, 'g')})"
         group = rarer if about.get("advanced") else usual
@@ -67,4 +67,5 @@ def values_from(given: argparse.Namespace) -> dict[str, Any]:
 
 
 def options_from(given: argparse.Namespace) -> Options:
-    return Options(**values_from(given))
+    values = {name: value for name, value in vars(given).items() if name in OPTIONS}
+    return options_of(values, taken=values)

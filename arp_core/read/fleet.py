@@ -47,10 +47,11 @@ def holds_of(options: Options, hints: Hints) -> list[Hold]:
     usual = units[0] if units else METRES
     if options.machines:
         return read_machine_table(options.machines, usual.symbol, hints)
-    holds = []
+    holds, kind = [], options.machine_name
     for number, capacity in enumerate(options.capacity or (math.inf,), 1):
         amount, _, symbol = str(capacity).partition(" ")
-        holds.append(Hold(f"Machine {number}", float(amount), load_unit(symbol) or usual))
+        name = kind if kind and not options.capacity[1:] else f"{kind or 'Machine'} {number}"
+        holds.append(Hold(name, float(amount), load_unit(symbol) or usual))
     return holds
 
 

@@ -14,7 +14,7 @@ from ..model import Field, Job
 from ..options import Options
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor, WarningKeeper
-from ..support.wording import option
+from ..support.wording import farm_name_of, option
 from . import limits
 from .choice import field_layer
 from .done import done_by_field
@@ -45,6 +45,8 @@ def side_inputs(options: Options) -> dict[str, Path]:
 
 def files_of_input(name: str, path: Path) -> list[Path]:
     """`name` is that of its option."""
+    if name == "profile":
+        return [path]
     return {"dem": raster_files, "done": log_files}.get(name, files_of)(path)
 
 
@@ -60,7 +62,7 @@ def check_options(options: Options) -> None:
             holds_of(options, hints)
         elif name == "done":
             log_files(path)
-        else:
+        elif name != "profile":
             with open_raster(path) if name == "dem" else open_layers(path, hints):
                 pass
 
@@ -82,7 +84,13 @@ def read_job(path: Any, options: Options, monitor: Monitor) -> Job:
         job = job_of(parcels, layer.companions, layer.file, options, hints)
     named = [*(("fields", each) for each in paths), *side_inputs(options).items()]
     inputs = (file.absolute() for name, each in named for file in files_of_input(name, each))
-    return replace(job, inputs=tuple(inputs), warnings=tuple(keeper.warnings))
+    job = replace(job, inputs=tuple(inputs), warnings=tuple(keeper.warnings))
+    return named_after(job, paths[0]) if paths else job
+
+
+def named_after(job: Job, fields: Path) -> Job:
+    """Unless the farm was given a name."""
+    return replace(job, options=replace(job.options, farm_name=job.options.farm_name or farm_name_of(fields)))
 
 
 def job_of(

@@ -12,7 +12,7 @@ import shapely
 from ..geometry.shapes import polygons_of
 from ..layout.strips import with_strips
 from ..model import Job, Layout, Machine, Plan, Position
-from ..options import Options
+from ..options import ONE_OF, Options
 from ..read.done import done_by_field
 from ..read.fleet import fleet_of, held_by, holds_of
 from ..read.job import files_of_input
@@ -28,7 +28,6 @@ from .layouts import layouts_of
 from .moment import positions_at, worked_by
 from .ways import roads_driven, ways_in
 
-_ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))
 _ONLY_ONCE = ("done", "positions", "time_limit", "threads")
 _KEEP_THE_ORDER = {"done", "positions", "threads", "units", "work_speed", "turn_speed", "road_speed", "unload_time"}
 """Any other change calls for a search from the beginning."""
@@ -39,7 +38,7 @@ def resumed(
 ) -> tuple[Job, list[Layout]]:
     """`changes` are to the options. `without` names the machines that are taken out."""
     keeper, old = WarningKeeper(monitor), former.job
-    cleared = [*_ONLY_ONCE, *(name for pair in _ONE_OF if changes.keys() & set(pair) for name in pair)]
+    cleared = [*_ONLY_ONCE, *(name for pair in ONE_OF if changes.keys() & set(pair) for name in pair)]
     options = replace(old.options, **{**dict.fromkeys(cleared), **changes})
     hints = Hints(keeper.warn, crs=options.crs, encoding=options.encoding)
     around = Surroundings(Frame.of(old.local_crs), old.source_crs, [field.shape for field in old.fields], hints)
@@ -92,13 +91,13 @@ def _fleet(
     former: Plan, options: Options, changes: Mapping[str, Any], hints: Hints
 ) -> tuple[tuple[Machine, ...], list[float]]:
     old = former.job
-    if changes.keys() & set(_ONE_OF[0]):
+    if changes.keys() & set(ONE_OF[0]):
         return fleet_of(options, holds_of(options, hints), old.fields, hints)
     machines = old.machines
     if old.options.crop_yield is not None and not options.machines and all(each.unit == "m" for each in machines):
         # An earlier release did not save the units, nor the fields' factors.
         return fleet_of(options, holds_of(options, hints), old.fields, hints)
-    if changes.keys() & set(_ONE_OF[1]):
+    if changes.keys() & set(ONE_OF[1]):
         return fleet_of(options, [held_by(each) for each in machines], old.fields, hints)
     return machines, [field.load_factor for field in old.fields]
 

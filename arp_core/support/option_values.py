@@ -107,7 +107,7 @@ def _stations(value: Any) -> Path | str:
 
 def _flag(value: Any) -> bool:
     if value not in (True, False):
-        raise ValueError(f"must be True or False, not {value!r}.")
+        raise ValueError(f"must be yes or no (in Python, True or False), not {value!r}.")
     return bool(value)
 
 
@@ -157,7 +157,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "place": _place,
     "rate": _rate,
     "stations": _stations,
-    **dict.fromkeys(("points", "lines", "areas", "shapes", "log", "raster", "table"), _file),
+    **dict.fromkeys(("points", "lines", "areas", "shapes", "log", "raster", "table", "profile"), _file),
 }
 
 

@@ -9,6 +9,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from .units import Units
@@ -21,6 +22,7 @@ _MARK = "\ufdd0"
 _KINDS = ("option", "setting", "first_setting", "example", "command", "line", "measure")
 _MEASURES = ("size", "length", "far", "patch", "area")
 _MOST_LISTED = 40
+_NAMELESS_FILES = ("field", "boundary", "taskdata")
 _IRREGULAR_FLAGS = {"crop_yield": "--yield", "output": "-o"}
 
 
@@ -67,6 +69,12 @@ def listing(names: Sequence[str]) -> str:
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - _MOST_LISTED:,} more" if distinct[_MOST_LISTED:] else ""
     return ", ".join(distinct[:_MOST_LISTED]) + more
+
+
+def farm_name_of(fields: Path) -> str:
+    """A file that its program always calls the same is named by its folder."""
+    names = (each.stem.strip() for each in (fields.absolute(), *fields.absolute().parents))
+    return next((name for name in names if name and name.lower() not in _NAMELESS_FILES), "Farm")
 
 
 def flag_for(name: str) -> str:

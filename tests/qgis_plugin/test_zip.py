@@ -10,7 +10,7 @@ import pytest
 import arp_core
 
 QGIS_SIDE = re.compile(
-    r"fieldroute/(\w+|processing/.*|arp_core/(__init__|options|option_values|errors|faults|support/\w+))\.py"
+    r"fieldroute/(\w+|processing/.*|arp_core/(__init__|options|profiles|support/\w+))\.py"
 )
 
 

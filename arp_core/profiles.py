@@ -1,0 +1,137 @@
+"""Saved machines: plain files of options. QGIS imports this file, so it needs only the standard library."""
+
+from __future__ import annotations
+
+import codecs
+import configparser
+import difflib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from .options import ONE_OF, OPTIONS, Options, checked, flag_of
+from .support.errors import FieldrouteError
+from .support.option_values import parse
+from .support.wording import option
+
+FORMAT_VERSION = 1
+SUFFIX = ".ini"
+EXAMPLES = Path(__file__).with_name("machines")
+MACHINE_OPTIONS = (
+    *("machine_name", "operation", "width", "overlap", "radius", "steering_distance", "implement_offset"),
+    *("trailer_length", "clearance", "reverse", "capacity", "rate"),
+    *("work_speed", "turn_speed", "road_speed", "unload_time"),
+)
+"""What a saved machine may hold, in the order in which it is written."""
+
+_KEYS = {**{name: flag_of(OPTIONS[name])[2:] for name in MACHINE_OPTIONS}, "machine_name": "name"}
+_NAMES = {**{key: name for name, key in _KEYS.items()}, "machine-name": "machine_name"}
+_VERSION_KEY = "format-version"
+_SECTION = "[machine]"
+_MOST_BYTES = 100_000
+_FORM = "Each line should be like width = 6."
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES.glob(f"*{SUFFIX}"))
+
+
+def profile_path(given: Path) -> Path:
+    """A file, or else the name of an example."""
+    if not given.is_file() and str(given) in example_names():
+        return EXAMPLES / f"{given}{SUFFIX}"
+    return given
+
+
+def read_profile(path: Path) -> dict[str, str]:
+    """Each option's value as it was typed, once it is known to be right. The name is the file's, if it states none."""
+    entries = _entries(path)
+    version = entries.pop(_VERSION_KEY, "1")
+    if not version.isdecimal() or int(version) > FORMAT_VERSION:
+        raise FieldrouteError(
+            f"{path.name} is in format {version}, and this Fieldroute reads up to {FORMAT_VERSION}. Update Fieldroute."
+        )
+    texts = {"machine_name": path.stem}
+    for key, text in entries.items():
+        if key not in _NAMES:
+            near = difflib.get_close_matches(key, list(_KEYS.values()), 1)
+            way_out = f"Did you mean {near[0]}?" if near else f"It may have {', '.join(_KEYS.values())}."
+            raise FieldrouteError(f"{path.name}: a saved machine has no {key!r}. {way_out}")
+        if text:
+            try:
+                parse(_value(_NAMES[key], text), OPTIONS[_NAMES[key]].metadata)
+            except ValueError as error:
+                raise FieldrouteError(f"{path.name}: {key} {error}") from None
+            texts[_NAMES[key]] = text
+    return texts
+
+
+def profile_text(texts: Mapping[str, str]) -> str:
+    lines = [f"{key} = {' '.join(texts[name].split())}" for name, key in _KEYS.items() if texts.get(name)]
+    return "\n".join([_SECTION, f"{_VERSION_KEY} = {FORMAT_VERSION}", *lines, ""])
+
+
+def machine_of(texts: Mapping[str, str]) -> Options:
+    """Raises FieldrouteError for a machine that cannot be."""
+    return options_of({name: _value(name, text) for name, text in texts.items() if text})
+
+
+def options_of(given: Mapping[str, Any], taken: Collection[str] = MACHINE_OPTIONS) -> Options:
+    """What is given overrules the saved machine, of which only `taken` is used. None stands for not given."""
+    values = {name: value for name, value in given.items() if value is not None}
+    if "profile" in values:
+        values["profile"] = path = profile_path(checked("profile", values["profile"]))
+        replaced = {name for pair in ONE_OF if values.keys() & set(pair) for name in pair}
+        saved = {name: text for name, text in read_profile(path).items() if name in taken and name not in replaced}
+        values = {**{name: _value(name, text) for name, text in saved.items()}, **values}
+    return Options(**{"width": None, "radius": None, **values})
+
+
+def _value(name: str, text: str) -> Any:
+    if OPTIONS[name].metadata["kind"] != "flag":
+        return text
+    return configparser.ConfigParser.BOOLEAN_STATES.get(text.lower(), text)
+
+
+def _entries(path: Path) -> dict[str, str]:
+    lines = [line.strip() for line in _text(path).splitlines()]  # An indented line would continue the one before.
+    lines = [_SECTION, *("" if line.lower() == _SECTION else line for line in lines)]
+    parser = configparser.ConfigParser(interpolation=None)
+    parser.optionxform = lambda key: "-".join(key.lower().strip("-").replace("_", " ").split())  # type: ignore[method-assign, assignment]
+    try:
+        parser.read_string("\n".join(lines))
+    except configparser.DuplicateOptionError as error:
+        raise FieldrouteError(f"{path.name} gives {error.option} twice. Keep one of them.") from None
+    except configparser.Error as error:
+        where = f", line {error.errors[0][0] - 1}," if isinstance(error, configparser.ParsingError) else ""
+        raise FieldrouteError(f"{path.name}{where} is not that of a saved machine. {_FORM}") from None
+    if parser.sections()[1:]:
+        raise FieldrouteError(
+            f"{path.name} has a part called [{parser.sections()[1]}]. A file holds one machine, under {_SECTION}."
+        )
+    return {key: _unquoted(text) for key, text in parser["machine"].items()}
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1] else text
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise FieldrouteError(
+            f"{option('profile')} {path} cannot be read: {error.strerror}. "
+            f"Name a saved machine's file, or one of the examples: {', '.join(example_names())}."
+        ) from None
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", errors="replace")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:  # As older editors on Windows save it. Only the name can hold such a letter.
+            text = data.decode("cp1252", errors="replace")
+    if len(data) > _MOST_BYTES or "\0" in text:
+        raise FieldrouteError(f"{path.name} is no saved machine, which is a short text. {_FORM}")
+    return text
