@@ -19,9 +19,9 @@ from ..read.layer import Hints
 from ..read.parcels import Tidier
 from ..read.sources import open_layers
 from ..support.errors import FieldrouteError
+from ..support.file_names import Names, file_name
 from ..support.unforeseen import unexpected
 from ..support.wording import option
-from ..write.names import Names, file_name
 from .task import Outcome, Task
 
 Entry = tuple[Task, Outcome | None]

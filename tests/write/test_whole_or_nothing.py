@@ -12,8 +12,8 @@ import pytest
 
 from arp_core.support.drafts import draft_beside
 from arp_core.support.errors import FieldrouteError
+from arp_core.support.file_names import Names, file_name
 from arp_core.write import export_plan, write_plan
-from arp_core.write.names import Names, file_name
 
 # Kills a copy of itself before each call that the writing makes to the system or to SQLite, and says what is left.
 KILLER = """

@@ -14,10 +14,10 @@ from ...model import Field, FieldOutcome, Plan
 from ...read.programs.agopengps_plane import SIGNATURE
 from ...read.projection import Frame
 from ...support.errors import FieldrouteError
+from ...support.file_names import Names
 from ...support.monitor import Monitor
 from ...support.wording import Words, option, size
 from ..guides import guides_by_field
-from ..names import Names
 from ..views import counted, inside_of_headland
 from .poses import FieldMap, listed, with_headings
 from .recorded_paths import OUR_NAME, recorded_paths, visits_by_field

@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from ...model import WORK_KINDS, Plan, Segment
-from ..names import file_name
+from ...support.file_names import file_name
 from .poses import FieldMap, with_headings
 
 FIRST = "RecPath.txt"
