@@ -1,14 +1,17 @@
-"""Adds the provider to Processing and, where QGIS has a window, a menu and the offer to set the planner up."""
+"""Adds the provider to Processing and, where QGIS has a window, the panel, a menu and the offer to set up."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
-from .processing.provider import FieldrouteProvider
+from .processing.provider import ALGORITHMS, FieldrouteProvider
 from .processing.question import Question
 from .processing.runtime import Runtime
 
@@ -21,6 +24,7 @@ class FieldroutePlugin:
         self.provider: Any = None
         self.actions: list[QAction] = []
         self.offer: Any = None
+        self.panel: Any = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -28,21 +32,38 @@ class FieldroutePlugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        from .processing.gui.panel import Panel  # qgis_process loads this file too, and has no window.
+
         self.initProcessing()
         Runtime.ask = question = Question(self.iface.mainWindow())
         question.shown.connect(self.withdraw_offer)
-        for name in ("planroutes", "generatetracks", "batchplan", "exportroute", "setup"):
-            algorithm = self.provider.algorithm(name)
-            action = QAction(algorithm.icon(), f"{algorithm.displayName()}…", self.iface.mainWindow())
-            action.triggered.connect(lambda _=False, name=name: self.open_dialog(name))
-            self.iface.addPluginToVectorMenu(MENU, action)
-            self.actions.append(action)
-        self.iface.addToolBarIcon(self.actions[0])
+        self.panel = Panel()
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        shown = self.add_action("Fieldroute panel", None)
+        shown.setCheckable(True)
+        self.panel.setToggleVisibilityAction(shown)
+        self.iface.addToolBarIcon(shown)
+        self.add_action("Open the example farm", self.open_example)
+        for algorithm in (self.provider.algorithm(each().name()) for each in ALGORITHMS):
+            self.add_action(f"{algorithm.displayName()}…", partial(self.open_dialog, algorithm.name()))
         if Runtime().needs_setting_up():
             self.offer_set_up()
 
+    def add_action(self, title: str, triggered: Callable[[], None] | None) -> QAction:
+        action = QAction(self.provider.icon(), title, self.iface.mainWindow())
+        if triggered is not None:
+            action.triggered.connect(lambda: triggered())
+        self.iface.addPluginToVectorMenu(MENU, action)
+        self.actions.append(action)
+        return action
+
     def unload(self) -> None:
         self.withdraw_offer()
+        if self.panel is not None:
+            self.panel.close_down()
+            self.iface.removeDockWidget(self.panel)
+            self.panel.deleteLater()
+            self.panel = None
         for action in self.actions:
             self.iface.removePluginVectorMenu(MENU, action)
             self.iface.removeToolBarIcon(action)
@@ -69,16 +90,11 @@ class FieldroutePlugin:
         self.offer = None
 
     def open_dialog(self, name: str, run: bool = False) -> None:
-        from processing import createAlgorithmDialog  # QGIS's package; it brings in widgets that need a window
+        from .processing.gui.opening import open_dialog
 
         self.withdraw_offer()
-        canvas = self.iface.mapCanvas()
-        tool = canvas.mapTool()
-        dialog = createAlgorithmDialog(f"fieldroute:{name}")
-        dialog.show()
-        if run:
-            dialog.runAlgorithm()
-        dialog.exec()
-        # Picking the depot swaps the map tool, as it does in a dialog opened from the toolbox.
-        if tool is not None and not sip.isdeleted(tool) and canvas.mapTool() != tool:
-            canvas.setMapTool(tool)
+        open_dialog(name, run=run)
+
+    def open_example(self) -> None:
+        self.panel.setUserVisible(True)
+        self.panel.open_example()

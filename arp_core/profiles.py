@@ -87,6 +87,10 @@ def options_of(given: Mapping[str, Any], taken: Collection[str] = MACHINE_OPTION
     return Options(**{"width": None, "radius": None, **values})
 
 
+def is_yes(text: str) -> bool:
+    return _value("reverse", text) is True
+
+
 def _value(name: str, text: str) -> Any:
     if OPTIONS[name].metadata["kind"] != "flag":
         return text

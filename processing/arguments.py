@@ -13,6 +13,7 @@ from .bridge.child import PluginError
 from .call import Call, is_blank, is_entrances
 from .depot import depot_argument
 from .inputs import hand_over, raster_file
+from .machines import machine_file
 from .parameters import AT_ENTRANCES_BOX, MACHINE_COLUMNS, SECOND_FORM, SOURCE_TYPES, label_of, name_of
 
 
@@ -20,8 +21,8 @@ def option_arguments(call: Call) -> list[str]:
     arguments = []
     for option in call.algorithm.options:
         if option.metadata["kind"] == "flag":
-            wanted = call.algorithm.parameterAsBoolean(call.values, name_of(option), call.context)
-            arguments += [flag_of(option)] if wanted else []
+            if call.has(name := name_of(option)):
+                arguments.append(flag_of(option) if call.is_ticked(name) else f"--no-{flag_of(option)[2:]}")
         elif (value := _value(call, option)) is not None:
             # Joined by "=", a negative number or a column called "-x" is not taken for a flag.
             arguments.append(f"{flag_of(option)}={value}")
@@ -49,10 +50,10 @@ def _is_at_entrances(call: Call, name: str) -> bool:
     """A script may say so as the command does, with the word in place of a layer."""
     if is_entrances(call.values.get(name)):
         return True
-    is_ticked = call.algorithm.parameterAsBoolean(call.values, AT_ENTRANCES_BOX, call.context)
+    is_ticked = call.is_ticked(AT_ENTRANCES_BOX)
     if is_ticked and call.has(name):
         raise PluginError(f"“{call.label(name)}” is given twice. Clear it, or clear “{call.label(AT_ENTRANCES_BOX)}”.")
-    return bool(is_ticked)
+    return is_ticked
 
 
 def _first_form(call: Call, option: Field[Any]) -> Any:
@@ -66,6 +67,9 @@ def _first_form(call: Call, option: Field[Any]) -> Any:
         return hand_over(call, name)
     if kind == "raster":
         return raster_file(call, name)
+    if kind == "profile":
+        call.inputs.append(machine_file(call.text(name)))
+        return call.inputs[-1]
     if kind == "choice":
         return call.choice(name)
     if kind == "place":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -33,16 +34,20 @@ class Call:
     reporter: Reporter
     scratch: Path
     inputs: list[Path] = field(default_factory=list)
+    left_out: dict[str, set[int]] = field(default_factory=dict)
+    """By parameter, the ids of the features that the planner is not to see."""
 
     def has(self, name: str) -> bool:
         return not is_blank(self.values.get(name))
+
+    def is_ticked(self, name: str) -> bool:
+        return bool(self.algorithm.parameterAsBoolean(self.values, name, self.context))
 
     @property
     def is_local(self) -> bool:
         """A script may say so as the command does, with CRS=local; a dialog's list of systems has no such entry."""
         crs = self.values.get("CRS")
-        is_ticked = self.algorithm.parameterAsBoolean(self.values, LOCAL_METRES, self.context)
-        return bool(is_ticked) or (isinstance(crs, str) and is_local_metres(crs))
+        return self.is_ticked(LOCAL_METRES) or (isinstance(crs, str) and is_local_metres(crs))
 
     def label(self, name: str) -> str:
         return str(self.algorithm.parameterDefinition(name).description())
@@ -69,4 +74,15 @@ class Call:
             raise PluginError(
                 f"{target} holds an input, and is not written over. Give “{self.label(name)}” another name."
             )
+        return target
+
+    def checked_target(self, name: str, suffix: str, path: str = "") -> Path:
+        """Refuses a wrong name now, not after the work."""
+        target = self.target(name, path)
+        if target.suffix.lower() != suffix or target.is_dir():
+            raise PluginError(
+                f"“{self.label(name)}” must be a {suffix} file, and {target.name} is not. Choose another name."
+            )
+        if not os.access(next(folder for folder in target.parents if folder.exists()), os.W_OK):
+            raise PluginError(f"{target.parent} cannot be written to. Save “{self.label(name)}” elsewhere.")
         return target

@@ -59,7 +59,7 @@ def hand_over(call: Call, name: str) -> Path | None:
     source = call.algorithm.parameterAsSource(call.values, name, call.context)
     if source is None:
         raise PluginError(f"The layer for “{call.label(name)}” cannot be opened. Choose another.")
-    layer = _layer_behind(call, name)
+    layer = layer_behind(call, name)
     if layer is not None and (path := file_of(layer)):
         call.inputs.append(path)
     title = source.sourceName() or call.label(name)
@@ -69,7 +69,7 @@ def hand_over(call: Call, name: str) -> Path | None:
     call.reporter.words.files.update({path.name: title, str(path): title})
     # A GeoPackage's row id is no column of the user's, and is unset in an unsaved feature.
     row_id = layer.primaryKeyAttributes() if layer is not None and layer.storageType() == "GPKG" else []
-    if _copy(source, path, row_id, call):
+    if _copy(source, path, row_id, call.left_out.get(name, set()), call):
         return path
     if name != "INPUT":
         call.reporter.warn(f"“{title}” has no features, so “{call.label(name)}” is left out.")
@@ -95,7 +95,8 @@ def saved_plan(call: Call, value: Any, label: str) -> Path:
     for layer in project.mapLayers().values() if project is not None else ():
         if isinstance(layer, QgsVectorLayer) and layer.isModified() and file_of(layer) == path:
             call.reporter.warn(
-                f"“{layer.name()}” has unsaved edits, which are not used. Save them, and run this again."
+                f"“{layer.name()}” has unsaved edits, which are not used, so the result is out of date. "
+                "Save them, and run this again."
             )
     return path
 
@@ -119,16 +120,16 @@ def raster_file(call: Call, name: str) -> Path:
     return copy
 
 
-def _layer_behind(call: Call, name: str) -> QgsVectorLayer | None:
+def layer_behind(call: Call, name: str) -> QgsVectorLayer | None:
     value = call.values.get(name)
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = value.source
     return call.algorithm.parameterAsVectorLayer({name: value}, name, call.context)
 
 
-def _copy(source: QgsProcessingFeatureSource, path: Path, left_out: list[int], call: Call) -> int:
-    """Returns the number of features written."""
-    kept = [index for index in range(source.fields().count()) if index not in left_out]
+def _copy(source: QgsProcessingFeatureSource, path: Path, row_id: list[int], left_out: set[int], call: Call) -> int:
+    """Without the columns in `row_id` and the features in `left_out`. Returns the number written."""
+    kept = [index for index in range(source.fields().count()) if index not in row_id]
     columns = _columns([source.fields().at(index) for index in kept])
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = "GPKG", "features", "UTF-8"
@@ -143,6 +144,8 @@ def _copy(source: QgsProcessingFeatureSource, path: Path, left_out: list[int], c
         for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
             if call.reporter.feedback.isCanceled():
                 raise Cancelled
+            if feature.id() in left_out:
+                continue
             copy = QgsFeature(columns)
             copy.setGeometry(feature.geometry())
             values = feature.attributes()

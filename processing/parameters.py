@@ -25,6 +25,7 @@ from qgis.core import (
 )
 
 from ..arp_core.options import flag_of
+from ..arp_core.profiles import MACHINE_OPTIONS
 
 INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
 LARGEST_INTEGER = 2**31 - 1
@@ -32,7 +33,7 @@ MACHINE_COLUMNS = {"name": "Name", "count": "Count", "capacity": "Capacity (m, o
 """What the planner calls each, and what the dialog shows."""
 LOCAL_METRES, LOCAL_METRES_LABEL = "LOCAL_METRES", "Local metres"
 AT_ENTRANCES_BOX = "STATIONS_AT_ENTRANCES"
-STARTING_LENGTH_M = 6.0
+FARM_LAYERS = "FARM_LAYERS"
 SOURCE_TYPES = {
     "points": QgsProcessing.SourceType.TypeVectorPoint,
     "lines": QgsProcessing.SourceType.TypeVectorLine,
@@ -62,9 +63,15 @@ def described(
     return parameter
 
 
-def parameters_for(option: Field[Any], has_fields_layer: bool) -> list[QgsProcessingParameterDefinition]:
+def parameters_for(
+    option: Field[Any], has_fields_layer: bool, advanced: bool
+) -> list[QgsProcessingParameterDefinition]:
     about, name, label = option.metadata, name_of(option), label_of(option)
-    kind, text, advanced = about["kind"], about["help"], about.get("advanced", False)
+    kind, text = about["kind"], about["help"]
+    if option.default is MISSING:
+        text += " (needed unless a saved machine gives it)"
+    elif option.name in MACHINE_OPTIONS and isinstance(option.default, float):
+        text += f" (default: that of the saved machine, or else {option.default:g})"
     second_name = name + SECOND_FORM.get(kind, "")
     if kind == "number_or_column":
         column = _column(second_name, f"{label} from a column", has_fields_layer)
@@ -74,7 +81,9 @@ def parameters_for(option: Field[Any], has_fields_layer: bool) -> list[QgsProces
         points = [SOURCE_TYPES["points"]]
         layer = QgsProcessingParameterFeatureSource(second_name, f"{label} from a layer", points, optional=True)
         return [
-            described(QgsProcessingParameterPoint(name, f"{label} (… picks it on the map)", optional=True), text),
+            described(
+                QgsProcessingParameterPoint(name, f"{label} (… picks it on the map)", optional=True), text, advanced
+            ),
             described(layer, f"a layer with one point, or one selected: {text}", True),
         ]
     if kind == "table":
@@ -83,7 +92,10 @@ def parameters_for(option: Field[Any], has_fields_layer: bool) -> list[QgsProces
         rows = (
             "a row for each kind of machine. Capacity is in working metres; with a yield or a rate, as in 8 t or 3000 l"
         )
-        return [described(table, f"{rows} (default: one machine that never fills up)"), described(file, text, True)]
+        return [
+            described(table, f"{rows} (default: one machine that never fills up)", advanced),
+            described(file, text, True),
+        ]
     if kind == "stations":
         anywhere = QgsProcessingParameterBoolean(AT_ENTRANCES_BOX, "Unload or refill at any entrance", False)
         points = described(_single(option, has_fields_layer), text.partition(", or the word")[0], advanced)
@@ -131,7 +143,9 @@ def _column(name: str, label: str, has_fields_layer: bool) -> QgsProcessingParam
 
 def _number(option: Field[Any]) -> QgsProcessingParameterDefinition:
     name, label, about = name_of(option), label_of(option), option.metadata
-    default, optional = None if option.default is MISSING else option.default, option.default is None
+    # A dialog always sends a default, which would overrule the saved machine.
+    default = None if option.name in MACHINE_OPTIONS else option.default
+    optional = default is None
     if about["kind"] == "length":
         # Its widget offers feet and other units, and hands on metres.
         parameter = QgsProcessingParameterDistance(name, label, default, optional=optional)
@@ -140,9 +154,6 @@ def _number(option: Field[Any]) -> QgsProcessingParameterDefinition:
         label += f" ({about['unit']})" if "unit" in about else ""
         whole = about["kind"] in ("count", "integer")
         parameter = QgsProcessingParameterNumber(name, label, INTEGER if whole else DOUBLE, default, optional)
-    if option.default is MISSING:
-        # A script must still give it: a silent default would plan for the wrong machine.
-        parameter.setGuiDefaultValueOverride(STARTING_LENGTH_M)
     least, most = about.get("limits", (0, math.inf))
     parameter.setMinimum(least)
     parameter.setMaximum(min(most, LARGEST_INTEGER))

@@ -35,12 +35,36 @@ LAYER_TITLES = {
 
 
 def rows(plan: Path, query: str) -> list[Any]:
+    if not plan.is_file():  # SQLite would make one.
+        raise sqlite3.OperationalError(f"{plan} is missing")
     with closing(sqlite3.connect(plan)) as database:
         return database.execute(query).fetchall()
 
 
 def tables(plan: Path) -> set[str]:
     return {name for (name,) in rows(plan, "SELECT name FROM sqlite_master WHERE type = 'table'")}
+
+
+def is_plan(path: Path) -> bool:
+    try:
+        return {"fieldroute", "route"} <= tables(path)
+    except sqlite3.Error:
+        return False
+
+
+def about(plan: Path) -> dict[str, Any]:
+    """Its options, machines, totals and warnings."""
+    return {key: json.loads(value) for key, value in rows(plan, "SELECT key, value FROM fieldroute")}
+
+
+def has_edited_tracks(plan: Path) -> bool:
+    """GDAL stamps a table when it saves an edit, and the planner writes its own table after all the others."""
+    stamps = dict(rows(plan, "SELECT table_name, last_change FROM gpkg_contents"))
+    return bool(stamps.get("tracks", "") > stamps.get("fieldroute", "~"))
+
+
+def driving_machines(plan: Path) -> list[str]:
+    return [name for (name,) in rows(plan, "SELECT machine_name FROM tours GROUP BY machine ORDER BY machine")]
 
 
 def layer_source(plan: Path, name: str) -> str:

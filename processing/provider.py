@@ -11,11 +11,19 @@ from . import ICON
 from .algorithms.batchplan import BatchPlan
 from .algorithms.compareplans import ComparePlans
 from .algorithms.exportroute import ExportRoute
+from .algorithms.farmlayers import FarmLayers
 from .algorithms.generatetracks import GenerateTracks
 from .algorithms.planroutes import PlanRoutes
 from .algorithms.replan import Replan
 from .algorithms.setup import SetUp
+from .algorithms.takeentrances import TakeEntrances
 from .runtime import PYTHON_SETTING
+
+ALGORITHMS = (
+    *(PlanRoutes, Replan, GenerateTracks, BatchPlan, ComparePlans),
+    *(FarmLayers, TakeEntrances, ExportRoute, SetUp),
+)
+"""In the order of the menu."""
 
 
 class FieldrouteProvider(QgsProcessingProvider):
@@ -47,7 +55,7 @@ class FieldrouteProvider(QgsProcessingProvider):
         ProcessingConfig.settings.pop(PYTHON_SETTING, None)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (PlanRoutes, Replan, ComparePlans, GenerateTracks, BatchPlan, ExportRoute, SetUp):
+        for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:

@@ -22,7 +22,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDateTime
 
-from .inputs import file_of
+from .farm.layers import farm_group
+from .open_plans import layers_of
 from .plan_file import LAYER_TITLES, layer_source, rows, tables
 from .styles.route import day_of
 
@@ -72,9 +73,7 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
         root = project.layerTreeRoot()
         QgsCoordinateReferenceSystem.invalidateCache()  # A model's later steps may have filled it from their thread.
         loaded_as = root.findLayer(layer.id())
-        earlier = [each for each in _groups(root) if each.customProperty(PLAN_PROPERTY) == str(self.plan)]
-        group = root.insertGroup(0, self.title)
-        group.setCustomProperty(PLAN_PROPERTY, str(self.plan))
+        group = self._emptied_group(project, layer)
         present = tables(self.plan)
         for name, title in LAYER_TITLES.items():
             if name not in present:
@@ -95,27 +94,48 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
             node.setExpanded(name == "route" and len(each.renderer().legendSymbolItems()) <= MOST_LEGEND_ROWS)
             node.setItemVisibilityChecked(name != "tours")
             if name == "route":
-                _ready_the_clock(project, each)
+                ready_the_clock(project, each)
         if loaded_as is not None:
             loaded_as.parent().removeChildNode(loaded_as)
-        for each in earlier:
-            self._remove(each, project)
         if self.headline and utils.iface:
             utils.iface.messageBar().pushMessage("Fieldroute", self.headline, Qgis.MessageLevel.Info, HEADLINE_S)
 
-    def _remove(self, group: QgsLayerTreeGroup, project: QgsProject) -> None:
-        """The group of a plan that this one has overwritten, less what the user has put in it."""
-        layers = [node.layer() for node in group.findLayers() if node.layer() is not None]
-        project.removeMapLayers([each.id() for each in layers if file_of(each) == self.plan and not each.isEditable()])
-        if not group.children():
-            group.parent().removeChildNode(group)
+    def _emptied_group(self, project: QgsProject, new: QgsVectorLayer) -> QgsLayerTreeGroup:
+        """That of the plan which this one has overwritten, with only what the user has put in it; or a new one."""
+        if (group := group_of(project, self.plan, but_for=new)) is None:
+            group = project.layerTreeRoot().insertGroup(_below_the_farm(project), self.title)
+        for each in layers_of(project, self.plan):
+            if each.id() == new.id():
+                continue
+            if each.id() in group.findLayerIds() and not each.isModified():
+                each.rollBack()
+                project.removeMapLayer(each.id())
+            else:
+                each.reload()
+        group.setName(self.title)
+        group.setCustomProperty(PLAN_PROPERTY, str(self.plan))
+        group.setItemVisibilityChecked(True)
+        return group
+
+
+def _below_the_farm(project: QgsProject) -> int:
+    """A plan's fields would hide the farm layers."""
+    farm = farm_group(project)
+    return 0 if farm is None else int(project.layerTreeRoot().children().index(farm)) + 1
+
+
+def group_of(project: QgsProject, plan: Path, but_for: QgsVectorLayer | None = None) -> QgsLayerTreeGroup | None:
+    """It is known by its layers, whose paths QGIS keeps right when the project is moved."""
+    ids = {each.id() for each in layers_of(project, plan) if each is not but_for}
+    groups = (each for each in _groups(project.layerTreeRoot()) if each.customProperty(PLAN_PROPERTY))
+    return next((each for each in groups if ids & set(each.findLayerIds())), None)
 
 
 def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
     return [group for child in parent.findGroups() for group in (*_groups(child), child)]
 
 
-def _ready_the_clock(project: QgsProject, route: QgsVectorLayer) -> None:
+def ready_the_clock(project: QgsProject, route: QgsVectorLayer) -> None:
     """The controller starts with steps of an hour, in which a machine would cross a whole field."""
     day = day_of(route)
     seconds = day.begin().secsTo(day.end())

@@ -25,6 +25,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...arp_core.options import OPTIONS, is_local_metres
+from ...arp_core.profiles import MACHINE_OPTIONS
 from ...arp_core.support.unforeseen import lack_of_room
 from ...arp_core.support.units import Units
 from ...arp_core.support.wording import DialogWords
@@ -42,6 +43,7 @@ DIALOG_WORDS = {
     "format": "Format",
     "headland": "Headland in ISOXML",
     "jobs": "Jobs at once",
+    "scheduler": "Dask scheduler",
     "machine": "Only this machine",
     "save_problem": "Routing problem",
     "after": "Time into the plan",
@@ -49,7 +51,9 @@ DIALOG_WORDS = {
     "batch": "Plan a folder of files",
     "export": "Export route",
     "plan": "Plan routes",
+    "replan": "Plan again",
 }
+LABELS = {**{name: label_of(option) for name, option in OPTIONS.items()}, **DIALOG_WORDS}
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -57,6 +61,9 @@ class Algorithm(QgsProcessingAlgorithm):
     summary: ClassVar[str]
     paragraphs: ClassVar[tuple[str, ...]]
     options: ClassVar[tuple[Field[Any], ...]] = ()
+    everyday: ClassVar[tuple[str, ...]] = ()
+    """The options that the dialog shows outside Advanced, in this order."""
+    changes_the_project: ClassVar[bool] = False
 
     def work(self, call: Call) -> dict[str, Any]:
         """Does the job and returns the outputs, or raises PluginError."""
@@ -86,10 +93,32 @@ class Algorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> Algorithm:
         return type(self)()
 
+    def flags(self) -> Any:
+        return (
+            super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+            if self.changes_the_project
+            else super().flags()
+        )
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        """Without it, Processing shows its own dialog, which does all but remember and offer lists."""
+        try:
+            from ..gui.dialog import Dialog
+        except ImportError:  # It extends a class that is not part of QGIS's stable API.
+            return None
+        return Dialog(self.create(), parent)
+
     def add_options(self, has_fields_layer: bool) -> None:
         # Layers take the most room in a dialog, and are the least often used.
-        for option in sorted(self.options, key=lambda option: option.metadata["kind"] in SOURCE_TYPES):
-            for parameter in parameters_for(option, has_fields_layer):
+        order = [*self.everyday, *MACHINE_OPTIONS, *OPTIONS]
+        for option in sorted(
+            self.options,
+            key=lambda each: (
+                each.name not in self.everyday and each.metadata["kind"] in SOURCE_TYPES,
+                order.index(each.name),
+            ),
+        ):
+            for parameter in parameters_for(option, has_fields_layer, advanced=option.name not in self.everyday):
                 self.addParameter(parameter)
 
     def choices(self, name: str) -> list[str]:
@@ -104,6 +133,10 @@ class Algorithm(QgsProcessingAlgorithm):
                 value, context
             ):
                 return False, f"“{parameter.description()}” ({parameter.name()}) {self._complaint(parameter, value)}"
+        if self.parameterDefinition("PROFILE") and is_blank(parameters.get("PROFILE")):
+            for name in (name for name in ("WIDTH", "RADIUS") if is_blank(parameters.get(name))):
+                label = self.parameterDefinition(name).description()
+                return False, f"“{label}” ({name}) is required. Give it, or choose a saved machine."
         return True, ""
 
     def _left_to_planner(self, parameter: Any, value: Any, context: QgsProcessingContext) -> bool:
@@ -129,8 +162,8 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
-        labels = {**{name: label_of(option) for name, option in OPTIONS.items()}, **DIALOG_WORDS}
-        if is_blank(parameters.get("CAPACITY")):
+        labels = dict(LABELS)
+        if is_blank(parameters.get("CAPACITY")) and is_blank(parameters.get("PROFILE")):
             labels["capacity"] = labels["machines"]
         reporter = Reporter(feedback or QgsProcessingFeedback(), DialogWords(labels, {}))
         scratch = tempfile.mkdtemp(prefix="fieldroute-", dir=QgsProcessingUtils.tempFolder())

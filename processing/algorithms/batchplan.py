@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
 )
 
 from ...arp_core.options import OPTIONS
@@ -28,8 +29,8 @@ from ..plan_file import layer_source, publish, tables
 from ..results import load_as_group
 from ..runtime import Runtime
 from ..styles import store_styles
-from .base import Algorithm
-from .planning import TOTALS
+from ..totals import TOTALS
+from .base import DIALOG_WORDS, Algorithm
 
 MOST_OPENED = 20
 COUNTS = {
@@ -48,9 +49,10 @@ class BatchPlan(Algorithm):
         "<i>summary.csv</i> with its totals, or the reason why it failed. A bad file costs only its own job.",
         "Run it again with the same folders, and it goes on where it stopped. It redoes only the jobs whose file or "
         "options have changed.",
-        "The options are those of Plan routes, and hold for every job.",
+        "The options are those of Plan routes, and hold for every job. The farm layers are not used.",
     )
     options = tuple(OPTIONS.values())
+    everyday = ("profile", "width", "radius", "operation", "machines")
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         folder = QgsProcessingParameterFile(
@@ -62,6 +64,9 @@ class BatchPlan(Algorithm):
         self.add_options(has_fields_layer=False)
         jobs = QgsProcessingParameterNumber("JOBS", "Jobs at once", INTEGER, None, True, 1, 1024)
         self.addParameter(described(jobs, "default: one for each core", advanced=True))
+        scheduler = QgsProcessingParameterString("SCHEDULER", DIALOG_WORDS["scheduler"], optional=True)
+        cluster = "the address of one whose workers run the jobs; the planner's Python needs the package distributed"
+        self.addParameter(described(scheduler, cluster, advanced=True))
         opened = QgsProcessingParameterBoolean("OPEN", f"Open the plans (at most {MOST_OPENED})", False)
         opened.setGuiDefaultValueOverride(True)
         self.addParameter(described(opened, "add each plan to the project, as a group"))
@@ -73,10 +78,12 @@ class BatchPlan(Algorithm):
 
     def work(self, call: Call) -> dict[str, Any]:
         arguments = ["batch", str(call.path("INPUT")), "--json", *option_arguments(call)]
-        if self.parameterAsBoolean(call.values, "EACH_FIELD", call.context):
+        if call.is_ticked("EACH_FIELD"):
             arguments.append("--each-field")
         if call.has("JOBS"):
             arguments.append(f"--jobs={self.parameterAsInt(call.values, 'JOBS', call.context)}")
+        if call.has("SCHEDULER"):
+            arguments.append(f"--scheduler={call.text('SCHEDULER')}")
         folder = Path(self.parameterAsFileOutput(call.values, "OUTPUT", call.context)).absolute()
         call.reporter.words.labels["output"] = call.label("OUTPUT")
         result = Runtime().run([*arguments, f"--output={folder}"], call.reporter, share=0.8)
@@ -88,7 +95,7 @@ class BatchPlan(Algorithm):
             if call.reporter.cancelled():
                 raise Cancelled
             _style(plan, call)
-        if self.parameterAsBoolean(call.values, "OPEN", call.context) and call.context.project() is not None:
+        if call.is_ticked("OPEN") and call.context.project() is not None:
             for plan in plans[:MOST_OPENED]:
                 details = QgsProcessingContext.LayerDetails(plan.stem, call.context.project())
                 load_as_group(call.context, details, plan, f"Plan: {plan.stem}")

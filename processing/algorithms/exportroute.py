@@ -70,7 +70,9 @@ class ExportRoute(Algorithm):
         forms = "none is safe everywhere; area is the standard's form, and inner-edge is how AgOpenGPS reads it"
         self.addParameter(described(headland, forms, advanced=True))
         tramlines = QgsProcessingParameterBoolean("TRAMLINES", "Only the tramlines", False)
-        self.addParameter(described(tramlines, "a sowing plan's tramlines, as the lines of the sprayer that follows"))
+        self.addParameter(
+            described(tramlines, "a sowing plan's tramlines, as the lines of the sprayer that follows", True)
+        )
 
     def choices(self, name: str) -> list[str]:
         return list(EXPORT_FORMATS) if name == "FORMAT" else super().choices(name)
@@ -83,7 +85,7 @@ class ExportRoute(Algorithm):
         machine = [f"--machine={call.text('MACHINE')}"] if call.has("MACHINE") else []
         arguments = ["export", str(plan), f"--format={format}", f"--output={target}", "--json", *machine]
         arguments.append(f"--headland={call.choice('HEADLAND')}")
-        if self.parameterAsBoolean(call.values, "TRAMLINES", call.context):
+        if call.is_ticked("TRAMLINES"):
             arguments.append("--tramlines")
         files = Runtime().run(arguments, call.reporter)["files"]
         call.reporter.note(f"Wrote {files[0]}" if len(files) == 1 else f"Wrote {len(files)} files to {target}")

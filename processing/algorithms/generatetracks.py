@@ -14,9 +14,10 @@ class GenerateTracks(PlanningAlgorithm):
         "the fields out in the same way.",
         "A field's tracks follow its <b>AB lines</b> or curves, if it has any, or else the <b>track shape</b>. Holes "
         "in a field are <b>obstacles</b> too. Layers may be in any CRS; lengths are true ground lengths.",
-        "You can edit the Tracks layer, and then choose it as <b>given tracks</b> in Plan routes.",
+        "You can edit the Tracks layer, and then have the Fieldroute panel, or Plan again, route it.",
     )
-    options = tuple(option for option in OPTIONS.values() if option.metadata.get("layout"))
+    options = tuple(option for option in OPTIONS.values() if option.metadata.get("layout") or option.name == "threads")
+    everyday = ("profile", "width", "radius", "operation", "track_shape", "angle")
     command = "tracks"
     product = "Tracks"
     layers = ("tracks", "guidance", "unworked", "headlands", "fields", "tramlines", "rows", "passable")

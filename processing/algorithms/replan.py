@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sqlite3
 from contextlib import suppress
 from copy import copy
@@ -18,11 +17,10 @@ from ..arguments import option_arguments
 from ..call import Call
 from ..inputs import saved_plan
 from ..parameters import described
-from ..plan_file import LAYER_TITLES, rows
+from ..plan_file import LAYER_TITLES, about
+from ..totals import TOTALS
 from .base import DIALOG_WORDS
-from .planning import TOTALS, PlanningAlgorithm
-
-_EVERYDAY = ("done", "positions")
+from .planning import PlanningAlgorithm
 
 
 def _as_a_change(option: Field[Any]) -> Field[Any]:
@@ -30,7 +28,7 @@ def _as_a_change(option: Field[Any]) -> Field[Any]:
     change: Any = copy(option)
     text = option.metadata["help"].partition(" (default")[0]
     change.default = None
-    change.metadata = {**option.metadata, "help": text, "advanced": option.name not in _EVERYDAY}
+    change.metadata = {**option.metadata, "help": text}
     return change
 
 
@@ -39,11 +37,14 @@ class Replan(PlanningAlgorithm):
     summary = "Plans what is left of a plan, from where the machines stand. The tracks keep their lines and numbers."
     paragraphs = (
         "As the <b>plan</b>, choose any of its layers, or browse to its GeoPackage. Then say how far the work has got.",
-        "If all went as planned, give the <b>time into the plan</b>. If not, give the <b>ground already worked</b>, as "
+        "If all went as planned, give the <b>time into the plan</b>, which starts as the Temporal Controller's. "
+        "If not, give the <b>ground already worked</b>, as "
         "drawn polygons or lines or from a machine's log, and the <b>positions</b> of the machines that are out.",
-        "To add a machine, list the whole fleet under <b>machines</b>. What you leave unset stays as the plan has it.",
+        "To add a machine, list the whole fleet under Advanced. What you leave unset stays as the plan has it. "
+        "With nothing set, it routes the plan's tracks as you have edited and saved them.",
     )
     options = tuple(_as_a_change(OPTIONS[name]) for name in DAY_OPTIONS)
+    everyday = ("done", "positions")
     command = "replan"
     product = "Plan"
     layers = tuple(LAYER_TITLES)
@@ -65,10 +66,9 @@ class Replan(PlanningAlgorithm):
 
     def inputs(self, call: Call) -> tuple[Path, list[str]]:
         plan = saved_plan(call, call.values.get("INPUT"), call.label("INPUT"))
-        if not call.has("UNITS") and plan.is_file():
-            with suppress(sqlite3.Error, ValueError):  # The planner says what is wrong with a file that is no plan.
-                [(options,)] = rows(plan, "SELECT value FROM fieldroute WHERE key = 'options'")
-                call.reporter.words.units = Units(json.loads(options).get("units", "metric"))
+        if not call.has("UNITS"):
+            with suppress(sqlite3.Error, ValueError, KeyError):  # The planner says what is wrong with the file.
+                call.reporter.words.units = Units(about(plan)["options"].get("units", "metric"))
         arguments = [f"--after={call.text('AFTER')}"] if call.has("AFTER") else []
         arguments += [f"--without={each}" for each in call.text("WITHOUT").split(",") if each.strip()]
         return plan, arguments + option_arguments(call)

@@ -26,7 +26,7 @@ class SetUp(Algorithm):
     summary = "Builds the planner's private Python environment, and compiles the planner for this computer."
     paragraphs = (
         f"This is needed once, and takes a few minutes. It {DOWNLOAD}. The environment is the folder "
-        "<i>fieldroute</i> in your QGIS profile.",
+        "<i>fieldroute/environment</i> in your QGIS profile.",
         f"To use a Python of your own, name it under {WHERE_TO_NAME.replace('>', '&gt;')}.",
     )
 
@@ -40,14 +40,14 @@ class SetUp(Algorithm):
 
     def work(self, call: Call) -> dict[str, Any]:
         runtime = Runtime()
-        rebuild = self.parameterAsBoolean(call.values, "REBUILD", call.context)
+        rebuild = call.is_ticked("REBUILD")
         python = runtime.python(call.reporter, agreed=True, rebuild=rebuild)
         fields = call.scratch / "trial.geojson"
         fields.write_text(json.dumps(_trial_farm()), encoding="utf-8")
         call.reporter.note("Planning two small fields as a trial.")
         call.reporter.shows_warnings = False  # They would be about fields that are not the user's.
         runtime.run(["plan", str(fields), f"--output={call.scratch / 'trial.gpkg'}", *TRIAL_OPTIONS], call.reporter)
-        call.reporter.note("Fieldroute is ready. Start with Vector > Fieldroute > Plan routes.")
+        call.reporter.note("Fieldroute is ready. Close this window, and start in the Fieldroute panel.")
         return {"PYTHON": python.executable}
 
 

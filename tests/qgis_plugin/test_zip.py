@@ -9,9 +9,7 @@ import pytest
 
 import arp_core
 
-QGIS_SIDE = re.compile(
-    r"fieldroute/(\w+|processing/.*|arp_core/(__init__|options|profiles|support/\w+))\.py"
-)
+QGIS_SIDE = re.compile(r"fieldroute/(\w+|processing/.*|arp_core/(__init__|options|profiles|support/\w+))\.py")
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,37 @@
+"""The Temporal Controller's time, as a time into a plan."""
+
+from __future__ import annotations
+
+from qgis.core import QgsTemporalNavigationObject, QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QDateTime, QTimeZone
+
+from ..results import ready_the_clock
+from ..styles.route import day_of
+
+_MODES = QgsTemporalNavigationObject.NavigationMode
+
+
+def seconds_shown(canvas: QgsMapCanvas, route: QgsVectorLayer | None) -> int | None:
+    """How far the map shows the route as driven. None while the controller is off, or at another day."""
+    if route is None or not route.temporalProperties().isActive() or not canvas.mapSettings().isTemporal():
+        return None
+    day, end = day_of(route), canvas.temporalRange().end()
+    seconds = int(day.begin().secsTo(QDateTime(end.date(), end.time(), QTimeZone.utc())))
+    return seconds if end.isValid() and 0 <= seconds <= 2 * day.begin().secsTo(day.end()) else None
+
+
+def as_clock(seconds: int) -> str:
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def start_clock(canvas: QgsMapCanvas, route: QgsVectorLayer) -> None:
+    if seconds_shown(canvas, route) is None:
+        stop_clock(canvas)
+        ready_the_clock(canvas.project(), route)
+        canvas.temporalController().setNavigationMode(_MODES.Animated)
+        canvas.temporalController().rewindToStart()
+
+
+def stop_clock(canvas: QgsMapCanvas) -> None:
+    canvas.temporalController().setNavigationMode(_MODES.NavigationOff)

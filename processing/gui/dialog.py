@@ -1,0 +1,119 @@
+"""Processing's dialog, which here remembers the machines and the depot, and offers machines as lists."""
+
+from __future__ import annotations
+
+import sqlite3
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from processing.gui.AlgorithmDialog import AlgorithmDialog  # QGIS's package, not this one
+from qgis.core import QgsProcessingParameterVectorLayer, QgsProject
+from qgis.PyQt.QtWidgets import QComboBox
+from qgis.utils import iface
+
+from ...arp_core.options import OPTIONS
+from ...arp_core.profiles import MACHINE_OPTIONS, machine_of, read_profile
+from ...arp_core.support.errors import FieldrouteError
+from ..machines import machine_file
+from ..open_plans import fields_layers, plan_in_view, plan_layer, plan_of
+from ..parameters import AT_ENTRANCES_BOX, name_of
+from ..plan_file import driving_machines
+from .clock import as_clock, seconds_shown
+from .machine_list import MachineList
+from .memory import DIALOG, EXPORT, PANEL, recalled, remember
+
+OF_THE_MACHINE = tuple(name_of(OPTIONS[name]) for name in MACHINE_OPTIONS)
+OF_THE_FLEET = ("MACHINES", "MACHINES_FILE", "YIELD")
+_OF_THE_JOB = ("PROFILE", *OF_THE_MACHINE, *OF_THE_FLEET, AT_ENTRANCES_BOX, "OBJECTIVE", "DEPOT", "UNITS", "FARM_NAME")
+_LISTS = ("PROFILE", "MACHINE")
+_STARTING_LENGTHS = {"WIDTH": 6.0, "RADIUS": 6.0}
+
+
+class Dialog(AlgorithmDialog):
+    def __init__(self, algorithm: Any, parent: Any) -> None:
+        for parameter in filter(None, map(algorithm.parameterDefinition, _LISTS)):
+            # Only here: in a model or a batch, it stays a text.
+            parameter.setMetadata({"widget_wrapper": {"value_hints": [""]}})
+        super().__init__(algorithm, parent=parent)
+        self._wrappers = self.mainWidget().wrappers
+        self._machines: MachineList | None = None
+        self._topic: str | None = None
+        self._kept: tuple[str, ...] = ()
+        if isinstance(algorithm.parameterDefinition("INPUT"), QgsProcessingParameterVectorLayer):
+            self._start_on_the_plan()
+        if "PROFILE" in self._wrappers:
+            self._start_on_the_job()
+        elif "FORMAT" in self._wrappers:
+            self._topic, self._kept = EXPORT, ("FORMAT", "HEADLAND")
+            self.setParameters(recalled(EXPORT))
+        self._at_first = self._values()
+        self.finished.connect(self._remember_changes)
+
+    def setParameters(self, parameters: dict[str, Any]) -> None:
+        if self._machines is not None and "PROFILE" in parameters:
+            self._machines.show(str(parameters["PROFILE"] or ""))
+            if parameters["PROFILE"]:
+                self._clear_the_machine()
+        super().setParameters({name: value for name, value in parameters.items() if name not in _LISTS})
+        if "MACHINE" in self._wrappers:
+            self._list_the_plans_machines(str(parameters.get("MACHINE") or self._box("MACHINE").currentData() or ""))
+
+    def runAlgorithm(self) -> None:
+        if self._topic:
+            remember(self._topic, {**recalled(self._topic), **self._values()})
+        super().runAlgorithm()
+
+    def _remember_changes(self) -> None:
+        if self._topic and self._values() != self._at_first:
+            remember(self._topic, {**recalled(self._topic), **self._values()})
+
+    def _values(self) -> dict[str, Any]:
+        return {name: self._wrappers[name].parameterValue() for name in self._kept if name in self._wrappers}
+
+    def _box(self, name: str) -> QComboBox:
+        return self._wrappers[name].wrappedWidget()
+
+    def _start_on_the_job(self) -> None:
+        self._topic, self._kept = DIALOG, _OF_THE_JOB
+        self._machines = MachineList(self._box("PROFILE"), "None: give the width and the radius")
+        self._machines.chosen.connect(self._clear_the_machine)
+        panel = recalled(PANEL)
+        first = {"PROFILE": panel["machine"]} if panel.get("machine") else {"PROFILE": None, **_STARTING_LENGTHS}
+        self.setParameters({**first, **recalled(DIALOG)} if "PROFILE" not in recalled(DIALOG) else recalled(DIALOG))
+        # Processing starts on the active or the first layer, which may be a plan's or the obstacles.
+        fitting, name = fields_layers(QgsProject.instance()), "INPUT"
+        if fitting and hasattr(self.algorithm().parameterDefinition(name), "dataTypes"):
+            liked = [iface.activeLayer(), QgsProject.instance().mapLayer(str(panel.get("fields")))]
+            self.setParameters({name: next((each for each in liked if each in fitting), fitting[0])})
+
+    def _clear_the_machine(self) -> None:
+        """What is left in the boxes would overrule the saved machine."""
+        values: dict[str, Any] = dict.fromkeys(OF_THE_MACHINE)
+        if self._machines is not None and self._machines.key:
+            with suppress(FieldrouteError):  # The run says what is wrong with it.
+                values["REVERSE"] = machine_of(read_profile(machine_file(self._machines.key))).reverse
+            super().setParameters(values)
+
+    def _start_on_the_plan(self) -> None:
+        project = QgsProject.instance()
+        if plan := plan_in_view(project, iface.activeLayer()):
+            route = plan_layer(project, plan, "route")
+            self.setParameters({"INPUT": route or plan_layer(project, plan, "fields") or str(plan)})
+            if seconds := seconds_shown(iface.mapCanvas(), route):
+                self.setParameters({"AFTER": as_clock(seconds)})
+        if "MACHINE" in self._wrappers:
+            self._wrappers["INPUT"].widgetValueHasChanged.connect(lambda: self._list_the_plans_machines(""))
+
+    def _list_the_plans_machines(self, chosen: str) -> None:
+        value = str(self._wrappers["INPUT"].parameterValue() or "")
+        layer, names = QgsProject.instance().mapLayer(value), []
+        plan = Path(value.partition("|")[0]) if layer is None else plan_of(layer)
+        with suppress(sqlite3.Error, OSError):
+            names = driving_machines(plan) if plan else []
+        box = self._box("MACHINE")
+        box.clear()
+        box.addItem("All machines", "")
+        for name in dict.fromkeys(filter(None, (*names, chosen))):
+            box.addItem(name, name)
+        box.setCurrentIndex(box.findData(chosen))

@@ -1,0 +1,207 @@
+"""The dock for the daily job."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QTimer, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QMenu, QPushButton, QVBoxLayout, QWidget
+from qgis.utils import iface
+
+from ...arp_core.options import EXPORT_FORMATS
+from ...arp_core.support.units import Units
+from ..free_names import free_path
+from ..open_plans import is_edited, plan_in_view, plan_layer
+from ..plan_file import about
+from ..totals import headline
+from .corrections import Corrections
+from .example import open_example, zoom_to
+from .job_form import JobForm
+from .memory import EXPORT, recalled
+from .opening import open_dialog
+from .places import file_for_plan, folder_beside, opened
+from .plan_list import PlanList
+from .runner import Runner
+from .widgets import OPERATIONS, Step, Text, button, row_of, tell
+
+
+class Panel(QgsDockWidget):
+    def __init__(self) -> None:
+        super().__init__("Fieldroute")
+        self.setObjectName("FieldroutePanel")
+        self.plan: Path | None = None
+        self._shown: Any = None
+        self._watched: Any = None
+        self._told: dict[Path, list[str]] = {}
+        self.form, self.runner, self.list = JobForm(), Runner(), PlanList(iface.mapCanvas())
+        self.corrections = Corrections(self.runner, self._planned)
+        self.example_button = button("Open the example farm", self.open_example)
+        self.plan_button = button("Plan", self.make_plan)
+        self.more_button = button("More options…", self.more_options, "The same job in the dialog of Plan routes")
+        self.export_button = button("Export…", self.export, "For a tractor's terminal or another program")
+        self.print_button = button("Print", self.print_maps, "A PDF with a map of each field, beside the plan")
+        self.correct_button, self.farm_button = QPushButton("Correct"), button("Farm layers", self.make_farm_layers)
+        self.farm_button.setToolTip("Layers to draw entrances, obstacles, AB lines, stations and the depot in")
+        self.title, self.totals, self.stale, self.result = Text(), Text(), Step(), QWidget()
+        self.title.setStyleSheet("font-weight: bold")
+        self.stale.cancel.hide()
+        self.stale.go.clicked.connect(self._with_plan(self.corrections.route_tracks))
+        self.correct_button.setMenu(self._menu())
+        self._lay_out()
+        self._listen()
+        self.form.recall()
+        self.refresh()
+
+    def _menu(self) -> QMenu:
+        menu, fix = QMenu(self), self.corrections
+        menu.addAction("Move the entrances", self._with_plan(lambda plan: fix.take_entrances(plan, self.form.layer)))
+        menu.addAction("Edit the tracks", self._with_plan(fix.edit_tracks))
+        menu.addSeparator()
+        menu.addAction("Plan the rest from a time", self._with_plan(fix.rest_from_the_clock))
+        menu.addAction("Plan the rest from drawn ground", self._with_plan(fix.rest_from_drawn_ground))
+        menu.addAction("Plan the rest from a machine's log…", self._with_plan(fix.rest_from_a_log))
+        menu.addAction("Plan the rest with other machines…", lambda: open_dialog("replan"))
+        return menu
+
+    def _with_plan(self, action: Callable[[Path], None]) -> Callable[[], None]:
+        return lambda: action(self.plan) if self.plan is not None else None
+
+    def _lay_out(self) -> None:
+        self.setWidget(QWidget())
+        column, lower = QVBoxLayout(self.widget()), QVBoxLayout(self.result)
+        column.addWidget(self.example_button)
+        column.addWidget(self.form)
+        column.addLayout(row_of(self.plan_button, self.farm_button, self.more_button))
+        column.addWidget(self.runner)
+        column.addWidget(self.result, 100)
+        column.addStretch(1)
+        lower.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.title, self.totals, self.stale, self.corrections.step, self.list):
+            lower.addWidget(widget, int(widget is self.list))
+        lower.addLayout(row_of(self.correct_button, self.export_button, self.print_button))
+        self.plan_button.setStyleSheet("font-weight: bold")
+
+    def _listen(self) -> None:
+        project = QgsProject.instance()
+        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self.refresh)
+        root = project.layerTreeRoot()
+        changes = (root.addedChildren, root.removedChildren, root.nameChanged, root.visibilityChanged)
+        self._heard = [(signal, self._changed) for signal in (*changes, iface.currentLayerChanged, self.runner.busy)]
+        self._heard += [(project.readProject, self._start_anew), (project.cleared, self._start_anew)]
+        for signal, slot in self._heard:
+            signal.connect(slot)
+
+    def close_down(self) -> None:
+        """Before the plugin is unloaded."""
+        for signal, slot in self._heard:
+            signal.disconnect(slot)
+        self._soon.stop()
+        self.corrections.end_step()
+        self.runner.cancel_and_wait()
+
+    def _changed(self, *_: Any) -> None:
+        self._soon.start()
+
+    def _start_anew(self, *_: Any) -> None:
+        self.runner.cancel()
+        self.runner.complaint.setText("")
+        self.corrections.end_step()
+        self.form.recall()
+        self._changed()
+
+    def refresh(self) -> None:
+        project, is_free = QgsProject.instance(), not self.runner.is_busy
+        self.form.list_layers()
+        self.example_button.setHidden(self.form.layer is not None)
+        for each in (self.plan_button, self.farm_button):
+            each.setEnabled(is_free and self.form.layer is not None)
+        for each in (self.correct_button, self.export_button, self.print_button, self.stale, self.corrections.step):
+            each.setEnabled(is_free)
+        self.plan = plan_in_view(project, iface.activeLayer())
+        try:
+            if self.plan is not None:
+                self._show(self.plan)
+        except (sqlite3.Error, OSError, KeyError, ValueError, TypeError):
+            self.runner.complaint.setText(f"{self.plan} has been changed, and lacks something. Plan it again.")
+            self.plan = None
+        self.result.setHidden(self.plan is None)
+
+    def _show(self, plan: Path) -> None:
+        project, facts = QgsProject.instance(), about(plan)
+        if (tracks := plan_layer(project, plan, "tracks")) is not None and tracks is not self._watched:
+            self._watched = tracks
+            for signal in (tracks.layerModified, tracks.editingStopped):
+                signal.connect(self._changed)
+        has_route = bool(facts["totals"]["tours"])
+        if not self.corrections.step.isHidden() or not facts["totals"]["tracks"]:
+            self.stale.hide()
+        elif is_edited(project, plan) or not has_route:
+            why = "The tracks were edited, so the route is out of date." if has_route else "They have no route yet."
+            self.stale.ask(why, "Route the tracks")
+        else:
+            self.stale.hide()
+        warnings = list(dict.fromkeys([*self._told.get(plan, ()), *facts["warnings"]]))
+        if self._shown != (shown := (plan, facts, warnings)):  # Filling the list anew would scroll it to its top.
+            self._shown, units = shown, Units(facts["options"].get("units", "metric"))
+            self.title.setText(plan.stem)
+            self.totals.setText(headline(facts["totals"], units))
+            self.list.show_plan(plan, warnings, units)
+
+    def open_example(self) -> None:
+        try:
+            layer = open_example()
+        except OSError as error:
+            self.runner.complaint.setText(f"{error.filename} cannot be written: {error.strerror}. Save the project.")
+            return
+        self.form.list_layers(layer.id())
+        QTimer.singleShot(0, self.zoom_to_the_fields)  # QGIS sets the project's CRS once it is idle.
+
+    def zoom_to_the_fields(self) -> None:
+        if self.form.layer is not None:
+            zoom_to(self.form.layer)
+
+    def make_plan(self) -> None:
+        self.corrections.end_step()
+        self.form.keep()
+        self.runner.run("planroutes", self._job(), self._planned)
+
+    def more_options(self) -> None:
+        self.form.keep()
+        open_dialog("planroutes", {"MACHINES": None, "MACHINES_FILE": None, "YIELD": None, **self._job()})
+
+    def _job(self) -> dict[str, Any]:
+        if self.form.layer is None:
+            return self.form.values()
+        name = f"{self.form.layer.name()} {OPERATIONS[self.form.operation.currentData()].lower()}"
+        return {**self.form.values(), "OUTPUT": opened(file_for_plan(name))}
+
+    def _planned(self, results: dict[str, Any]) -> None:
+        plan, project = Path(results["OUTPUT"]), QgsProject.instance()
+        self._told[plan] = results["WARNINGS"].splitlines()
+        iface.setActiveLayer(plan_layer(project, plan, "fields"))
+        self.refresh()
+
+    def make_farm_layers(self) -> None:
+        self.corrections.make_farm_layers(self.form.layer)
+
+    def export(self) -> None:
+        if (plan := self.plan) is not None:
+            folder = free_path(folder_beside(plan), f"{plan.stem} export", "", lambda each: each.is_file())
+            usual = {"FORMAT": EXPORT_FORMATS.index("isoxml"), **recalled(EXPORT)}
+            open_dialog("exportroute", {**usual, "FOLDER": str(folder)})
+
+    def print_maps(self) -> None:
+        def show(results: dict[str, Any]) -> None:
+            address = QUrl.fromLocalFile(results["OUTPUT"])
+            tell(f"Wrote {results['OUTPUT']}. To change the pages, see Project > Layouts.", address.toString())
+            QDesktopServices.openUrl(address)
+
+        if (plan := self.plan) is not None:
+            file = folder_beside(plan) / f"{plan.stem} maps.pdf"
+            self.runner.run("printmaps", {"INPUT": str(plan), "OUTPUT": str(file), "LAYOUT": True}, show)

@@ -1,0 +1,41 @@
+"""Where the panel keeps what it makes. A temporary file would be gone when the project is opened again."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsProcessingUtils, QgsProject
+from qgis.PyQt.QtCore import QStandardPaths
+
+from ...arp_core.support.file_names import file_name
+from ..free_names import free_path
+from ..open_plans import is_edited, open_plans
+
+
+def farm_folder() -> Path:
+    """The project's, once it is saved."""
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    home = QgsProject.instance().homePath()
+    return Path(home) if home else Path(documents or Path.home()) / "Fieldroute"
+
+
+def folder_beside(plan: Path) -> Path:
+    return farm_folder() if Path(QgsProcessingUtils.tempFolder()) in plan.parents else plan.parent
+
+
+def file_for_plan(name: str) -> Path:
+    """The open plan of that name is replaced, unless that would lose edits of its tracks. No other file ever is."""
+    project, named = QgsProject.instance(), re.compile(rf"{re.escape(file_name(name))}( \d+)?")
+    own = (plan for plan in open_plans(project) if named.fullmatch(plan.stem) and not is_edited(project, plan))
+    return next(own, None) or free_path(farm_folder(), name, ".gpkg")
+
+
+def file_after(plan: Path, word: str) -> Path:
+    """For a plan that is made from this one."""
+    stem = re.sub(r" (rest|edited)( \d+)?$", "", plan.stem)
+    return free_path(folder_beside(plan), f"{stem} {word}", ".gpkg")
+
+
+def opened(file: Path) -> QgsProcessingOutputLayerDefinition:
+    return QgsProcessingOutputLayerDefinition(str(file), QgsProject.instance())
