@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from . import __version__
-from .commands import batch, compare, export, inspect, plan, replan, solve
+from .commands import batch, compare, export, inspect, pages, plan, replan, solve
 from .commands.arguments import Parser
 from .commands.console import INTERRUPTED, INTERRUPTED_MESSAGE, PROGRESS_STYLES, console_for
 from .support.errors import FieldrouteError
@@ -24,7 +24,7 @@ def _parser() -> Parser:
     parser = Parser(prog="fieldroute", description="Plans headlands, tracks and drivable routes for farm machines.")
     parser.add_argument("--version", action="version", version=f"fieldroute {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (plan, replan, compare, batch, export, inspect, solve):
+    for module in (plan, replan, compare, batch, export, inspect, solve, pages):
         module.add_to(commands)
     for command in commands.choices.values():
         command.add_argument(

@@ -14,6 +14,7 @@ from .algorithms.exportroute import ExportRoute
 from .algorithms.farmlayers import FarmLayers
 from .algorithms.generatetracks import GenerateTracks
 from .algorithms.planroutes import PlanRoutes
+from .algorithms.printmaps import PrintMaps
 from .algorithms.replan import Replan
 from .algorithms.setup import SetUp
 from .algorithms.takeentrances import TakeEntrances
@@ -21,7 +22,7 @@ from .runtime import PYTHON_SETTING
 
 ALGORITHMS = (
     *(PlanRoutes, Replan, GenerateTracks, BatchPlan, ComparePlans),
-    *(FarmLayers, TakeEntrances, ExportRoute, SetUp),
+    *(FarmLayers, TakeEntrances, ExportRoute, PrintMaps, SetUp),
 )
 """In the order of the menu."""
 

@@ -11,17 +11,21 @@ from pathlib import Path
 from ..model import Day, Plan, with_tracks
 from ..options import EXPORT_FORMATS, Options
 from ..read.positions import machine_named
-from ..read.projection import is_local
+from ..read.projection import Frame, is_local
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
+from ..support.paper import PAPERS
 from ..support.wording import Message, Words, command, option
 from .agopengps import agopengps, check_not_agopengps_own, former_paths
 from .edits import as_edited
 from .geojson import waypoints_geojson
+from .geopackage import geopackage_of
 from .gpx import gpx
 from .isoxml import TASKDATA, check_not_terminals_own, isoxml
 from .kml import kml
 from .outputs import no_place_on_earth, rendered
+from .pages import pages_of
+from .pages.tables import page_tables
 from .saved_plan import load_plan
 from .shapefiles import shapefiles
 from .whole import check_target, write_files, write_folder
@@ -48,14 +52,14 @@ def export_plan(
         raise FieldrouteError(f"{option('format')} must be one of {', '.join(EXPORT_FORMATS)}, not {format!r}.")
     if headland != "none" and not format.startswith("isoxml"):
         monitor.warn(Message(f"{option('headland')} has no effect: it is for ISOXML alone."))
-    plan, out = as_edited(load_plan(Path(plan_path)), monitor.warn), Path(out_path)
+    plan, out = _opened(Path(plan_path), monitor), Path(out_path)
     if is_local(plan.job.source_crs) and format not in _NEED_NO_EARTH:
         raise no_place_on_earth(f"The format {format}")
     plan = replace(plan, warnings=tuple((words or Words()).of(each) for each in plan.warnings))
     if tramlines:
         plan = _for_the_sprayer(plan, Path(plan_path).name, machine is not None or format in _SHOW_A_ROUTE)
-    if plan.tracks and not plan.day.route and (machine is not None or format in _NEED_A_ROUTE):
-        raise FieldrouteError(f"{plan_path} holds tracks but no route. Make one with {command('plan')}.")
+    if machine is not None or format in _NEED_A_ROUTE:
+        _check_route(plan, plan_path)
     if machine is not None:
         plan = share_of(plan, _machine_number(plan, machine))
     target, contents = _contents(plan, format, out, headland, monitor)
@@ -69,6 +73,30 @@ def export_plan(
     for path in former_paths(target, contents) if format == "agopengps" else ():
         path.unlink()
     return [target / name for name in contents]
+
+
+def export_pages(plan_path: Path, out: Path, paper: str, machine: str | None, monitor: Monitor) -> None:
+    """The printed maps as a GeoPackage, in metres on the ground with north up, whatever the plan's CRS."""
+    plan, number = _opened(plan_path, monitor), None
+    check_target(out, plan.job.inputs)
+    if machine is not None:
+        _check_route(plan, plan_path)
+        number = _machine_number(plan, machine)
+    pages = pages_of(plan, PAPERS[paper], number, lambda done: monitor.progress("Placing the numbers", done))
+    frame = Frame.of(plan.job.local_crs)
+    write_files({out: geopackage_of(page_tables(plan, pages, PAPERS[paper]), frame, frame.crs)})
+
+
+def _opened(path: Path, monitor: Monitor) -> Plan:
+    """A plan that does not name its farm goes by its file's name."""
+    plan = as_edited(load_plan(path), monitor.warn)
+    options = replace(plan.job.options, farm_name=plan.job.options.farm_name or path.stem)
+    return replace(plan, job=replace(plan.job, options=options))
+
+
+def _check_route(plan: Plan, path: Path | str) -> None:
+    if plan.tracks and not plan.day.route:
+        raise FieldrouteError(f"{path} holds tracks but no route. Make one with {command('plan')}.")
 
 
 def _contents(

@@ -12,7 +12,7 @@ import os
 import sqlite3
 import struct
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict
 from itertools import islice
@@ -60,9 +60,13 @@ INSERT INTO gpkg_spatial_ref_sys VALUES
 
 def geopackage(plan: Plan, folder: Path | None = None) -> bytes:
     """`folder` is where the file will lie: it records the way from there to its inputs."""
-    frame, crs = Frame.of(plan.job.local_crs), plan.job.source_crs
+    frame = Frame.of(plan.job.local_crs)
+    return geopackage_of([*plan_tables(plan), _about(plan, frame, folder)], frame, plan.job.source_crs)
+
+
+def geopackage_of(tables: Sequence[Table], frame: Frame, crs: CRS) -> bytes:
+    """The tables are in the frame's metres, and are written in `crs`."""
     systems = [_system(WGS84, frame), _system(crs, frame)]
-    tables = [*plan_tables(plan), _about(plan, frame, folder)]
     shapes = _blobs(frame.to_crs([shape for table in tables for shape in table.shapes], crs), systems[1][1])
     with closing(sqlite3.connect(":memory:")) as database:
         database.executescript(_SKELETON)

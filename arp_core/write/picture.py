@@ -22,8 +22,9 @@ from shapely import Geometry
 from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
 from ..read.projection import is_local
+from ..support.colours import TOUR_COLOURS, tour_colour
 from ..support.units import HECTARE_M2, Units, duration_text
-from .views import TOUR_COLOURS, counted, marks_of, tour_colour
+from .views import counted, marks_of
 
 _DPI = 170
 _MAP_IN = (11.0, 10.0)

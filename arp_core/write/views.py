@@ -11,15 +11,7 @@ from shapely import Point, Polygon
 from ..geometry.shapes import polygons_of
 from ..model import FieldOutcome, Plan
 from ..read.shapes import repaired
-
-TOUR_COLOURS = (
-    "#1f6fb2", "#e0701a", "#2a9147", "#8d4fb3", "#0f9aa6", "#c2408f",
-    "#8a5a2b", "#a39a12", "#3d479b", "#5f9e1f", "#b8532f", "#56758a",
-)  # fmt: skip
-
-
-def tour_colour(tour: int) -> str:
-    return TOUR_COLOURS[(tour - 1) % len(TOUR_COLOURS)]
+from ..support.colours import tour_colour as tour_colour
 
 
 def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:
@@ -33,6 +25,11 @@ def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:
 def track_name(kind: str, number: int) -> str:
     """A track has one number wherever it is shown: that of its row in the tracks layer."""
     return f"{'Headland' if kind == 'headland' else 'Track'} {number}"
+
+
+def track_label(kind: str, number: int | None) -> str:
+    """On a map."""
+    return f"{'H' if kind == 'headland' else ''}{number}"
 
 
 def number_ranges(numbers: Iterable[int]) -> str:

@@ -19,22 +19,14 @@ from qgis.core import (
     QgsVectorLayerTemporalProperties,
 )
 from qgis.PyQt.QtCore import QDateTime, QTimeZone
-from qgis.PyQt.QtGui import QColor
 
+from ...arp_core.support.colours import tour_colour
 from ..plan_file import rows
 from .symbols import line, marker, number_tracks, renderer, rule
 
 START_HOUR = 8
 ARROWS_FROM_SCALE = 15_000
-FIRST_COLOURS = ("#0b6fb8", "#e06c00", "#1b8a4c", "#9c3fb5", "#00969e", "#d6336c", "#7a5230", "#3f3fb0", "#8a8a00")
 WORKING = "\"kind\" IN ('track', 'headland')"
-
-
-def colour_of(tour: int) -> str:
-    if tour <= len(FIRST_COLOURS):
-        return FIRST_COLOURS[tour - 1]
-    golden_turn = 0.381966  # keeps neighbouring numbers far apart in hue, however many there are
-    return str(QColor.fromHsvF(tour * golden_turn % 1, 0.85, (0.55, 0.7, 0.85)[tour % 3]).name())
 
 
 def style_route(layer: QgsVectorLayer, plan: Path) -> None:
@@ -69,7 +61,7 @@ def day_of(route: QgsVectorLayer) -> QgsDateTimeRange:
 
 
 def style_tours(layer: QgsVectorLayer, plan: Path) -> None:
-    rules = [rule(f"Tour {tour}", f'"tour" = {tour}', line(colour_of(tour), 0.3)) for tour, _ in _tours(plan)]
+    rules = [rule(f"Tour {tour}", f'"tour" = {tour}', line(tour_colour(tour), 0.3)) for tour, _ in _tours(plan)]
     layer.setRenderer(renderer(*rules))
 
 
@@ -85,7 +77,7 @@ def _from_expressions() -> object:
 
 
 def _tour(tour: int, machine: str, driven: str) -> QgsRuleBasedRenderer.Rule:
-    colour = colour_of(tour)
+    colour = tour_colour(tour)
     idle = line(colour, 0.25, "1.2;0.9")
     idle[0].setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyCustomDash,
@@ -112,9 +104,9 @@ def _with_arrows(symbol: QgsLineSymbol, colour: str, size: float, condition: str
 def _machines(plan: Path, now: str) -> QgsRuleBasedRenderer.Rule:
     """Each machine's dot, and the part of its present row that lies behind it."""
     along = f'length($geometry) * coalesce(clamp(0, ({now} - "start_s") / ("end_s" - "start_s"), 1), 1)'
-    colours = ", ".join(f"'{tour}', '{colour_of(tour)}'" for tour, _ in _tours(plan))
-    colour = QgsProperty.fromExpression(f"coalesce(map_get(map({colours}), to_string(\"tour\")), '{colour_of(1)}')")
-    trail, dot = line(colour_of(1), 0.45), marker("circle", colour_of(1), 4.2, "#ffffff", 0.6)
+    colours = ", ".join(f"'{tour}', '{tour_colour(tour)}'" for tour, _ in _tours(plan))
+    colour = QgsProperty.fromExpression(f"coalesce(map_get(map({colours}), to_string(\"tour\")), '{tour_colour(1)}')")
+    trail, dot = line(tour_colour(1), 0.45), marker("circle", tour_colour(1), 4.2, "#ffffff", 0.6)
     trail[0].setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeColor, colour)
     trail[0].setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyStrokeWidth, QgsProperty.fromExpression(f"if({WORKING}, 0.45, 0.2)")

@@ -180,11 +180,6 @@ for (const button of document.querySelectorAll(".print")) {
     window.print();
   };
 }
-window.onbeforeprint = () => {
-  map.setAttribute("viewBox", [whole.x, whole.y, whole.width, whole.height].join(" "));
-  map.style.setProperty("--pixel", `${Math.max(whole.width / 680, whole.height / 530)}px`);
-  map.classList.remove("close");
-};
 window.onafterprint = () => {
   document.body.classList.remove("one-sheet");
   show();

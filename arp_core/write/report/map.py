@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -12,14 +11,14 @@ import shapely
 from shapely import Geometry, Point
 
 from ...geometry.shapes import polygons_of
-from ...model import WORK_KINDS, Field, Plan, Segment
+from ...model import WORK_KINDS, Plan, Segment
+from ...support.colours import tour_colour
 from ...support.units import Units
-from ..views import marks_of, tour_colour
+from ..views import marks_of, track_label
+from .svg import numbers, path
 
-_STEPS_IN_METRE = 100
 _IDLE_CLASSES = {"idle": ("turn", "transfer"), "road": ("road",)}
-_FIELD_MAP_PX, _NUMBER_PX = 330, 24
-_NUMBER_PLACES = (0.26, 0.42, 0.58, 0.74)  # Along the line, in turn, so that neighbours' numbers do not collide.
+_OVERVIEW_PX = 330
 
 
 def map_svg(plan: Plan) -> str:
@@ -42,20 +41,20 @@ def map_svg(plan: Plan) -> str:
     loose = (
         []
         if tours
-        else [f'<path class="work" color="{tour_colour(1)}" d="{_path(each.line)}"/>' for each in plan.tracks]
+        else [f'<path class="work" color="{tour_colour(1)}" d="{path(each.line)}"/>' for each in plan.tracks]
     )
-    numbers = [
+    labels = [
         _text(track.line.interpolate(0.5, normalized=True), track_label(track.kind, track.number))
         for track in plan.tracks
     ]
     fields = [each.field.shape for each in plan.fields]
     return (
-        f'<svg id="map" role="img" aria-label="Map of the plan" tabindex="0" viewBox="{_numbers(box)}" '
+        f'<svg id="map" role="img" aria-label="Map of the plan" tabindex="0" viewBox="{numbers(box)}" '
         f'data-units="{scales}" '
         f'data-width="{width}" style="--track:{0.6 * width:.2f}px;--pixel:{box[2:].max() / 700:.3f}px">'
         f"<g>{_area('field', fields)}{''.join(land)}{_area('boundary', fields)}</g>{''.join(tours + loose)}"
         f"{_lines('tramlines', [each.line for each in plan.tramlines])}"
-        f'<g id="numbers">{"".join(numbers)}</g><g id="marks">{_marks(plan)}</g>'
+        f'<g id="numbers">{"".join(labels)}</g><g id="marks">{_marks(plan)}</g>'
         f'<g id="names">{_names(plan)}</g><g id="machines"></g></svg>'
     )
 
@@ -71,35 +70,11 @@ def overview_svg(plan: Plan) -> str:
         for machine in sorted({row.machine for row in rows})
     ]
     return (
-        f'<svg role="img" aria-label="Map" viewBox="{_numbers(box)}" '
-        f'style="--track:{0.6 * plan.job.options.pitch_m:.2f}px;--pixel:{box[2:].max() / _FIELD_MAP_PX:.3f}px">'
+        f'<svg role="img" aria-label="Map" viewBox="{numbers(box)}" '
+        f'style="--track:{0.6 * plan.job.options.pitch_m:.2f}px;--pixel:{box[2:].max() / _OVERVIEW_PX:.3f}px">'
         f"{_area('field boundary', fields)}{_area('done', [each.field.done for each in plan.fields])}"
         f"{''.join(work + drives)}{_marks(plan)}</svg>"
     )
-
-
-def field_map_svg(field: Field, work: Sequence[Segment], width_m: float) -> str:
-    """For paper, where nobody can zoom in to find a track's number. Dense tracks get a number every so often."""
-    box = _view_box([field.shape])
-    pixel_m = box[2:].max() / _FIELD_MAP_PX
-    every = math.ceil(_NUMBER_PX * pixel_m / (width_m * len(_NUMBER_PLACES)))
-    lines, numbers = [], []
-    for index, row in enumerate(sorted(work, key=lambda row: row.track or 0)):
-        lines.append(f'<path class="work" color="{tour_colour(row.tour)}" d="{_path(row.line)}"/>')
-        if index % every == 0 or row.kind == "headland":
-            place = _NUMBER_PLACES[index // every % len(_NUMBER_PLACES)]
-            numbers.append(
-                _text(row.line.normalize().interpolate(place, normalized=True), track_label(row.kind, row.track))
-            )
-    return (
-        f'<figure><svg viewBox="{_numbers(box)}" style="--track:{0.6 * width_m:.2f}px;--pixel:{pixel_m:.3f}px">'
-        f"{_area('field boundary', [field.shape])}{''.join(lines + numbers)}</svg>"
-        f"<figcaption>{escape(field.name)}</figcaption></figure>"
-    )
-
-
-def track_label(kind: str, number: int | None) -> str:
-    return f"{'H' if kind == 'headland' else ''}{number}"
 
 
 def _view_box(shapes: Sequence[Geometry]) -> np.ndarray:
@@ -108,28 +83,18 @@ def _view_box(shapes: Sequence[Geometry]) -> np.ndarray:
     return np.array([west - margin, -north - margin, east - west + 2 * margin, north - south + 2 * margin])
 
 
-def _numbers(values: Iterable[float]) -> str:
-    return " ".join(f"{value:.2f}".rstrip("0").rstrip(".") for value in values)
-
-
-def _path(line: Geometry) -> str:
-    """Steps between rounded points: short to write, and the rounding does not add up."""
-    points = np.round(shapely.get_coordinates(line) * (_STEPS_IN_METRE, -_STEPS_IN_METRE)) / _STEPS_IN_METRE
-    return f"M{_numbers(points[0])}l{_numbers(np.diff(points, axis=0).ravel().tolist())}"
-
-
 def _area(kind: str, shapes: Iterable[Geometry]) -> str:
     rings = [ring for shape in shapes for part in polygons_of(shape) for ring in (part.exterior, *part.interiors)]
-    return f'<path class="{kind}" d="{"".join(_path(ring) + "z" for ring in rings)}"/>'
+    return f'<path class="{kind}" d="{"".join(path(ring) + "z" for ring in rings)}"/>'
 
 
 def _lines(kind: str, lines: Sequence[Geometry]) -> str:
-    return f'<path class="{kind}" d="{"".join(map(_path, lines))}"/>' if lines else ""
+    return f'<path class="{kind}" d="{"".join(map(path, lines))}"/>' if lines else ""
 
 
 def _segment(row: Segment) -> str:
     kind = "work" if row.kind in WORK_KINDS else "road" if row.kind == "road" else "back" if row.reversing else "idle"
-    return f'<path class="{kind}" data-s="{row.start_s:.1f} {row.end_s:.1f}" d="{_path(row.line)}"/>'
+    return f'<path class="{kind}" data-s="{row.start_s:.1f} {row.end_s:.1f}" d="{path(row.line)}"/>'
 
 
 def _text(at: Point, text: str, more: str = "") -> str:
@@ -148,10 +113,10 @@ def _names(plan: Plan) -> str:
 def _marks(plan: Plan) -> str:
     """Dots are lines of no length, whose caps keep their size on the screen."""
     marks = [(kind.lower(), point) for kind, points in marks_of(plan).items() for point in points]
-    numbers = [_text(point, f"S{k}", ' dy="-1.1em"') for k, point in enumerate(plan.day.stations, 1)]
+    labels = [_text(point, f"S{k}", ' dy="-1.1em"') for k, point in enumerate(plan.day.stations, 1)]
     dots = "".join(
         f'<path class="{kind}{layer}" d="M{point.x:.2f} {-point.y:.2f}h0.001"/>'
         for kind, point in marks
         for layer in (" rim", "")
     )
-    return dots + "".join(numbers)
+    return dots + "".join(labels)

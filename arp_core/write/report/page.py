@@ -12,9 +12,13 @@ from string import Template
 from ... import __version__
 from ...model import Plan
 from ...options import OPTIONS, Options
+from ...support.paper import SMALL_MM
 from ...support.units import HECTARE_M2, Units, duration_text
+from ..pages import pages_of
+from ..pages.lettering import shortened
 from ..views import counted, savings_of
 from .map import map_svg
+from .printed import PAPER, printed_map
 from .sheets import sheets
 from .stations import stations
 from .table import table
@@ -36,14 +40,18 @@ def report(plan: Plan) -> bytes:
         f'<option value="{tour.number}">Tour {tour.number}, {escape(plan.job.machines[tour.machine - 1].name)}</option>'
         for tour in plan.day.tours
     ]
+    farm, size = plan.job.options.farm_name, units.area(plan.totals.area_ha * HECTARE_M2)
+    overview, *maps = pages_of(plan, PAPER)
     page = Template((here / "page.html").read_text(encoding="utf-8")).substitute(
-        title=f"{counted(plan.totals.fields, 'field')}, {units.area(plan.totals.area_ha * HECTARE_M2)}",
-        settings=settings_text(plan.job.options, units),
+        title=escape(f"Route plan: {farm}" if farm else "Route plan"),
+        running_title="".join(f"\\{ord(letter):06x}" for letter in shortened(farm or "", SMALL_MM, 150)),
+        settings=f"{counted(plan.totals.fields, 'field')}, {size} · {settings_text(plan.job.options, units)}",
         style=(here / "style.css").read_text(encoding="utf-8"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         totals=_totals(plan, units),
         map=map_svg(plan),
+        overview=printed_map(plan, overview),
         more_keys=_more_keys(plan),
         tour_options="".join(tours),
         warnings=_warnings(plan),
@@ -52,7 +60,7 @@ def report(plan: Plan) -> bytes:
         patterns=_patterns(plan, units),
         fields=_fields(plan, units),
         unworked=_unworked(plan, units),
-        sheets=sheets(plan),
+        sheets=sheets(plan, maps),
         version=__version__,
     )
     return page.encode(errors="replace")

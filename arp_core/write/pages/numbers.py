@@ -1,0 +1,137 @@
+"""Puts each track's number on its line, in a tag whose tip lies on that line and points the way to drive."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import LineString, Point, Polygon
+
+from .page import Mark, Tag
+from .room import GAP_MM, Room, half_size, level_tag
+
+_SIZES_MM = (2.5, 3.2)
+_TIP = 0.5
+"""Its length, over the size of the type."""
+_LEAST_STRAIGHTNESS = 0.985
+_UPSIDE_DOWN_FROM_DEG = 112.0
+"""Well off the axes, along which so many fields lie, so that neighbours read the same way up."""
+
+
+class Work(NamedTuple):
+    """A line to work, or what shows of it."""
+
+    number: int
+    label: str
+    line: LineString
+    colour: str
+    is_pass: bool
+    is_first: bool = False
+    """Of a visit to the field."""
+
+
+def points_along(line: LineString, distances: np.ndarray) -> np.ndarray:
+    """As complex numbers."""
+    points = shapely.get_coordinates(line) @ (1, 1j)
+    return np.interp(distances, np.concatenate([[0], np.cumsum(abs(np.diff(points)))]), points)
+
+
+def bearing_deg(way: complex) -> float:
+    return math.degrees(math.atan2(way.real, way.imag))
+
+
+class Numbering:
+    def __init__(self, room: Room, shown: Sequence[Work], pitch_mm: float, has_directions: bool) -> None:
+        self._room, self._pitch_mm, self._has_directions = room, pitch_mm, has_directions
+        self._size_mm = float(np.clip(0.7 * pitch_mm, *_SIZES_MM))
+        self._lines = shapely.STRtree([each.line for each in shown])
+        self._step_mm = max((self._length_mm(each) for each in shown if not each.is_pass), default=9.0) + 2 * GAP_MM
+        self.placed: set[int] = set()
+
+    def place_first(self, work: Work) -> None:
+        if not self._on_line(work):
+            self._beside(work, self._anchor(work) or work.line.interpolate(0.5, normalized=True), must=True)
+
+    def place(self, works: Sequence[Work]) -> None:
+        """Short lines have the fewest places to choose from, so they come first."""
+        stubs = [(each, self._anchor(each)) for each in works if each.line.length < self._length_mm(each)]
+        longer = [each for each in works if each.line.length >= self._length_mm(each)]
+        longer.sort(key=lambda each: (each.line.length > 3 * self._step_mm, each.is_pass, each.number))
+        for work, anchor in stubs:
+            if anchor:
+                self._beside(work, anchor)
+        for work in longer:
+            if not self._on_line(work) and (anchor := self._anchor(work)):
+                self._beside(work, anchor)
+
+    def _length_mm(self, work: Work) -> float:
+        tips = 1 if self._has_directions else 2
+        return 2 * half_size(_key(work), work.label, self._size_mm)[0] + tips * _TIP * self._size_mm
+
+    def _on_line(self, work: Work) -> bool:
+        length_mm = self._length_mm(work)
+        places = self._places(work, length_mm)
+        tails, tips = (points_along(work.line, places + side * length_mm / 2) for side in (-1, 1))
+        straight = abs(tips - tails) >= _LEAST_STRAIGHTNESS * length_mm
+        for tail, tip in zip(tails[straight], tips[straight], strict=True):
+            tag = self._tag(work, tail, tip)
+            if self._room.is_free(tag.outline) and self._is_alone(tip) and self._is_alone(tail):
+                self.placed.add(work.number)
+                return self._room.put(tag)
+        return False
+
+    def _places(self, work: Work, length_mm: float) -> np.ndarray:
+        """Along the line, the best first. Neighbours try the same steps in turn, so their numbers form stairs."""
+        whole_mm = work.line.length
+        fine = np.arange(length_mm / 2, whole_mm - length_mm / 2, max(1.0, whole_mm / 150))
+        if work.is_first or work.is_pass:
+            return fine[np.argsort(abs(fine - (0 if work.is_first else min(whole_mm / 2, 22.0))))]
+        count = math.ceil((1.12 * self._size_mm + GAP_MM) / self._pitch_mm)
+        stairs = (np.arange(min(count, 6) + 1) - (min(count, 6) - 1) / 2) * self._step_mm
+        start, end = points_along(work.line, np.array([0, whole_mm]))
+        stairs = whole_mm / 2 + (stairs if _is_upright(end - start) else -stairs)
+        stairs = stairs[abs(stairs - whole_mm / 2) <= (whole_mm - length_mm) / 2]
+        return np.concatenate([stairs, fine[np.argsort(abs(fine - whole_mm / 2))]])
+
+    def _is_alone(self, at: complex) -> bool:
+        """Where lines cross or run together, a number could be either's."""
+        near_mm = min(0.3 * self._pitch_mm, 0.6)
+        return len(self._lines.query(Point(at.real, at.imag), "dwithin", near_mm)) <= 1
+
+    def _tag(self, work: Work, tail: complex, tip: complex) -> Tag:
+        across, up = half_size(_key(work), work.label, self._size_mm)
+        way, point_mm = (tip - tail) / abs(tip - tail), _TIP * self._size_mm
+        middle = tip - (across + point_mm) * way
+        corners = [-across - 1j * up, across - 1j * up, across + point_mm, across + 1j * up, -across + 1j * up]
+        outline = middle + way * np.array(corners + [-across - point_mm] * (not self._has_directions))
+        angle_deg = float(np.angle(way if _is_upright(way) else -way, deg=True))
+        shape = Polygon(np.column_stack([outline.real, outline.imag]))
+        return Tag(_key(work), work.label, shape, middle.real, middle.imag, self._size_mm, angle_deg, work.colour)
+
+    def _anchor(self, work: Work) -> Point | None:
+        """A free place on the line for a leader to end at, which gets the line's arrow."""
+        places = work.line.length * np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95])
+        behind, here, ahead = (points_along(work.line, places + step) for step in (-0.2, 0, 0.2))
+        free = [k for k, at in enumerate(here) if self._room.is_free(Point(at.real, at.imag).buffer(0.3, quad_segs=1))]
+        for k in sorted(free, key=lambda k: not self._is_alone(here[k]))[:1]:
+            bearing = bearing_deg(ahead[k] - behind[k])
+            self._room.mark(Mark("arrow", here[k].real, here[k].imag, bearing, work.colour, 1.8))
+            if not self._has_directions:
+                self._room.drawing.marks.pop()
+            return Point(here[k].real, here[k].imag)
+        return None
+
+    def _beside(self, work: Work, at: Point, must: bool = False) -> None:
+        if self._room.call_out(level_tag(_key(work), work.label, at.x, at.y, _SIZES_MM[0], work.colour), must):
+            self.placed.add(work.number)
+
+
+def _key(work: Work) -> str:
+    return "first" if work.is_first else "number"
+
+
+def _is_upright(way: complex) -> bool:
+    return bool(_UPSIDE_DOWN_FROM_DEG - 180 < np.angle(way, deg=True) <= _UPSIDE_DOWN_FROM_DEG)

@@ -1,0 +1,102 @@
+"""A plan's maps as a PDF, drawn by a QGIS layout."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterString,
+    QgsProcessingParameterVectorLayer,
+    QgsProcessingUtils,
+)
+
+from ...arp_core.support.drafts import draft_beside
+from ...arp_core.support.paper import PAPERS, Paper
+from ..bridge.child import PluginError
+from ..call import Call
+from ..inputs import saved_plan
+from ..parameters import described
+from ..plan_file import rows
+from ..printing.kept import data_beside, keep_layout
+from ..printing.main_thread import in_main_thread
+from ..printing.pdf import export_pdf
+from ..runtime import Runtime
+from .base import DIALOG_WORDS, Algorithm
+
+
+class PrintMaps(Algorithm):
+    title = "Print maps"
+    summary = "Makes a PDF to drive from: an overview, then a map and the order of work for each machine and field."
+    paragraphs = (
+        "As the <b>plan</b>, choose any layer that Plan routes or Generate tracks made, or browse to its GeoPackage.",
+        "A field whose tracks lie too close for one page also gets enlarged parts. Larger <b>paper</b> needs fewer.",
+        "To change the pages, <b>keep the layout</b>, and open it under Project > Layouts. In its Atlas menu, choose "
+        "Preview Atlas to see them, and Export Atlas as PDF when you are done. Printing the plan again replaces the "
+        "layout, unless you have renamed it.",
+    )
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        papers = QgsProcessingParameterEnum("PAPER", "Paper", [name.capitalize() for name in PAPERS], defaultValue=0)
+        machine = QgsProcessingParameterString("MACHINE", DIALOG_WORDS["machine"], optional=True)
+        keep = QgsProcessingParameterBoolean("LAYOUT", "Keep the layouts in the project", False)
+        keep.setGuiDefaultValueOverride(True)
+        for parameter, text in (
+            (QgsProcessingParameterVectorLayer("INPUT", "Plan"), "any layer of a plan, or its GeoPackage"),
+            (machine, "its number or its name"),
+            (papers, "upright; scripts may give its name"),
+            (keep, "to open and change; their data go beside the PDF, in a file that ends in .pages.gpkx"),
+            (QgsProcessingParameterFileDestination("OUTPUT", "Maps", "PDF files (*.pdf)"), "one PDF with every page"),
+        ):
+            self.addParameter(described(parameter, text))
+        self.addOutput(QgsProcessingOutputNumber("PAGES", "Number of pages"))
+        self.addOutput(QgsProcessingOutputString("WARNINGS", "Warnings"))
+
+    def choices(self, name: str) -> list[str]:
+        return list(PAPERS)
+
+    def work(self, call: Call) -> dict[str, Any]:
+        plan, reporter = saved_plan(call, call.values.get("INPUT"), "Plan"), call.reporter
+        target, paper = call.checked_target("OUTPUT", ".pdf"), call.choice("PAPER")
+        pages, staged = call.scratch / "pages.gpkg", call.scratch / "maps.pdf"
+        machine = [f"--machine={call.text('MACHINE')}"] if call.has("MACHINE") else []
+        Runtime().run(["pages", str(plan), f"--output={pages}", f"--paper={paper}", *machine], reporter, share=0.4)
+        reporter.next_span(0.95)
+        in_main_thread(lambda: export_pdf(pages, PAPERS[paper], staged, reporter), reporter)
+        _publish(staged, target)
+        [(count,)] = rows(pages, "SELECT count(*) FROM pages")
+        reporter.note(f"Wrote {count} page{'s' * (count > 1)} to {target}")
+        if call.is_ticked("LAYOUT"):
+            _keep(call, plan, pages, data_beside(target), PAPERS[paper])
+        return {"OUTPUT": str(target), "PAGES": count, "WARNINGS": "\n".join(reporter.warnings)}
+
+
+def _publish(staged: Path, target: Path) -> None:
+    with draft_beside(target) as draft:
+        shutil.copyfile(staged, draft)
+        try:
+            draft.replace(target)
+        except PermissionError:
+            raise PluginError(
+                f"{target} cannot be replaced. Close it in your viewer, or choose another name."
+            ) from None
+
+
+def _keep(call: Call, plan: Path, pages: Path, data: Path, paper: Paper) -> None:
+    project, reporter = call.context.project(), call.reporter
+    if project is None:
+        reporter.warn(f"“{call.label('LAYOUT')}” has no effect, since no project is open.")
+        return
+    call.target("OUTPUT", str(data))
+    name = in_main_thread(lambda: keep_layout(project, plan, pages, data, paper), reporter)
+    reporter.note(f"To change the pages, open Project > Layouts > {name}, and choose Atlas > Preview Atlas.")
+    if Path(QgsProcessingUtils.tempFolder()) in data.parents:
+        reporter.note(
+            f"Its data are temporary. For a layout that outlasts QGIS, name a file as “{call.label('OUTPUT')}”."
+        )

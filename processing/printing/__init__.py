@@ -1,0 +1,1 @@
+"""Printed maps: the planner says what each page holds, and a QGIS layout draws them as an atlas."""
