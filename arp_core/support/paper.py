@@ -7,8 +7,7 @@ from typing import NamedTuple
 MARGIN_MM = 10.0
 TITLE_MM, TEXT_MM, SMALL_MM = 4.6, 3.0, 2.4
 """Sizes of type."""
-LINE_MM = 1.3 * TEXT_MM
-"""More than any usual font needs for a line of text."""
+LINE_MM = 1.4 * TEXT_MM
 FONTS = ("Arial", "Liberation Sans", "Helvetica", "Nimbus Sans")
 LABEL_WIDTH_MM = 42.0
 """Kept free of the title, for the map's number."""
@@ -62,4 +61,4 @@ class Paper(NamedTuple):
         return Box(MARGIN_MM, y, self.width - 2 * MARGIN_MM, height)
 
 
-PAPERS = {"a4": Paper(210.0, 297.0, 14), "letter": Paper(215.9, 279.4, 12), "a3": Paper(297.0, 420.0, 18)}
+PAPERS = {"a4": Paper(210.0, 297.0, 13), "letter": Paper(215.9, 279.4, 11), "a3": Paper(297.0, 420.0, 17)}

@@ -69,7 +69,10 @@ def legend(layout: QgsPrintLayout, layers: dict[str, QgsVectorLayer]) -> QgsLayo
     item.setColumnSpace(3)
     item.setSymbolWidth(6.5)
     item.setSymbolHeight(2.4)
-    item.setStyleFont(styles.SymbolLabel, text_format(SMALL_MM).toQFont())
+    if hasattr(QgsLegendStyle, "setTextFormat"):  # From QGIS 3.30.
+        item.rstyle(styles.SymbolLabel).setTextFormat(text_format(SMALL_MM))
+    else:
+        item.setStyleFont(styles.SymbolLabel, text_format(SMALL_MM).toQFont())
     item.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Top, 0.5)
     item.setStyleMargin(styles.SymbolLabel, QgsLegendStyle.Side.Left, 1.2)
     item.setStyleMargin(styles.Hidden, 0)

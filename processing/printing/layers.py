@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsEllipseSymbolLayer,
     QgsFillSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
@@ -18,9 +19,21 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo, QFontMetricsF
 
-from ...arp_core.support.map_keys import AREAS, BOLD_TAGS, INK, LINES, MARKS, TAGS, WHITE, WHITE_TAGS, Look
+from ...arp_core.support.map_keys import (
+    AREAS,
+    BOLD_TAGS,
+    DART,
+    DART_WIDTH,
+    INK,
+    LINES,
+    MARKS,
+    TAGS,
+    WHITE,
+    WHITE_TAGS,
+    Look,
+)
 from ...arp_core.support.paper import FONTS
 from ..bridge.child import PluginError
 from ..plan_file import layer_source, rows
@@ -58,6 +71,13 @@ def text_format(size_mm: float, is_bold: bool = False, colour: str = INK) -> Qgs
     return text
 
 
+def size_within(size_mm: float, line_mm: float) -> float:
+    """Less, if this computer's font would set its lines further apart than that."""
+    font = text_format(size_mm).font()
+    font.setPixelSize(1000)
+    return min(size_mm, 1000 * line_mm / QFontMetricsF(font).lineSpacing())
+
+
 def _renderer(name: str, keys: list[str]) -> QgsRuleBasedRenderer:
     rules = []
     for level, key in enumerate(keys):
@@ -85,8 +105,12 @@ def _line(look: Look) -> QgsSymbol:
 
 
 def _mark(look: Look) -> QgsMarkerSymbol:
-    symbol = marker(look.shape, look.fill, min(look.size, _LEGEND_MARK_MM), look.stroke or "0,0,0,0", look.width)
-    return _from_columns(symbol, PropertyFillColor='"colour"', PropertySize='"size_mm"', PropertyAngle='"bearing_deg"')
+    symbol = marker(look.shape, look.fill, min(look.size, _LEGEND_MARK_MM), look.stroke, look.width)
+    size = {"PropertySize": '"size_mm"'}
+    if look.shape == DART:  # Only this kind of marker has a width and a height of its own.
+        symbol.changeSymbolLayer(0, QgsEllipseSymbolLayer.create({"symbol_name": DART, "outline_style": "no"}))
+        size = {"PropertyHeight": '"size_mm"', "PropertyWidth": f'{DART_WIDTH} * "size_mm"'}
+    return _from_columns(symbol, PropertyFillColor='"colour"', PropertyAngle='"bearing_deg"', **size)
 
 
 def _from_columns(symbol: QgsSymbol, **expressions: str) -> Any:

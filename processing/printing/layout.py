@@ -28,7 +28,7 @@ from qgis.PyQt.QtGui import QColor
 from ...arp_core.support.map_keys import ALARM, INK
 from ...arp_core.support.paper import LABEL_WIDTH_MM, LINE_MM, SMALL_MM, TEXT_MM, TITLE_MM, Box, Paper
 from .keys import legend, north_arrow, scale_bar
-from .layers import DRAWN, text_format
+from .layers import DRAWN, size_within, text_format
 
 MAP_PAGE, TEXT_PAGE = 0, 1
 _PAGE_NUMBER_MM = 26.0
@@ -50,7 +50,7 @@ def atlas_layout(project: QgsProject, layers: dict[str, QgsVectorLayer], paper: 
         sheet.dataDefinedProperties().setProperty(excluded, QgsProperty.fromExpression(left_out))
         layout.pageCollection().addPage(sheet)
         _add_head_and_foot(layout, paper, page)
-        _label(layout, "Order of work", '[% "steps" %]', paper.more_order if page else paper.order, page, TEXT_MM)
+        _add_order(layout, paper, page)
     _add_map(layout, layers, paper)
     atlas = layout.atlas()
     atlas.setCoverageLayer(layers["pages"])
@@ -76,6 +76,13 @@ def _add_head_and_foot(layout: QgsPrintLayout, paper: Paper, page: int) -> None:
     count = hint._replace(x=hint.x + hint.width, width=_PAGE_NUMBER_MM)
     pages = "Page [% @atlas_featurenumber %] of [% @atlas_totalfeatures %]"
     _label(layout, "Page's number", pages, count, page, SMALL_MM).setHAlign(right)
+
+
+def _add_order(layout: QgsPrintLayout, paper: Paper, page: int) -> None:
+    """A label cuts off what does not fit. Letters from a taller font had better run into the foot."""
+    box = paper.more_order if page else paper.order
+    box = box._replace(height=box.height + paper.foot.height)
+    _label(layout, "Order of work", '[% "steps" %]', box, page, size_within(TEXT_MM, LINE_MM))
 
 
 def _add_map(layout: QgsPrintLayout, layers: dict[str, QgsVectorLayer], paper: Paper) -> None:

@@ -2,11 +2,13 @@ import re
 import shutil
 
 import pytest
+import shapely
 from playwright.sync_api import expect, sync_playwright
 from write.sample_plan import AWKWARD_NAMES
 
 from arp_core.write import export_plan
 
+BOX = "each => (box => [box.left, box.top, box.right, box.bottom])(each.getBoundingClientRect())"
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -41,6 +43,10 @@ def opened(browser, plan_file, tmp_path):
     assert events == [path.as_uri()]
 
 
+def page_count(pdf):
+    return len(re.findall(rb"/Type /Page\b", pdf))
+
+
 def view(page):
     return [float(number) for number in page.get_attribute("#map", "viewBox").split()]
 
@@ -62,9 +68,11 @@ def test_each_machine_has_a_sheet_of_its_tracks_in_order(opened, plan):
     page = opened()
     assert page.locator(".sheet h2").all_inner_texts() == ["Driver's sheet: Lexion <b>", "Driver's sheet: Axial-Flow"]
     for machine, sheet in enumerate(page.locator(".sheet").all(), 1):
-        listed = re.findall(r"\d+", " ".join(sheet.locator("td:last-child").all_inner_texts()))
+        listed = re.findall(r"\d+", " ".join(sheet.locator("> table td:last-child").all_inner_texts()))
         assert listed == [str(row.track) for row in plan.day.route if row.track and row.machine == machine]
-    assert page.locator(".sheet td:last-child").first.inner_text().replace("\u2060", "").startswith("H1↑, 2↑, 3↓")
+    assert (
+        page.locator(".sheet > table td:last-child").first.inner_text().replace("\u2060", "").startswith("H1↑, 2↑, 3↓")
+    )
 
 
 def test_one_sheet_prints_alone_with_its_maps(opened):
@@ -72,10 +80,31 @@ def test_one_sheet_prints_alone_with_its_maps(opened):
     page.evaluate("window.print = () => {}")
     page.locator(".sheet .print").last.click()
     page.emulate_media(media="print")
-    assert page.locator("h1:visible, h2:visible, figcaption:visible").all_inner_texts() == [
+    assert page.locator("h1:visible, h2:visible, .paper h3:visible").all_inner_texts() == [
         "Driver's sheet: Axial-Flow",
-        "=1+1",
+        "=1+1 · Axial-Flow",
     ]
+    assert page_count(page.pdf(format="Letter")) == 2
+
+
+def test_on_paper_each_map_has_its_scale_north_and_numbers_apart(opened, plan):
+    page = opened()
+    page.emulate_media(media="print")
+    assert page.title() == page.inner_text("h1") == "Route plan: plan"
+    assert page.locator(".paper:visible").count() == page.locator(".scale text:text-is('N'):visible").count() == 4
+    for tour, paper in zip((1, 3, 2), page.locator("article.paper").all(), strict=True):
+        texts = paper.locator(".drawing text")
+        assert {text.lstrip("H") for text in texts.all_text_contents()} >= {
+            *(str(row.track) for row in plan.day.route if row.track and row.tour == tour),
+            *("Entrance", f"Start, tour {tour}"),
+        }
+        boxes = [shapely.box(*each) for each in texts.evaluate_all(f"texts => texts.map({BOX})")]
+        assert shapely.union_all(boxes).area == pytest.approx(sum(shapely.area(boxes)))
+        # The field is 60 m across.
+        west, _, east, _ = paper.locator(".drawing path[style*='stroke-width:0.4']").first.evaluate(BOX)
+        left, _, right, _ = paper.locator(".scale path").last.evaluate(BOX)
+        stated_m = float(paper.locator(".scale text").last.text_content().split()[0])
+        assert 60 * (right - left) / (east - west) == pytest.approx(stated_m, rel=0.02)
 
 
 def test_the_map_zooms_and_pans(opened):

@@ -36,41 +36,54 @@ class FieldMap(NamedTuple):
 
 
 def field_map(share: Share, frame: Frame, parts: Mapping[str, Polygon]) -> FieldMap:
-    """`parts` are shown larger on maps of their own, by whose labels they come."""
+    """`parts` are shown larger on maps of their own, and come by those maps' numbers."""
     plan, field = share.plan, share.outcome.field
     pitch_mm = plan.job.options.pitch_m / frame.m_per_mm
     every = next((n for n in _EVERY if n * pitch_mm >= _THINNED_PITCH_MM), _EVERY[-1])
     every = 1 if pitch_mm >= LEAST_PITCH_MM else every
     drawing = land(plan, frame, {field.number})
-    shown = [share.works[k]._replace(line=piece) for k, piece in frame.pieces([each.line for each in share.works])]
-    wanted = [each for each in _longest(shown) if each.is_first or each.number % every == 0]
+    shown = _shown(share, frame)
+    wanted = [each for each in _one_piece_each(shown) if each.is_first or each.number % every == 0]
     idle = _add_lines(drawing, share, shown, {each.number for each in wanted}, pitch_mm, every)
 
     room = Room(drawing, shapely.make_valid(frame.to_paper(field.shape)))
     names = mark_places(room, _places(share))
-    numbering = Numbering(room, shown, pitch_mm * every, has_directions=bool(share.visits))
+    numbering = Numbering(room, shown if every == 1 else wanted, pitch_mm * every, has_directions=bool(share.visits))
     for work in wanted:
         if work.is_first:
             numbering.place_first(work)
-    name_places(room, names)
+    name_places(room, names, must=True)
     for label, part in parts.items():
         add_lines(drawing, "part", [part.exterior])
         left, _, _, top = frame.to_paper(part).bounds
-        tag = level_tag("place", label, left + 9, top - 4, 3.4)
-        _ = room.put(tag) or room.call_out(tag)
+        tag = level_tag("place", label, left + 5, top - 3)
+        if not room.put(tag):
+            room.call_out(tag._replace(x=left, y=top))
     numbering.place([each for each in wanted if not each.is_first])
+    for work in wanted:
+        numbering.repeat(work)
     _name_neighbours(room, share)
     if share.visits:
         if every == 1:
             _mark_joins(room, share)
         lines = [(each.line, each.colour) for each in (shown if every == 1 else wanted)]
-        add_arrows(room, lines + [(each, INK) for each in idle], float(np.clip(0.9 * pitch_mm * every, 1.7, 2.6)))
+        add_arrows(room, lines + [(each, INK) for each in idle], float(np.clip(1.1 * pitch_mm * every, 2.0, 3.2)))
     return FieldMap(drawing, numbering.placed, every)
 
 
-def _longest(shown: list[Work]) -> list[Work]:
-    """A line that leaves the map and comes back is numbered once."""
-    return list({each.number: each for each in sorted(shown, key=lambda each: each.line.length)}.values())
+def _shown(share: Share, frame: Frame) -> list[Work]:
+    shown, inner = [], frame.paper.buffer(-0.01)
+    for k, piece in frame.pieces([each.line for each in share.works]):
+        has_start, has_end = shapely.contains_xy(inner, shapely.get_coordinates(piece)[[0, -1]])
+        work = share.works[k]
+        shown.append(work._replace(line=piece, is_first=work.is_first and has_start, shows_ends=(has_start, has_end)))
+    return shown
+
+
+def _one_piece_each(shown: list[Work]) -> list[Work]:
+    """Of a line that leaves the map and comes back."""
+    best_last = sorted(shown, key=lambda each: (each.is_first, each.line.length))
+    return list({each.number: each for each in best_last}.values())
 
 
 def _add_lines(
@@ -78,7 +91,7 @@ def _add_lines(
 ) -> list[shapely.LineString]:
     """Returns the idle lines that get arrows."""
     plan, outcome = share.plan, share.outcome
-    width_mm = min(0.3 * pitch_mm, LINES["work"].width)
+    width_mm = min((0.3 if every == 1 else 0.17) * pitch_mm, LINES["work"].width)
     tramline_mm = float(np.clip(0.9 * pitch_mm, 0.6, 2.0))
     add_lines(drawing, "tramline", [each.line for each in outcome.layout.tramlines], width_mm=tramline_mm)
     add_lines(drawing, "row", [row.line for row in outcome.field.rows])
@@ -91,7 +104,7 @@ def _add_lines(
     roads = [row for tour in tours for row in tour.segments if row.kind == "road"]
     passages = [visit for tour in tours for visit in visits_of(tour) if not visit.work]
     idle = add_driving(drawing, roads + [row for visit in (*share.visits, *passages) for row in visit.rows])
-    return [line for line in idle if line.length > 25]
+    return [line for line in idle if line.length > 25 and every == 1]
 
 
 def _places(share: Share) -> Iterator[tuple[str, Point, str]]:

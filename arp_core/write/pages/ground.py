@@ -59,23 +59,25 @@ def add_driving(drawing: Drawing, rows: Sequence[Segment]) -> list[LineString]:
     return add_lines(drawing, "idle", [row.line for row in idle if not row.reversing])
 
 
-def mark_places(room: Room, places: Iterable[tuple[str, Point, str]]) -> list[tuple[Point, str]]:
+def mark_places(
+    room: Room, places: Iterable[tuple[str, Point, str]], entrance_mm: float = 0.0
+) -> list[tuple[Point, str]]:
     """Each is a key, a point on the ground and a name. Returns the names that show, with their points on paper."""
     frame, names = room.drawing.frame, []
     for key, point, name in places:
         if frame.paper.contains(at := frame.to_paper(point)):
-            room.mark(Mark(key, at.x, at.y))
+            room.mark(Mark(key, at.x, at.y, size_mm=entrance_mm * (key == "entrance")))
             names += [(at, name)] * bool(name)
     return names
 
 
-def name_places(room: Room, names: Sequence[tuple[Point, str]]) -> None:
+def name_places(room: Room, names: Sequence[tuple[Point, str]], must: bool = False) -> None:
     """Those at one spot share a tag."""
     spots: dict[tuple[float, ...], list[str]] = {}
     for at, name in names:
         spots.setdefault(tuple(np.round(at.coords[0], 1).tolist()), []).append(name)
     for (x, y), own in spots.items():
-        room.call_out(level_tag("place", ", ".join(dict.fromkeys(own)), x, y))
+        room.call_out(level_tag("place", ", ".join(dict.fromkeys(own)), x, y), must)
 
 
 def middle_of(area: Geometry) -> Point:

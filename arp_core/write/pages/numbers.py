@@ -17,8 +17,12 @@ _SIZES_MM = (2.5, 3.2)
 _TIP = 0.5
 """Its length, over the size of the type."""
 _LEAST_STRAIGHTNESS = 0.985
-_UPSIDE_DOWN_FROM_DEG = 112.0
-"""Well off the axes, along which so many fields lie, so that neighbours read the same way up."""
+_UPSIDE_DOWN_FROM_DEG = 94.5
+"""Off the axis, along which so many fields lie, so that neighbours read the same way up."""
+_BETWEEN_STAIRS_MM = 2.5
+_AGAIN_AFTER_MM = 220.0
+_HARD_TO_TRACE_MM = 2.0
+"""Lines that are closer are numbered near their ends, where the driver looks for them."""
 
 
 class Work(NamedTuple):
@@ -31,6 +35,8 @@ class Work(NamedTuple):
     is_pass: bool
     is_first: bool = False
     """Of a visit to the field."""
+    shows_ends: tuple[bool, bool] = (True, True)
+    """Whether its start and its end are on the map."""
 
 
 def points_along(line: LineString, distances: np.ndarray) -> np.ndarray:
@@ -48,7 +54,8 @@ class Numbering:
         self._room, self._pitch_mm, self._has_directions = room, pitch_mm, has_directions
         self._size_mm = float(np.clip(0.7 * pitch_mm, *_SIZES_MM))
         self._lines = shapely.STRtree([each.line for each in shown])
-        self._step_mm = max((self._length_mm(each) for each in shown if not each.is_pass), default=9.0) + 2 * GAP_MM
+        self._step_mm = max((self._length_mm(each) for each in shown if not each.is_pass), default=9.0)
+        self._step_mm += _BETWEEN_STAIRS_MM
         self.placed: set[int] = set()
 
     def place_first(self, work: Work) -> None:
@@ -57,23 +64,29 @@ class Numbering:
 
     def place(self, works: Sequence[Work]) -> None:
         """Short lines have the fewest places to choose from, so they come first."""
-        stubs = [(each, self._anchor(each)) for each in works if each.line.length < self._length_mm(each)]
-        longer = [each for each in works if each.line.length >= self._length_mm(each)]
-        longer.sort(key=lambda each: (each.line.length > 3 * self._step_mm, each.is_pass, each.number))
-        for work, anchor in stubs:
-            if anchor:
-                self._beside(work, anchor)
-        for work in longer:
+        for work in sorted(
+            works, key=lambda each: (min(each.line.length // self._step_mm, 3), each.is_pass, each.number)
+        ):
             if not self._on_line(work) and (anchor := self._anchor(work)):
                 self._beside(work, anchor)
+
+    def repeat(self, work: Work) -> None:
+        """Where a line would be hard to trace back to its one number."""
+        plain, whole_mm = work._replace(is_first=False), work.line.length
+        if not work.is_pass and len(flights := self._stairs(work)) > 1:
+            self._on_line(plain, flights[1])
+        count = int(whole_mm / _AGAIN_AFTER_MM)
+        for k in range(1, count + 1):
+            if work.is_pass or 2 * k != count + 1:  # A track has its number halfway.
+                self._on_line(plain, whole_mm * k / (count + 1) + np.arange(0, 40, 4.0))
 
     def _length_mm(self, work: Work) -> float:
         tips = 1 if self._has_directions else 2
         return 2 * half_size(_key(work), work.label, self._size_mm)[0] + tips * _TIP * self._size_mm
 
-    def _on_line(self, work: Work) -> bool:
+    def _on_line(self, work: Work, places: np.ndarray | None = None) -> bool:
         length_mm = self._length_mm(work)
-        places = self._places(work, length_mm)
+        places = self._places(work, length_mm) if places is None else places
         tails, tips = (points_along(work.line, places + side * length_mm / 2) for side in (-1, 1))
         straight = abs(tips - tails) >= _LEAST_STRAIGHTNESS * length_mm
         for tail, tip in zip(tails[straight], tips[straight], strict=True):
@@ -84,17 +97,25 @@ class Numbering:
         return False
 
     def _places(self, work: Work, length_mm: float) -> np.ndarray:
-        """Along the line, the best first. Neighbours try the same steps in turn, so their numbers form stairs."""
+        """Along the line, the best first."""
         whole_mm = work.line.length
         fine = np.arange(length_mm / 2, whole_mm - length_mm / 2, max(1.0, whole_mm / 150))
         if work.is_first or work.is_pass:
             return fine[np.argsort(abs(fine - (0 if work.is_first else min(whole_mm / 2, 22.0))))]
-        count = math.ceil((1.12 * self._size_mm + GAP_MM) / self._pitch_mm)
-        stairs = (np.arange(min(count, 6) + 1) - (min(count, 6) - 1) / 2) * self._step_mm
+        stairs = self._stairs(work)[0]
+        fitting = stairs[abs(stairs - whole_mm / 2) <= (whole_mm - length_mm) / 2]
+        return np.concatenate([fitting, fine[np.argsort(abs(fine - stairs.mean()))]])
+
+    def _stairs(self, work: Work) -> list[np.ndarray]:
+        """One flight or two. Neighbours try the same steps in turn, whichever way they are driven."""
+        whole_mm, count = work.line.length, min(math.ceil((1.12 * self._size_mm + GAP_MM) / self._pitch_mm), 6)
         start, end = points_along(work.line, np.array([0, whole_mm]))
-        stairs = whole_mm / 2 + (stairs if _is_upright(end - start) else -stairs)
-        stairs = stairs[abs(stairs - whole_mm / 2) <= (whole_mm - length_mm) / 2]
-        return np.concatenate([stairs, fine[np.argsort(abs(fine - whole_mm / 2))]])
+        sense = 1 if _is_upright(end - start) else -1
+        steps = np.arange(count + 1) * self._step_mm
+        if self._pitch_mm < _HARD_TO_TRACE_MM and whole_mm > 2 * (steps[-1] + self._step_mm) and any(work.shows_ends):
+            flights = (steps + self._step_mm, whole_mm - steps - self._step_mm)
+            return [each for each, shows in zip(flights, work.shows_ends, strict=True) if shows][::sense]
+        return [whole_mm / 2 + sense * (steps - steps[-2] / 2)]
 
     def _is_alone(self, at: complex) -> bool:
         """Where lines cross or run together, a number could be either's."""
@@ -113,14 +134,17 @@ class Numbering:
 
     def _anchor(self, work: Work) -> Point | None:
         """A free place on the line for a leader to end at, which gets the line's arrow."""
+        if not any(work.shows_ends):  # Another map shows it better.
+            return None
         places = work.line.length * np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95])
+        if work.is_first:
+            places = np.concatenate([np.arange(3, min(work.line.length, 20), 2.0), places])
         behind, here, ahead = (points_along(work.line, places + step) for step in (-0.2, 0, 0.2))
         free = [k for k, at in enumerate(here) if self._room.is_free(Point(at.real, at.imag).buffer(0.3, quad_segs=1))]
         for k in sorted(free, key=lambda k: not self._is_alone(here[k]))[:1]:
             bearing = bearing_deg(ahead[k] - behind[k])
-            self._room.mark(Mark("arrow", here[k].real, here[k].imag, bearing, work.colour, 1.8))
-            if not self._has_directions:
-                self._room.drawing.marks.pop()
+            if self._has_directions and self._room.is_free(Point(here[k].real, here[k].imag).buffer(0.7, quad_segs=2)):
+                self._room.mark(Mark("arrow", here[k].real, here[k].imag, bearing, work.colour, 1.9))
             return Point(here[k].real, here[k].imag)
         return None
 

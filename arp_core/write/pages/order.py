@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 from ...model import Plan, Tour
 from ...support.paper import TEXT_MM, Paper
 from ...support.units import duration_text
-from ..views import clock_text, counted, station_name
+from ..views import clock_text, counted
 from .lettering import filled, one_line
 from .page import Step
 from .share import Share
-from .visits import Visit, ending_of, tracks_in_order, visits_of
+from .visits import Visit, ending_of, load_of, tracks_in_order, visits_of
 
-TIME_COLUMN_MM = 18.0
-_BETWEEN_TRACKS = "  "
+TIME_COLUMN_MM = 16.0
+_BETWEEN_TRACKS = "   "
 
 
 class Order:
@@ -57,8 +57,7 @@ class Order:
     def _origin(self, tour: Tour) -> str:
         plan = self._plan
         if earlier := [each for each in plan.day.tours if each.machine == tour.machine and each.number < tour.number]:
-            station = plan.day.station_of(earlier[-1])
-            return station_name(plan, station).partition(",")[0] if station else "the depot"
+            return self._end(earlier[-1])
         is_out = any(each.machine == tour.machine for each in plan.job.positions)
         return "where the machine stands" if is_out else "the depot"
 
@@ -68,7 +67,11 @@ class Order:
             if visit.work:
                 return f"{through}on to {self._name(visit)}"
             through += f"through {self._name(visit)}, "
-        return f"{through}by {clock_text(tour.end_s)} at {ending_of(self._plan, tour)}"
+        return f"{through}to {self._end(tour)} by {clock_text(tour.end_s)}{load_of(self._plan, tour)}"
+
+    def _end(self, tour: Tour) -> str:
+        station = self._plan.day.station_of(tour)
+        return f"station {station}" if station else "the depot"
 
 
 def _in_a_sentence(entrance: str) -> str:

@@ -18,7 +18,9 @@ from .room import NAME_MM, Room, level_tag
 from .share import Share
 from .visits import visits_of
 
-_LEAST_PITCH_MM = 0.6
+_LEAST_PITCH_MM, _ENTRANCE_MM = 0.6, 3.0
+_ON_ITS_FIELD = 0.85
+_SLIDES_MM = [(right, up) for up in (0, -5, 5, -10, 10) for right in (0, -5, 5)]
 
 
 def overview_map(plan: Plan, shares: Sequence[Share], machine: int | None, box: Box) -> tuple[Drawing, int]:
@@ -41,13 +43,14 @@ def overview_map(plan: Plan, shares: Sequence[Share], machine: int | None, box: 
 
     on_paper = shapely.make_valid(frame.to_paper(shapes), method="structure", keep_collapsed=False)
     room = Room(drawing, shapely.union_all(on_paper))
-    names = mark_places(room, _places(plan, shares, machine, frame.m_per_mm))
+    names = mark_places(room, _places(plan, shares, machine, frame.m_per_mm), _ENTRANCE_MM)
     name_places(room, [each for each in names if each[1] == "Depot"])
     unnamed = 0
     for each, shape in sorted(zip(plan.fields, on_paper, strict=True), key=lambda pair: pair[1].area):
         at = frame.to_paper(each.field.shape.centroid) if shape.is_empty else middle_of(shape)
         tags = [level_tag("name", text, at.x, at.y) for text in _names(each, maps.get(each.field.number, []))]
-        if not (shape.buffer(2).contains(tags[0].outline) and room.put(tags[0])):
+        slid = [level_tag("name", tags[0].text, at.x + right, at.y + up) for right, up in _SLIDES_MM]
+        if not any(room.put(tag) for tag in slid if (shape & tag.outline).area > _ON_ITS_FIELD * tag.outline.area):
             unnamed += not any(room.call_out(tag) for tag in tags)
     name_places(room, [each for each in names if each[1] != "Depot"])
     return drawing, unnamed
@@ -64,7 +67,7 @@ def _places(
         if machine in (None, each.machine):
             yield "position", each.point, shortened(plan.job.machines[each.machine - 1].name, NAME_MM, 30)
     # An entrance's mark would hide a field that is small on paper.
-    large = [share for share in shares if share.outcome.field.shape.area / m_per_mm**2 > 60]
+    large = [share for share in shares if share.outcome.field.shape.area / m_per_mm**2 > 15]
     yield from (("entrance", at, "") for at in dict.fromkeys(at for share in large for at in share.entrances_used))
 
 

@@ -18,7 +18,7 @@ from .page import Drawing, Mark, Shape, Tag
 GAP_MM = 0.3
 NAME_MM = 2.8
 _CELL_MM = 12.0
-_REACHES_MM = (3.5, 6.0, 9.0, 13.0, 18.0, 24.0, 32.0)
+_REACHES_MM = (3.7, 6.0, 9.0, 13.0, 18.0, 24.0, 32.0)
 _WAYS = np.exp(2j * np.pi * np.arange(16) / 16)
 _COVERING_MM = 16.0
 """How much longer a leader may get to keep its text off the work."""
@@ -39,6 +39,7 @@ class Room:
         self.drawing, self._busy = drawing, busy
         self._cells: dict[tuple[int, int], list[Geometry]] = defaultdict(list)
         self.taken: list[Geometry] = []
+        self._leaders: list[LineString] = []
         shapely.prepare(busy)
 
     def is_free(self, shape: Geometry) -> bool:
@@ -82,21 +83,18 @@ class Room:
         for may_cross, k in product((False, True) if must else (False,), order):
             if not self.is_free(boxes[k]):
                 continue
-            # The leader sets out from within its own mark.
-            clear = _line(at + (_REACHES_MM[0] - 0.1) * ways[k], ends[k])
-            if may_cross or (self.is_free(clear) and not self._crosses_a_tag(_line(at, ends[k]))):
+            leader = LineString([(at.real, at.imag), (ends[k].real, ends[k].imag)])
+            if may_cross or not self._is_in_the_way(leader):
                 self.put(tag._replace(outline=boxes[k], x=middles[k].real, y=middles[k].imag))
-                self.drawing.lines.append(Shape("leader", _line(at, ends[k])))
-                self.take(_line(at, ends[k]))
+                self.drawing.lines.append(Shape("leader", leader))
+                self._leaders.append(leader)
+                self.take(leader)
                 return True
         return False
 
-    def _crosses_a_tag(self, leader: LineString) -> bool:
-        return bool(shapely.intersects(leader, [tag.outline for tag in self.drawing.tags]).any())
-
-
-def _line(start: complex, end: complex) -> LineString:
-    return LineString([(start.real, start.imag), (end.real, end.imag)])
+    def _is_in_the_way(self, leader: LineString) -> bool:
+        is_on_a_tag = shapely.intersects(leader, [tag.outline for tag in self.drawing.tags]).any()
+        return bool(is_on_a_tag or shapely.crosses(leader, self._leaders).any())
 
 
 def _cells_under(bounds: Sequence[float]) -> Iterator[tuple[int, int]]:

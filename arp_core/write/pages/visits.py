@@ -41,12 +41,16 @@ def tracks_in_order(visit: Visit, tramlines: Container[int | None]) -> list[str]
 
 
 def ending_of(plan: Plan, tour: Tour) -> str:
-    """Where it ends, and with how much."""
-    place, machine = station_name(plan, plan.day.station_of(tour)), plan.job.machines[tour.machine - 1]
+    return station_name(plan, plan.day.station_of(tour)) + load_of(plan, tour)
+
+
+def load_of(plan: Plan, tour: Tour) -> str:
+    """To follow the name of the place where it ends."""
+    machine = plan.job.machines[tour.machine - 1]
     if math.isinf(machine.capacity_m) or not plan.loads[tour.number]:
-        return place
+        return ""
     amount = Units(plan.job.options.units).load(plan.loads[tour.number], machine.unit)
-    return f"{place}: unload {amount}" if plan.job.options.operation == "harvest" else f"{place}: {amount} used"
+    return f": unload {amount}" if plan.job.options.operation == "harvest" else f": {amount} used"
 
 
 def _wait(seconds: float) -> str:

@@ -11,18 +11,19 @@ import shapely
 from shapely import Geometry
 
 from ...model import Plan
-from ...support.map_keys import AREAS, BOLD_TAGS, INK, LINES, MARKS, TAGS, WHITE, WHITE_TAGS, Look
+from ...support.map_keys import AREAS, BOLD_TAGS, DART, DART_WIDTH, INK, LINES, MARKS, TAGS, WHITE, WHITE_TAGS, Look
 from ...support.paper import PAPERS, Paper
 from ...support.units import Units
 from ..pages.atlas import north_of, notice_of
 from ..pages.page import Drawing, Mark, Page, Shape, Tag
 from .svg import numbers, path
 
-PAPER = Paper(PAPERS["a4"].width, PAPERS["letter"].height, 12)
+PAPER = Paper(PAPERS["a4"].width, PAPERS["letter"].height, 11)
 """A browser does not say which it prints on, so this fits both."""
 _MOST_BAR_MM = 40
 _CORNERS = {
     "square": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
+    DART: [(0, 1), (-DART_WIDTH, -1), (DART_WIDTH, -1)],
     "diamond": [(0, -1), (1, 0), (0, 1), (-1, 0)],
     "equilateral_triangle": [(0, 1), (-0.866, -0.5), (0.866, -0.5)],
 }
