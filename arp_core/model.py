@@ -107,6 +107,12 @@ class Field:
     """The ground within it that was worked before this plan."""
     ways_in: tuple[tuple[float, float, float], ...] = ()
     """The poses in which a former plan crossed its boundary, facing in. It is entered nowhere else."""
+    is_edited: bool = False
+    """Whether the user has changed its tracks in a former plan."""
+
+    def has_given_tracks(self, options: Options) -> bool:
+        """Whether its lines are the user's, and need not lie as the planner would have laid them."""
+        return self.is_edited or bool(options.tracks)
 
     def room(self, margin_m: float = 0.0) -> Geometry:
         """Where a machine may be: the field and its strip, grown by the margin."""
@@ -169,6 +175,8 @@ class Track:
     band: int | None = None
     """Its place among the lines parallel to it. For a pass, its round."""
     is_tramline: bool = False
+    is_edited: bool = False
+    """Whether the user has drawn or changed it in a saved plan."""
 
     @property
     def is_pass(self) -> bool:

@@ -117,6 +117,7 @@ def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:
         "machines": [asdict(machine) for machine in plan.job.machines],
         "load_factors": [field.load_factor for field in plan.job.fields],
         "stations": [point.coords[0] for point in plan.job.stations],
+        "edited_fields": [field.number for field in plan.job.fields if field.is_edited],
         "numbers_taken": plan.job.numbers_taken,
         "totals": plan.totals.known(),
         "warnings": plan.warnings,
