@@ -35,9 +35,9 @@ def north_arrow(layout: QgsPrintLayout, view: QgsLayoutItemMap) -> QgsLayoutItem
 
 
 def scale_bar(layout: QgsPrintLayout, view: QgsLayoutItemMap, unit: str) -> QgsLayoutItemScaleBar:
-    bar, units = QgsLayoutItemScaleBar(layout), QgsUnitTypes.DistanceUnit
+    bar = QgsLayoutItemScaleBar(layout)
     bar.setLinkedMap(view)
-    bar.setUnits(units.DistanceFeet if unit == "ft" else units.DistanceMeters)
+    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceFeet if unit == "ft" else QgsUnitTypes.DistanceUnit.DistanceMeters)
     bar.setUnitLabel(unit)
     bar.setNumberOfSegmentsLeft(0)
     bar.setNumberOfSegments(2)
@@ -52,14 +52,14 @@ def scale_bar(layout: QgsPrintLayout, view: QgsLayoutItemMap, unit: str) -> QgsL
 
 
 def legend(layout: QgsPrintLayout, layers: dict[str, QgsVectorLayer]) -> QgsLayoutItemLegend:
-    item, styles = QgsLayoutItemLegend(layout), QgsLegendStyle.Style
+    item = QgsLayoutItemLegend(layout)
     item.setAutoUpdateModel(False)
     root = item.model().rootGroup()
     root.removeAllChildren()
     for name in DRAWN:
         if named := [k for k, each in enumerate(layers[name].renderer().legendSymbolItems()) if each.label()]:
             node = root.addLayer(layers[name])
-            QgsLegendRenderer.setNodeLegendStyle(node, styles.Hidden)
+            QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, named)
             item.model().refreshLayerLegend(node)
     item.setBackgroundEnabled(False)
@@ -70,10 +70,10 @@ def legend(layout: QgsPrintLayout, layers: dict[str, QgsVectorLayer]) -> QgsLayo
     item.setSymbolWidth(6.5)
     item.setSymbolHeight(2.4)
     if hasattr(QgsLegendStyle, "setTextFormat"):  # From QGIS 3.30.
-        item.rstyle(styles.SymbolLabel).setTextFormat(text_format(SMALL_MM))
+        item.rstyle(QgsLegendStyle.Style.SymbolLabel).setTextFormat(text_format(SMALL_MM))
     else:
-        item.setStyleFont(styles.SymbolLabel, text_format(SMALL_MM).toQFont())
-    item.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Top, 0.5)
-    item.setStyleMargin(styles.SymbolLabel, QgsLegendStyle.Side.Left, 1.2)
-    item.setStyleMargin(styles.Hidden, 0)
+        item.setStyleFont(QgsLegendStyle.Style.SymbolLabel, text_format(SMALL_MM).toQFont())
+    item.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 0.5)
+    item.setStyleMargin(QgsLegendStyle.Style.SymbolLabel, QgsLegendStyle.Side.Left, 1.2)
+    item.setStyleMargin(QgsLegendStyle.Style.Hidden, 0)
     return item

@@ -41,7 +41,8 @@ from ..styles.symbols import line, marker, renderer, rule
 
 DRAWN = {"tags": TAGS, "marks": MARKS, "lines": LINES, "areas": AREAS}
 """From the top of the map to the bottom."""
-ON_THIS_PAGE = '"page" = @atlas_featureid'
+ON_THIS_PAGE = '"page" = max(@atlas_featureid, 1)'
+"""The overview, until the atlas is previewed."""
 _LEGEND_MARK_MM = 3.0
 
 
@@ -96,26 +97,36 @@ def _area(look: Look) -> QgsSymbol:
 
 
 def _tag(look: Look) -> QgsSymbol:
-    return _from_columns(_area(look), PropertyStrokeColor='"colour"')
+    return _from_columns(_area(look), {QgsSymbolLayer.Property.PropertyStrokeColor: '"colour"'})
 
 
 def _line(look: Look) -> QgsSymbol:
     symbol = line(look.stroke, look.width, ";".join(map(str, look.dashes)))
-    return _from_columns(symbol, PropertyStrokeColor='"colour"', PropertyStrokeWidth='"width_mm"')
+    columns = {
+        QgsSymbolLayer.Property.PropertyStrokeColor: '"colour"',
+        QgsSymbolLayer.Property.PropertyStrokeWidth: '"width_mm"',
+    }
+    return _from_columns(symbol, columns)
 
 
 def _mark(look: Look) -> QgsMarkerSymbol:
     symbol = marker(look.shape, look.fill, min(look.size, _LEGEND_MARK_MM), look.stroke, look.width)
-    size = {"PropertySize": '"size_mm"'}
+    columns = {
+        QgsSymbolLayer.Property.PropertyFillColor: '"colour"',
+        QgsSymbolLayer.Property.PropertyAngle: '"bearing_deg"',
+    }
     if look.shape == DART:  # Only this kind of marker has a width and a height of its own.
         symbol.changeSymbolLayer(0, QgsEllipseSymbolLayer.create({"symbol_name": DART, "outline_style": "no"}))
-        size = {"PropertyHeight": '"size_mm"', "PropertyWidth": f'{DART_WIDTH} * "size_mm"'}
-    return _from_columns(symbol, PropertyFillColor='"colour"', PropertyAngle='"bearing_deg"', **size)
+        columns[QgsSymbolLayer.Property.PropertyHeight] = '"size_mm"'
+        columns[QgsSymbolLayer.Property.PropertyWidth] = f'{DART_WIDTH} * "size_mm"'
+    else:
+        columns[QgsSymbolLayer.Property.PropertySize] = '"size_mm"'
+    return _from_columns(symbol, columns)
 
 
-def _from_columns(symbol: QgsSymbol, **expressions: str) -> Any:
-    for name, expression in expressions.items():
-        symbol[0].setDataDefinedProperty(getattr(QgsSymbolLayer.Property, name), QgsProperty.fromExpression(expression))
+def _from_columns(symbol: QgsSymbol, expressions: dict[Any, str]) -> Any:
+    for key, expression in expressions.items():
+        symbol[0].setDataDefinedProperty(key, QgsProperty.fromExpression(expression))
     return symbol
 
 
@@ -130,18 +141,17 @@ def _texts() -> QgsPalLayerSettings:
     settings.obstacleSettings().setIsObstacle(False)
     plain = [key for key, look in TAGS.items() if not look.stroke]
     colour = f"""CASE WHEN {_is_among(WHITE_TAGS)} THEN '{WHITE}' WHEN {_is_among(plain)} THEN "colour" END"""
-    for name, expression in {
-        "Show": ON_THIS_PAGE,
-        "PositionX": '"x"',
-        "PositionY": '"y"',
-        "Hali": "'Center'",
-        "Vali": "'Half'",
-        "LabelRotation": '-"angle_deg"',
-        "Size": '"size_m"',
-        "Bold": _is_among(BOLD_TAGS),
-        "Color": colour,
+    for key, expression in {
+        QgsPalLayerSettings.Property.Show: ON_THIS_PAGE,
+        QgsPalLayerSettings.Property.PositionX: '"x"',
+        QgsPalLayerSettings.Property.PositionY: '"y"',
+        QgsPalLayerSettings.Property.Hali: "'Center'",
+        QgsPalLayerSettings.Property.Vali: "'Half'",
+        QgsPalLayerSettings.Property.LabelRotation: '-"angle_deg"',
+        QgsPalLayerSettings.Property.Size: '"size_m"',
+        QgsPalLayerSettings.Property.Bold: _is_among(BOLD_TAGS),
+        QgsPalLayerSettings.Property.Color: colour,
     }.items():
-        key = getattr(QgsPalLayerSettings.Property, name)
         settings.dataDefinedProperties().setProperty(key, QgsProperty.fromExpression(expression))
     return settings
 

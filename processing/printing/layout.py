@@ -31,6 +31,7 @@ from .keys import legend, north_arrow, scale_bar
 from .layers import DRAWN, size_within, text_format
 
 MAP_PAGE, TEXT_PAGE = 0, 1
+_ADVICE = "In the Atlas menu, choose Preview Atlas to see the pages, and Export Atlas as PDF. This line is not printed."
 _PAGE_NUMBER_MM = 26.0
 _SCALE_MM, _NORTH_MM = 52.0, 9.0
 
@@ -43,6 +44,7 @@ def atlas_layout(project: QgsProject, layers: dict[str, QgsVectorLayer], paper: 
     layout.renderContext().setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
     layout.setCustomProperty("pdfTextFormat", 1)
     layout.setCustomProperty("singleFile", True)
+    layout.setCustomProperty("forceVector", True)
     for page, left_out in ((MAP_PAGE, 'NOT "has_map"'), (TEXT_PAGE, '"has_map"')):
         sheet = QgsLayoutItemPage(layout)
         sheet.setPageSize(QgsLayoutSize(paper.width, paper.height))
@@ -52,6 +54,8 @@ def atlas_layout(project: QgsProject, layers: dict[str, QgsVectorLayer], paper: 
         _add_head_and_foot(layout, paper, page)
         _add_order(layout, paper, page)
     _add_map(layout, layers, paper)
+    top = paper.head._replace(y=3, height=5)
+    _label(layout, "Advice", _ADVICE, top, MAP_PAGE, TEXT_MM).setExcludeFromExports(True)
     atlas = layout.atlas()
     atlas.setCoverageLayer(layers["pages"])
     atlas.setPageNameExpression('"label"')

@@ -62,14 +62,16 @@ def _overview(plan: Plan, shares: Sequence[Share], machine: int | None, order: O
         if each.reason:
             steps.append(Step("", one_line(f"{each.field.name} is {each.status}: {each.reason}")))
     if unnamed:
-        steps.append(Step("", f"The map has no room for the names of {counted(unnamed, 'field')}."))
+        steps.append(Step("", f"The map has no room to name {counted(unnamed, 'field')}."))
     facts = [f"{counted(totals.fields, 'field')}, {units.area(totals.area_ha * HECTARE_M2)}", _machine_facts(plan)]
     if machine is not None:
         facts.insert(0, f"For {plan.job.machines[machine - 1].name}")
     elif plan.day.route:
         facts.append(f"finished after {duration_text(plan.day.duration_s)}")
     title = one_line(plan.job.options.farm_name or "Route plan")
-    return Page("Overview", title, one_line(" · ".join(facts)), drawing, tuple(steps), _OVERVIEW_HINT)
+    return Page(
+        "Overview", title, one_line(" · ".join(facts)), drawing, tuple(steps), _OVERVIEW_HINT * bool(plan.day.route)
+    )
 
 
 def _machine_facts(plan: Plan) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import shapely
@@ -9,7 +10,7 @@ from shapely import Polygon
 
 from ...support.paper import Box
 from .field_map import LEAST_PITCH_MM, FieldMap, field_map
-from .frames import frame_around, parts_of
+from .frames import Frame, frame_around, parts_of
 from .share import Share, letter
 
 _MOST_CLOSE_UPS = 6
@@ -28,26 +29,29 @@ class Maps(NamedTuple):
 
 def maps_of(share: Share, number: int, box: Box) -> Maps:
     frame = frame_around(shapely.total_bounds([share.outcome.field.shape, *share.entrances_used]), box)
-    pitch_m = share.plan.job.options.pitch_m
-    areas = _grid(share, box, pitch_m / LEAST_PITCH_MM / _ROUNDING) if pitch_m / frame.m_per_mm < LEAST_PITCH_MM else []
-    maps = [field_map(share, frame_around(area.bounds, box), {}) for area in areas] or [field_map(share, frame, {})]
-    whole, finest = None if areas else maps[0], maps[0].drawing.frame.m_per_mm
-    left_out = {each.number for each in share.works if maps[0].every == 1}.difference(*(each.numbered for each in maps))
-    untried = set(left_out)
+    coarsest = share.plan.job.options.pitch_m / LEAST_PITCH_MM
+    cells = _grid(share, box, coarsest / _ROUNDING) if frame.m_per_mm > coarsest else []
+    parts = [(cell, field_map(share, frame_around(cell.bounds, box), {})) for cell in cells]
+    maps = [each for _, each in parts] or [field_map(share, frame, {})]
+    wanted = {each.number for each in share.works if maps[0].every == 1}
+    parts += _close_ups(share, wanted.difference(*(each.numbered for each in maps)), box, maps[0].drawing.frame)
+    if not parts:
+        return Maps(maps[0], {}, wanted - maps[0].numbered)
+    named = {f"{number}{letter(k)}": part for k, part in enumerate(parts)}
+    elsewhere = {track for _, each in parts for track in each.numbered}
+    whole = field_map(share, frame, {name: area for name, (area, _) in named.items()}, elsewhere)
+    return Maps(whole, {name: each for name, (_, each) in named.items()}, wanted - elsewhere - whole.numbered)
+
+
+def _close_ups(share: Share, numbers: set[int], box: Box, crowded: Frame) -> Iterator[tuple[Polygon, FieldMap]]:
+    m_per_mm = min(crowded.m_per_mm / 2, share.plan.job.options.pitch_m / _CLOSE_UP_PITCH_MM)
     for _ in range(_MOST_CLOSE_UPS):
-        if not untried:
-            break
-        area, within = _spot(share, untried, box, min(finest / 2, pitch_m / _CLOSE_UP_PITCH_MM))
-        close_up = field_map(share, frame_around(area.bounds, box), {})
-        untried -= within | close_up.numbered
-        if left_out & close_up.numbered:
-            left_out -= close_up.numbered
-            areas.append(area)
-            maps.append(close_up)
-    names = [f"{number}{letter(k)}" for k in range(len(areas))]
-    if areas or whole is None:
-        whole = field_map(share, frame, dict(zip(names, areas, strict=True)))
-    return Maps(whole, dict(zip(names, maps[len(maps) - len(areas) :], strict=True)), left_out)
+        if numbers:
+            area, within = _spot(share, numbers, box, m_per_mm)
+            close_up = field_map(share, frame_around(area.bounds, box), {})
+            if numbers & close_up.numbered:
+                yield area, close_up
+            numbers = numbers - within - close_up.numbered
 
 
 def _grid(share: Share, box: Box, m_per_mm: float) -> list[Polygon]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from .numbers import Numbering, Work
 from .page import Drawing, Mark, Shape
 from .room import NAME_MM, Room, level_tag
 from .share import Share
-from .visits import visits_of
+from .visits import stations_of, visits_of
 
 LEAST_PITCH_MM = 1.0
 """Lines that are closer cannot be followed by eye."""
@@ -35,8 +35,11 @@ class FieldMap(NamedTuple):
     """1 unless the numbers are thinned."""
 
 
-def field_map(share: Share, frame: Frame, parts: Mapping[str, Polygon]) -> FieldMap:
-    """`parts` are shown larger on maps of their own, and come by those maps' numbers."""
+def field_map(share: Share, frame: Frame, parts: Mapping[str, Polygon], elsewhere: Container[int] = ()) -> FieldMap:
+    """`parts` are shown larger on maps of their own, and come by those maps' numbers.
+
+    The tracks that are numbered there are `elsewhere`.
+    """
     plan, field = share.plan, share.outcome.field
     pitch_mm = plan.job.options.pitch_m / frame.m_per_mm
     every = next((n for n in _EVERY if n * pitch_mm >= _THINNED_PITCH_MM), _EVERY[-1])
@@ -59,7 +62,7 @@ def field_map(share: Share, frame: Frame, parts: Mapping[str, Polygon]) -> Field
         tag = level_tag("place", label, left + 5, top - 3)
         if not room.put(tag):
             room.call_out(tag._replace(x=left, y=top))
-    numbering.place([each for each in wanted if not each.is_first])
+    numbering.place([each for each in wanted if not each.is_first], elsewhere if every == 1 else ())
     for work in wanted:
         numbering.repeat(work)
     _name_neighbours(room, share)
@@ -94,7 +97,7 @@ def _add_lines(
     width_mm = min((0.3 if every == 1 else 0.17) * pitch_mm, LINES["work"].width)
     tramline_mm = float(np.clip(0.9 * pitch_mm, 0.6, 2.0))
     add_lines(drawing, "tramline", [each.line for each in outcome.layout.tramlines], width_mm=tramline_mm)
-    add_lines(drawing, "row", [row.line for row in outcome.field.rows])
+    add_lines(drawing, "row", [row.line for row in outcome.field.rows], width_mm=0.35 * width_mm)
     work = (row for row in plan.day.route if row.field == outcome.field.number and row.kind in WORK_KINDS)
     add_lines(drawing, "others", [row.line for row in work if row.machine != share.machine], width_mm=0.7 * width_mm)
     for each in shown:
@@ -115,9 +118,7 @@ def _places(share: Share) -> Iterator[tuple[str, Point, str]]:
             yield "position", each.point, "Machine"
     if share.visits and plan.day.depot:
         yield "depot", plan.day.depot, "Depot"
-    for station in sorted({plan.day.station_of(tour) or 0 for tour in plan.day.tours if tour.machine == share.machine}):
-        if station:
-            yield "station", plan.day.stations[station - 1], f"Station {station}"
+    yield from (("station", at, f"Station {k}") for k, at in stations_of(plan, share.machine).items())
     start = "Start, tour" if len(share.visits) <= _MOST_STARTS_SPELT_OUT else "Tour"
     for visit in share.visits:
         yield "start", Point(visit.work[0].line.coords[0]), f"{start} {visit.tour.number}"
@@ -128,7 +129,7 @@ def _mark_joins(room: Room, share: Share) -> None:
     for each in share.works:
         if each.is_pass and not each.is_first:
             at = room.drawing.frame.to_paper(Point(each.line.coords[0]))
-            if room.is_free(at.buffer(MARKS["join"].size / 3, quad_segs=1)):
+            if room.is_free(at.buffer(MARKS["join"].size / 2, quad_segs=2)):
                 room.mark(Mark("join", at.x, at.y))
 
 

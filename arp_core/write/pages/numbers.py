@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,12 +62,12 @@ class Numbering:
         if not self._on_line(work):
             self._beside(work, self._anchor(work) or work.line.interpolate(0.5, normalized=True), must=True)
 
-    def place(self, works: Sequence[Work]) -> None:
-        """Short lines have the fewest places to choose from, so they come first."""
+    def place(self, works: Sequence[Work], elsewhere: Container[int]) -> None:
+        """Short lines have the fewest places to choose from, so they come first. Those `elsewhere` get no leader."""
         for work in sorted(
             works, key=lambda each: (min(each.line.length // self._step_mm, 3), each.is_pass, each.number)
         ):
-            if not self._on_line(work) and (anchor := self._anchor(work)):
+            if not self._on_line(work) and work.number not in elsewhere and (anchor := self._anchor(work)):
                 self._beside(work, anchor)
 
     def repeat(self, work: Work) -> None:

@@ -35,7 +35,8 @@ class Order:
             entering = f", in at {_in_a_sentence(share.entrances[way_in])}" if way_in else ""
             yield Step(clock_text(visit.rows[0].start_s), f"Tour {tour.number}: from {origin}{entering}", True)
             work, done = visit.work, 0
-            for row in filled(tracks_in_order(visit, self._tramlines), _BETWEEN_TRACKS, TEXT_MM, self._row_mm):
+            tracks = tracks_in_order(visit, self._tramlines, self._plan.job.options.width)
+            for row in filled(tracks, _BETWEEN_TRACKS, TEXT_MM, self._row_mm):
                 yield Step(clock_text(work[done].start_s), _BETWEEN_TRACKS.join(row))
                 done += len(row)
             leaving = f"Out at {_in_a_sentence(share.entrances[way_out])}" if way_out else "Out"

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import shapely
-from shapely import Point
+from shapely import Geometry, Point
 
 from ...model import FieldOutcome, Plan
 from ...support.paper import Box
@@ -16,7 +16,7 @@ from .lettering import shortened
 from .page import Drawing
 from .room import NAME_MM, Room, level_tag
 from .share import Share
-from .visits import visits_of
+from .visits import stations_of, visits_of
 
 _LEAST_PITCH_MM, _ENTRANCE_MM = 0.6, 3.0
 _ON_ITS_FIELD = 0.85
@@ -45,15 +45,22 @@ def overview_map(plan: Plan, shares: Sequence[Share], machine: int | None, box: 
     room = Room(drawing, shapely.union_all(on_paper))
     names = mark_places(room, _places(plan, shares, machine, frame.m_per_mm), _ENTRANCE_MM)
     name_places(room, [each for each in names if each[1] == "Depot"])
-    unnamed = 0
-    for each, shape in sorted(zip(plan.fields, on_paper, strict=True), key=lambda pair: pair[1].area):
-        at = frame.to_paper(each.field.shape.centroid) if shape.is_empty else middle_of(shape)
+    unnamed = _name_fields(room, list(zip(plan.fields, on_paper, strict=True)), maps)
+    name_places(room, [each for each in names if each[1] != "Depot"])
+    return drawing, unnamed
+
+
+def _name_fields(room: Room, fields: Sequence[tuple[FieldOutcome, Geometry]], maps: Mapping[int, list[int]]) -> int:
+    """On the field where the name fits, or else on a leader. Returns how many have none."""
+    waiting = []
+    for each, shape in sorted(fields, key=lambda pair: pair[1].area):
+        at = room.drawing.frame.to_paper(each.field.shape.centroid) if shape.is_empty else middle_of(shape)
         tags = [level_tag("name", text, at.x, at.y) for text in _names(each, maps.get(each.field.number, []))]
         slid = [level_tag("name", tags[0].text, at.x + right, at.y + up) for right, up in _SLIDES_MM]
         if not any(room.put(tag) for tag in slid if (shape & tag.outline).area > _ON_ITS_FIELD * tag.outline.area):
-            unnamed += not any(room.call_out(tag) for tag in tags)
-    name_places(room, [each for each in names if each[1] != "Depot"])
-    return drawing, unnamed
+            room.take(at)  # No other name may cover the end of its leader.
+            waiting.append(tags)
+    return sum(not any(room.call_out(tag) for tag in tags) for tags in waiting)
 
 
 def _places(
@@ -61,8 +68,7 @@ def _places(
 ) -> Iterator[tuple[str, Point, str]]:
     if plan.day.depot and plan.day.route:
         yield "depot", plan.day.depot, "Depot"
-    for station in sorted({plan.day.station_of(t) or 0 for t in plan.day.tours if machine in (None, t.machine)} - {0}):
-        yield "station", plan.day.stations[station - 1], f"S{station}"
+    yield from (("station", at, f"S{k}") for k, at in stations_of(plan, machine).items())
     for each in plan.job.positions:
         if machine in (None, each.machine):
             yield "position", each.point, shortened(plan.job.machines[each.machine - 1].name, NAME_MM, 30)

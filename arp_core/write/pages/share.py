@@ -15,7 +15,7 @@ from ..views import track_label
 from .numbers import Work
 from .visits import Visit, visits_of
 
-_AT_THE_EDGE_M = 1.0
+_SAME_SPOT_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,10 @@ class Share:
     machine: int | None
     """None in a plan without a route."""
     visits: tuple[Visit, ...] = ()
+
+    @property
+    def _near_m(self) -> float:
+        return _SAME_SPOT_M * self.plan.job.options.scale
 
     @cached_property
     def works(self) -> list[Work]:
@@ -52,8 +56,8 @@ class Share:
         field = self.outcome.field
         points: list[Point] = []
         for each in self.plan.entrances:
-            is_own = each.field == field.number or field.shape.dwithin(each.point, _AT_THE_EDGE_M)
-            if is_own and not shapely.dwithin(each.point, points, _AT_THE_EDGE_M).any():
+            is_own = each.field == field.number or field.shape.dwithin(each.point, self._near_m)
+            if is_own and not shapely.dwithin(each.point, points, self._near_m).any():
                 points.append(each.point)
         return {point: f"Entrance {letter(k)}" if points[1:] else "Entrance" for k, point in enumerate(points)}
 
@@ -61,7 +65,7 @@ class Share:
         """None for a machine that is in the field already."""
         first = Point(visit.rows[0].line.coords[0])
         standing = [each.point for each in self.plan.job.positions if each.machine == self.machine]
-        is_there = visit.rows[0].start_s < 1 and shapely.dwithin(first, standing, _AT_THE_EDGE_M).any()
+        is_there = visit.rows[0].start_s < 1 and shapely.dwithin(first, standing, self._near_m).any()
         return None if is_there else min(self.entrances, key=first.distance, default=None)
 
     def way_out(self, visit: Visit) -> Point | None:
@@ -71,7 +75,9 @@ class Share:
     def entrances_used(self) -> list[Point]:
         ways = {way for visit in self.visits for way in (self.way_in(visit), self.way_out(visit))}
         lines = [row.line for visit in self.visits for row in visit.rows]
-        return [each for each in self.entrances if each in ways or shapely.dwithin(each, lines, 0.1).any()]
+        return [
+            each for each in self.entrances if each in ways or shapely.dwithin(each, lines, self._near_m / 10).any()
+        ]
 
 
 def letter(index: int) -> str:

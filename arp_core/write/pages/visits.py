@@ -7,12 +7,15 @@ from collections.abc import Container
 from itertools import groupby
 from typing import NamedTuple
 
-from ...model import WORK_KINDS, Plan, Segment, Tour
+from shapely import MultiPoint, Point
+
+from ...model import SAME_PLACE_M, WORK_KINDS, Plan, Segment, Tour
 from ...support.units import Units, duration_text
 from ..views import station_name, track_label
 
 _ARROWS = "↑↗→↘↓↙←↖"
 _LEAST_WAIT_S = 30
+_SETTING_OFF_M = 5.0
 
 
 class Visit(NamedTuple):
@@ -31,13 +34,19 @@ def visits_of(tour: Tour) -> list[Visit]:
     return [Visit(tour, field or 0, tuple(rows)) for field, rows in groupby(in_fields, lambda row: row.field)]
 
 
-def tracks_in_order(visit: Visit, tramlines: Container[int | None]) -> list[str]:
-    waits_s = visit.tour.waits_s
+def tracks_in_order(visit: Visit, tramlines: Container[int | None], width_m: float) -> list[str]:
+    waits_s, ahead_m = visit.tour.waits_s, min(width_m, _SETTING_OFF_M)
     return [
-        f"{_wait(waits_s.get(row.seq, 0.0))}{track_label(row.kind, row.track)}{_arrow(row)}"
+        f"{_wait(waits_s.get(row.seq, 0.0))}{track_label(row.kind, row.track)}{_arrow(row, ahead_m)}"
         + " (tramline)" * (row.track in tramlines)
         for row in visit.work
     ]
+
+
+def stations_of(plan: Plan, machine: int | None) -> dict[int, Point]:
+    """Those at which it, or any machine, ends a tour."""
+    ends = MultiPoint([tour.end for tour in plan.day.tours if machine in (None, tour.machine)])
+    return {k: at for k, at in enumerate(plan.day.stations, 1) if at.dwithin(ends, SAME_PLACE_M)}
 
 
 def ending_of(plan: Plan, tour: Tour) -> str:
@@ -57,6 +66,6 @@ def _wait(seconds: float) -> str:
     return f"wait {duration_text(max(seconds, 60))} for the work before, then " if seconds >= _LEAST_WAIT_S else ""
 
 
-def _arrow(row: Segment) -> str:
-    (x0, y0), (x1, y1) = row.line.coords[0], row.line.interpolate(min(5, row.line.length)).coords[0]
+def _arrow(row: Segment, ahead_m: float) -> str:
+    (x0, y0), (x1, y1) = row.line.coords[0], row.line.interpolate(ahead_m).coords[0]
     return _ARROWS[round(math.degrees(math.atan2(x1 - x0, y1 - y0)) / 45) % 8]

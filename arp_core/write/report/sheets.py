@@ -41,9 +41,9 @@ def sheets(plan: Plan, pages: Sequence[Page]) -> str:
 
 
 def _tour(plan: Plan, tour: Tour, names: Mapping[int, str], tramlines: set[int]) -> str:
-    units = Units(plan.job.options.units)
+    units, width_m = Units(plan.job.options.units), plan.job.options.width
     rows = [
-        (clock_text(visit.rows[0].start_s), names[visit.field], _listed(tracks_in_order(visit, tramlines)))
+        (clock_text(visit.rows[0].start_s), names[visit.field], _listed(tracks_in_order(visit, tramlines, width_m)))
         for visit in visits_of(tour)
     ]
     rows.append((clock_text(tour.end_s), ending_of(plan, tour), ""))

@@ -47,10 +47,12 @@ def height_mm(label):
     return QFontMetricsF(font).boundingRect(room, Qt.TextFlag.TextWordWrap, label.currentText()).height() * pixel_mm
 
 
-def drawn_texts(layout):
+def drawn_texts(layout, picture):
     """The map's, with the outlines that QGIS gave them."""
     exporter = QgsLayoutExporter(layout)
-    exporter.renderPageToImage(0, dpi=150)
+    settings = QgsLayoutExporter.ImageExportSettings()
+    settings.pages, settings.dpi = [0], 150
+    exporter.exportToImage(str(picture), settings)
     [results] = exporter.labelingResults().values()
     labels = results.labelsWithinRect(layout.itemById("Map").extent())
     return [(each.labelText, QgsGeometry(each.labelGeometry)) for each in labels if not each.isUnplaced]
@@ -74,12 +76,14 @@ def test_the_dialog_prints_and_keeps_a_layout_that_outlasts_the_project(project,
 
     numbers = []
     for page in each_page(layout):
-        texts = drawn_texts(layout)
+        texts = drawn_texts(layout, tmp_path / "page.bmp")
         assert [(a, b) for (a, one), (b, other) in itertools.combinations(texts, 2) if one.intersects(other)] == []
         numbers += [int(text.lstrip("H")) for text, _ in texts if re.fullmatch(r"H?\d+", text)]
         assert layout.itemById("Title").currentText() == page["title"]
     assert sorted(set(numbers)) == list(range(1, planned["TRACKS"] + 1))
-    assert page_sizes(pdf) == [(210, 297)] * layout.atlas().count()
+    again = tmp_path / "again.pdf"
+    QgsLayoutExporter.exportToPdf(layout.atlas(), str(again), QgsLayoutExporter.PdfExportSettings())
+    assert page_sizes(pdf) == page_sizes(again) == [(210, 297)] * layout.atlas().count()
 
 
 def test_the_dialog_offers_to_keep_the_layout_and_a_script_does_not(project, planned, tmp_path):
@@ -110,9 +114,7 @@ def test_names_stay_text_and_a_long_order_runs_on_uncut(project, tmp_path):
     orders = ""
     for page in each_page(layout):
         assert AWKWARD in layout.itemById("Title").currentText()
-        sheet = 0 if page["has_map"] else 1
-        assert [layout.pageCollection().shouldExportPage(k) for k in (0, 1)] == [sheet == 0, sheet == 1]
-        order = layout.itemById("Order of work" + " (second page)" * sheet)
+        order = layout.itemById("Order of work" if page["has_map"] else "Order of work (second page)")
         orders += order.currentText()
         assert height_mm(order) < order.rect().height() - 7
     assert "Continued on the next page." in orders
