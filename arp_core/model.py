@@ -43,6 +43,8 @@ class Position:
     """Of the axle: x, y, and radians anticlockwise from east."""
     load_m: float = 0.0
     """How much of its capacity is used up."""
+    way_out: LineString | None = dataclasses.field(default=None, compare=False)
+    """The rest of a former plan's idle drive out of the field, if the machine is on it."""
 
     @property
     def point(self) -> Point:

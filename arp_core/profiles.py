@@ -84,7 +84,7 @@ def options_of(given: Mapping[str, Any], taken: Collection[str] = MACHINE_OPTION
         replaced = {name for pair in ONE_OF if values.keys() & set(pair) for name in pair}
         saved = {name: text for name, text in read_profile(path).items() if name in taken and name not in replaced}
         values = {**{name: _value(name, text) for name, text in saved.items()}, **values}
-    return Options(**{"width": None, "radius": None, **values})
+    return Options(values.pop("width", None), values.pop("radius", None), **values)
 
 
 def is_yes(text: str) -> bool:

@@ -37,6 +37,7 @@ class Ground:
         self.field, self.options = field, options
         self.vehicle = vehicle = Vehicle(options)
         self.works_headland = options.headland_work != "none"
+        self.has_given_tracks = field.has_given_tracks(options)
         has_own_direction = field.ab_lines or field.bearing_deg is not None or options.tramlines or options.tracks
         self.may_have_seams = options.spares_headland or (self.works_headland and options.operation == "spray")
         self.may_add_passes = self.may_have_seams and not has_own_direction

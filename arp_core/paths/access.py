@@ -176,7 +176,7 @@ class Access:
         opened = False
         for index, field in enumerate(self._fields):
             given = index in self.given
-            is_all_wanted = given or field.network.ground.options.tracks
+            is_all_wanted = given or field.network.ground.has_given_tracks
             worth = 0.0 if is_all_wanted else _WORTH_A_GATE_RADII * field.network.vehicle.bend_m
             if field.open and field.work.sum() > worth and (given or len(field.open) < _MOST_CHOSEN_GATES):
                 room = self._spare_entrances - reserved + given

@@ -58,7 +58,7 @@ class Network(Stops):
         steps_m[onward["head"] >> 1] = onward["metres"]
         linker = Linker(self.vehicle, self.idle.fence, self.poses, self._roles, steps_m.cumsum())
         lots += [self._as_links(linker.links(lot)) for lot in watched(linker.lots(), advance)]
-        lots += [self._joints()] if self.ground.options.tracks else []
+        lots += [self._joints()] if self.ground.has_given_tracks else []
         lots += self._clipping_turns(steps_m.cumsum()) if self.ground.options.spares_headland else []
         self.links = links = self._without_backing_among_rings(np.concatenate(lots))
         """Link `k` is edge `k` of the graph, and edge `k + len(links)` from its other end."""

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from ..geometry.poses import ARC_STEP
+from ..geometry.poses import ARC_STEP, in_gear, poses_along
 from ..model import SAME_PLACE_M, Job, Position
 from .connections import OUTDOORS, End
 from .gate import Gate
@@ -52,6 +53,16 @@ def through_a_gate(position: Position, gates: Sequence[Gate], transfers: Transfe
         if math.pi - skew < ARC_STEP and abs(offset.imag) < SAME_PLACE_M + ARC_STEP / 2 * offset.real:
             out = straight_leg(gate.field, np.array(position.pose), gate.point, outwards(gate))
             return Outset(position, End(OUTDOORS, transfers.number_of(gate)), [out] if offset.real > _INSIDE_M else [])
+    return None
+
+
+def by_its_former_way(position: Position, gates: Sequence[Gate], transfers: Transfers, radius: float) -> Outset | None:
+    """For one that is so far into its turn towards an entrance that no other turn fits."""
+    if position.way_out is not None:
+        points = shapely.get_coordinates(position.way_out)
+        for gate in (gate for gate in gates if math.dist(gate.point, points[-1]) < SAME_PLACE_M):
+            leg = Leg(gate.field, in_gear(poses_along(points, radius)))
+            return Outset(position, End(OUTDOORS, transfers.number_of(gate)), [leg])
     return None
 
 

@@ -83,7 +83,13 @@ def possible_gates(
     for a, b in tree.query(shapes, "dwithin", distance=LONGEST_DRIVEWAY_M).T:
         if a != b and new[a] and len(networks[a].poses) and len(networks[b].poses):
             gates += gates_across(job, networks, outside, given, a, b, _poses_at(networks[a], new[a]))
-        if job.options.tracks and a != b and a not in given and len(networks[a].poses) and len(networks[b].poses):
+        if (
+            networks[a].ground.has_given_tracks
+            and a != b
+            and a not in given
+            and len(networks[a].poses)
+            and len(networks[b].poses)
+        ):
             # A former plan's outermost pass starts at its entrance, which may lie on a shared edge.
             gates += gates_across(job, networks, outside, given, a, b, _mouths(networks[a]))
         if a < b and len(networks[a].poses) and len(networks[b].poses):
@@ -132,7 +138,7 @@ def _onto_strip(network: Network) -> np.ndarray:
 def _mouths(network: Network) -> np.ndarray:
     """Where a pass breaks off with no room to turn, the poses on the boundary that face back along it."""
     ground = network.ground
-    if ground.vehicle.may_reverse and ground.works_headland and len(network.track_ends) and not ground.options.tracks:
+    if ground.vehicle.may_reverse and ground.works_headland and len(network.track_ends) and not ground.has_given_tracks:
         return np.empty((0, 3))
     ends = [
         pose
@@ -143,7 +149,7 @@ def _mouths(network: Network) -> np.ndarray:
     points, headings = [], []
     for pose in ends:
         near = min(ends, key=lambda other: math.inf if other is pose else math.dist(pose[:2], other[:2]))
-        for place in (pose[:2], (pose[:2] + near[:2]) / 2)[: 1 if ground.options.tracks else 2]:
+        for place in (pose[:2], (pose[:2] + near[:2]) / 2)[: 1 if ground.has_given_tracks else 2]:
             behind = ahead(np.array([*place, pose[2]]), -ground.vehicle.clearance - 2 * ground.vehicle.radius)[:2]
             hit = LineString([place, behind]) & ground.field.shape.exterior
             if not hit.is_empty:

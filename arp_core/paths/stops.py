@@ -35,7 +35,7 @@ class Stops:
         if options.rows:  # The next row may be longer.
             self._run_on_m = self.vehicle.bend_m + self.vehicle.width
         # Tracks run on into the headland, and what they sow there is in the way too. Given ones may run up to the edge.
-        is_sown = options.spares_headland and options.crop_rule == "sow" and not options.tracks
+        is_sown = options.spares_headland and options.crop_rule == "sow" and not ground.has_given_tracks
         crop = self.vehicle.swath(parts.whole_tracks) if is_sown else layout.crop
         self.idle = IdleGround(ground, crop, options.spares_headland or bool(options.rows))
         self.poses, self._roles = np.empty((0, 3)), np.empty(0, np.int64)
@@ -95,7 +95,7 @@ class Stops:
 
     def start_near(self, pose: np.ndarray, within_m: float) -> int | None:
         """The node at which a given pass starts there and that way, as one does that was worked from an entrance."""
-        for lane in self.passes if self.ground.options.tracks else ():
+        for lane in self.passes if self.ground.has_given_tracks else ():
             for node in () if lane.is_ring else (lane.nodes.item(0), lane.nodes.item(-1) ^ 1):
                 x, y, heading = self.pose_at(node) - pose
                 if math.hypot(x, y) <= within_m and abs(math.remainder(heading, math.tau)) < _IN_LINE:
@@ -104,7 +104,7 @@ class Stops:
 
     def goes_round(self, lane: Lane) -> bool:
         """A given pass may start with the way onto it. It is then no ring, though the machine can stay on it."""
-        if lane.is_ring or not (lane.is_pass and self.ground.options.tracks):
+        if lane.is_ring or not (lane.is_pass and self.ground.has_given_tracks):
             return lane.is_ring
         apart_m = math.dist(*lane.poses[[0, -1], :2])
         return bool(apart_m < self.vehicle.reach and lane.metres[-1] > _SHORTEST_LOOP_REACHES * self.vehicle.reach)

@@ -28,7 +28,7 @@ _UNSTEERABLE_EFFORT = 1e4
 
 
 class Leg(NamedTuple):
-    """Idle driving whose path is settled: outside the fields, or straight in from a gate."""
+    """Idle driving whose path is settled: outside the fields, or between a gate and the network."""
 
     field: int | None
     path: np.ndarray

@@ -61,7 +61,9 @@ def driven_on(ground: Ground, position: Position, poses: np.ndarray) -> np.ndarr
     at_m = line.project(position.point)
     abeam = poses_at(poses, np.array([at_m]))
     is_in_line = abs(math.remainder(pose[2] - abeam[0, 2], math.tau)) < ARC_STEP
-    if is_in_line and line.distance(position.point) < _ON_THE_LINE_M + 1.5 * vehicle.sag_m:
+    # A part begins at a stop of its lane, which may lie a little ahead of the machine.
+    aside_m = line.distance(position.point) - (at_m == 0) * _SHORTEST_LEG_M * vehicle.scale
+    if is_in_line and aside_m < _ON_THE_LINE_M + 1.5 * vehicle.sag_m:
         abeam[0, :2] = abeam[0, :2] if vehicle.easing_m else pose[:2]  # Easing brings the line to the machine.
         rest = poses[metres > at_m + _SHORTEST_LEG_M * vehicle.scale]
         return np.concatenate([abeam, rest]) if len(rest) else None

@@ -24,7 +24,7 @@ from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor, WarningKeeper
 from ..support.units import duration_text
 from ..support.wording import option
-from .layouts import layouts_of
+from .layouts import layouts_of, needs_laying_out
 from .moment import positions_at, worked_by
 from .ways import roads_driven, ways_in
 
@@ -46,11 +46,13 @@ def resumed(
         _check_after(former, after_s, hints)
     machines, factors = _fleet(former, options, changes, hints)
     entered, done = ways_in(former), _done(former, options, after_s, around)
+    is_edited = [needs_laying_out(each.layout) for each in former.fields]
     fields = [
         replace(
             each.field,
             load_factor=factors[k],
             done=done[k],
+            is_edited=each.field.is_edited or is_edited[k],
             ways_in=entered.get(each.field.number, ()) * (each.status != "skipped"),
         )
         for k, each in enumerate(former.fields)
@@ -72,7 +74,7 @@ def resumed(
         depot=former.day.depot,
         roads=old.roads or tuple(roads_driven(former)),
         stations=around.stations(stations) if isinstance(stations, Path) else () if stations else old.stations,
-        keeps_order=not without and changes.keys() <= _KEEP_THE_ORDER and options.pattern == "best",
+        keeps_order=not (without or any(is_edited)) and changes.keys() <= _KEEP_THE_ORDER and options.pattern == "best",
         numbers_taken=max([old.numbers_taken, *(track.number for track in former.tracks)]),
         inputs=(*old.inputs, *files),
     )
@@ -128,7 +130,7 @@ def _positions(
         if number := numbers.get(names[position.machine - 1]):
             was, now = former.job.machines[position.machine - 1], machines[number - 1]
             load_m = position.load_m * (was.unit_per_m / now.unit_per_m if was.unit == now.unit else 1)
-            positions[number] = Position(number, position.pose, min(load_m, now.capacity_m))
+            positions[number] = replace(position, machine=number, load_m=min(load_m, now.capacity_m))
     given = read_positions(options.positions, machines, around) if options.positions else ()
     return list((positions | {each.machine: each for each in given}).values())
 

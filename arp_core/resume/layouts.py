@@ -11,12 +11,12 @@ import shapely
 from ..geometry.poses import along, flipped, poses_at, poses_of_arcs, straight_between
 from ..layout.around import along_the_edge, layout_around
 from ..layout.chains import JOINT_KINK, JOINT_M, chained
+from ..layout.given import given_layout
 from ..layout.ground import Ground
 from ..model import RING, Driven, Field, FieldOutcome, Layout, Plan, Segment, Track
 from ..paths.lanes import ON_A_PASS_M, part_on
 from ..support.progress import unheard
 
-_UNMOVED_M = 0.05
 _PROBES = np.linspace(0.2, 0.8, 5)
 
 
@@ -30,6 +30,13 @@ def layouts_of(plan: Plan, fields: Sequence[Field], after_s: float) -> list[Layo
     ]
 
 
+def needs_laying_out(saved: Layout) -> bool:
+    """Whether it was so edited that its lanes and its crop no longer fit. Without some straight tracks, they do."""
+    numbers = {track.number for track in saved.tracks}
+    lacks_a_pass = any(each.is_pass and each.number not in numbers for each in saved.laid_out)
+    return lacks_a_pass or any(track.is_edited for track in saved.tracks)
+
+
 def _layout(
     ground: Ground, outcome: FieldOutcome, driven: Mapping[int, Segment], is_passed: bool, after_s: float
 ) -> Layout:
@@ -40,18 +47,19 @@ def _layout(
         return Layout(ground.field, lanes=tuple(lanes), why_skipped=outcome.reason)
     if not saved.tracks:
         return saved
+    if needs_laying_out(saved):
+        return _as_given(ground, saved, driven)
     if not saved.lanes:
         saved = replace(saved, lanes=_lanes_along(ground, saved))
     tracks: list[Track] = []
     kept: dict[int, Track] = {}
     for track, own in zip(saved.tracks, _laid_out_as(ground, saved), strict=True):
         row = driven.get(track.number)
-        is_moved = row is not None and not _is_as_driven(track, row)
-        if own is not None and not is_moved:
+        if own is not None:
             if row and row.end_s <= after_s:
                 continue
             kept.setdefault(id(own), replace(own, number=track.number))
-        elif row is None or is_moved:
+        elif row is None:
             tracks.append(replace(track, kind=_kind_of(ground, track, saved.lanes)))
         elif not saved.laid_out:  # If it has those, any other row was only worked on the way, and goes with the route.
             kind = _kind_of(ground, track, saved.lanes)
@@ -70,14 +78,23 @@ def _layout(
     return replace(saved, tracks=tuple(work), laid_out=tuple(idle), as_driven=as_driven)
 
 
+def _as_given(ground: Ground, saved: Layout, driven: Mapping[int, Segment]) -> Layout:
+    """Each line is checked as one that the user gives, and named if it cannot be driven as it lies."""
+    given: dict[int, Track] = {}
+    for track, own in zip(saved.tracks, _laid_out_as(ground, saved), strict=True):
+        line = track
+        if own is not None and not own.is_pass and not track.is_edited:
+            line = replace(own, number=track.number)  # The whole of it, and the implement's line, not the axle's.
+        elif not (saved.laid_out or track.is_edited or track.is_pass) and track.number in driven:
+            line = _implements_line(ground, track, driven[track.number])
+        given.setdefault(id(line.line), replace(line, name=f"track {track.number}", is_edited=False))
+    field = replace(ground.field, given=tuple(given.values()))
+    return replace(given_layout(Ground(field, ground.options), unheard), tramlines=saved.tramlines)
+
+
 def _is_reverse_of(row: Segment, track: Track) -> bool:
     starts = [line.interpolate(0.01, normalized=True) for line in (row.line, track.line, track.line.reverse())]
     return bool(starts[0].distance(starts[2]) < starts[0].distance(starts[1]))
-
-
-def _is_as_driven(track: Track, row: Segment) -> bool:
-    is_same = shapely.equals_exact([track.line, track.line.reverse()], row.line, _UNMOVED_M).any()
-    return bool(is_same or shapely.hausdorff_distance(row.line, track.line) < _UNMOVED_M)
 
 
 def _with_poses(ground: Ground, tracks: Sequence[Track]) -> tuple[Track, ...]:
@@ -132,7 +149,7 @@ def _implements_line(ground: Ground, track: Track, row: Segment) -> Track:
 def _lanes_along(ground: Ground, saved: Layout) -> tuple[Track, ...]:
     """For a plan that has none: its passes, joined where they were cut; or else those of so deep a headland."""
     if not (passes := [ground.vehicle.poses_of(each) for each in saved.tracks if each.is_pass]):
-        if ground.options.tracks or ground.options.rows:
+        if ground.has_given_tracks or ground.options.rows:
             return layout_around(ground, saved.tracks, unheard).lanes
         return tuple(along_the_edge(ground, saved.headland_m, unheard))
     chains = chained(passes, JOINT_M * ground.vehicle.scale, JOINT_KINK)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import numpy as np
 import shapely
@@ -66,8 +66,21 @@ def positions_at(plan: Plan, second: float) -> tuple[Position, ...]:
         x, y, heading = _pose_at(driven[-1].line, _driven_m(driven[-1], second))
         holds_m = plan.job.machines[tour.machine - 1].capacity_m
         load_m = min(load_m, holds_m) * (tour.end_s > second and holds_m < math.inf)
-        positions[tour.machine] = Position(tour.machine, (x, y, heading + math.pi * driven[-1].reversing), load_m)
+        pose = (x, y, heading + math.pi * driven[-1].reversing)
+        way_out = _way_out(tour.segments[len(driven) - 1 :], second, plan.job.options.width)
+        positions[tour.machine] = Position(tour.machine, pose, load_m, way_out)
     return tuple(positions.values())
+
+
+def _way_out(rows: Sequence[Segment], second: float, scrap_m: float) -> LineString | None:
+    """`rows` are those of a tour, from the one that is being driven. Up to `scrap_m` of work is not worth staying for."""
+    rest = [row for row in takewhile(lambda row: row.field == rows[0].field, rows) if row.end_s > second]
+    left_m = sum(row.line.length - _driven_m(row, second) for row in rest if row.kind in WORK_KINDS)
+    if not rest or rest[0].field is None or left_m > scrap_m or any(row.reversing for row in rest):
+        return None
+    first = substring(rest[0].line, _driven_m(rest[0], second), rest[0].line.length)
+    points = shapely.get_coordinates([first, *(row.line for row in rest[1:])])
+    return shapely.remove_repeated_points(LineString(points), _NO_WAY_M) if len(points) > 1 else None
 
 
 def _pose_at(line: LineString, metres: float) -> tuple[float, float, float]:

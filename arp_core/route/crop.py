@@ -182,7 +182,7 @@ class Crop:
         layout, vehicle = self._network.layout, self._network.vehicle
         depth_m = layout.headland_m + max(vehicle.width / 2 - vehicle.sag_m, 0) + _DEEP_M * vehicle.scale
         deep: Geometry = layout.field.shape.buffer(-depth_m)
-        if self._options.tracks:  # The user's lines tell where the crop is.
+        if self._network.ground.has_given_tracks:  # The user's lines tell where the crop is.
             among_rings = vehicle.under_curves(layout.rings).buffer(vehicle.width / 2, quad_segs=2)
             deep &= (vehicle.under_curves(layout.tracks) | among_rings).buffer(vehicle.lead_m / 2, quad_segs=2)
         deep = deep - layout.field.passable if layout.field.passable.area else deep

@@ -218,7 +218,7 @@ class Driver:
             adjoins = (first == 0 and from_opening) or (stop == len(is_worked) and to_opening)
             is_needed = bool(harmed.any() and crop.is_deep(path[first : stop + 1]).any())
             is_worth_it = harmed.sum() > (0 if adjoins else width / 2) and load_m < _SPARE_SHARE * self._spare_m
-            is_worth_it &= not self._site.job.options.tracks
+            is_worth_it &= not self._site.networks[field].ground.has_given_tracks
             is_worked[first:stop] = (is_needed or is_worth_it) and (adjoins or not is_shut)
             self._spare_m -= load_m * is_worked[first]
         return is_worked

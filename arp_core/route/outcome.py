@@ -28,7 +28,7 @@ _DONE = "worked before this plan"
 def why_no_work(ground: Ground, has_layout: bool, has_gate: bool, has_given_entrance: bool) -> str:
     if ground.drivable.is_empty:
         return Message(f"too narrow for the machine to keep {size(ground.vehicle.clearance)} from its edges")
-    if ground.options.tracks and not has_layout:
+    if ground.has_given_tracks and not has_layout:
         return "none of its given tracks can be driven" if ground.field.given else "no given track lies in it"
     if ground.options.rows and not has_layout:
         return "none of its alleys is wide enough for the clearance" if ground.field.rows else "no row lies in it"
@@ -80,8 +80,8 @@ def shortfall_of(result: Result) -> str:
 
 def _why_unworked(ground: Ground, patch: Polygon) -> str:
     shape = ground.field.shape
-    if ground.options.tracks or ground.options.rows:
-        return "ground that no given track works" if ground.options.tracks else "ground beyond the alleys' reach"
+    if ground.has_given_tracks or ground.options.rows:
+        return "ground that no given track works" if ground.has_given_tracks else "ground beyond the alleys' reach"
     is_wide = not patch.buffer(-ground.vehicle.width).is_empty
     if is_wide and ground.options.headland_passes and patch.intersects(shape.buffer(-2 * ground.vehicle.width)):
         return "ground whose tracks have no room to turn; ask for more headland passes"

@@ -67,7 +67,7 @@ class Passages:
             len(edges) != 1
             or self._crop.is_for_one
             or self._vehicle.lead_m
-            or network.ground.options.tracks
+            or network.ground.has_given_tracks
             or not network.ground.options.spares_headland
         ):
             return False

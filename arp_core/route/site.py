@@ -17,7 +17,7 @@ from ..paths.connections import OUTDOORS, End
 from ..paths.depot import place_or_move, place_outdoors, place_stations
 from ..paths.network import Network
 from ..paths.opening import OUTER_MARGIN_M
-from ..paths.outsets import Outset, field_under, through_a_gate
+from ..paths.outsets import Outset, by_its_former_way, field_under, through_a_gate
 from ..paths.outside import LONGEST_DRIVEWAY_M, Outside
 from ..paths.parts import Parts
 from ..paths.transfers import Transfers
@@ -122,7 +122,10 @@ class Site:
         if outset := through_a_gate(position, [gate for own in self.gates for gate in own], self.transfers):
             return outset
         if field is not None:
-            return Outset(position, End(field, self.networks[field].starts[position.machine]))
+            start, gates = self.networks[field].starts[position.machine], self.gates[field]
+            efforts = self.networks[field].graph.efforts_from(start)[[gate.node ^ 1 for gate in gates]]
+            way_out = by_its_former_way(position, gates, self.transfers, self.vehicle.radius)
+            return way_out if way_out and np.isinf(efforts).all() else Outset(position, End(field, start))
         if position not in outdoors:
             raise stuck(self.job, position)
         return Outset(position, End(OUTDOORS, outdoors[position]))

@@ -55,7 +55,7 @@ def plan_of(site: Site, routed: Routed, added_m: Mapping[str, float], advance: A
 
 def _of_the_field(result: Result, network: Network) -> list[str]:
     outcome, options, told = result.outcome, network.ground.options, list(network.layout.warnings)
-    if (options.tracks or options.rows) and outcome.field.done.is_empty:
+    if (network.ground.has_given_tracks or options.rows) and outcome.field.done.is_empty:
         told += missed_lines(network.ground, network.layout, outcome.layout.tracks)
     elif not outcome.reason:
         told.append(shortfall_of(result))
@@ -80,7 +80,8 @@ def _result(site: Site, index: int, tracks: list[Track], advance: Advance) -> Re
         site.job.options,
     )
     # The crop still stands where a pass is out of reach.
-    if lost_m > site.vehicle.slack and layout.field.done.is_empty and not (options.spares_headland or options.tracks):
+    keeps_crop = options.spares_headland or network.ground.has_given_tracks
+    if lost_m > site.vehicle.slack and layout.field.done.is_empty and not keeps_crop:
         worked = replace(worked, crop=network.ground.crop(layout.headland_m, passes + layout.rings))
     return result_of(network.ground, worked, reason, advance)
 

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import pairwise
 
-import shapely
-
 from ..model import Plan
 from .views import number_ranges
 
-_MOVED_M = 0.05
 _OUT_OF_DATE = "The route is out of date: plan again to get one that fits."
 
 
@@ -20,22 +16,15 @@ def as_edited(plan: Plan, warn: Callable[[str], None]) -> Plan:
     """The tracks layer says what is to be worked. Where the route drives a deleted track, the implement stays up."""
     if not plan.day.route:
         return plan
-    driven = {row.track: row.line for row in plan.day.route if row.track is not None}
-    rows = Counter(track.number for track in plan.tracks)
-    most_m = _MOVED_M * plan.job.options.scale
-    changed = {
-        track.number
-        for track in plan.tracks
-        if track.number not in driven or not shapely.hausdorff_distance(track.line, driven[track.number]) <= most_m
-    }
+    driven = {row.track for row in plan.day.route if row.track is not None}
     told = []
-    if deleted := driven.keys() - rows.keys():
+    if deleted := driven - {track.number for track in plan.tracks}:
         told.append(
             f"{_tracks(deleted)} deleted from the plan's tracks, and left out of the guidance lines. The route still "
             f"drives there, with the implement up. {_OUT_OF_DATE}"
         )
         plan = _without_work(plan, deleted)
-    if changed:
+    if changed := [track.number for track in plan.tracks if track.is_edited]:
         told.append(
             f"{_tracks(changed)} changed or added since the route was planned. The guidance lines follow the edit, "
             f"and the route does not. {_OUT_OF_DATE}"

@@ -11,8 +11,9 @@ from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
 from ..read.projection import Frame
 from ..read.shapes import parts
+from ..support.colours import tour_colour
 from .markup import Element, add, degrees, document
-from .views import tour_colour, track_name
+from .views import track_name
 
 
 def kml(plan: Plan) -> bytes:

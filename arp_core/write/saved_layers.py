@@ -19,7 +19,7 @@ from ..read.projection import WGS84, Frame, local_map, parse_crs
 Row = tuple[Geometry, dict[str, Any]]
 _NOT_IN_EVERY_PLAN = (
     *("guidance", "crop", "lanes", "swept", "passable", "rows", "tramlines"),
-    *("stations", "positions", "done", "laid_out", "obstacles", "roads"),
+    *("stations", "positions", "done", "laid_out", "drawn", "obstacles", "roads"),
 )
 """Earlier releases did not write these."""
 _HEADER_BYTES = (8, 40, 56, 56, 72)

@@ -44,6 +44,8 @@ from .geopackage import FORMAT_VERSION
 from .saved_layers import Layers, Row
 from .tables import FIELD_COLUMNS
 
+_MOVED_M = 0.05
+
 
 def load_plan(path: Path) -> Plan:
     about = _about(main_file(path))
@@ -71,7 +73,7 @@ def _about(path: Path) -> dict[str, Any]:
 
 
 def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
-    if not (outcomes := _outcomes(layers, about.get("load_factors", []))):
+    if not (outcomes := _outcomes(layers, about.get("load_factors", []), about.get("edited_fields", []))):
         raise ValueError("its fields")
     options = {name: value for name, value in about["options"].items() if name in OPTIONS}
     options["capacity"] = [each or math.inf for each in options["capacity"]]
@@ -92,7 +94,7 @@ def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
     route = tuple(_built(Segment, row, line=line) for line, row in layers.rows("route"))
     stations = tuple(point for point, _ in layers.rows("stations"))
     day = Day(route, next((point for point, _ in layers.rows("depot")), None), stations)
-    tracks = _tracks(layers.rows("tracks"), job, day)
+    tracks = _tracks(layers, job, day)
     entrances = tuple(Entrance(row["field"], point) for point, row in layers.rows("entrances"))
     _check_references(job, day, [*tracks, *route, *entrances], layers.rows("tours"))
     outcomes = with_tracks(outcomes, sorted(tracks, key=lambda track: track.number))
@@ -113,7 +115,7 @@ def _position(point: Point, row: dict[str, Any], machines: Sequence[Machine], fr
     return Position(row["machine"], (point.x, point.y, heading), load_m)
 
 
-def _outcomes(layers: Layers, load_factors: Sequence[float]) -> tuple[FieldOutcome, ...]:
+def _outcomes(layers: Layers, load_factors: Sequence[float], edited: Sequence[int]) -> tuple[FieldOutcome, ...]:
     """Without their tracks."""
     guidance, headlands, unworked, crop, lanes, swept = map(
         layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes", "swept")
@@ -132,6 +134,7 @@ def _outcomes(layers: Layers, load_factors: Sequence[float]) -> tuple[FieldOutco
             {column: value for column, value in row.items() if column not in FIELD_COLUMNS},
             load_factor=factors.get(number, 1.0),
             done=shapely.MultiPolygon([part for part, _ in done[number]]),
+            is_edited=number in edited,
             guidance=lines,
             passable=shapely.MultiPolygon([part for part, _ in passable[number]]),
             rows=tuple(GuidanceLine(own["name"] or "", line) for line, own in rows[number]),
@@ -162,24 +165,30 @@ def _outcomes(layers: Layers, load_factors: Sequence[float]) -> tuple[FieldOutco
     return tuple(outcomes)
 
 
-def _tracks(rows: list[Row], job: Job, day: Day) -> list[Track]:
-    """A line that was drawn in without its columns gets a new number, and the field that it lies in."""
-    unused = count(1 + max([0, *(row["track"] or 0 for _, row in rows), *(row.track or 0 for row in day.route)]))
+def _tracks(layers: Layers, job: Job, day: Day) -> list[Track]:
+    """A line that was drawn in gets a new number, as does a copy or the other half of one that was split."""
+    rows = layers.rows("tracks")
+    as_planned = {row["track"]: line for line, row in layers.rows("drawn")}
+    as_planned |= {row.track: row.line for row in day.route if row.track}
+    numbers = [row["track"] or 0 for _, row in (*rows, *layers.rows("laid_out"))]
+    unused, tracks = count(1 + max([job.numbers_taken, *numbers, *as_planned])), dict[int, Track]()
+    for line, row in rows:
+        number = row["track"] if row["track"] and row["track"] not in tracks else next(unused)
+        was = as_planned.get(number)
+        is_edited = not _is_same(line, was, job.options) if was else bool(as_planned) or number != row["track"]
+        field = row["field"]
+        if is_edited or not field:
+            middle = line.interpolate(0.5, normalized=True)
+            field = min(job.fields, key=lambda each: each.shape.distance(middle)).number
+        kind = row["kind"] if row["kind"] in WORK_KINDS else "track"
+        tracks[number] = Track(number, field, kind, line, is_tramline=bool(row.get("tramline")), is_edited=is_edited)
+    return list(tracks.values())
 
-    def field_under(line: LineString) -> int:
-        middle = line.interpolate(0.5, normalized=True)
-        return min(job.fields, key=lambda field: field.shape.distance(middle)).number
 
-    return [
-        Track(
-            row["track"] or next(unused),
-            row["field"] or field_under(line),
-            row["kind"] if row["kind"] in WORK_KINDS else "track",
-            line,
-            is_tramline=bool(row.get("tramline")),
-        )
-        for line, row in rows
-    ]
+def _is_same(line: LineString, was: LineString, options: Options) -> bool:
+    most_m = _MOVED_M * options.scale
+    is_equal = shapely.equals_exact([line, line.reverse()], was, most_m).any()
+    return bool(is_equal or shapely.hausdorff_distance(line, was) <= most_m)
 
 
 def _with_crop(outcome: FieldOutcome, options: Options) -> FieldOutcome:

@@ -121,6 +121,7 @@ def _tables_for_planning_again(plan: Plan) -> list[Table]:
         *job.stations,
     ]
     near = shapely.box(*shapely.total_bounds(places)).buffer(_ROADS_KEPT_M, join_style="mitre")
+    drawn = () if plan.day.route else plan.tracks
     roads = [road for road in job.roads if near.intersects(road.line)]
     return [
         Table(
@@ -130,6 +131,7 @@ def _tables_for_planning_again(plan: Plan) -> list[Table]:
             [(each.number, each.field, each.kind, each.is_tramline) for each in lanes],
             [each.line for each in lanes],
         ),
+        Table("drawn", "LINESTRING", {"track": int}, [(each.number,) for each in drawn], [each.line for each in drawn]),
         Table("obstacles", "POLYGON", {}, [()] * len(job.obstacles), job.obstacles),
         Table(
             "roads",

@@ -11,7 +11,6 @@ from shapely import Point, Polygon
 from ..geometry.shapes import polygons_of
 from ..model import FieldOutcome, Plan
 from ..read.shapes import repaired
-from ..support.colours import tour_colour as tour_colour
 
 
 def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:

@@ -48,7 +48,7 @@ class Dialog(AlgorithmDialog):
             self._topic, self._kept = EXPORT, ("FORMAT", "HEADLAND")
             self.setParameters(recalled(EXPORT))
         self._at_first = self._values()
-        self.finished.connect(self._remember_changes)
+        self.rejected.connect(self._remember_changes)  # However it is closed.
 
     def setParameters(self, parameters: dict[str, Any]) -> None:
         if self._machines is not None and "PROFILE" in parameters:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsSingleSymbolRenderer, QgsVectorLayer
-from qgis.utils import iface
+from qgis.PyQt.QtCore import QTimer
 
 from ...arp_core.support.drafts import draft_beside
 from .. import ROOT
@@ -12,6 +14,7 @@ from ..inputs import file_of
 from ..open_plans import fields_layers
 from ..styles.symbols import fill
 from .places import farm_folder
+from .widgets import zoom_to
 
 TITLE = "Example farm"
 _ITS_GRID = "EPSG:25832"
@@ -27,18 +30,17 @@ def open_example() -> QgsVectorLayer:
             draft.replace(file)
     layer = next((each for each in fields_layers(project) if file_of(each) == file), None)
     if layer is None:
-        is_first, layer = not project.mapLayers(), QgsVectorLayer(str(file), TITLE, "ogr")
+        layer = QgsVectorLayer(str(file), TITLE, "ogr")
         layer.setRenderer(QgsSingleSymbolRenderer(fill("#f1f5e4", "#55683f", 0.4)))
-        if is_first:  # In degrees, the map would be stretched. QGIS takes the first layer's CRS for the project's.
-            layer.setCrs(QgsCoordinateReferenceSystem(_ITS_GRID))
         project.addMapLayer(layer)
-        layer.setCrs(layer.dataProvider().crs())
+    QTimer.singleShot(0, partial(_show, layer.id()))  # Until it is idle, QGIS has not settled the project's CRS.
     return layer
 
 
-def zoom_to(layer: QgsVectorLayer) -> None:
-    canvas = iface.mapCanvas()
-    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-    extent.scale(1.15)
-    canvas.setExtent(extent)
-    canvas.refresh()
+def _show(layer_id: str) -> None:
+    project = QgsProject.instance()
+    if (layer := project.mapLayer(layer_id)) is None:
+        return
+    if len(project.mapLayers()) == 1:  # In the layer's own degrees, the map would be stretched.
+        project.setCrs(QgsCoordinateReferenceSystem(_ITS_GRID))
+    zoom_to(layer, layer.extent())

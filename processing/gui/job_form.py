@@ -68,6 +68,7 @@ class JobForm(QWidget):
         kept = recalled(PANEL)
         self.list_layers(str(kept.get("fields") or ""))
         self.machine.list.show(str(kept.get("machine") or first_machine()))
+        self.operation.setCurrentIndex(0)
         self._take_the_machines_own()
         self.selected.setChecked(bool(kept.get("selected")))
         self.at_entrances.setChecked(bool(kept.get("at_entrances")))

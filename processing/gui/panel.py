@@ -21,7 +21,7 @@ from ..open_plans import is_edited, plan_in_view, plan_layer
 from ..plan_file import about
 from ..totals import headline
 from .corrections import Corrections
-from .example import open_example, zoom_to
+from .example import open_example
 from .job_form import JobForm
 from .memory import EXPORT, recalled
 from .opening import open_dialog
@@ -39,7 +39,7 @@ class Panel(QgsDockWidget):
         self._shown: Any = None
         self._watched: Any = None
         self._told: dict[Path, list[str]] = {}
-        self.form, self.runner, self.list = JobForm(), Runner(), PlanList(iface.mapCanvas())
+        self.form, self.runner, self.list = JobForm(), Runner(), PlanList()
         self.corrections = Corrections(self.runner, self._planned)
         self.example_button = button("Open the example farm", self.open_example)
         self.plan_button = button("Plan", self.make_plan)
@@ -160,11 +160,6 @@ class Panel(QgsDockWidget):
             self.runner.complaint.setText(f"{error.filename} cannot be written: {error.strerror}. Save the project.")
             return
         self.form.list_layers(layer.id())
-        QTimer.singleShot(0, self.zoom_to_the_fields)  # QGIS sets the project's CRS once it is idle.
-
-    def zoom_to_the_fields(self) -> None:
-        if self.form.layer is not None:
-            zoom_to(self.form.layer)
 
     def make_plan(self) -> None:
         self.corrections.end_step()

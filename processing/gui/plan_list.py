@@ -8,22 +8,21 @@ from itertools import groupby
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsFeatureRequest, QgsGeometry, QgsVectorLayer
-from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QListView, QListWidget, QListWidgetItem
+from qgis.utils import iface
 
 from ...arp_core.support.colours import tour_colour
 from ...arp_core.support.units import Units, duration_text
 from ..plan_file import layer_source, rows
-
-_MARGIN = 1.15
+from .widgets import zoom_to
 
 
 class PlanList(QListWidget):
-    def __init__(self, canvas: QgsMapCanvas) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._canvas, self._plan = canvas, Path()
+        self._plan = Path()
         self.setWordWrap(True)
         self.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.setResizeMode(QListView.ResizeMode.Adjust)
@@ -43,9 +42,9 @@ class PlanList(QListWidget):
         tours = rows(plan, f"SELECT {columns} FROM tours ORDER BY machine, tour")  # nosec B608  # our own columns
         for (_, name), group in groupby(tours, lambda row: row[:2]):
             own = [row[2:] for row in group]
-            self._add(f"{name}: done after {duration_text(own[-1][2])}", "tours", [row[0] for row in own], None)
+            self._add(f"{name}: {duration_text(own[-1][2])}", "tours", [row[0] for row in own], None)
             for tour, start_s, end_s, working_m in own:
-                text = f"Tour {tour}: {_clock(start_s)} to {_clock(end_s)}, {units.distance(working_m)} of work"
+                text = f"Tour {tour}: {_clock(start_s)} to {_clock(end_s)}, {units.distance(working_m)}"
                 self._add(text, "tours", [tour], _swatch(tour_colour(tour)))
         self._add("Fields", "fields", [], None)
         for number, name, status in fields:
@@ -66,13 +65,9 @@ class PlanList(QListWidget):
         chosen = f'"{table[:-1]}" IN ({", ".join(map(str, numbers))})' if numbers else "TRUE"
         shapes = [row.geometry() for row in layer.getFeatures(QgsFeatureRequest().setFilterExpression(chosen))]
         if shapes:
-            box = QgsGeometry.collectGeometry(shapes).boundingBox()
-            extent = self._canvas.mapSettings().layerExtentToOutputExtent(layer, box)
-            extent.scale(_MARGIN)
-            self._canvas.setExtent(extent)
-            self._canvas.refresh()
+            zoom_to(layer, QgsGeometry.collectGeometry(shapes).boundingBox())
             if numbers:
-                self._canvas.flashGeometries(shapes, layer.crs())
+                iface.mapCanvas().flashGeometries(shapes, layer.crs())
 
 
 def _fields_in(warning: str, fields: Sequence[tuple[int, str, str]]) -> list[int]:

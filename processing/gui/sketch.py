@@ -8,8 +8,8 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...arp_core.options import OPTIONS, Options
 
-_SIZE = (430, 440)
-_MIDDLE, _AXLE, _HALF_WIDTH, _RADIUS = 175, 215, 80, 175
+_SIZE = (460, 440)
+_MIDDLE, _AXLE, _HALF_WIDTH, _RADIUS = 195, 215, 80, 185
 _INK, _MARKED, _GREEN, _IMPLEMENT = "#26301f", "#c62828", "#5f9e4a", "#e06c00"
 
 
@@ -45,8 +45,7 @@ class Sketch(QWidget):
         self._body(painter, hitch, bar, is_trailed)
         right = _MIDDLE + _HALF_WIDTH + 14
         if hitch != _AXLE:
-            words = "\n(negative: in front)" * (hitch < _AXLE)
-            self._measure(painter, "implement_offset", QLineF(right, _AXLE, right, hitch), words)
+            self._measure(painter, "implement_offset", QLineF(right, _AXLE, right, hitch))
         if is_trailed:
             self._measure(painter, "trailer_length", QLineF(right, hitch, right, bar))
         self._measure(painter, "width", QLineF(_MIDDLE - _HALF_WIDTH, 412, _MIDDLE + _HALF_WIDTH, 412))
@@ -62,7 +61,7 @@ class Sketch(QWidget):
         if self._is_shown("overlap"):
             painter.fillRect(QRectF(_MIDDLE + _HALF_WIDTH - 22, 366, 2 * _HALF_WIDTH, 38), swath)
             self._measure(painter, "overlap", QLineF(left + 138, 376, left + 160, 376))
-        edge = left - (0 if self._machine.clearance is None and self._marked != "clearance" else 50)
+        edge = left - (0 if self._machine.clearance is None and self._marked != "clearance" else 24)
         painter.setPen(QPen(QColor("#55683f"), 3))
         painter.drawLine(edge, 24, edge, 404)
         painter.drawText(edge - 30, 17, "Field's edge")
@@ -76,10 +75,9 @@ class Sketch(QWidget):
         painter.drawArc(circle, 180 * 16, -100 * 16)
         painter.setPen(QPen(QColor(_INK), 1, Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(_MIDDLE, _AXLE), circle.center())
-        self._measure(painter, "radius", QLineF(circle.center(), circle.center() - QPointF(0, _RADIUS)), beside=-1)
+        self._measure(painter, "radius", QLineF(circle.center(), circle.center() - QPointF(0, _RADIUS)))
         if self._is_shown("steering_distance"):
-            words = ":\ndriven while the\nwheel turns to\nfull lock"
-            self._measure(painter, "steering_distance", QLineF(128, _AXLE - 20, 128, _AXLE - 90), words, -1)
+            self._measure(painter, "steering_distance", QLineF(12, _AXLE, 12, _AXLE - 70))
 
     def _body(self, painter: QPainter, hitch: int, bar: int, is_trailed: bool) -> None:
         painter.setPen(QPen(QColor(_INK), 3))
@@ -94,10 +92,10 @@ class Sketch(QWidget):
         painter.setBrush(QColor("white"))
         for y in {_AXLE, hitch if is_trailed else _AXLE}:
             painter.drawEllipse(QPointF(_MIDDLE, y), 4.5, 4.5)
-        painter.drawText(QRectF(0, _AXLE + 4, _MIDDLE - 38, 20), Qt.AlignmentFlag.AlignRight, "Fixed axle")
+        painter.drawText(QRectF(0, _AXLE - 32, _MIDDLE - 38, 32), Qt.AlignmentFlag.AlignRight, "Fixed\naxle")
 
-    def _measure(self, painter: QPainter, option: str, span: QLineF, more: str = "", beside: int = 1) -> None:
-        """An arrow with two heads. Its label is under a level one, and on the side `beside` of an upright one."""
+    def _measure(self, painter: QPainter, option: str, span: QLineF) -> None:
+        """An arrow with two heads. Its label is under a level one, and to the right of an upright one."""
         colour = QColor(_MARKED if option == self._marked else _INK)
         painter.setPen(QPen(colour, 2 if option == self._marked else 1))
         painter.setBrush(colour)
@@ -106,10 +104,10 @@ class Sketch(QWidget):
         across = QPointF(-along.y(), along.x()) * 3
         for tip, way in ((span.p1(), along), (span.p2(), -along)):
             painter.drawPolygon(QPolygonF([tip, tip + way * 8 + across, tip + way * 8 - across]))
-        middle, flags = span.center(), Qt.AlignmentFlag
+        middle, flags, label = span.center(), Qt.AlignmentFlag, OPTIONS[option].metadata["label"]
         if span.dy():
-            box = QRectF(middle.x() + (6 if beside > 0 else -156), middle.y() - 40, 150, 80)
-            place = flags.AlignVCenter | (flags.AlignLeft if beside > 0 else flags.AlignRight)
+            box, place = QRectF(middle.x() + 6, middle.y() - 20, 150, 40), flags.AlignVCenter
+            label = label.replace(" ", "\n")
         else:
             box, place = QRectF(middle.x() - 75, middle.y() + 4, 150, 20), flags.AlignHCenter
-        painter.drawText(box, place, OPTIONS[option].metadata["label"] + more)
+        painter.drawText(box, place, label)

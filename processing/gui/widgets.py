@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from html import escape
 
-from qgis.core import Qgis
+from qgis.core import Qgis, QgsMapLayer, QgsRectangle
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 from qgis.utils import iface
 
 OPERATIONS = {"harvest": "Harvest", "sow": "Sowing", "spray": "Spraying"}
 _NEWS_S = 15
+_MARGIN = 1.15
 
 
 class Text(QLabel):
@@ -70,6 +71,15 @@ def narrow(box: QComboBox) -> QComboBox:
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(8)
     return box
+
+
+def zoom_to(layer: QgsMapLayer, box: QgsRectangle) -> None:
+    """`box` is in the layer's CRS."""
+    canvas = iface.mapCanvas()
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, box)
+    extent.scale(_MARGIN)
+    canvas.setExtent(extent)
+    canvas.refresh()
 
 
 def tell(news: str, link: str = "") -> None:

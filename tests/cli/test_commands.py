@@ -66,7 +66,8 @@ def test_progress_as_json_lines(run):
     done = [line["done"] for line in lines if "stage" in line]
     assert (done == sorted(done), done[0], done[-1]) == (True, 0, 1)
     assert any("skipped" in line.get("warning", "") for line in lines)
-    assert "--width" in json.loads(run("plan", "two.gpkg", "--progress", "json").err)["error"]
+    assert "--width" in json.loads(run("plan", "two.gpkg", "-o", "p.gpkg", "--progress", "json").err)["error"]
+    assert "--output" in json.loads(run("plan", "two.gpkg", "--progress", "json").err)["error"]
 
 
 def test_tracks_alone(run):

@@ -136,3 +136,11 @@ def test_a_machine_that_is_nearly_full_unloads_soon():
 def test_a_machine_with_its_nose_in_a_corner_is_named():
     with pytest.raises(FieldrouteError, match="M1 has no way to drive off"):
         standing((4, 4, math.radians(225)))
+
+
+def test_any_second_will_do(tmp_path):
+    """At 30 s the machine is some centimetres short of a stop on its lane, and at the end it has only to go home."""
+    first = planned(box(0, 0, 110, 200), box(130, 0, 200, 120), angle=0)
+    last_work_s = max(row.end_s for row in first.day.route if row.track)
+    for second in (30, *np.linspace(last_work_s, first.day.duration_s, 6)):
+        assert again(first, tmp_path, second).totals.coverage == pytest.approx(first.totals.coverage, abs=0.005)

@@ -54,5 +54,6 @@ def test_qt_is_used_as_qgis_4_needs(code):
     inner = {id(node.value) for _, node in nodes if isinstance(node, ast.Attribute)}
     ends = {ast.unparse(node) for _, node in nodes if isinstance(node, ast.Attribute) and id(node) not in inner}
     classes_and_enums = {"Rule", "LayerDetails", "LayerOptions", "SaveVectorOptions", "TemporalMode"}
+    classes_and_enums |= {"PdfExportSettings", "NavigationMode", "AlignmentFlag"}
     unscoped = [end for end in ends if re.fullmatch(r"Q\w+\.[A-Z]\w+|.*\.exec_", end)]
     assert [end for end in unscoped if end.split(".")[1] not in classes_and_enums] == []

@@ -60,7 +60,7 @@ def crop_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> I
 
 def _sprayed_crop(plan: Plan, layout: Layout) -> Geometry:
     """The rings' ground is crop too. Among given tracks, the layout's crop is only a guess."""
-    if not layout.rings and not plan.job.options.tracks:
+    if not layout.rings and not layout.field.has_given_tracks(plan.job.options):
         return layout.crop
     passes = Vehicle(plan.job.options).swath([each for each in layout.tracks if each.kind == "headland"])
     return layout.field.shape.buffer(-layout.headland_m) - passes
@@ -92,7 +92,9 @@ def _trampled_m(plan: Plan, outcome: FieldOutcome, crop: Geometry, idle: list[Se
     points, row = points[is_deep], row[is_deep]
     probes, tracks = shapely.STRtree(shapely.points(points)), {track.number: track for track in outcome.layout.tracks}
     within_m = options.width / 2 + options.implement_reach_m + _STUBBLE_M
-    near = [work[k] for k in np.unique(probes.query([each.line for each in work], "dwithin", within_m)[0])]
+    near = [
+        work[k] for k in np.unique(probes.query(np.array([each.line for each in work], object), "dwithin", within_m)[0])
+    ]
     near = [each for each in near if each.track in tracks]
     swaths = np.array([vehicle.swept([tracks[each.track or 0]]) for each in near], object)
     margin_m = (_SEED_M if is_sown else _STUBBLE_M) * options.scale

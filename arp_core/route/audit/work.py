@@ -60,7 +60,9 @@ def order_faults(plan: Plan, outcome: FieldOutcome, segments: list[Segment]) -> 
     earlier, later = (tracks, outer) if is_last else (outer, tracks)
     if max((row.end_s for row in earlier), default=0.0) > min((row.start_s for row in later), default=math.inf) + 1e-6:
         yield Fault(field.number, "works headland and tracks in the wrong order")
-    elif outer and not (options.tracks or field.passable.dwithin(edge, options.width) or _is_begun(plan, outcome)):
+    elif outer and not (
+        field.has_given_tracks(options) or field.passable.dwithin(edge, options.width) or _is_begun(plan, outcome)
+    ):
         # Given lines and grass margins may leave the outermost pass unworked.
         first = max(passes + tracks, key=lambda row: row.end_s if is_last else -row.start_s)
         if not _is_on_outermost(first.line, outcome.layout, options):

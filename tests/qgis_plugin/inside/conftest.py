@@ -1,4 +1,5 @@
 import pytest
+from dock import the_panel
 from farm import run, shape, two_fields
 from qgis.core import QgsProject, QgsReferencedPointXY
 
@@ -6,7 +7,16 @@ from qgis.core import QgsProject, QgsReferencedPointXY
 @pytest.fixture(autouse=True)
 def project():
     yield QgsProject.instance()
+    for layer in QgsProject.instance().mapLayers().values():
+        if layer.isEditable():
+            layer.rollBack()  # QGIS would ask whether to save.
     QgsProject.instance().clear()
+
+
+@pytest.fixture
+def panel(project, tmp_path):
+    project.setPresetHomePath(str(tmp_path))
+    return the_panel()
 
 
 @pytest.fixture(scope="session")

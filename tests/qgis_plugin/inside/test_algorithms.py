@@ -34,6 +34,9 @@ def test_every_algorithm_and_parameter_has_help():
         "setup",
         "replan",
         "compareplans",
+        "farmlayers",
+        "takeentrances",
+        "printmaps",
     }
     for algorithm in algorithms:
         assert algorithm.shortHelpString().count("\n") >= 2
