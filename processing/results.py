@@ -98,7 +98,7 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
         if loaded_as is not None:
             loaded_as.parent().removeChildNode(loaded_as)
         if self.headline and utils.iface:
-            utils.iface.messageBar().pushMessage("Fieldroute", self.headline, Qgis.MessageLevel.Info, HEADLINE_S)
+            _announce(self.headline)
 
     def _emptied_group(self, project: QgsProject, new: QgsVectorLayer) -> QgsLayerTreeGroup:
         """That of the plan which this one has overwritten, with only what the user has put in it; or a new one."""
@@ -116,6 +116,16 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
         group.setCustomProperty(PLAN_PROPERTY, str(self.plan))
         group.setItemVisibilityChecked(True)
         return group
+
+
+def _announce(headline: str) -> None:
+    """In place of the last plan's, which would come back when this one's time is up."""
+    bar = utils.iface.messageBar()
+    for item in (item for item in bar.items() if item.objectName() == PLAN_PROPERTY):
+        bar.popWidget(item)
+    item = bar.createMessage("Fieldroute", headline)
+    item.setObjectName(PLAN_PROPERTY)
+    bar.pushWidget(item, Qgis.MessageLevel.Info, HEADLINE_S)
 
 
 def _below_the_farm(project: QgsProject) -> int:

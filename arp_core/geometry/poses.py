@@ -154,8 +154,11 @@ def poses_of_arcs(points: np.ndarray) -> np.ndarray | None:
     firsts, weights = directions * signs[:-1] - offsets[:-1], lengths**2
     order = firsts.argsort()
     halves = weights[order].cumsum().searchsorted(weights.sum() * np.array([0.45, 0.55]))
-    headings = signs * (firsts[order][halves].mean() + offsets)
-    return np.column_stack([points, headings]) if np.abs(np.diff(headings)).max() < 1.05 * ARC_STEP else None
+    # Where hardly any is, two like steps of an arc err by as much to either side.
+    for first in (firsts[order][halves].mean(), np.median((firsts + np.roll(firsts, 1)) / 2)):
+        if np.abs(np.diff(headings := signs * (first + offsets))).max() < 1.05 * ARC_STEP:
+            return np.column_stack([points, headings])
+    return None
 
 
 def counted_out(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

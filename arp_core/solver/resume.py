@@ -15,7 +15,9 @@ from .relay.search import Shifts
 from .split import directed, split
 
 
-def mended(problem: Problem, costs: CostTable, former: Shifts, budget: Budget, seed: int) -> Shifts | None:
+def mended(
+    problem: Problem, costs: CostTable, former: Shifts, objective: str, budget: Budget, seed: int
+) -> Shifts | None:
     """The same tours, each turned to suit its gaps; or the same order in new loads, if that drives less.
 
     None if they no longer fit the fleet.
@@ -32,7 +34,9 @@ def mended(problem: Problem, costs: CostTable, former: Shifts, budget: Budget, s
     if max(Counter(machines).values()) > (problem.trips or len(tours)):
         return None
     day = Shifts(tours, machines)
-    if len(set(problem.capacity.tolist())) == 1 < len(tours) or len(set(machines)) == 1 < len(tours):
+    # Fewer loads would undo the shares by which several machines finish together.
+    are_alike = objective == "distance" and len(set(problem.capacity.tolist())) == 1
+    if tours[1:] and (are_alike or len(set(machines)) == 1):
         anew = split(costs, np.concatenate(tours) >> 1, problem.load, tour_capacities(problem))
         if anew and len(anew) < len(tours) and non_working_m(costs, anew) < non_working_m(costs, tours):
             day = Shifts(anew, spread(problem, anew))

@@ -142,7 +142,7 @@ def warm_up(algorithm: str = "enda", objective: str = "distance", is_relayed: bo
 
 def _resume(problem: Problem, former: Shifts, objective: str, budget: Budget, seed: int) -> Solution | None:
     hub, costs = with_a_hub(problem), cost_table(problem)
-    if (day := mended(hub, cost_table(hub), former, budget.part(0.4), seed)) is None:
+    if (day := mended(hub, cost_table(hub), former, objective, budget.part(0.4), seed)) is None:
         return None
     if problem.is_relayed or objective == "time":
         day = relayed(problem, costs, day, objective, budget.part(0.6), seed, is_good=True)

@@ -56,7 +56,7 @@ class Corrections(QObject):
     def take_entrances(self, plan: Path, fields: QgsVectorLayer | None) -> None:
         def drag(_: dict[str, Any]) -> None:
             _edit(farm_layers(QgsProject.instance())["entrances"], iface.actionMoveFeature())
-            tell("To move an entrance, click it and then click the real gate. Then click Plan.")
+            tell("Click an entrance, then its real place. Plan when you are done.")
 
         def take() -> None:
             self._runner.run("takeentrances", {"INPUT": str(plan)}, drag)
@@ -118,9 +118,14 @@ class Corrections(QObject):
         def give_up() -> None:
             canvas.temporalRangeChanged.disconnect(show_time)
             stop_clock(canvas)
+            for dock in closed:
+                dock.hide()
 
         start_clock(canvas, route)
-        for dock in iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
+        closed = [
+            each for each in iface.mainWindow().findChildren(QDockWidget, "Temporal Controller") if each.isHidden()
+        ]
+        for dock in closed:
             dock.show()
         canvas.temporalRangeChanged.connect(show_time)
         text = "Move the Temporal Controller's slider until the map shows how far the work has got."
@@ -178,9 +183,6 @@ class Corrections(QObject):
 
         def done(results: dict[str, Any]) -> None:
             self.end_step()
-            if (group := group_of(QgsProject.instance(), plan)) is not None:
-                group.setItemVisibilityChecked(False)
-                group.setExpanded(False)
             if then is not None:
                 then(results)
             self._planned(results)

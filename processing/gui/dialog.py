@@ -98,9 +98,8 @@ class Dialog(AlgorithmDialog):
     def _start_on_the_plan(self) -> None:
         project = QgsProject.instance()
         if plan := plan_in_view(project, iface.activeLayer()):
-            route = plan_layer(project, plan, "route")
-            self.setParameters({"INPUT": route or plan_layer(project, plan, "fields") or str(plan)})
-            if seconds := seconds_shown(iface.mapCanvas(), route):
+            self.setParameters({"INPUT": str(plan)})  # The layers of all plans have the same names.
+            if seconds := seconds_shown(iface.mapCanvas(), plan_layer(project, plan, "route")):
                 self.setParameters({"AFTER": as_clock(seconds)})
         if "MACHINE" in self._wrappers:
             self._wrappers["INPUT"].widgetValueHasChanged.connect(lambda: self._list_the_plans_machines(""))

@@ -62,6 +62,8 @@ class JobForm(QWidget):
         self.fields.clear()
         for layer in fields_layers(QgsProject.instance()):
             self.fields.addItem(layer.name(), layer.id())
+        if not self.fields.count():
+            self.fields.addItem("Open a polygon layer", "")
         self.fields.setCurrentIndex(max(self.fields.findData(chosen), 0))
 
     def recall(self) -> None:

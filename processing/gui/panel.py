@@ -16,9 +16,9 @@ from qgis.utils import iface
 
 from ...arp_core.options import EXPORT_FORMATS
 from ...arp_core.support.units import Units
-from ..free_names import free_path
-from ..open_plans import is_edited, plan_in_view, plan_layer
+from ..open_plans import is_edited, open_plans, plan_in_view, plan_layer
 from ..plan_file import about
+from ..results import group_of
 from ..totals import headline
 from .corrections import Corrections
 from .example import open_example
@@ -179,6 +179,10 @@ class Panel(QgsDockWidget):
     def _planned(self, results: dict[str, Any]) -> None:
         plan, project = Path(results["OUTPUT"]), QgsProject.instance()
         self._told[plan] = results["WARNINGS"].splitlines()
+        for other in (group_of(project, each) for each in open_plans(project) if each != plan):
+            if other is not None:  # Two routes over the same fields cannot be read.
+                other.setItemVisibilityChecked(False)
+                other.setExpanded(False)
         iface.setActiveLayer(plan_layer(project, plan, "fields"))
         self.refresh()
 
@@ -187,9 +191,10 @@ class Panel(QgsDockWidget):
 
     def export(self) -> None:
         if (plan := self.plan) is not None:
-            folder = free_path(folder_beside(plan), f"{plan.stem} export", "", lambda each: each.is_file())
+            # Without an ending, it becomes a folder or gets the format's own.
+            target = folder_beside(plan) / f"{plan.stem} export".replace(".", " ")
             usual = {"FORMAT": EXPORT_FORMATS.index("isoxml"), **recalled(EXPORT)}
-            open_dialog("exportroute", {**usual, "FOLDER": str(folder)})
+            open_dialog("exportroute", {**usual, "OUTPUT": str(target)})
 
     def print_maps(self) -> None:
         def show(results: dict[str, Any]) -> None:

@@ -28,7 +28,6 @@ class PlanList(QListWidget):
         self.setResizeMode(QListView.ResizeMode.Adjust)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
-        self.setSpacing(1)
         self.itemClicked.connect(self._zoom_to)
         self.itemActivated.connect(self._zoom_to)
 

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QPushBut
 from qgis.utils import iface
 
 OPERATIONS = {"harvest": "Harvest", "sow": "Sowing", "spray": "Spraying"}
-_NEWS_S = 15
+_NEWS_S = 45
 _MARGIN = 1.15
 
 
@@ -28,7 +28,7 @@ class Text(QLabel):
 
     def setText(self, text: str) -> None:
         super().setText(text)
-        if self.isHidden() == bool(text) and (self.parent() is not None or not text):
+        if self.parent() is not None or not text:  # Shown without a parent, it would be a window.
             self.setHidden(not text)
 
 

@@ -20,8 +20,8 @@ def style_ground(layer: QgsVectorLayer, name: str, has_route: bool) -> None:
         layer.setLabeling(QgsVectorLayerSimpleLabeling(names))
         layer.setLabelsEnabled(True)
     elif name == "tracks":
-        tracks = rule("Track", "\"kind\" = 'track'", line("#9aa88a", 0.15))
-        layer.setRenderer(renderer(tracks, rule("Headland pass", "\"kind\" = 'headland'", line("#b3a06a", 0.15))))
+        tracks = rule("Track", "\"kind\" = 'track'", line("#66755a", 0.22))
+        layer.setRenderer(renderer(tracks, rule("Headland pass", "\"kind\" = 'headland'", line("#8f7530", 0.22))))
         number_tracks(layer)
         layer.setLabelsEnabled(not has_route)  # The route shows the same numbers.
     else:

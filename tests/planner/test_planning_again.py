@@ -9,6 +9,7 @@ import shapely
 from drawn_farms import job_of, planned, rows
 from shapely import Point, Polygon, box
 
+from arp_core.geometry.poses import ARC_STEP, poses_of_arcs
 from arp_core.model import WORK_KINDS, Field, Position
 from arp_core.options import checked
 from arp_core.plan import plan_job, replan_job
@@ -144,3 +145,11 @@ def test_any_second_will_do(tmp_path):
     last_work_s = max(row.end_s for row in first.day.route if row.track)
     for second in (30, *np.linspace(last_work_s, first.day.duration_s, 6)):
         assert again(first, tmp_path, second).totals.coverage == pytest.approx(first.totals.coverage, abs=0.005)
+
+
+def test_the_headings_of_a_saved_pass_without_a_straight_are_found_again():
+    turns = np.repeat([1.0, -0.2, 1.0, -0.2, 1.0], [9, 5, 9, 5, 9]) * ARC_STEP
+    headings = np.append(0.3, 0.3 + turns.cumsum())
+    steps = 2 * 6 * np.sin(np.abs(turns) / 2) * np.exp(1j * (headings[:-1] + turns / 2))
+    points = np.append(0, steps.cumsum())
+    assert poses_of_arcs(np.column_stack([points.real, points.imag]))[:, 2] == pytest.approx(headings)

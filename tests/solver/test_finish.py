@@ -8,7 +8,12 @@ import pytest
 from solver.cases import TIMING, assert_keeps_the_rules, farm, finish_s, keeps_stages, load_of, ways_to_cut
 
 from arp_core.solver import Solution, solve
+from arp_core.solver.budget import Budget
+from arp_core.solver.cost_table import cost_table
+from arp_core.solver.relay.search import Shifts
+from arp_core.solver.resume import mended
 from arp_core.support.errors import FieldrouteError
+from arp_core.support.monitor import Monitor
 
 
 def earliest_by_brute_force(problem):
@@ -52,3 +57,14 @@ def test_slow_unloading_is_avoided_by_fewer_tours():
 def test_a_problem_without_speeds_is_refused():
     with pytest.raises(FieldrouteError, match="needs speeds"):
         solve(replace(farm(0, [3]), timing=None), objective="time")
+
+
+def test_a_former_day_keeps_its_shares_when_it_is_mended_for_time():
+    problem = farm(3, [6, 6, 6], capacity=(np.inf,) * 3)
+    former = Shifts([2 * np.arange(first, first + 6) for first in (0, 6, 12)], [0, 1, 2])
+
+    def machines(objective):
+        return mended(problem, cost_table(problem), former, objective, Budget(None, 1, 1.0, Monitor()), 0).machines
+
+    assert machines("time") == [0, 1, 2]
+    assert len(machines("distance")) < 3

@@ -1,11 +1,24 @@
+import sys
+import traceback
+
 import pytest
-from dock import the_panel
+from dock import settle, the_panel
 from farm import run, shape, two_fields
 from qgis.core import QgsProject, QgsReferencedPointXY
 
 
 @pytest.fixture(autouse=True)
-def project():
+def no_python_error(monkeypatch):
+    """One that is raised in a slot reaches no test: QGIS shows it to the user."""
+    errors = []
+    monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append("".join(traceback.format_exception(*error))))
+    yield
+    settle()
+    assert not errors, errors[0]
+
+
+@pytest.fixture(autouse=True)
+def project(no_python_error):
     yield QgsProject.instance()
     for layer in QgsProject.instance().mapLayers().values():
         if layer.isEditable():

@@ -5,7 +5,7 @@ from qgis import utils
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication
+from qgis.PyQt.QtWidgets import QApplication, QDialog
 
 
 def the_panel():
@@ -47,24 +47,23 @@ def pick(menu, title):
 
 def in_the_next_dialog(act):
     """A modal dialog holds up the test that opened it. Returns a list that gets what `act` returns or raises."""
-    outcome = []
+    outcome, before = [], _dialogs()
 
     def look():
-        if (dialog := QApplication.activeModalWidget() or next(_open_dialogs(), None)) is None:
+        if not (new := [each for each in _dialogs() if each not in before]):
             return QTimer.singleShot(20, look)
         try:
-            outcome.append(act(dialog))
+            outcome.append(act(new[0]))
         except Exception as error:
             outcome.append(error)
-        dialog.close()
-
-    before = set(QApplication.topLevelWidgets())
-
-    def _open_dialogs():
-        return (each for each in set(QApplication.topLevelWidgets()) - before if hasattr(each, "runAlgorithm"))
+        new[0].close()
 
     QTimer.singleShot(20, look)
     return outcome
+
+
+def _dialogs():
+    return [each for each in QApplication.topLevelWidgets() if isinstance(each, QDialog) and each.isVisible()]
 
 
 def layer(title):

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from dock import settle
 from farm import WEST_FIELD, log_when_done, memory_layer, rows, run, shape, started, wait_until
 from qgis.core import (
     QgsApplication,
@@ -87,6 +88,7 @@ def test_a_depot_picked_on_the_map(project, farm):
 @pytest.mark.parametrize(("project_crs", "typed_crs"), [(25832, 25832), (3857, 3857), (25832, 4326), (4326, 4326)])
 def test_a_bare_depot_is_in_the_projects_crs_unless_it_is_plainly_degrees(project, project_crs, typed_crs):
     memory_layer({"West": WEST_FIELD})
+    settle()  # QGIS gives the project its first layer's CRS.
     project.setCrs(QgsCoordinateReferenceSystem(f"EPSG:{project_crs}"))
     point = shape("POINT(60 -40)", f"EPSG:{typed_crs}").asPoint()
     dialog = processing.createAlgorithmDialog("fieldroute:planroutes")

@@ -115,3 +115,17 @@ def test_a_farm_layer_that_is_dragged_into_another_project_counts(fields, projec
     project.clear()
     project.addMapLayer(QgsVectorLayer(f"{tmp_path}/farm.gpkg|layername=depot", "Yard"))
     assert places(run("planroutes", INPUT=two_fields())["OUTPUT_DEPOT"]) == [(130, -300)]
+
+
+def test_saved_ones_count_while_another_in_their_file_is_being_edited(fields, project, tmp_path):
+    """Editing switches the file to another kind of journal, under the connections that are open for reading."""
+    draw("Farm obstacles", "MULTIPOLYGON(((50 60, 60 60, 60 70, 50 70, 50 60)))")
+    layer("Farm obstacles").commitChanges()
+    project.clear()
+    run("farmlayers", INPUT=(fields := two_fields()), OUTPUT=str(tmp_path / "farm.gpkg"))
+    before = run("generatetracks", INPUT=fields)["AREA_HA"]
+    assert before == pytest.approx((fields_area(fields) - 100) / 1e4, rel=2e-3)
+    draw("Farm depot", "POINT(130 -300)")
+    assert run("generatetracks", INPUT=fields)["AREA_HA"] == before
+    layer("Farm depot").commitChanges(False)
+    assert run("generatetracks", INPUT=fields)["AREA_HA"] == before

@@ -7,12 +7,14 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from dock import settle
 from farm import EAST_FIELD, SLIVER, UTM, WEST_FIELD, Log, feature, memory_layer, rows, run, shape, two_fields
 from fieldroute.arp_core.options import OPTIONS
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
+    QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QByteArray, QDate
@@ -124,6 +126,8 @@ def test_an_invalid_polygon_is_repaired_and_a_skipped_field_is_told():
 
 def test_wrong_input_is_refused_in_the_dialogs_words(tmp_path):
     fields, without_crs = two_fields(), memory_layer({"West": WEST_FIELD}, title="Bare")
+    settle()  # QGIS would give the project its first layer's CRS in the midst of a run.
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem())
     without_crs.setCrs(QgsCoordinateReferenceSystem())
     twice = memory_layer({"One": WEST_FIELD, "Two": WEST_FIELD.replace("120", "130")}, title="Old/new")
     astride = memory_layer({"One": WEST_FIELD, "Two": EAST_FIELD.replace("140", "110")}, title="Astride")
