@@ -11,6 +11,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
+from .processing.printing.kept import spare_once_changed
 from .processing.provider import ALGORITHMS, FieldrouteProvider
 from .processing.question import Question
 from .processing.runtime import Runtime
@@ -46,6 +47,7 @@ class FieldroutePlugin:
         self.add_action("Open the example farm", self.open_example)
         for algorithm in (self.provider.algorithm(each().name()) for each in ALGORITHMS):
             self.add_action(f"{algorithm.displayName()}…", partial(self.open_dialog, algorithm.name()))
+        self.iface.layoutDesignerOpened.connect(self.watch_layout)
         if Runtime().needs_setting_up():
             self.offer_set_up()
 
@@ -60,6 +62,7 @@ class FieldroutePlugin:
     def unload(self) -> None:
         self.withdraw_offer()
         if self.panel is not None:
+            self.iface.layoutDesignerOpened.disconnect(self.watch_layout)
             self.panel.close_down()
             self.iface.removeDockWidget(self.panel)
             self.panel.deleteLater()
@@ -94,6 +97,9 @@ class FieldroutePlugin:
 
         self.withdraw_offer()
         open_dialog(name, run=run)
+
+    def watch_layout(self, designer: Any) -> None:
+        spare_once_changed(designer.layout())
 
     def open_example(self) -> None:
         self.panel.setUserVisible(True)

@@ -22,7 +22,7 @@ from .feedback import Reporter
 
 # The name of both the environment variable and the Processing option.
 PYTHON_SETTING = "FIELDROUTE_PYTHON"
-DOWNLOAD = "downloads about 230 MB of Python packages, and changes neither QGIS's packages nor the system's"
+DOWNLOAD = "downloads about 285 MB of Python packages, and changes neither QGIS's packages nor the system's"
 
 
 class Runtime:

@@ -39,19 +39,19 @@ class PrintMaps(Algorithm):
         "A field whose tracks lie too close for one page also gets enlarged parts. Larger <b>paper</b> needs fewer.",
         "To change the pages, <b>keep the layout</b>, and open it under Project > Layouts. In its Atlas menu, choose "
         "Preview Atlas to see them, and Export Atlas as PDF when you are done. Printing the plan again replaces the "
-        "layout, unless you have renamed it.",
+        "layout, unless you have changed it.",
     )
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         papers = QgsProcessingParameterEnum("PAPER", "Paper", [name.capitalize() for name in PAPERS], defaultValue=0)
         machine = QgsProcessingParameterString("MACHINE", DIALOG_WORDS["machine"], optional=True)
-        keep = QgsProcessingParameterBoolean("LAYOUT", "Keep the layouts in the project", False)
+        keep = QgsProcessingParameterBoolean("LAYOUT", "Keep the layout in the project", False)
         keep.setGuiDefaultValueOverride(True)
         for parameter, text in (
             (QgsProcessingParameterVectorLayer("INPUT", "Plan"), "any layer of a plan, or its GeoPackage"),
             (machine, "its number or its name"),
             (papers, "upright; scripts may give its name"),
-            (keep, "to open and change; their data go beside the PDF, in a file that ends in .pages.gpkx"),
+            (keep, "to open and change; its data go beside the PDF, in a file that ends in .pages.gpkx"),
             (QgsProcessingParameterFileDestination("OUTPUT", "Maps", "PDF files (*.pdf)"), "one PDF with every page"),
         ):
             self.addParameter(described(parameter, text))

@@ -60,13 +60,19 @@ class Dialog(AlgorithmDialog):
             self._list_the_plans_machines(str(parameters.get("MACHINE") or self._box("MACHINE").currentData() or ""))
 
     def runAlgorithm(self) -> None:
-        if self._topic:
-            remember(self._topic, {**recalled(self._topic), **self._values()})
+        self._remember()
         super().runAlgorithm()
 
     def _remember_changes(self) -> None:
-        if self._topic and self._values() != self._at_first:
-            remember(self._topic, {**recalled(self._topic), **self._values()})
+        if self._values() != self._at_first:
+            self._remember()
+
+    def _remember(self) -> None:
+        if self._topic:
+            values = {**recalled(self._topic), **self._values()}
+            # Out of sight under Advanced, these would overrule the saved machine however it is changed later.
+            left_out = set(OF_THE_MACHINE) - {"OPERATION"} if values.get("PROFILE") else set()
+            remember(self._topic, {name: value for name, value in values.items() if name not in left_out})
 
     def _values(self) -> dict[str, Any]:
         return {name: self._wrappers[name].parameterValue() for name in self._kept if name in self._wrappers}
@@ -80,7 +86,7 @@ class Dialog(AlgorithmDialog):
         self._machines.chosen.connect(self._clear_the_machine)
         panel = recalled(PANEL)
         first = {"PROFILE": panel["machine"]} if panel.get("machine") else {"PROFILE": None, **_STARTING_LENGTHS}
-        self.setParameters({**first, **recalled(DIALOG)} if "PROFILE" not in recalled(DIALOG) else recalled(DIALOG))
+        self.setParameters(recalled(DIALOG) or first)
         # Processing starts on the active or the first layer, which may be a plan's or the obstacles.
         fitting, name = fields_layers(QgsProject.instance()), "INPUT"
         if fitting and hasattr(self.algorithm().parameterDefinition(name), "dataTypes"):

@@ -25,7 +25,7 @@ from .example import open_example
 from .job_form import JobForm
 from .memory import EXPORT, recalled
 from .opening import open_dialog
-from .places import file_for_plan, folder_beside, opened
+from .places import file_after, file_for_plan, folder_beside, opened
 from .plan_list import PlanList
 from .runner import Runner
 from .widgets import OPERATIONS, Step, Text, button, row_of, tell
@@ -66,8 +66,11 @@ class Panel(QgsDockWidget):
         menu.addAction("Plan the rest from a time", self._with_plan(fix.rest_from_the_clock))
         menu.addAction("Plan the rest from drawn ground", self._with_plan(fix.rest_from_drawn_ground))
         menu.addAction("Plan the rest from a machine's log…", self._with_plan(fix.rest_from_a_log))
-        menu.addAction("Plan the rest with other machines…", lambda: open_dialog("replan"))
+        menu.addAction("Plan the rest with other machines…", self._with_plan(self._rest_in_the_dialog))
         return menu
+
+    def _rest_in_the_dialog(self, plan: Path) -> None:
+        open_dialog("replan", {"OUTPUT": opened(file_after(plan, "rest"))})
 
     def _with_plan(self, action: Callable[[Path], None]) -> Callable[[], None]:
         return lambda: action(self.plan) if self.plan is not None else None
@@ -167,8 +170,11 @@ class Panel(QgsDockWidget):
         self.runner.run("planroutes", self._job(), self._planned)
 
     def more_options(self) -> None:
+        """What the dialog remembers of a fleet and a depot is no part of the panel's job."""
         self.form.keep()
-        open_dialog("planroutes", {"MACHINES": None, "MACHINES_FILE": None, "YIELD": None, **self._job()})
+        open_dialog(
+            "planroutes", {"MACHINES": None, "MACHINES_FILE": None, "YIELD": None, "DEPOT": None, **self._job()}
+        )
 
     def _job(self) -> dict[str, Any]:
         if self.form.layer is None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
-from qgis.core import QgsLayoutItemMap, QgsPrintLayout, QgsProject
+from qgis.core import QgsLayout, QgsLayoutItemMap, QgsPrintLayout, QgsProject
 
 from ...arp_core.support.paper import Paper
 from ..inputs import file_of
@@ -21,7 +22,7 @@ def data_beside(pdf: Path) -> Path:
 
 
 def keep_layout(project: QgsProject, plan: Path, staged: Path, data: Path, paper: Paper) -> str:
-    """For the main thread. It replaces that of an earlier print, unless the user has renamed it. Returns its name."""
+    """For the main thread. It replaces that of an earlier print, unless the user has made it their own. Returns its name."""
     publish(staged, data)
     manager = project.layoutManager()
     for layout in manager.printLayouts():
@@ -44,6 +45,17 @@ def keep_layout(project: QgsProject, plan: Path, staged: Path, data: Path, paper
     layout.setCustomProperty(NAME_PROPERTY, name)
     manager.addLayout(layout)
     return name
+
+
+def spare_once_changed(layout: QgsLayout) -> None:
+    """For one that the user has opened."""
+    if layout.customProperty(NAME_PROPERTY):
+        layout.undoStack().stack().indexChanged.connect(partial(_spare, layout))
+
+
+def _spare(layout: QgsLayout, steps: int) -> None:
+    if steps:  # The stack also reports being cleared, as the layout is deleted.
+        layout.removeCustomProperty(NAME_PROPERTY)
 
 
 def _tidy_layers(project: QgsProject, data: Path) -> None:

@@ -6,9 +6,14 @@ import shutil
 import subprocess
 import zipfile
 
-# Debian's wrapper passes options that qgis_process does not know.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-QGIS = shutil.which("qgis.bin") or shutil.which("qgis")
+
+def program(name):
+    """The first on the PATH. Debian's wrapper passes options that qgis_process does not know."""
+    found = shutil.which(name)
+    return found and (shutil.which(f"{found}.bin") or found)
+
+
+QGIS_PROCESS, QGIS = program("qgis_process"), program("qgis")
 
 # The desktop would otherwise call home for news and plugin updates.
 SETTINGS = r"""

@@ -9,7 +9,7 @@ from farm import EAST_FIELD, SLIVER, WEST_FIELD, feature, log_when_done, memory_
 from fieldroute.arp_core.profiles import read_profile
 from fieldroute.processing.machines import machines_folder
 from fieldroute.processing.plan_file import about
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsLayoutItemLabel, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
@@ -175,3 +175,29 @@ def test_a_run_is_cancelled_and_a_complaint_is_shown(panel, tmp_path):
     assert (panel.plan, panel.runner.complaint.text(), list(tmp_path.iterdir())) == (None, "", [])
     panel.form.selected.setChecked(True)
     click(panel.plan_button, complaint="has no features to plan")
+
+
+def test_a_layout_that_the_user_has_changed_outlasts_the_next_print(panel, project, monkeypatch):
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda address: None)
+    memory_layer({"West": WEST_FIELD})
+    click(panel.plan_button)
+    click(panel.print_button)
+    [layout] = project.layoutManager().printLayouts()
+    designer = iface.openLayoutDesigner(layout)
+    designer.setAtlasPreviewEnabled(True)
+    settle()
+    assert layout.undoStack().stack().index() == 0
+    layout.addLayoutItem(QgsLayoutItemLabel(layout))
+    designer.close()
+    click(panel.print_button)
+    assert [each.name()[-11:] for each in project.layoutManager().printLayouts()] == ["arm harvest", "harvest (2)"]
+
+
+def test_a_plan_of_the_first_release_is_shown_and_planned_again(panel, project, tmp_path):
+    plan = shutil.copyfile(Path(__file__).parents[2] / "released" / "plan-1.gpkg", tmp_path / "old.gpkg")
+    project.addMapLayer(QgsVectorLayer(f"{plan}|layername=tracks", "Tracks"))
+    assert (the_panel().plan, panel.stale.isHidden()) == (plan, True)
+    assert any(text.startswith("Tour 1:") for text in listed())
+    pick(panel.correct_button.menu(), "Edit the tracks")
+    click(panel.corrections.step.go)
+    assert about(panel.plan)["totals"]["coverage"] == pytest.approx(about(plan)["totals"]["coverage"], abs=0.01)
