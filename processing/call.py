@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext
+from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
 from ..arp_core.options import AT_ENTRANCES, is_local_metres
 from .bridge.child import PluginError
@@ -24,6 +24,10 @@ def is_blank(value: Any) -> bool:
 
 def is_entrances(value: Any) -> bool:
     return isinstance(value, str) and value.strip().lower() == AT_ENTRANCES
+
+
+def is_temporary(path: Path) -> bool:
+    return Path(QgsProcessingUtils.tempFolder()) in path.parents
 
 
 @dataclass

@@ -73,7 +73,7 @@ def positions_at(plan: Plan, second: float) -> tuple[Position, ...]:
 
 
 def _way_out(rows: Sequence[Segment], second: float, scrap_m: float) -> LineString | None:
-    """`rows` are those of a tour, from the one that is being driven. Up to `scrap_m` of work is not worth staying for."""
+    """`rows` are those of a tour, from the present one. Up to `scrap_m` of work is not worth staying for."""
     rest = [row for row in takewhile(lambda row: row.field == rows[0].field, rows) if row.end_s > second]
     left_m = sum(row.line.length - _driven_m(row, second) for row in rest if row.kind in WORK_KINDS)
     if not rest or rest[0].field is None or left_m > scrap_m or any(row.reversing for row in rest):

@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ..bridge.child import PluginError
-from ..call import Call
+from ..call import Call, is_temporary
 from ..farm.file import is_farm_file, write_farm
 from ..farm.layers import farm_layers, load_farm
 from ..inputs import file_of
@@ -49,6 +49,10 @@ class FarmLayers(Algorithm):
                 raise PluginError("“Fields” must be a layer with a coordinate system. A plan's Fields layer will do.")
             write_farm(staged := call.scratch / "farm.gpkg", fields.sourceCrs())
             publish(staged, target)
+        if is_temporary(target):
+            call.reporter.warn(
+                f"What you draw is lost when QGIS ends. To keep it, name a file as “{call.label('OUTPUT')}”."
+            )
         if project is not None:
             load_farm(project, target)
         return {"OUTPUT": str(target)}

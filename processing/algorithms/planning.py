@@ -14,12 +14,11 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterVectorDestination,
-    QgsProcessingUtils,
 )
 
 from ..arguments import option_arguments
 from ..bridge.child import Cancelled, PluginError
-from ..call import Call
+from ..call import Call, is_temporary
 from ..farm.unasked import use_farm_layers
 from ..inputs import hand_over
 from ..open_plans import layers_of
@@ -109,7 +108,7 @@ class PlanningAlgorithm(Algorithm):
         publish(staged, plan)
 
         if to_open is not None:
-            subject = (_is_temporary(plan) and about(plan)["options"].get("farm_name")) or plan.stem
+            subject = (is_temporary(plan) and about(plan)["options"].get("farm_name")) or plan.stem
             load_as_group(
                 call.context, to_open, plan, f"{self.product}: {subject}", headline(totals, call.reporter.words.units)
             )
@@ -132,7 +131,3 @@ def _check_not_being_edited(plan: Path, call: Call) -> None:
                 f"“{layer.name()}” has unsaved edits, and {plan.name} would be replaced. "
                 f"Save or discard them, or give “{call.label('OUTPUT')}” another name."
             )
-
-
-def _is_temporary(path: Path) -> bool:
-    return Path(QgsProcessingUtils.tempFolder()) in path.parents

@@ -14,13 +14,12 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterString,
     QgsProcessingParameterVectorLayer,
-    QgsProcessingUtils,
 )
 
 from ...arp_core.support.drafts import draft_beside
 from ...arp_core.support.paper import PAPERS, Paper
 from ..bridge.child import PluginError
-from ..call import Call
+from ..call import Call, is_temporary
 from ..inputs import saved_plan
 from ..parameters import described
 from ..plan_file import rows
@@ -96,7 +95,7 @@ def _keep(call: Call, plan: Path, pages: Path, data: Path, paper: Paper) -> None
     call.target("OUTPUT", str(data))
     name = in_main_thread(lambda: keep_layout(project, plan, pages, data, paper), reporter)
     reporter.note(f"To change the pages, open Project > Layouts > {name}, and choose Atlas > Preview Atlas.")
-    if Path(QgsProcessingUtils.tempFolder()) in data.parents:
+    if is_temporary(data):
         reporter.note(
             f"Its data are temporary. For a layout that outlasts QGIS, name a file as “{call.label('OUTPUT')}”."
         )

@@ -13,13 +13,11 @@ from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog
 from qgis.utils import iface
 
 from ..farm.layers import farm_layers
-from ..free_names import free_path
-from ..inputs import file_of
 from ..open_plans import NO_FIELDS_PROPERTY, layers_of, plan_layer
 from ..results import group_of
 from ..styles.symbols import fill
 from .clock import as_clock, seconds_shown, start_clock, stop_clock
-from .places import farm_folder, file_after, opened
+from .places import farm_folder, file_after, file_for_farm, opened
 from .runner import Runner, Then
 from .widgets import Step, tell
 
@@ -46,9 +44,8 @@ class Corrections(QObject):
         if fields is None:
             self._runner.complaint.setText("Open a layer of fields first. The farm layers get its coordinate system.")
             return
-        had = (file_of(layer) for layer in farm_layers(QgsProject.instance()).values())
-        file = next(filter(None, had), None) or free_path(farm_folder(), f"{fields.name()} farm layers", ".gpkg")
-        news = f"Choose a layer of the group Farm, switch on editing and draw. They are kept in {file}"
+        file = file_for_farm(fields)
+        news = "Choose a layer of the group Farm, switch on editing and draw."
         self._runner.run(
             "farmlayers", {"INPUT": fields, "OUTPUT": str(file)}, lambda _: (then or (lambda: tell(news)))()
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from processing.gui.AlgorithmDialog import AlgorithmDialog  # QGIS's package, not this one
-from qgis.core import QgsProcessingParameterVectorLayer, QgsProject
+from qgis.core import QgsProcessingParameterFeatureSource, QgsProcessingParameterVectorLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QComboBox
 from qgis.utils import iface
 
@@ -22,10 +22,21 @@ from ..plan_file import driving_machines
 from .clock import as_clock, seconds_shown
 from .machine_list import MachineList
 from .memory import DIALOG, EXPORT, PANEL, recalled, remember
+from .places import file_for_farm
+from .widgets import OPERATIONS
 
-OF_THE_MACHINE = tuple(name_of(OPTIONS[name]) for name in MACHINE_OPTIONS)
-OF_THE_FLEET = ("MACHINES", "MACHINES_FILE", "YIELD")
-_OF_THE_JOB = ("PROFILE", *OF_THE_MACHINE, *OF_THE_FLEET, AT_ENTRANCES_BOX, "OBJECTIVE", "DEPOT", "UNITS", "FARM_NAME")
+_OF_THE_MACHINE = tuple(name_of(OPTIONS[name]) for name in MACHINE_OPTIONS)
+_OF_THE_FLEET = ("MACHINES", "MACHINES_FILE", "YIELD")
+_OF_THE_JOB = (
+    "PROFILE",
+    *_OF_THE_MACHINE,
+    *_OF_THE_FLEET,
+    AT_ENTRANCES_BOX,
+    "OBJECTIVE",
+    "DEPOT",
+    "UNITS",
+    "FARM_NAME",
+)
 _LISTS = ("PROFILE", "MACHINE")
 _STARTING_LENGTHS = {"WIDTH": 6.0, "RADIUS": 6.0}
 
@@ -42,6 +53,10 @@ class Dialog(AlgorithmDialog):
         self._kept: tuple[str, ...] = ()
         if isinstance(algorithm.parameterDefinition("INPUT"), QgsProcessingParameterVectorLayer):
             self._start_on_the_plan()
+        elif isinstance(algorithm.parameterDefinition("INPUT"), QgsProcessingParameterFeatureSource):
+            fields = self._start_on_the_fields()
+            if algorithm.name() == "farmlayers":
+                self.setParameters({"OUTPUT": str(file_for_farm(fields))})
         if "PROFILE" in self._wrappers:
             self._start_on_the_job()
         elif "FORMAT" in self._wrappers:
@@ -71,7 +86,7 @@ class Dialog(AlgorithmDialog):
         if self._topic:
             values = {**recalled(self._topic), **self._values()}
             # Out of sight under Advanced, these would overrule the saved machine however it is changed later.
-            left_out = set(OF_THE_MACHINE) - {"OPERATION"} if values.get("PROFILE") else set()
+            left_out = set(_OF_THE_MACHINE) - {"OPERATION"} if values.get("PROFILE") else set()
             remember(self._topic, {name: value for name, value in values.items() if name not in left_out})
 
     def _values(self) -> dict[str, Any]:
@@ -86,16 +101,22 @@ class Dialog(AlgorithmDialog):
         self._machines.chosen.connect(self._clear_the_machine)
         panel = recalled(PANEL)
         first = {"PROFILE": panel["machine"]} if panel.get("machine") else {"PROFILE": None, **_STARTING_LENGTHS}
+        if panel.get("operation") in OPERATIONS:
+            first["OPERATION"] = list(OPERATIONS).index(panel["operation"])
         self.setParameters(recalled(DIALOG) or first)
-        # Processing starts on the active or the first layer, which may be a plan's or the obstacles.
-        fitting, name = fields_layers(QgsProject.instance()), "INPUT"
-        if fitting and hasattr(self.algorithm().parameterDefinition(name), "dataTypes"):
-            liked = [iface.activeLayer(), QgsProject.instance().mapLayer(str(panel.get("fields")))]
-            self.setParameters({name: next((each for each in liked if each in fitting), fitting[0])})
+
+    def _start_on_the_fields(self) -> QgsVectorLayer | None:
+        """Processing starts on the active or the first layer, which may be a plan's or the obstacles."""
+        project = QgsProject.instance()
+        fitting = fields_layers(project)
+        liked = (iface.activeLayer(), project.mapLayer(str(recalled(PANEL).get("fields"))), *fitting)
+        if (fields := next((each for each in liked if each in fitting), None)) is not None:
+            self.setParameters({"INPUT": fields})
+        return fields
 
     def _clear_the_machine(self) -> None:
         """What is left in the boxes would overrule the saved machine."""
-        values: dict[str, Any] = dict.fromkeys(OF_THE_MACHINE)
+        values: dict[str, Any] = dict.fromkeys(_OF_THE_MACHINE)
         if self._machines is not None and self._machines.key:
             with suppress(FieldrouteError):  # The run says what is wrong with it.
                 values["REVERSE"] = machine_of(read_profile(machine_file(self._machines.key))).reverse

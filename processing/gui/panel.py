@@ -45,7 +45,7 @@ class Panel(QgsDockWidget):
         self.plan_button = button("Plan", self.make_plan)
         self.more_button = button("More options…", self.more_options, "The same job in the dialog of Plan routes")
         self.export_button = button("Export…", self.export, "For a tractor's terminal or another program")
-        self.print_button = button("Print", self.print_maps, "A PDF with a map of each field, beside the plan")
+        self.print_button = button("Print", self.print_maps, "A PDF of maps. Its layout is under Project > Layouts.")
         self.correct_button, self.farm_button = QPushButton("Correct"), button("Farm layers", self.make_farm_layers)
         self.farm_button.setToolTip("Layers to draw entrances, obstacles, AB lines, stations and the depot in")
         self.title, self.totals, self.stale, self.result = Text(), Text(), Step(), QWidget()
@@ -205,7 +205,8 @@ class Panel(QgsDockWidget):
     def print_maps(self) -> None:
         def show(results: dict[str, Any]) -> None:
             address = QUrl.fromLocalFile(results["OUTPUT"])
-            tell(f"Wrote {results['OUTPUT']}. To change the pages, see Project > Layouts.", address.toString())
+            tell(f"Wrote {address.fileName()} beside the plan.", address.toString())
+            self.runner.complaint.setText(results["WARNINGS"])
             QDesktopServices.openUrl(address)
 
         if (plan := self.plan) is not None:

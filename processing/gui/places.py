@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from qgis.core import QgsProcessingOutputLayerDefinition, QgsProcessingUtils, QgsProject
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QStandardPaths
 
 from ...arp_core.support.file_names import file_name
+from ..call import is_temporary
+from ..farm.layers import farm_layers
 from ..free_names import free_path
+from ..inputs import file_of
 from ..open_plans import is_edited, open_plans
 
 
@@ -21,7 +24,7 @@ def farm_folder() -> Path:
 
 
 def folder_beside(plan: Path) -> Path:
-    return farm_folder() if Path(QgsProcessingUtils.tempFolder()) in plan.parents else plan.parent
+    return farm_folder() if is_temporary(plan) else plan.parent
 
 
 def file_for_plan(name: str) -> Path:
@@ -35,6 +38,13 @@ def file_after(plan: Path, word: str) -> Path:
     """For a plan that is made from this one."""
     stem = re.sub(r" (rest|edited)( \d+)?$", "", plan.stem)
     return free_path(folder_beside(plan), f"{stem} {word}", ".gpkg")
+
+
+def file_for_farm(fields: QgsVectorLayer | None) -> Path:
+    """That of the project's farm layers, if it has any."""
+    had = (file_of(layer) for layer in farm_layers(QgsProject.instance()).values())
+    name = "Farm layers" if fields is None else f"{fields.name()} farm layers"
+    return next(filter(None, had), None) or free_path(farm_folder(), name, ".gpkg")
 
 
 def opened(file: Path) -> QgsProcessingOutputLayerDefinition:

@@ -22,7 +22,7 @@ def data_beside(pdf: Path) -> Path:
 
 
 def keep_layout(project: QgsProject, plan: Path, staged: Path, data: Path, paper: Paper) -> str:
-    """For the main thread. It replaces that of an earlier print, unless the user has made it their own. Returns its name."""
+    """For the main thread. It replaces that of an earlier print, unless the user has changed it. Returns its name."""
     publish(staged, data)
     manager = project.layoutManager()
     for layout in manager.printLayouts():
