@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import configparser
 import difflib
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -58,10 +59,7 @@ def read_profile(path: Path) -> dict[str, str]:
             way_out = f"Did you mean {near[0]}?" if near else f"It may have {', '.join(_KEYS.values())}."
             raise FieldrouteError(f"{path.name}: a saved machine has no {key!r}. {way_out}")
         if text:
-            try:
-                parse(_value(_NAMES[key], text), OPTIONS[_NAMES[key]].metadata)
-            except ValueError as error:
-                raise FieldrouteError(f"{path.name}: {key} {error}") from None
+            _check(_NAMES[key], text, f"{path.name}: {key}")
             texts[_NAMES[key]] = text
     return texts
 
@@ -73,7 +71,9 @@ def profile_text(texts: Mapping[str, str]) -> str:
 
 def machine_of(texts: Mapping[str, str]) -> Options:
     """Raises FieldrouteError for a machine that cannot be."""
-    return options_of({name: _value(name, text) for name, text in texts.items() if text})
+    for name, text in texts.items():
+        _check(name, text, str(option(name)))
+    return options_of({name: _value(name, text) for name, text in texts.items()})
 
 
 def options_of(given: Mapping[str, Any], taken: Collection[str] = MACHINE_OPTIONS) -> Options:
@@ -89,6 +89,17 @@ def options_of(given: Mapping[str, Any], taken: Collection[str] = MACHINE_OPTION
 
 def is_yes(text: str) -> bool:
     return _value("reverse", text) is True
+
+
+def _check(name: str, text: str, called: str) -> None:
+    if name == "capacity" and re.search(r"\d,\d", text):
+        raise FieldrouteError(
+            f"{called} {text} could be one machine's or two. Write a fraction as in 8.5 t, and a list as in 8 t, 5 t."
+        )
+    try:
+        parse(_value(name, text), OPTIONS[name].metadata)
+    except ValueError as error:
+        raise FieldrouteError(f"{called} {error}") from None
 
 
 def _value(name: str, text: str) -> Any:

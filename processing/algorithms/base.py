@@ -94,11 +94,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def flags(self) -> Any:
-        return (
-            super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
-            if self.changes_the_project
-            else super().flags()
-        )
+        usual = super().flags()
+        return usual | QgsProcessingAlgorithm.Flag.FlagNoThreading if self.changes_the_project else usual
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         """Without it, Processing shows its own dialog, which does all but remember and offer lists."""
@@ -109,15 +106,15 @@ class Algorithm(QgsProcessingAlgorithm):
         return Dialog(self.create(), parent)
 
     def add_options(self, has_fields_layer: bool) -> None:
-        # Layers take the most room in a dialog, and are the least often used.
         order = [*self.everyday, *MACHINE_OPTIONS, *OPTIONS]
-        for option in sorted(
-            self.options,
-            key=lambda each: (
-                each.name not in self.everyday and each.metadata["kind"] in SOURCE_TYPES,
-                order.index(each.name),
-            ),
-        ):
+
+        def place(option: Field[Any]) -> tuple[bool, int]:
+            """Layers take the most room in a dialog, so they come last."""
+            return option.metadata["kind"] in SOURCE_TYPES and option.name not in self.everyday, order.index(
+                option.name
+            )
+
+        for option in sorted(self.options, key=place):
             for parameter in parameters_for(option, has_fields_layer, advanced=option.name not in self.everyday):
                 self.addParameter(parameter)
 

@@ -40,22 +40,18 @@ class Corrections(QObject):
         if undo is not None:
             undo()
 
-    def make_farm_layers(self, fields: QgsVectorLayer | None, then: Callable[[], None] | None = None) -> None:
-        if fields is None:
-            self._runner.complaint.setText("Open a layer of fields first. The farm layers get its coordinate system.")
-            return
-        file = file_for_farm(fields)
-        news = "Choose a layer of the group Farm, switch on editing and draw."
-        self._runner.run(
-            "farmlayers", {"INPUT": fields, "OUTPUT": str(file)}, lambda _: (then or (lambda: tell(news)))()
-        )
+    def make_farm_layers(self, fields: QgsVectorLayer | None, then: Then | None = None) -> None:
+        def invite(_: dict[str, Any]) -> None:
+            tell("Choose a layer of the group Farm, switch on editing and draw.")
+
+        self._runner.run("farmlayers", {"INPUT": fields, "OUTPUT": str(file_for_farm(fields))}, then or invite)
 
     def take_entrances(self, plan: Path, fields: QgsVectorLayer | None) -> None:
         def drag(_: dict[str, Any]) -> None:
             _edit(farm_layers(QgsProject.instance())["entrances"], iface.actionMoveFeature())
             tell("Click an entrance, then its real place. Plan when you are done.")
 
-        def take() -> None:
+        def take(*_: Any) -> None:
             self._runner.run("takeentrances", {"INPUT": str(plan)}, drag)
 
         if "entrances" in farm_layers(QgsProject.instance()):
@@ -69,14 +65,12 @@ class Corrections(QObject):
             return
         self.end_step()
         # The route lies on the very same lines, and would hide every change.
-        covers = [
-            project.layerTreeRoot().findLayer(each.id()) for each in filter(None, [plan_layer(project, plan, "route")])
-        ]
-        had_numbers = tracks.labelsEnabled()
+        route, had_numbers = plan_layer(project, plan, "route"), tracks.labelsEnabled()
+        cover = None if route is None else project.layerTreeRoot().findLayer(route.id())
 
         def uncover(is_uncovered: bool) -> None:
-            for node in (node for node in covers if node is not None and not sip.isdeleted(node)):
-                node.setItemVisibilityChecked(not is_uncovered)
+            if cover is not None and not sip.isdeleted(cover):
+                cover.setItemVisibilityChecked(not is_uncovered)
             if not sip.isdeleted(tracks):
                 tracks.setLabelsEnabled(is_uncovered or had_numbers)
 

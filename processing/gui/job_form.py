@@ -58,7 +58,7 @@ class JobForm(QWidget):
         return QgsProject.instance().mapLayer(str(self.fields.currentData()))
 
     def list_layers(self, chosen: str = "") -> None:
-        chosen = chosen or self.fields.currentData() or recalled(PANEL).get("fields")
+        chosen = str(chosen or self.fields.currentData() or recalled(PANEL).get("fields"))
         self.fields.clear()
         for layer in fields_layers(QgsProject.instance()):
             self.fields.addItem(layer.name(), layer.id())

@@ -132,6 +132,4 @@ class MachineDialog(QDialog):
         machine = machine_of(texts)
         if machine.rate and any(isinstance(each, float) for each in machine.capacity):
             raise FieldrouteError("Give the capacity's unit, as in 8 t or 3000 l.")
-        if machine.capacity[1:] and " " not in texts["capacity"].partition(",")[2][:1]:
-            raise FieldrouteError("A comma parts the capacities of two machines. Write a fraction as in 8.5 t.")
         return machine

@@ -28,7 +28,7 @@ from .opening import open_dialog
 from .places import file_after, file_for_plan, folder_beside, opened
 from .plan_list import PlanList
 from .runner import Runner
-from .widgets import OPERATIONS, Step, Text, button, row_of, tell
+from .widgets import OPERATIONS, Step, Text, button, row_of, scrolling, tell
 
 
 class Panel(QgsDockWidget):
@@ -38,7 +38,8 @@ class Panel(QgsDockWidget):
         self.plan: Path | None = None
         self._shown: Any = None
         self._watched: Any = None
-        self._told: dict[Path, list[str]] = {}
+        self._last_run: tuple[Any, list[str]] = (None, [])
+        """Its plan's facts, and its warnings. A plan stores only those of the planner."""
         self.form, self.runner, self.list = JobForm(), Runner(), PlanList()
         self.corrections = Corrections(self.runner, self._planned)
         self.example_button = button("Open the example farm", self.open_example)
@@ -76,8 +77,8 @@ class Panel(QgsDockWidget):
         return lambda: action(self.plan) if self.plan is not None else None
 
     def _lay_out(self) -> None:
-        self.setWidget(QWidget())
-        column, lower = QVBoxLayout(self.widget()), QVBoxLayout(self.result)
+        content = QWidget()
+        column, lower = QVBoxLayout(content), QVBoxLayout(self.result)
         column.addWidget(self.example_button)
         column.addWidget(self.form)
         column.addLayout(row_of(self.plan_button, self.farm_button, self.more_button))
@@ -89,6 +90,7 @@ class Panel(QgsDockWidget):
             lower.addWidget(widget, int(widget is self.list))
         lower.addLayout(row_of(self.correct_button, self.export_button, self.print_button))
         self.plan_button.setStyleSheet("font-weight: bold")
+        self.setWidget(scrolling(content))
 
     def _listen(self) -> None:
         project = QgsProject.instance()
@@ -149,7 +151,7 @@ class Panel(QgsDockWidget):
             self.stale.ask(why, "Route the tracks")
         else:
             self.stale.hide()
-        warnings = list(dict.fromkeys([*self._told.get(plan, ()), *facts["warnings"]]))
+        warnings = list(dict.fromkeys([*self._last_run[1] * (facts == self._last_run[0]), *facts["warnings"]]))
         if self._shown != (shown := (plan, facts, warnings)):  # Filling the list anew would scroll it to its top.
             self._shown, units = shown, Units(facts["options"].get("units", "metric"))
             self.title.setText(plan.stem)
@@ -184,7 +186,7 @@ class Panel(QgsDockWidget):
 
     def _planned(self, results: dict[str, Any]) -> None:
         plan, project = Path(results["OUTPUT"]), QgsProject.instance()
-        self._told[plan] = results["WARNINGS"].splitlines()
+        self._last_run = about(plan), results["WARNINGS"].splitlines()
         for other in (group_of(project, each) for each in open_plans(project) if each != plan):
             if other is not None:  # Two routes over the same fields cannot be read.
                 other.setItemVisibilityChecked(False)

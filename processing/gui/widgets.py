@@ -7,7 +7,7 @@ from html import escape
 
 from qgis.core import Qgis, QgsMapLayer, QgsRectangle
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QPushButton, QScrollArea, QVBoxLayout, QWidget
 from qgis.utils import iface
 
 OPERATIONS = {"harvest": "Harvest", "sow": "Sowing", "spray": "Spraying"}
@@ -71,6 +71,16 @@ def narrow(box: QComboBox) -> QComboBox:
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(8)
     return box
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    """On a small screen it must not make the window higher."""
+    area = QScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setMinimumWidth(content.minimumSizeHint().width() + area.verticalScrollBar().sizeHint().width())
+    return area
 
 
 def zoom_to(layer: QgsMapLayer, box: QgsRectangle) -> None:

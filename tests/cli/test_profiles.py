@@ -67,6 +67,7 @@ def test_what_is_given_overrules_it_in_either_of_its_forms(combine):
         ("widht = 6", "has no 'widht'. Did you mean width"),
         ("depot = 9,55", "It may have name, operation"),
         ("width = wide", "combine.ini: width must be a length"),
+        ("capacity = 8,5 t", "could be one machine's or two"),
         ("reverse = maybe", "reverse must be yes or no"),
         ("width = 6\nWidth = 7", "gives width twice"),
         ("width = 6\nradius 7", "combine.ini, line 2,"),
