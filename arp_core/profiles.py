@@ -124,10 +124,12 @@ def _entries(path: Path) -> dict[str, str]:
         raise FieldrouteError(
             f"{path.name} has a part called [{parser.sections()[1]}]. A file holds one machine, under {_SECTION}."
         )
-    return {key: _unquoted(text) for key, text in parser["machine"].items()}
+    return {key: _bare(key, text) for key, text in parser["machine"].items()}
 
 
-def _unquoted(text: str) -> str:
+def _bare(key: str, text: str) -> str:
+    """Without quotes, or a comment after it. A name has none, since it may be Combine #2."""
+    text = text if _NAMES.get(key) == "machine_name" else re.sub(r"\s+#.*", "", text)
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1] else text
 
 

@@ -38,6 +38,7 @@ def about(plan, key):
     [
         COMBINE.encode("utf-8-sig"),
         COMBINE.encode("utf-16"),
+        COMBINE.replace("= 7", "= 7  # measured").encode(),
         COMBINE.replace("\n", "\r\n").encode("cp1252"),
         COMBINE.replace("[machine]\n", "; mine\n").replace("\nradius =", "\n\t --Radius:").encode(),
         COMBINE.replace("30ft", '"9,144"').replace("yes", "True").replace("[machine]", "[Machine]").encode(),

@@ -10,7 +10,7 @@ from fieldroute.arp_core.profiles import read_profile
 from fieldroute.processing.machines import machines_folder
 from fieldroute.processing.plan_file import about
 from qgis.core import QgsLayoutItemLabel, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, Qt
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDialogButtonBox
@@ -188,7 +188,10 @@ def test_a_layout_that_the_user_has_changed_outlasts_the_next_print(panel, proje
     settle()
     assert layout.undoStack().stack().index() == 0
     layout.addLayoutItem(QgsLayoutItemLabel(layout))
+    window = designer.window()
     designer.close()
+    # Qt deletes it once it is idle, which it never is among these tests. It must not outlive its layout.
+    QCoreApplication.sendPostedEvents(window, QEvent.Type.DeferredDelete)
     click(panel.print_button)
     assert [each.name()[-11:] for each in project.layoutManager().printLayouts()] == ["arm harvest", "harvest (2)"]
 
