@@ -98,6 +98,7 @@ class GroupLoader(QgsProcessingLayerPostProcessorInterface):
         if loaded_as is not None:
             loaded_as.parent().removeChildNode(loaded_as)
         if self.headline and utils.iface:
+            utils.iface.setActiveLayer(layer)  # The panel and the dialogs take the active layer's plan.
             _announce(self.headline)
 
     def _emptied_group(self, project: QgsProject, new: QgsVectorLayer) -> QgsLayerTreeGroup:

@@ -71,7 +71,7 @@ class Panel(QgsDockWidget):
         return menu
 
     def _rest_in_the_dialog(self, plan: Path) -> None:
-        open_dialog("replan", {"OUTPUT": opened(file_after(plan, "rest"))})
+        self._plan_in_a_dialog("replan", {"OUTPUT": opened(file_after(plan, "rest"))})
 
     def _with_plan(self, action: Callable[[Path], None]) -> Callable[[], None]:
         return lambda: action(self.plan) if self.plan is not None else None
@@ -174,7 +174,7 @@ class Panel(QgsDockWidget):
     def more_options(self) -> None:
         """What the dialog remembers of a fleet and a depot is no part of the panel's job."""
         self.form.keep()
-        open_dialog(
+        self._plan_in_a_dialog(
             "planroutes", {"MACHINES": None, "MACHINES_FILE": None, "YIELD": None, "DEPOT": None, **self._job()}
         )
 
@@ -184,15 +184,27 @@ class Panel(QgsDockWidget):
         name = f"{self.form.layer.name()} {OPERATIONS[self.form.operation.currentData()].lower()}"
         return {**self.form.values(), "OUTPUT": opened(file_for_plan(name))}
 
+    def _plan_in_a_dialog(self, name: str, values: dict[str, Any]) -> None:
+        before = self.plan
+        open_dialog(name, values)
+        self.refresh()
+        if self.plan is not None and self.plan != before:
+            self._hide_all_but(self.plan)
+
     def _planned(self, results: dict[str, Any]) -> None:
-        plan, project = Path(results["OUTPUT"]), QgsProject.instance()
+        plan = Path(results["OUTPUT"])
         self._last_run = about(plan), results["WARNINGS"].splitlines()
+        self._hide_all_but(plan)
+        iface.setActiveLayer(plan_layer(QgsProject.instance(), plan, "fields"))
+        self.refresh()
+
+    def _hide_all_but(self, plan: Path) -> None:
+        """Two routes over the same fields cannot be read."""
+        project = QgsProject.instance()
         for other in (group_of(project, each) for each in open_plans(project) if each != plan):
-            if other is not None:  # Two routes over the same fields cannot be read.
+            if other is not None:
                 other.setItemVisibilityChecked(False)
                 other.setExpanded(False)
-        iface.setActiveLayer(plan_layer(project, plan, "fields"))
-        self.refresh()
 
     def make_farm_layers(self) -> None:
         self.corrections.make_farm_layers(self.form.layer)

@@ -204,3 +204,25 @@ def test_a_plan_of_the_first_release_is_shown_and_planned_again(panel, project, 
     pick(panel.correct_button.menu(), "Edit the tracks")
     click(panel.corrections.step.go)
     assert about(panel.plan)["totals"]["coverage"] == pytest.approx(about(plan)["totals"]["coverage"], abs=0.01)
+
+
+def test_more_options_sow_tramlines_and_spray_along_them(panel, project):
+    def run_with(**values):
+        def run(dialog):
+            dialog.setParameters(values)
+            dialog.runAlgorithm()
+            log_when_done(dialog)
+
+        outcome = in_the_next_dialog(run)
+        click(panel.more_button)
+        assert outcome == [None]
+        return about(the_panel().plan)["options"]
+
+    memory_layer({"West": WEST_FIELD})
+    choose(panel.form.machine.box, "Example drill")
+    assert run_with(TRAMLINES=24)["trailer_length"] == 4
+    lines = layer("Tramlines").featureCount()
+    choose(panel.form.machine.box, "Example sprayer")
+    assert (run_with(TRACKS=layer("Tramlines"))["width"], panel.title.text()) == (24, "Home farm spraying")
+    assert layer("Tracks").featureCount() == lines
+    assert [group.isVisible() for group in project.layerTreeRoot().findGroups()] == [True, False]
