@@ -8,7 +8,7 @@ QGIS imports this file, so it needs only the standard library, and runs on Pytho
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import MISSING, Field, dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -448,6 +448,11 @@ def _clashing_lines(options: Options) -> Iterator[str]:
             f"The headland's tramline lies on pass {count // 2 + 1}. "
             f"Ask for that many {option('headland_passes')}, or leave them out."
         )
+
+
+def replaced_by(given: Collection[str]) -> set[str]:
+    """Both of each pair in `ONE_OF` of which one is given."""
+    return {name for pair in ONE_OF if any(each in given for each in pair) for name in pair}
 
 
 def is_local_metres(crs: str | None) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from .options import ONE_OF, OPTIONS, Options, checked, flag_of
+from .options import OPTIONS, Options, checked, flag_of, replaced_by
 from .support.errors import FieldrouteError
 from .support.option_values import parse
 from .support.wording import option
@@ -81,7 +81,7 @@ def options_of(given: Mapping[str, Any], taken: Collection[str] = MACHINE_OPTION
     values = {name: value for name, value in given.items() if value is not None}
     if "profile" in values:
         values["profile"] = path = profile_path(checked("profile", values["profile"]))
-        replaced = {name for pair in ONE_OF if values.keys() & set(pair) for name in pair}
+        replaced = replaced_by(values)
         saved = {name: text for name, text in read_profile(path).items() if name in taken and name not in replaced}
         values = {**{name: _value(name, text) for name, text in saved.items()}, **values}
     return Options(values.pop("width", None), values.pop("radius", None), **values)

@@ -45,11 +45,15 @@ def tables(plan: Path) -> set[str]:
     return {name for (name,) in rows(plan, "SELECT name FROM sqlite_master WHERE type = 'table'")}
 
 
-def is_plan(path: Path) -> bool:
+def has_tables(path: Path, *names: str) -> bool:
     try:
-        return {"fieldroute", "route"} <= tables(path)
+        return set(names) <= tables(path)
     except sqlite3.Error:
         return False
+
+
+def is_plan(path: Path) -> bool:
+    return has_tables(path, "fieldroute", "route")
 
 
 def about(plan: Path) -> dict[str, Any]:

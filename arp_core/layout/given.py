@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import shapely
@@ -69,8 +68,10 @@ def _as_driven(ground: Ground, given: Track, poses: np.ndarray | None, moved_m: 
         poses, moved_m = clear, max(moved_m, apart_m(clear, poses))
     parts = clear_of_obstacles(ground, poses)
     kinds = [RING if given.kind == "track" and _is_loop(vehicle, part) else given.kind for part in parts]
-    own: dict[str, Any] = {"number": given.number, "name": given.name, "is_tramline": given.is_tramline}
-    kept = [replace(each, **own) for each in map(ground.track, kinds, parts)]
+    kept = [
+        replace(each, number=given.number, name=given.name, is_tramline=given.is_tramline)
+        for each in map(ground.track, kinds, parts)
+    ]
     if len(parts) != 1 or parts[0] is not poses:
         what = "cut short or bent" if parts else "left out"
         return kept, f"{what}, to keep {size(vehicle.clearance)} from edges and obstacles"

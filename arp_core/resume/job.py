@@ -12,7 +12,7 @@ import shapely
 from ..geometry.shapes import polygons_of
 from ..layout.strips import with_strips
 from ..model import Job, Layout, Machine, Plan, Position
-from ..options import ONE_OF, Options
+from ..options import ONE_OF, Options, replaced_by
 from ..read.done import done_by_field
 from ..read.fleet import fleet_of, held_by, holds_of
 from ..read.job import files_of_input
@@ -38,7 +38,7 @@ def resumed(
 ) -> tuple[Job, list[Layout]]:
     """`changes` are to the options. `without` names the machines that are taken out."""
     keeper, old = WarningKeeper(monitor), former.job
-    cleared = [*_ONLY_ONCE, *(name for pair in ONE_OF if changes.keys() & set(pair) for name in pair)]
+    cleared = [*_ONLY_ONCE, *replaced_by(changes)]
     options = replace(old.options, **{**dict.fromkeys(cleared), **changes})
     hints = Hints(keeper.warn, crs=options.crs, encoding=options.encoding)
     around = Surroundings(Frame.of(old.local_crs), old.source_crs, [field.shape for field in old.fields], hints)

@@ -123,9 +123,11 @@ class Site:
             return outset
         if field is not None:
             start, gates = self.networks[field].starts[position.machine], self.gates[field]
-            efforts = self.networks[field].graph.efforts_from(start)[[gate.node ^ 1 for gate in gates]]
-            way_out = by_its_former_way(position, gates, self.transfers, self.vehicle.radius)
-            return way_out if way_out and np.isinf(efforts).all() else Outset(position, End(field, start))
+            if way_out := by_its_former_way(position, gates, self.transfers, self.vehicle.radius):
+                efforts = self.networks[field].graph.efforts_from(start)
+                if np.isinf(efforts[[gate.node ^ 1 for gate in gates]]).all():
+                    return way_out
+            return Outset(position, End(field, start))
         if position not in outdoors:
             raise stuck(self.job, position)
         return Outset(position, End(OUTDOORS, outdoors[position]))

@@ -98,6 +98,10 @@ class Units:
         return f"{amount:,.0f} {symbol}" if amount >= 100 else f"{amount:.1f} {symbol}"
 
 
+def clock_text(seconds: float) -> str:
+    return "{}:{:02}".format(*divmod(round(seconds / 60), 60))
+
+
 def duration_text(seconds: float) -> str:
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"

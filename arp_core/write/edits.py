@@ -9,7 +9,9 @@ from itertools import pairwise
 from ..model import Plan
 from .views import number_ranges
 
-_OUT_OF_DATE = "The route is out of date: plan again to get one that fits."
+OUT_OF_DATE = "The route is out of date"
+"""Each warning about an edited plan has it, and the printed maps know them by it."""
+_PLAN_AGAIN = f"{OUT_OF_DATE}: plan again to get one that fits."
 
 
 def as_edited(plan: Plan, warn: Callable[[str], None]) -> Plan:
@@ -21,18 +23,18 @@ def as_edited(plan: Plan, warn: Callable[[str], None]) -> Plan:
     if deleted := driven - {track.number for track in plan.tracks}:
         told.append(
             f"{_tracks(deleted)} deleted from the plan's tracks, and left out of the guidance lines. The route still "
-            f"drives there, with the implement up. {_OUT_OF_DATE}"
+            f"drives there, with the implement up. {_PLAN_AGAIN}"
         )
         plan = _without_work(plan, deleted)
     if changed := [track.number for track in plan.tracks if track.is_edited]:
         told.append(
             f"{_tracks(changed)} changed or added since the route was planned. The guidance lines follow the edit, "
-            f"and the route does not. {_OUT_OF_DATE}"
+            f"and the route does not. {_PLAN_AGAIN}"
         )
     if broken := [
         tour.number for tour in plan.day.tours if any(b.seq != a.seq + 1 for a, b in pairwise(tour.segments))
     ]:
-        told.append(f"Rows were deleted from the route, so it has gaps in tour {number_ranges(broken)}. {_OUT_OF_DATE}")
+        told.append(f"Rows were deleted from the route, so it has gaps in tour {number_ranges(broken)}. {_PLAN_AGAIN}")
     for message in told:
         warn(message)
     return replace(plan, warnings=(*told, *plan.warnings))

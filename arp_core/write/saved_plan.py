@@ -94,7 +94,7 @@ def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
     route = tuple(_built(Segment, row, line=line) for line, row in layers.rows("route"))
     stations = tuple(point for point, _ in layers.rows("stations"))
     day = Day(route, next((point for point, _ in layers.rows("depot")), None), stations)
-    tracks = _tracks(layers, job, day)
+    tracks = _tracks(layers, job, day, outcomes)
     entrances = tuple(Entrance(row["field"], point) for point, row in layers.rows("entrances"))
     _check_references(job, day, [*tracks, *route, *entrances], layers.rows("tours"))
     outcomes = with_tracks(outcomes, sorted(tracks, key=lambda track: track.number))
@@ -165,12 +165,13 @@ def _outcomes(layers: Layers, load_factors: Sequence[float], edited: Sequence[in
     return tuple(outcomes)
 
 
-def _tracks(layers: Layers, job: Job, day: Day) -> list[Track]:
+def _tracks(layers: Layers, job: Job, day: Day, outcomes: Sequence[FieldOutcome]) -> list[Track]:
     """A line that was drawn in gets a new number, as does a copy or the other half of one that was split."""
     rows = layers.rows("tracks")
     as_planned = {row["track"]: line for line, row in layers.rows("drawn")}
     as_planned |= {row.track: row.line for row in day.route if row.track}
-    numbers = [row["track"] or 0 for _, row in (*rows, *layers.rows("laid_out"))]
+    numbers = [row["track"] or 0 for _, row in rows]
+    numbers += [each.number for own in outcomes for each in own.layout.laid_out]
     unused, tracks = count(1 + max([job.numbers_taken, *numbers, *as_planned])), dict[int, Track]()
     for line, row in rows:
         number = row["track"] if row["track"] and row["track"] not in tracks else next(unused)

@@ -72,9 +72,5 @@ def station_name(plan: Plan, station: int | None) -> str:
     return f"Station {station}, by {min(plan.job.fields, key=lambda field: field.shape.distance(point)).name}"
 
 
-def clock_text(seconds: float) -> str:
-    return "{}:{:02}".format(*divmod(round(seconds / 60), 60))
-
-
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -51,7 +51,6 @@ DIALOG_WORDS = {
     "batch": "Plan a folder of files",
     "export": "Export route",
     "plan": "Plan routes",
-    "replan": "Plan again",
 }
 LABELS = {**{name: label_of(option) for name, option in OPTIONS.items()}, **DIALOG_WORDS}
 
@@ -110,9 +109,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
         def place(option: Field[Any]) -> tuple[bool, int]:
             """Layers take the most room in a dialog, so they come last."""
-            return option.metadata["kind"] in SOURCE_TYPES and option.name not in self.everyday, order.index(
-                option.name
-            )
+            is_rare_layer = option.metadata["kind"] in SOURCE_TYPES and option.name not in self.everyday
+            return is_rare_layer, order.index(option.name)
 
         for option in sorted(self.options, key=place):
             for parameter in parameters_for(option, has_fields_layer, advanced=option.name not in self.everyday):

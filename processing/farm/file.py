@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sqlite3
 from pathlib import Path
 
 from qgis.core import (
@@ -17,7 +16,7 @@ from qgis.core import (
 )
 
 from ..bridge.child import PluginError
-from ..plan_file import layer_source, tables
+from ..plan_file import has_tables, layer_source
 from ..styles.symbols import fill, label, line, marker
 from .layers import ROLE_PROPERTY, ROLES
 
@@ -26,10 +25,7 @@ BLUE = "#123c8c"
 
 
 def is_farm_file(path: Path) -> bool:
-    try:
-        return {"ab_lines", "passable", "entrances"} <= tables(path)
-    except sqlite3.Error:
-        return False
+    return has_tables(path, "ab_lines", "passable", "entrances")
 
 
 def write_farm(path: Path, crs: QgsCoordinateReferenceSystem) -> None:

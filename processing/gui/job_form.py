@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from typing import Any
 
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
-from ...arp_core.options import Options
 from ...arp_core.support.errors import FieldrouteError
 from ...arp_core.support.units import Units, load_unit
 from ...arp_core.support.wording import DialogWords
@@ -88,22 +86,17 @@ class JobForm(QWidget):
 
     def values(self) -> dict[str, Any]:
         """For Plan routes."""
-        self._show_what_applies()  # The machine's file may have changed.
-        layer, machine = self.layer, self._machine()
+        holds = self._show_what_applies()  # The machine's file may have changed.
+        layer, kept = self.layer, recalled(DIALOG)
         source = layer and QgsProcessingFeatureSourceDefinition(layer.id(), self.selected.isChecked())
         values = {"INPUT": source, "PROFILE": self.machine.list.key, "OPERATION": self.operation.currentIndex()}
-        values.update({name: recalled(DIALOG)[name] for name in ("UNITS", "FARM_NAME") if name in recalled(DIALOG)})
-        if machine and self.count.value() > 1:
-            values["CAPACITY"] = ",".join(map(str, (machine.capacity or (math.inf,)) * self.count.value()))
+        values.update({name: kept[name] for name in ("UNITS", "FARM_NAME") if name in kept})
+        if holds and self.count.value() > 1:
+            values["CAPACITY"] = ",".join(map(str, holds * self.count.value()))
         values["OBJECTIVE"] = int(not self.aim.isHidden() and self.aim.currentData() == "time")
         values["RATE"] = None if self.rate.isHidden() else self.rate.text()
         values[AT_ENTRANCES_BOX] = not self.at_entrances.isHidden() and self.at_entrances.isChecked()
         return values
-
-    def _machine(self) -> Options | None:
-        with suppress(FieldrouteError):
-            return self.machine.machine()
-        return None
 
     def _take_the_machines_own(self) -> None:
         texts = self.machine.texts()
@@ -112,11 +105,12 @@ class JobForm(QWidget):
             self.operation.setCurrentIndex(self.operation.findData(operation))
         self._show_what_applies()
 
-    def _show_what_applies(self) -> None:
+    def _show_what_applies(self) -> tuple[float | str, ...]:
+        """Returns the saved machine's capacities, or none if it cannot be read."""
         try:
             machine = self.machine.machine()
             units = Units("us" if recalled(DIALOG).get("UNITS") == 1 else "metric")
-            holds = machine.capacity
+            holds = machine.capacity or (math.inf,)
             about = f"{units.size(machine.width)} wide, radius {units.size(machine.radius)}"
         except FieldrouteError as error:
             holds, about = (), DialogWords(LABELS, {}).of(error.message)
@@ -132,3 +126,4 @@ class JobForm(QWidget):
         ):
             widget.setHidden(not applies)
             self._form.labelForField(widget).setHidden(not applies)
+        return holds

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import MISSING
 from pathlib import Path
 
@@ -109,10 +110,8 @@ class MachineDialog(QDialog):
     def _redraw(self) -> None:
         self.complaint.setText("")
         lengths = {name: text for name, text in self._texts().items() if OPTIONS[name].metadata["kind"] == "length"}
-        try:
+        with suppress(FieldrouteError):  # It is still being typed.
             self.sketch.show_machine(machine_of({**lengths, "width": "200", "radius": "6"}))
-        except FieldrouteError:  # It is still being typed.
-            self.sketch.update()
 
     def _save(self) -> None:
         texts = self._texts()

@@ -195,7 +195,6 @@ class Panel(QgsDockWidget):
         plan = Path(results["OUTPUT"])
         self._last_run = about(plan), results["WARNINGS"].splitlines()
         self._hide_all_but(plan)
-        iface.setActiveLayer(plan_layer(QgsProject.instance(), plan, "fields"))
         self.refresh()
 
     def _hide_all_but(self, plan: Path) -> None:

@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QListView, QListWidget, QListWidgetItem
 from qgis.utils import iface
 
 from ...arp_core.support.colours import tour_colour
-from ...arp_core.support.units import Units, duration_text
+from ...arp_core.support.units import Units, clock_text, duration_text
 from ..plan_file import layer_source, rows
 from .widgets import zoom_to
 
@@ -43,7 +43,7 @@ class PlanList(QListWidget):
             own = [row[2:] for row in group]
             self._add(f"{name}: {duration_text(own[-1][2])}", "tours", [row[0] for row in own], None)
             for tour, start_s, end_s, working_m in own:
-                text = f"Tour {tour}: {_clock(start_s)} to {_clock(end_s)}, {units.distance(working_m)}"
+                text = f"Tour {tour}: {clock_text(start_s)} to {clock_text(end_s)}, {units.distance(working_m)}"
                 self._add(text, "tours", [tour], _swatch(tour_colour(tour)))
         self._add("Fields", "fields", [], None)
         for number, name, status in fields:
@@ -75,10 +75,6 @@ def _fields_in(warning: str, fields: Sequence[tuple[int, str, str]]) -> list[int
     return numbered or [
         number for number, name, _ in fields if name and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", warning)
     ]
-
-
-def _clock(seconds: float) -> str:
-    return "{}:{:02}".format(*divmod(round(seconds / 60), 60))
 
 
 def _swatch(colour: str) -> QIcon:

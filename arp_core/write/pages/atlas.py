@@ -8,6 +8,7 @@ from ...model import Plan
 from ...read.projection import is_local
 from ...support.paper import Paper
 from ...support.units import HECTARE_M2, Units, duration_text
+from ..edits import OUT_OF_DATE
 from ..views import counted, number_ranges
 from .enlarged import maps_of
 from .field_map import FieldMap
@@ -17,8 +18,6 @@ from .overview import overview_map
 from .page import Page, Step
 from .share import Share, shares_of
 
-OUT_OF_DATE = "The route is out of date"
-"""As each warning about an edited plan has it."""
 _OVERVIEW_HINT = "Times are hours and minutes from the start of the job. A tour is one load, and has its own colour."
 _TRACKS_HINT = "A number stands on its track, or is joined to it by a thin line. H marks a headland pass."
 _ROUTE_HINT = (

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from ...model import Plan, Tour
 from ...support.paper import TEXT_MM, Paper
-from ...support.units import duration_text
-from ..views import clock_text, counted
+from ...support.units import clock_text, duration_text
+from ..views import counted
 from .lettering import filled, one_line
 from .page import Step
 from .share import Share

@@ -8,10 +8,10 @@ from html import escape
 
 from ...model import Plan, Tour
 from ...support.colours import tour_colour
-from ...support.units import Units, duration_text
+from ...support.units import Units, clock_text, duration_text
 from ..pages.page import Page
 from ..pages.visits import ending_of, tracks_in_order, visits_of
-from ..views import clock_text, counted
+from ..views import counted
 from .printed import printed_page
 from .table import table
 

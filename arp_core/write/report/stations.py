@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 
 from ...model import Plan, Tour
-from ...support.units import Units
-from ..views import clock_text, station_name
+from ...support.units import Units, clock_text
+from ..views import station_name
 from .table import table
 
 

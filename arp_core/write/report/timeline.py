@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from html import escape
 
 from ...model import WORK_KINDS, Plan
-from ...support.units import duration_text
-from ..views import clock_text
+from ...support.units import clock_text, duration_text
 from .table import table
 
 ACTIVITIES = {
