@@ -134,6 +134,7 @@ def _bare(key: str, text: str) -> str:
 
 
 def _text(path: Path) -> str:
+    """The format allows UTF-8, UTF-16 and cp1252. QGIS reads it too, and has no library to tell them apart."""
     try:
         with path.open("rb") as stream:
             data = stream.read(_MOST_BYTES + 1)

@@ -10,7 +10,7 @@ from ..support.errors import FieldrouteError
 from .layer import Hints
 from .shape_table import place_headings
 from .sheets import tables_in, tables_in_text, workbook_suffix
-from .text import marked_encoding
+from .text import encoding_of
 from .wkt import START as WKT_START
 
 SUPPORTED = (
@@ -45,7 +45,7 @@ _MAGIC = (
 def head_of(path: Path) -> str:
     with path.open("rb") as stream:
         head = stream.read(16384)
-    return head.decode(marked_encoding(head) or "latin-1", errors="replace").lstrip("\ufeff \t\r\n")
+    return head.decode(encoding_of(head), errors="replace").lstrip("\ufeff \t\r\n")
 
 
 def format_of(path: Path) -> str | None:

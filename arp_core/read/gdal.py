@@ -21,7 +21,7 @@ from .formats import parts_of
 from .layer import Feature, Hints, Layer
 from .projection import parse_crs
 from .safe_xml import well_formed_xml
-from .text import code_page, decode, is_utf8
+from .text import UNICODE, decode, encoding_for, encoding_of, given_encoding
 
 _SETTINGS = {
     "OGR_ARC_STEPSIZE": "1",
@@ -138,15 +138,16 @@ def _table_encoding(copy: Path, file: str, hints: Hints) -> str | None:
         columns = table.read(max(int.from_bytes(header[8:10], "little") - 32, 0))
         rows = table.read(max(int.from_bytes(header[10:12], "little"), 1) * 2000)
     text = b" ".join([*(columns[at : at + 11].split(b"\0")[0] for at in range(0, len(columns), 32)), rows])
+    # A name cut off at the column's width may end in half a character.
+    text = re.sub(rb"(?<=[\x80-\xbf])[\xc2-\xef](?![\x80-\xbf])|\0", b"", text)
     cpg = copy.with_suffix(".cpg")
     stated = cpg.read_bytes().upper() if cpg.exists() else b""
-    if stated and b"UTF" not in stated and not hints.encoding:
+    if stated and (hints.encoding or b"UTF" not in stated):
+        return given_encoding(hints)
+    is_in_header = header[29] not in (0, 0x57)  # 0x57 is "whatever Windows used on that computer"
+    if is_in_header and not (stated or hints.encoding) and encoding_of(text) not in UNICODE:
         return None
-    # A name cut off at the column's width may end in half a character.
-    if is_utf8(re.sub(rb"(?<=[\x80-\xbf])[\xc2-\xef](?![\x80-\xbf])", b"", text)) and not (hints.encoding and stated):
-        return "utf-8"
-    unstated_in_header = header[29] in (0, 0x57)  # 0x57 is "whatever Windows used on that computer"
-    return code_page(text, file, hints) if hints.encoding or unstated_in_header or stated else None
+    return encoding_for(text, file, hints)
 
 
 def _plain_gml(path: Path, scratch: Path, file: str, hints: Hints) -> Path:

@@ -21,7 +21,7 @@ from . import limits
 from .layer import Feature, Hints, Layer
 from .projection import WGS84, parse_crs
 from .shapes import shape_from
-from .text import encoding_of
+from .text import encoding_for
 
 _CHUNK = 1 << 16
 _MOST_CHARACTERS_IN_VERTEX = 100
@@ -31,7 +31,7 @@ _BLANK = re.compile(r"[\s\ufeff\x00\x1a\x1e]*")
 
 def geojson_layer(path: Path, file: str, hints: Hints) -> Layer:
     limits.check_size(file, path.stat().st_size, limits.MOST_TEXT_BYTES)
-    encoding, members = encoding_of(path, file, hints), {"crs": None}
+    encoding, members = encoding_for(path.read_bytes(), file, hints), {"crs": None}
     count = sum(1 for _ in _objects(path, encoding, file, members))
     return Layer(path.stem, file, _crs(members["crs"]), partial(_features, path, encoding, file), count)
 

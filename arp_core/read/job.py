@@ -30,7 +30,7 @@ from .positions import read_positions
 from .sources import given_crs, open_layers
 from .surroundings import ENTRANCE_REACH_M, Surroundings
 from .terrain import open_raster, terrains_of
-from .text import code_page
+from .text import given_encoding
 
 _OBSTACLE_REACH_M = 1000.0
 
@@ -55,8 +55,7 @@ def check_options(options: Options) -> None:
     hints = hints_of(options, Monitor())
     given_crs(hints)
     _check_heights(options)
-    if options.encoding:
-        code_page(b"", "", hints)
+    given_encoding(hints)
     for name, path in side_inputs(options).items():
         if name == "machines":
             holds_of(options, hints)

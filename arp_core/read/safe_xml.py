@@ -11,7 +11,7 @@ from xml.parsers import expat
 from ..support.errors import FieldrouteError
 from . import limits
 from .layer import Hints
-from .text import decode, known_encoding
+from .text import decode, is_encoding
 
 Element = ElementTree.Element
 
@@ -25,8 +25,8 @@ def _text(path: Path, file: str, hints: Hints) -> str:
     if data.count(b"<") - data.count(b"</") > limits.MOST_XML_ELEMENTS:
         raise FieldrouteError(f"{file} has more than {limits.MOST_XML_ELEMENTS:,} XML elements, the limit. Split it.")
     stated = re.search(rb"""^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", data[:200])
-    declared = known_encoding(stated[1].decode()) if stated else None
-    text = decode(data, file, hints, None if (declared or "").startswith("utf") else declared).rstrip("\0\x1a")
+    named = stated[1].decode() if stated else ""
+    text = decode(data, file, hints, named if is_encoding(named) and "utf" not in named.lower() else None)
     if "<!ENTITY" in text or "<!ATTLIST" in text:
         raise FieldrouteError(f"{file} declares XML entities, which are never expanded. Save it without its DOCTYPE.")
     if "\0" in text:

@@ -1,113 +1,67 @@
-"""Bytes to text, by what the file marks or the user says; a guess is always announced."""
+"""Bytes to text. Where the code page is a guess, the user's word comes first, and a guess is announced."""
 
 from __future__ import annotations
 
-import codecs
 import re
-from collections import Counter
-from itertools import islice
 from pathlib import Path
+
+import chardet
 
 from ..support.errors import FieldrouteError
 from ..support.wording import example, option, setting
 from . import limits
 from .layer import Hints
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_ALPHABETS = {
-    "cp1252": "äöüßé åäöé æøåé àâçèéêëîïôùûœ áéíñóúü ãáàâçéêíõóôú àèéìòù",
-    "cp1250": "áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž ąćęłńóśźż áéíóöőúüű ăâîşţ čćđšž",
-    "cp1257": "ąčęėįšųūž āčēģīķļņšūž äöõüšž",
-    "cp850": "äöüßé åäöé æøåé àâçèéêëîïôùû",
-}
+UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_CODE_PAGES = ("cp1250", "cp1251", "cp1252", "cp1257", "cp850")
+"""A few names of fields are too little to tell more than these apart."""
+_PLAIN_WORDS = re.compile(rb"(?<![A-Za-z\0\x80-\xff])[\t-\r\x1a\x1e -~]{2,}(?![A-Za-z\0\x80-\xff])")
+"""Coordinates and markup, which would drown the few accented words that these files have."""
 
 
-def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a byte-order mark gives away, or the zero bytes of UTF-16 without one."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if len(head) >= 4 and head[1] == head[3] == 0 and head[0] and head[2]:
-        return "utf-16-le"
-    if len(head) >= 4 and head[0] == head[2] == 0 and head[1] and head[3]:
-        return "utf-16-be"
-    return None
+def encoding_of(data: bytes) -> str:
+    """Python's name for it, as chardet finds it."""
+    words = _PLAIN_WORDS.sub(b"", data)
+    found = chardet.detect(words, max_bytes=len(words) + 1, include_encodings=UNICODE + _CODE_PAGES, compat_names=False)
+    return found["encoding"] or UNICODE[0]
 
 
-def is_utf8(data: bytes) -> bool:
+def is_encoding(name: str) -> bool:
     try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
+        b"a".decode(name, errors="replace")
+    except (LookupError, ValueError):
         return False
     return True
 
 
-def known_encoding(name: str) -> str | None:
-    try:
-        b"a".decode(name, errors="replace")
-    except (LookupError, ValueError):
-        return None
-    return codecs.lookup(name).name
-
-
-def _likeliest(data: bytes) -> str:
-    """The code page in which the accented letters best fit one language's alphabet."""
-    runs = [found[0] for found in islice(re.finditer(rb"[\x80-\xff]{1,99}", data), 10_000)]
-    high = b"".join(runs)
-    if sum(len(run) for run in runs if is_utf8(run)) > len(high) / 2:  # but for a stray byte
-        return "utf-8"
-    if sum(len(run) for run in runs if len(run) > 3) > len(high) / 2:  # Whole words of high bytes are Cyrillic.
-        return "cp1251"
-    letters = {page: Counter(high.decode(page, errors="replace").lower()) for page in _ALPHABETS}
-    fits = {
-        page: max(sum(letters[page][letter] for letter in alphabet) for alphabet in alphabets.split())
-        for page, alphabets in _ALPHABETS.items()
-    }
-    return max(fits, key=fits.__getitem__)
-
-
-def code_page(data: bytes, file: str, hints: Hints) -> str:
-    """For text that is not UTF-8 and does not say what it is."""
-    if hints.encoding:
-        if encoding := known_encoding(hints.encoding):
-            return encoding
+def given_encoding(hints: Hints) -> str | None:
+    if hints.encoding and not is_encoding(hints.encoding):
         raise FieldrouteError(
             f"{option('encoding')} {hints.encoding} is no known code page. Try one such as cp1250 or cp1251."
         )
-    guess = _likeliest(data)
+    return hints.encoding
+
+
+def encoding_for(data: bytes, file: str, hints: Hints, stated: str | None = None) -> str:
+    """`stated` is the code page that the file names for itself."""
+    if (found := encoding_of(data)) in UNICODE:
+        return found
+    if known := stated or given_encoding(hints):
+        return known
     word = re.search(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}", data)
-    shown = word[0].decode(guess, errors="replace") if word else ""
+    shown = word[0].decode(found, errors="replace") if word else ""
     hints.warn(
-        f'{file} does not state its code page, and was read as {guess}: "{shown}". '
+        f'{file} does not state its code page, and was read as {found}: "{shown}". '
         f"If that looks wrong, {setting('encoding')}, for example {example('encoding', 'cp1250')}."
     )
-    return guess
+    return found
 
 
-def encoding_of(path: Path, file: str, hints: Hints) -> str:
-    with path.open("rb") as stream:
-        if marked := marked_encoding(stream.read(4)):
-            return marked
-    try:
-        with path.open(encoding="utf-8") as text:
-            while text.read(1 << 16):
-                pass
-    except UnicodeDecodeError:
-        return code_page(path.read_bytes(), file, hints)
-    return "utf-8"
-
-
-def decode(data: bytes, file: str, hints: Hints, declared: str | None = None) -> str:
-    encoding = marked_encoding(data) or ("utf-8" if is_utf8(data) else declared or code_page(data, file, hints))
-    return data.decode(encoding, errors="replace").lstrip("\ufeff")
+def decode(data: bytes, file: str, hints: Hints, stated: str | None = None) -> str:
+    """Without a byte-order mark, or the padding that a terminal leaves at the end."""
+    return data.decode(encoding_for(data, file, hints, stated), errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
 
 
 def text_of(path: Path, file: str, hints: Hints) -> str:
     limits.check_size(file, path.stat().st_size, limits.MOST_TEXT_BYTES)
-    return decode(path.read_bytes(), file, hints).rstrip("\0\x1a")
+    return decode(path.read_bytes(), file, hints)

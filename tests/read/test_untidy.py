@@ -67,6 +67,23 @@ def test_geojson_in_other_encodings(tmp_path, encoding):
     assert_is_the_farm(read(tmp_path / "f.geojson")[0])
 
 
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [("cp1252", ["Søndre", "Åkern"]), ("cp1251", ["Нива", "North"]), ("cp1257", ["Didžioji pieva", "Ąžuolynė"])],
+)
+def test_a_few_accents_among_many_coordinates(tmp_path, encoding, names):
+    dense = frame(shapely.segmentize(SHAPES, 0.05), name=names)
+    (tmp_path / "f.geojson").write_text(dense.to_json(ensure_ascii=False), encoding=encoding)
+    job, warnings = read(tmp_path / "f.geojson")
+    assert_is_the_farm(job, names)
+    assert f"was read as {encoding}" in warnings
+
+
+def test_a_named_code_page_does_not_garble_a_file_in_unicode(tmp_path):
+    (tmp_path / "f.geojson").write_text(frame().to_json(ensure_ascii=False), encoding="utf-8")
+    assert_is_the_farm(read(tmp_path / "f.geojson", encoding="cp1253")[0])
+
+
 @pytest.mark.parametrize("name", ["f.shp", "f.gpkg", "f.geojson"])
 def test_heights_and_empty_and_repeated_rows(tmp_path, name):
     first, second = shapely.force_3d(SHAPES, 120)
