@@ -160,6 +160,8 @@ def _in_python_words(monitor: Monitor | None = None, units: str | None = None) -
 
 
 def _options(**values: Any) -> Options:
+    from .read.fleet import with_the_tables_settings
+
     if unknown := sorted(values.keys() - OPTIONS.keys()):
         raise FieldrouteError(f"There is no option {unknown[0]!r}. The options are {', '.join(OPTIONS)}.")
-    return options_of(values)
+    return options_of(with_the_tables_settings(values, values.get("encoding")))

@@ -43,6 +43,8 @@ class Position:
     """Of the axle: x, y, and radians anticlockwise from east."""
     load_m: float = 0.0
     """How much of its capacity is used up."""
+    ready_s: float = 0.0
+    """When it can drive off: the rest of an unloading or a refill that is under way."""
     way_out: LineString | None = dataclasses.field(default=None, compare=False)
     """The rest of a former plan's idle drive out of the field, if the machine is on it."""
 
@@ -146,6 +148,11 @@ class Job:
     """Whether the search is to start from the order in which a former plan drove the layouts."""
     numbers_taken: int = 0
     """The highest that former plans of this job gave to a track."""
+
+    @property
+    def is_planned_again(self) -> bool:
+        """Then only the options of the day can change."""
+        return bool(self.numbers_taken)
 
     @property
     def has_stations(self) -> bool:

@@ -22,6 +22,8 @@ EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "
 PATTERNS = ("adjacent", "skip", "lands")
 """The orders of tracks that a driver can keep in mind."""
 AT_ENTRANCES = "entrances"
+TRANSFORMATIONS_VARIABLE = "FIELDROUTE_TRANSFORMATIONS"
+"""In which QGIS tells the planner how it goes to WGS 84."""
 HEADLAND_FORMS = ("none", "area", "inner-edge")
 """How ISOXML carries the headland."""
 _NARROWEST_FARM_MACHINE_M = 2.0
@@ -30,7 +32,7 @@ _USUAL_OPERATION = {"first": "harvest", "last": "sow", "none": "spray"}
 
 
 def _option(kind: str, label: str, text: str, default: Any = None, **more: Any) -> Any:
-    """`more` may hold `unit`, `choices`, `limits`, `advanced` and `layout`."""
+    """`more` may hold `unit`, `choices`, `limits`, `decimal_marks`, `advanced` and `layout`."""
     return field(default=default, metadata={"kind": kind, "label": label, "help": text, **more})
 
 
@@ -267,6 +269,7 @@ class Options:
         unit="s",
         advanced=True,
         limits=(0, 604800),
+        decimal_marks=".",  # Scripts pass the seconds that they have measured.
     )
     threads: int | None = _option("count", "Threads", "cores to use (default: all)", advanced=True, limits=(1, 1024))
     units: str = _option(
@@ -338,14 +341,11 @@ class Options:
             raise FieldrouteError(
                 f"{option('rate')} and {option('crop_yield')} both say what a hectare takes. Give only one of them."
             )
-        if self.tramlines and self.operation is None:
-            object.__setattr__(self, "operation", "sow")
-        if self.rows and self.headland_work is None:
-            object.__setattr__(self, "headland_work", "none")
-        if self.headland_work is None:
-            object.__setattr__(self, "headland_work", "first" if self.operation in (None, "harvest") else "last")
         if self.operation is None:
-            object.__setattr__(self, "operation", _USUAL_OPERATION[str(self.headland_work)])
+            object.__setattr__(self, "operation", implied_operation(self.tramlines, self.rows, self.headland_work))
+        if self.headland_work is None:
+            usual = "none" if self.rows else "first" if self.operation == "harvest" else "last"
+            object.__setattr__(self, "headland_work", usual)
         for reason in (*_impossible(self), *_clashing_lines(self)):
             raise FieldrouteError(reason)
 
@@ -391,10 +391,16 @@ OPTIONS = {each.name: each for each in fields(Options)}
 DAY_OPTIONS = (
     *("stations", "capacity", "machines", "crop_yield", "rate", "done", "positions", "pattern", "trips", "objective"),
     *("work_speed", "turn_speed", "road_speed", "unload_time", "algorithm", "seed", "time_limit", "threads", "units"),
+    *("crs", "encoding"),
 )
 """Those that may change when a plan is planned again."""
 ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))
 """Two ways to say the same. Giving one replaces the other where that was saved."""
+
+
+def implied_operation(tramlines: object, rows: object, headland_work: str | None) -> str:
+    """That of a job which names none."""
+    return "sow" if tramlines else _USUAL_OPERATION[headland_work or ("none" if rows else "first")]
 
 
 def _impossible(options: Options) -> Iterator[str]:

@@ -54,7 +54,7 @@ def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tupl
     A field whose route fails the audit gets straight tracks, if it had curves; or else it is skipped.
     """
     refused: dict[int, str] = {}
-    may_straighten = {each.field.number for each in layouts if _is_shaped(job, each) and not job.numbers_taken}
+    may_straighten = {each.field.number for each in layouts if _is_shaped(job, each) and not job.is_planned_again}
     while True:
         site = Site(job, layouts, refused, Phase(monitor, "Finding entrances and roads", 0.35, 0.5).advance)
         routed, added_m = route_of(site, monitor)

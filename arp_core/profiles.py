@@ -12,7 +12,7 @@ from typing import Any
 
 from .options import OPTIONS, Options, checked, flag_of, replaced_by
 from .support.errors import FieldrouteError
-from .support.option_values import parse
+from .support.option_values import check_commas, parse
 from .support.wording import option
 
 FORMAT_VERSION = 1
@@ -59,7 +59,7 @@ def read_profile(path: Path) -> dict[str, str]:
             way_out = f"Did you mean {near[0]}?" if near else f"It may have {', '.join(_KEYS.values())}."
             raise FieldrouteError(f"{path.name}: a saved machine has no {key!r}. {way_out}")
         if text:
-            _check(_NAMES[key], text, f"{path.name}: {key}")
+            typed_value(_NAMES[key], text, f"{path.name}: {key}")
             texts[_NAMES[key]] = text
     return texts
 
@@ -72,7 +72,7 @@ def profile_text(texts: Mapping[str, str]) -> str:
 def machine_of(texts: Mapping[str, str]) -> Options:
     """Raises FieldrouteError for a machine that cannot be."""
     for name, text in texts.items():
-        _check(name, text, str(option(name)))
+        typed_value(name, text, str(option(name)))
     return options_of({name: _value(name, text) for name, text in texts.items()})
 
 
@@ -91,13 +91,12 @@ def is_yes(text: str) -> bool:
     return _value("reverse", text) is True
 
 
-def _check(name: str, text: str, called: str) -> None:
-    if name == "capacity" and re.search(r"\d,\d", text):
-        raise FieldrouteError(
-            f"{called} {text} could be one machine's or two. Write a fraction as in 8.5 t, and a list as in 8 t, 5 t."
-        )
+def typed_value(name: str, text: str, called: str) -> Any:
+    """An option's value as a file has it. A refusal starts with `called`."""
     try:
-        parse(_value(name, text), OPTIONS[name].metadata)
+        if name == "capacity":
+            check_commas(text, usually_one=True)
+        return parse(_value(name, text), OPTIONS[name].metadata)
     except ValueError as error:
         raise FieldrouteError(f"{called} {error}") from None
 

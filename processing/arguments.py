@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..arp_core.options import AT_ENTRANCES, flag_of
+from ..arp_core.support.amounts import written
+from ..arp_core.support.option_values import capacities_text
 from ..arp_core.support.wording import MACHINE_TABLE
 from .bridge.child import PluginError
 from .call import Call, is_blank, is_entrances
@@ -60,7 +62,7 @@ def _first_form(call: Call, option: Field[Any]) -> Any:
     name, kind = name_of(option), option.metadata["kind"]
     asked = (call.values, name, call.context)
     if kind in ("length", "number", "number_or_column"):
-        return call.algorithm.parameterAsDouble(*asked)
+        return written(call.algorithm.parameterAsDouble(*asked))
     if kind in ("count", "integer"):
         return call.algorithm.parameterAsInt(*asked)
     if kind in SOURCE_TYPES:
@@ -77,7 +79,7 @@ def _first_form(call: Call, option: Field[Any]) -> Any:
     if kind == "table":
         return _machine_table(call, name)
     if kind == "lengths" and isinstance(call.values[name], (list, tuple)):
-        return ",".join(map(str, call.values[name]))
+        return capacities_text(call.values[name])
     if option.name == "crs":
         crs = call.algorithm.parameterAsCrs(*asked)
         return (crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()) if crs.isValid() else None
@@ -86,7 +88,7 @@ def _first_form(call: Call, option: Field[Any]) -> Any:
 
 def _machine_table(call: Call, name: str) -> Path | None:
     matrix = call.algorithm.parameterAsMatrix(call.values, name, call.context)
-    cells = ["" if is_blank(cell) else str(cell) for cell in matrix]
+    cells = ["" if is_blank(cell) else capacities_text([cell]) for cell in matrix]
     if not any(cells):
         return None
     width = len(MACHINE_COLUMNS)

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingUtils
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessingContext, QgsProcessingUtils
 
 from ..arp_core.options import AT_ENTRANCES, is_local_metres
+from ..arp_core.support.own_files import why_kept
 from .bridge.child import PluginError
 from .feedback import Reporter
 from .parameters import LOCAL_METRES
+from .runtime import Runtime
+from .transformations import transformations_of
 
 
 def is_blank(value: Any) -> bool:
@@ -40,6 +44,13 @@ class Call:
     inputs: list[Path] = field(default_factory=list)
     left_out: dict[str, set[int]] = field(default_factory=dict)
     """By parameter, the ids of the features that the planner is not to see."""
+    places: list[tuple[QgsCoordinateReferenceSystem, QgsPointXY]] = field(default_factory=list)
+    """A point of each layer that the planner gets, by which to find how QGIS transforms it."""
+
+    def run_planner(self, arguments: Sequence[str], share: float = 0.95) -> dict[str, Any]:
+        """Returns what the command prints with --json. `share` is its part of what is left of the progress bar."""
+        variables = transformations_of(self.context.transformContext(), self.places)
+        return Runtime().run(arguments, self.reporter, share, variables)
 
     def has(self, name: str) -> bool:
         return not is_blank(self.values.get(name))
@@ -78,6 +89,8 @@ class Call:
             raise PluginError(
                 f"{target} holds an input, and is not written over. Give “{self.label(name)}” another name."
             )
+        if kept := why_kept(target):
+            raise PluginError(f"{kept} Give “{self.label(name)}” another name.")
         return target
 
     def checked_target(self, name: str, suffix: str, path: str = "") -> Path:

@@ -22,6 +22,7 @@ from qgis.core import (
 
 from .bridge.child import Cancelled, PluginError
 from .call import Call
+from .plan_file import layer_source
 
 # The planner reads these more carefully than QGIS does, which takes a file's first layer and cannot open ISOXML.
 PLANNER_SUFFIXES = (
@@ -65,6 +66,7 @@ def hand_over(call: Call, name: str) -> Path | None:
     title = source.sourceName() or call.label(name)
     if not source.sourceCrs().isValid() and not (call.has("CRS") or call.is_local):
         raise PluginError(f"“{title}” has no coordinate system. Set one under Layer Properties > Source.")
+    call.places.append((source.sourceCrs(), source.sourceExtent().center()))
     path = call.scratch / f"layer-{name.lower()}.gpkg"
     call.reporter.words.files.update({path.name: title, str(path): title})
     # A GeoPackage's row id is no column of the user's, and is unset in an unsaved feature.
@@ -91,6 +93,8 @@ def saved_plan(call: Call, value: Any, label: str) -> Path:
                 f"“{label}” is not part of a plan. Choose a layer that Plan routes or Generate tracks made."
             )
     call.inputs.append(path)
+    fields = QgsVectorLayer(layer_source(path, "fields"), "fields", "ogr", QgsVectorLayer.LayerOptions(False))
+    call.places.append((fields.crs(), fields.extent().center()))
     project = call.context.project()
     for layer in project.mapLayers().values() if project is not None else ():
         if isinstance(layer, QgsVectorLayer) and layer.isModified() and file_of(layer) == path:

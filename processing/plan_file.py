@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..arp_core.support.drafts import draft_beside
+from ..arp_core.support.own_files import ways_to
 from .bridge.child import PluginError
 
 # From the top of the map to the bottom.
@@ -77,9 +77,8 @@ def layer_source(plan: Path, name: str) -> str:
 
 def record_inputs(plan: Path, inputs: list[Path], folder: Path) -> None:
     """A plan lists its inputs so that no export writes over them, but the planner has seen only scratch copies."""
-    ways = [Path(os.path.relpath(path, folder)).as_posix() for path in inputs if path.drive == folder.drive]
     with closing(sqlite3.connect(plan)) as database, database:
-        database.execute("UPDATE fieldroute SET value = ? WHERE key = 'inputs'", (json.dumps(ways),))
+        database.execute("UPDATE fieldroute SET value = ? WHERE key = 'inputs'", (json.dumps(ways_to(inputs, folder)),))
 
 
 def publish(staged: Path, target: Path) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
@@ -41,13 +41,19 @@ class Runtime:
         """Quick enough for QGIS's start: it runs no Python."""
         return not (self.given or self.named) and bool(self.environment.flaw())
 
-    def run(self, arguments: Sequence[str], reporter: Reporter, share: float = 0.95) -> dict[str, Any]:
+    def run(
+        self,
+        arguments: Sequence[str],
+        reporter: Reporter,
+        share: float = 0.95,
+        variables: Mapping[str, str] | None = None,
+    ) -> dict[str, Any]:
         python = self.python(reporter)
         reporter.next_span(share)
         words = {"labels": reporter.words.labels, "files": reporter.words.files}
         arguments = [*arguments, f"--words={json.dumps(words)}"]
         try:
-            return run_planner(self.host, python, arguments, reporter)
+            return run_planner(self.host, python, arguments, reporter, variables)
         except UnfitPython as error:
             if self.given:
                 way_out = (

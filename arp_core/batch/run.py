@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +16,7 @@ from ..support.cores import usable_cores
 from ..support.drafts import sweep_drafts
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
+from ..support.own_files import is_ours, why_kept
 from ..support.wording import Message, Words, option
 from ..write.whole import check_target, write_files
 from .journal import SUMMARY, Journal
@@ -90,17 +91,18 @@ def run_batch(
         return batch.result()
 
 
-def _clash(path: Path) -> Message:
-    return Message(f"{path} is an input, and is never written over. Choose another {option('output')}.")
+def _clash(path: Path, inputs: Collection[tuple[int, int]]) -> str:
+    """Why a job must not write there. Empty if it may."""
+    why = f"{path} is an input, and is never written over." if _identity(path) in inputs else why_kept(path)
+    return why and Message(f"{why} Choose another {option('output')}.")
 
 
 def _check_clashes(paths: Sequence[Path], folder: Path, protected: Sequence[Path], suffixes: Sequence[str]) -> None:
-    """With --each-field the names are not known yet, so each job is checked as it comes."""
-    inputs = {_identity(path) for path in protected} - {None}
-    for stem in stems_of(paths):
-        for output in (folder / (stem + suffix) for suffix in suffixes):
-            if _identity(output) in inputs:
-                raise FieldrouteError(_clash(output))
+    """With --each-field the names are not known yet. And an edited plan is in the way only if its job has changed."""
+    inputs = {identity for path in protected if (identity := _identity(path))}
+    for output in (folder / (stem + suffix) for stem in stems_of(paths) for suffix in suffixes):
+        if (_identity(output) in inputs or not is_ours(output)) and (clash := _clash(output, inputs)):
+            raise FieldrouteError(clash)
 
 
 class _Batch:
@@ -121,8 +123,8 @@ class _Batch:
             if self.journal.keep(task, self.entered):
                 self.unchanged += 1
                 self._report()
-            elif clash := [path for path in self.journal.outputs(task) if _identity(path) in self.inputs]:
-                self.finish(task, Outcome(_clash(clash[0])))
+            elif clash := next(filter(None, (_clash(path, self.inputs) for path in self.journal.outputs(task))), ""):
+                self.finish(task, Outcome(clash))
             elif failure:
                 self.finish(task, failure)
             else:
@@ -134,7 +136,7 @@ class _Batch:
             write_files(files, sweep=False)
         except FieldrouteError as error:
             outcome = Outcome(error.message)
-        if outcome.failure and any(path.exists() for path in self.journal.outputs(task)):
+        if outcome.failure and any(map(is_ours, self.journal.outputs(task))):
             outcome = replace(
                 outcome, failure=Message(outcome.failure, " The files of its name are from an earlier run.")
             )

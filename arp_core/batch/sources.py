@@ -21,7 +21,7 @@ from ..read.sources import open_layers
 from ..support.errors import FieldrouteError
 from ..support.file_names import Names, file_name
 from ..support.unforeseen import unexpected
-from ..support.wording import option
+from ..support.wording import Message, option
 from .task import Outcome, Task
 
 Entry = tuple[Task, Outcome | None]
@@ -132,7 +132,7 @@ def field_jobs(paths: Sequence[Path], options: Options, key: str, hints: Hints) 
 
 
 def _warn_of(path: Path, hints: Hints, message: str) -> None:
-    hints.warn(f"{path.name}: {message}")
+    hints.tell(Message(f"{path.name}: ", message))
 
 
 def count_fields(paths: Sequence[Path], hints: Hints) -> int:

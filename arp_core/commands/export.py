@@ -41,6 +41,11 @@ def add_to(commands: Any) -> None:
         help="for ISOXML: no headland, its area as the standard has it, or its inner edge as AgOpenGPS reads it",
     )
     parser.add_argument("--tramlines", action="store_true", help="a sowing plan's tramlines, as the sprayer's lines")
+    parser.add_argument(
+        "--accept-datum-error",
+        action="store_true",
+        help="export a plan in an older datum without that datum's grid, and so some metres off",
+    )
     parser.add_argument("--json", action="store_true", help='print the files as one JSON object: {"files": [...]}')
 
 
@@ -49,6 +54,7 @@ def run(given: Namespace, console: Console) -> int:
 
     console.progress("Exporting", 0.0)
     settings = {"headland": given.headland, "tramlines": given.tramlines, "monitor": console, "words": given.words}
+    settings["accept_datum_error"] = given.accept_datum_error
     files = [str(path) for path in export_plan(given.plan, given.format, given.output, given.machine, **settings)]
     console.progress("Exporting", 1.0)
     console.close()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,8 @@ def run(given: Namespace, console: Console) -> int:
     trim, units = settings.pop("overlaps") == "trim", Units(settings.pop("units"))
     lands_a_hectare = HECTARE_M2 / units.land_m2
     found = survey(given.fields, Hints(console.warn, **settings), trim)
+    repairs, problems = (list(map(console.words.of, told)) for told in (found.repairs, found.problems))
+    found = replace(found, repairs=repairs, problems=problems)
     console.close()
     if given.json:
         print(json.dumps(asdict(found)))
@@ -42,8 +44,8 @@ def run(given: Namespace, console: Console) -> int:
         ("Area", f"{found.area_ha * lands_a_hectare:,.2f} {units.land}"),
         ("Columns", ", ".join(found.columns) or "none"),
         *(("Also read", f"{role.replace('ab_', 'AB ')}: {count}") for role, count in found.also.items()),
-        *(("Repair", console.words.of(repair)) for repair in found.repairs or ["none needed"]),
-        *(("Problem", console.words.of(problem)) for problem in found.problems),
+        *(("Repair", repair) for repair in found.repairs or ["none needed"]),
+        *(("Problem", problem) for problem in found.problems),
     ]
     lines = [f"{label:<11}{text}" for label, text in rows]
     lines += ["", f"{'Row':>6} {units.land:>10} {'Parts':>6} {'Holes':>6}  Name"]

@@ -62,9 +62,10 @@ def run_tracks(given: Namespace, console: Console) -> int:
 def _job(given: Namespace, console: Console) -> Job:
     options = options_from(given)
     from ..read import read_job
+    from ..read.job import side_inputs
     from ..write import check_outputs
 
-    check_outputs(given.output, is_local=is_local_metres(options.crs))
+    check_outputs(given.output, [given.fields, *side_inputs(options).values()], is_local=is_local_metres(options.crs))
     job = read_job(given.fields, options, console)
     check_outputs(given.output, job.inputs)
     return job

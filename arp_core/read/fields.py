@@ -81,7 +81,7 @@ def without_overlaps(
     """Land that two fields share goes to the smaller one."""
     kept, slivers = list(shapes), 0
     for larger, smaller, shared in _overlaps(shapes):
-        big, small = (f"{parcels[each].name} (row {parcels[each].row})" for each in (larger, smaller))
+        big, small = parcels[larger].label, parcels[smaller].label
         if shared.buffer(-SLIVER_M / 2).is_empty:
             slivers += 1
         elif trim:
@@ -115,7 +115,7 @@ def warn_of_filled_holes(parcels: Sequence[Parcel], shapes: Sequence[Geometry], 
             for other in tree.query(hole, "intersects"):
                 if parcels[other] is not parcel and (shapes[other] & hole).area > shapes[other].area / 2:
                     warn(
-                        f"{parcels[other].name} (row {parcels[other].row}) lies in a hole of {parcel.name}, and is "
+                        f"{parcels[other].label} lies in a hole of {parcel.name}, and is "
                         "planned as a field. If it is an obstacle, delete its row."
                     )
 

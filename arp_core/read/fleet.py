@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..model import Field, Machine
-from ..options import Options
+from ..options import Options, checked, replaced_by
+from ..support.amounts import AmbiguousAmount, decimal_marks_in, split_amount
 from ..support.errors import FieldrouteError
-from ..support.option_values import split_rate
-from ..support.units import RATE_EXAMPLES, Unit, load_unit, rate_unit
-from ..support.wording import option, setting
+from ..support.option_values import rate_in, split_rate
+from ..support.units import MOST_A_SQUARE_METRE, MOST_HELD, RATE_EXAMPLES, Unit, load_unit, rate_unit
+from ..support.wording import example, length, option, setting
 from . import limits
 from .capacity import METRES
 from .columns import column_named
 from .layer import Hints
-from .machine_table import Hold, read_machine_table
+from .machine_table import Hold, MachineTable
 
-_MOST_TONNES = 500
-_MOST_A_SQUARE_METRE = 100
-"""Kilograms or litres."""
 _PER_AREA = ("volume", "mass")
 
 
@@ -35,10 +34,20 @@ class _Rate(NamedTuple):
 def _rate_of(options: Options) -> _Rate | None:
     if options.rate:
         return _Rate("rate", *split_rate(options.rate))
-    if options.crop_yield is None:
+    if (given := options.crop_yield) is None:
         return None
-    amount, unit = split_rate(str(options.crop_yield))
+    amount, unit = split_rate(given) if isinstance(given, str) else (given, "")
     return _Rate("crop_yield", amount, unit or "t/ha")
+
+
+def with_the_tables_settings(given: Mapping[str, Any], encoding: str | None) -> dict[str, Any]:
+    """The options that were given, and those that only their table of machines states, such as a width."""
+    stated = {name: value for name, value in given.items() if value is not None}
+    if "machines" not in stated:
+        return stated
+    path: Path = checked("machines", stated["machines"])
+    settings = MachineTable(path, Hints(lambda _: None, encoding=encoding)).settings()
+    return {name: each.value for name, each in settings.items() if name not in replaced_by(stated)} | stated
 
 
 def holds_of(options: Options, hints: Hints) -> list[Hold]:
@@ -46,7 +55,9 @@ def holds_of(options: Options, hints: Hints) -> list[Hold]:
     units = (rate := _rate_of(options)) and rate_unit(rate.unit)
     usual = units[0] if units else METRES
     if options.machines:
-        return read_machine_table(options.machines, usual.symbol, hints)
+        table = MachineTable(options.machines, hints)
+        table.check_against(options)
+        return table.holds(usual.symbol)
     holds, kind = [], options.machine_name
     for number, capacity in enumerate(options.capacity or (math.inf,), 1):
         amount, _, symbol = str(capacity).partition(" ")
@@ -74,7 +85,9 @@ def fleet_of(
     if filled:
         if rate is None:
             raise _lacks_rate(filled[0])
-        rates = [_per_square_metre(field, rate, filled) for field in fields]
+        cells = [_cell_of(field, rate) for field in fields]
+        marks = decimal_marks_in(cells)
+        rates = [_per_square_metre(*own, marks, rate, filled) for own in zip(fields, cells, strict=True)]
         if len(set(rates)) > 1 and len(filled) < len(limited):
             raise FieldrouteError(
                 f"With a rate for each field, every capacity must be in {filled[0].unit.symbol} or the like, "
@@ -84,7 +97,27 @@ def fleet_of(
     for name, amount, unit in holds:
         a_metre = {"length": 1.0, "area": options.pitch_m}.get(unit.kind, options.pitch_m * max(rates)) / unit.size
         machines.append(Machine(name, amount / a_metre, unit.symbol, a_metre) if amount < math.inf else Machine(name))
-    return tuple(machines), [each / max(rates) for each in rates]
+    factors = [each / max(rates) for each in rates]
+    _check_loads(max(machines, key=lambda each: each.capacity_m), fields, factors, options.pitch_m)
+    return tuple(machines), factors
+
+
+def _check_loads(largest: Machine, fields: Sequence[Field], factors: Sequence[float], pitch_m: float) -> None:
+    work_m = sum(field.shape.area * factor for field, factor in zip(fields, factors, strict=True)) / pitch_m
+    if (loads := work_m / largest.capacity_m) > limits.MOST_LOADS:
+        held = held_by(largest)
+        amount = (
+            f"{held.amount:,.10g} working metres"
+            if held.unit.kind == "length"
+            else f"{held.amount:,.10g} {held.unit.name}"
+        )
+        lasts = "" if held.unit.kind == "length" else f", which last for {length(largest.capacity_m)}"
+        raise FieldrouteError(
+            f"The job would take about {loads:,.0f} loads, and the limit is {limits.MOST_LOADS:,}: "
+            f"{largest.name} holds {amount}{lasts}. Check the units: a tank is given as in "
+            f"{example('capacity', '3000l')}, with "
+            f"{example('rate', '200l/ha')}. If they are right, plan fewer fields at once."
+        )
 
 
 def _lacks_rate(hold: Hold) -> FieldrouteError:
@@ -95,23 +128,41 @@ def _lacks_rate(hold: Hold) -> FieldrouteError:
         )
     return FieldrouteError(
         f"{hold.name} holds {hold.amount:,.10g} {hold.unit.name}, so the planner needs the {hold.unit.name} that a "
-        f"hectare or an acre takes. {setting('rate', starts_sentence=True)}, as in 200{hold.unit.symbol}/ha."
+        f"hectare or an acre takes. {setting('rate', starts_sentence=True)}, as in 200{_usual_unit(hold)}."
     )
 
 
-def _per_square_metre(field: Field, rate: _Rate, holds: Sequence[Hold]) -> float:
+def _usual_unit(hold: Hold) -> str:
+    """That of a rate which fits what the machine holds."""
+    return f"{hold.unit.symbol}/{'ac' if hold.unit.symbol in ('gal', 'bu', 'lb') else 'ha'}"
+
+
+def _cell_of(field: Field, rate: _Rate) -> Any:
+    """The field's own rate as its row has it, or else the job's."""
+    if isinstance(rate.amount, str):
+        return field.attributes[column_named(field.attributes, rate.amount, rate.name)]
+    return rate.amount
+
+
+def _per_square_metre(field: Field, cell: Any, decimal_marks: str, rate: _Rate, holds: Sequence[Hold]) -> float:
     """In kilograms or litres."""
-    amount, unit, given = rate.amount, rate.unit, f"{option(rate.name)} {rate.amount}"
-    if isinstance(amount, str):
-        cell = field.attributes[column_named(field.attributes, amount, rate.name)]
-        amount, own = split_rate(text) if (text := "" if cell is None else str(cell).strip()) else (math.nan, "")
-        if isinstance(amount, str):
-            raise FieldrouteError(f"{given}: {field.name} has {cell!r} there. Put a number in its place.")
-        unit = own or unit
+    unit, given = rate.unit, f"{option(rate.name)} {rate.amount}"
+    if cell is None or isinstance(cell, (int, float)) or not str(cell).strip():
+        amount = float(cell) if isinstance(cell, (int, float)) else math.nan
+    elif (found := split_amount(str(cell))) and (not found[1] or rate_unit(found[1])):
+        unit = found[1] or unit
+        try:
+            amount = rate_in(found[0], unit, decimal_marks)
+        except AmbiguousAmount as error:
+            raise FieldrouteError(f"{given}: for {field.name}, {error}") from None
+    else:
+        raise FieldrouteError(f"{given}: {field.name} has {cell!r} there. Put a number in its place.")
     if not (units := rate_unit(unit)):
-        raise FieldrouteError(f"{given}: the column's unit is not known. Add it, as in {rate.amount}:l/ha.")
+        raise FieldrouteError(
+            f"{given}: the column's unit is not known. Add it, as in {rate.amount}:{_usual_unit(holds[0])}."
+        )
     _check_units(holds, rate, units[0])
-    if not 0 < (metric := amount * units[0].size / units[1].size) <= _MOST_A_SQUARE_METRE:
+    if not 0 < (metric := amount * units[0].size / units[1].size) <= MOST_A_SQUARE_METRE:
         what = "yield" if rate.name == "crop_yield" else "rate"
         has = f"no {what}" if math.isnan(amount) else f"a {what} of {amount:g}"
         raise FieldrouteError(f"{given}: {field.name} has {has}. Give every field its own, in {unit}.")
@@ -125,7 +176,7 @@ def _check_units(holds: Sequence[Hold], rate: _Rate, unit: Unit) -> None:
                 f"{hold.name} holds {hold.unit.name}, and {option(rate.name)} is in {unit.name}. What a litre weighs "
                 f"is not known, so give both by volume or both by weight. A rate can be {RATE_EXAMPLES}."
             )
-        if hold.unit.symbol == "t" and hold.amount > _MOST_TONNES:
+        if hold.unit.symbol == "t" and hold.amount * hold.unit.size > MOST_HELD["mass"]:
             raise FieldrouteError(
                 f"With {option(rate.name)}, capacities are in tonnes, and {hold.name} would hold {hold.amount:,.0f} t. "
                 f"Give tonnes, or leave out {option(rate.name)} if these are metres."

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..support.errors import FieldrouteError
+from ..support.own_files import SHAPEFILE_PARTS
 from .layer import Hints
 from .shape_table import place_headings
 from .sheets import tables_in, tables_in_text, workbook_suffix
@@ -17,7 +18,6 @@ SUPPORTED = (
     "a shapefile, GeoPackage, GeoJSON, KML, KMZ, GML, GPX, WKT, file geodatabase, GeoParquet, table of corners, "
     "ISOXML or another farm program's export, or a zip of one"
 )
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 RECORDINGS = ("gpx", "wkt", "table", "osm")
 """Formats that often lie beside the fields, with something else in them."""
 _SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".zip", ".parquet", ".geoparquet", ".gpx", ".wkt")
@@ -154,7 +154,11 @@ def log_files(path: Path) -> list[Path]:
     folder = main if main.is_dir() else main.parent
     is_task = format_of(main) in ("isoxml", "folder") or main.name.upper().startswith("TLG")
     others = folder.rglob("*") if main.is_dir() else folder.iterdir() if is_task else ()
-    own = (each for each in others if re.fullmatch(r"TLG\w*\.(BIN|XML)|SECTIONS\.TXT", each.name.upper()))
+    own = (
+        each
+        for each in others
+        if re.fullmatch(r"TLG\w*\.(BIN|XML)|(TASKDATA|DVC\w*)\.XML|SECTIONS\.TXT", each.name.upper())
+    )
     return list(dict.fromkeys([*files_of(path), *sorted(own)]))
 
 
@@ -182,7 +186,11 @@ def files_of(path: Path) -> list[Path]:
         inside = sorted(each for each in path.iterdir() if each.is_file())
         return [each for each in inside if found == "OpenFileGDB" or each.name.lower() in _AGOPENGPS_FILES]
     if found == "isoxml":
-        others = (each for each in path.parent.iterdir() if re.fullmatch(r"PFD.*\.XML|PNT.*\.BIN", each.name.upper()))
+        others = (
+            each
+            for each in path.parent.iterdir()
+            if re.fullmatch(r"(PFD|CTR|FRM).*\.XML|PNT.*\.BIN", each.name.upper())
+        )
         return [path, *sorted(each for each in others if each.resolve().parent == path.resolve().parent)]
     if found == "deere":
         return [path, *deere_shape_files(path)]

@@ -14,6 +14,7 @@ import numpy as np
 from shapely.errors import ShapelyError
 
 from ..support.errors import FieldrouteError
+from ..support.own_files import read_only
 from . import limits
 from .engines import engine
 from .engines.source import Source
@@ -72,12 +73,6 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
                 crs = parse_crs(found.crs) if found.crs else None
                 layers.append(Layer(name or stem, file, crs, partial(_features, source, file), found.rows))
     return layers
-
-
-def read_only(path: Path) -> closing[sqlite3.Connection]:
-    """Leaves no journal beside the file, but heeds one that is there."""
-    mode = "mode=ro" if path.with_name(path.name + "-wal").exists() else "immutable=1"
-    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True))
 
 
 def _check_sound(path: Path) -> None:

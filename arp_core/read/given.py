@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count
@@ -12,9 +13,10 @@ import shapely
 from shapely import Geometry, LineString, Polygon
 
 from ..geometry.shapes import polygons_of
-from ..model import Field, GuidanceLine, Track
+from ..model import SAME_PLACE_M, Field, GuidanceLine, Track
+from ..options import Options
 from ..support.errors import FieldrouteError
-from ..support.wording import listing, option
+from ..support.wording import listing, option, size
 from . import limits
 from .columns import NAME_WORDS
 from .layer import PLACE, Feature
@@ -23,6 +25,12 @@ from .shapes import lines_in
 _IDLE_KINDS = ("turn", "transfer", "road")
 _STRAY_SHARE = 0.02
 _MOST_NUMBER = 1_000_000
+_CROWDED, _MOST_OF_THEM, _FEWEST_CROWDED = 0.6, 0.75, 5
+"""Widths apart, the share of a field's lines, and their number. A plan's own overlap that much in a narrow strip."""
+_PROBES = 200
+_PARALLEL = math.sin(math.radians(15))
+_SAME_LINE = 0.02
+"""Nearer than this share of the crowded spacing, a line is a copy of the other."""
 
 
 def tracks_by_field(
@@ -39,6 +47,45 @@ def tracks_by_field(
         kind = "headland" if str(_cell(rows[row].attributes, "kind")).strip().lower() == "headland" else "track"
         found[index].append(Track(number, fields[index].number, kind, line, name=_name_of(rows[row], "tracks")))
     return [tuple(own) for own in found]
+
+
+def check_spacing(fields: Sequence[Field], tracks: Sequence[Sequence[Track]], options: Options, file: str) -> None:
+    """Refuses the lines of a far narrower machine: each would be worked at the full width."""
+    for field, own in zip(fields, tracks, strict=True):
+        if len(own) >= _FEWEST_CROWDED and (apart_m := _usual_spacing_m(own, _CROWDED * options.pitch_m)):
+            way_out = (
+                f"Give the sowing plan {option('tramlines', f'{options.width:g}')}, and use that plan. Or keep"
+                if options.operation == "spray"
+                else "Keep"
+            )
+            raise FieldrouteError(
+                f"The lines of {file} lie {size(apart_m)} apart in {field.name}, and the machine is "
+                f"{size(options.width)} wide, so the ground would be worked {options.width / apart_m:.0f} times. "
+                f"{way_out} only the lines that this machine is to drive, or give them as {option('ab_lines')} to "
+                "lay its own tracks along them."
+            )
+
+
+def _usual_spacing_m(tracks: Sequence[Track], most_m: float) -> float | None:
+    """If most of the lines' length has another line beside it within `most_m`."""
+    lines = np.array([track.line for track in tracks])
+    marks_m = np.linspace(0, (ends_m := shapely.length(lines).cumsum())[-1], _PROBES + 2)[1:-1]
+    owners = ends_m.searchsorted(marks_m)
+    along_m = marks_m - ends_m[owners] + shapely.length(lines[owners])
+
+    def direction(own: np.ndarray, at_m: np.ndarray) -> np.ndarray:
+        behind, ahead = (shapely.line_interpolate_point(own, (at_m + step).clip(0)) for step in (-0.1, 0.1))
+        return np.angle((shapely.get_coordinates(ahead) - shapely.get_coordinates(behind)) @ (1, 1j))
+
+    points = shapely.line_interpolate_point(lines[owners], along_m)
+    probe, other = shapely.STRtree(lines).query(points, "dwithin", most_m)
+    at_m, away_m = shapely.line_locate_point(lines[other], points[probe]), shapely.distance(lines[other], points[probe])
+    skew = direction(lines[other], at_m) - direction(lines[owners], along_m)[probe]
+    is_beside = (np.abs(np.sin(skew)) < _PARALLEL) & (at_m > 0) & (at_m < shapely.length(lines[other]) - SAME_PLACE_M)
+    is_beside &= away_m > _SAME_LINE * most_m
+    nearest_m = np.full(_PROBES, np.inf)
+    np.minimum.at(nearest_m, probe[is_beside], away_m[is_beside])
+    return float(np.median(nearest_m)) if np.isfinite(nearest_m).mean() > _MOST_OF_THEM else None
 
 
 def rows_by_field(

@@ -11,8 +11,9 @@ import shapely
 from shapely import LineString
 
 from ..model import Field, GuidanceLine
+from ..support.amounts import number
 from ..support.errors import FieldrouteError
-from ..support.option_values import number
+from ..support.units import SIZES
 from ..support.wording import length, option
 from .columns import column_named
 from .layer import Layer
@@ -48,7 +49,7 @@ def number_in(attributes: Mapping[str, Any], column: str, option_name: str, fiel
     if value is None or not str(value).strip():
         return None
     try:
-        return number(value, {"": 1.0, "°": 1.0})
+        return number(value, SIZES["°"], decimal_marks=".,")
     except ValueError:
         raise FieldrouteError(
             f"{option(option_name, column)}: {field_name} has {value!r} there. Put a number in its place."

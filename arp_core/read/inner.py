@@ -68,6 +68,6 @@ def without_inner_rows(read: Callable[[], Iterable[Parcel]], warn: Callable[[str
 
 
 def _told(field: Parcel, inside: list[Parcel]) -> str:
-    names = ", ".join(f"{each.name} (row {each.row})" for each in inside[:_MOST_NAMED])
+    names = ", ".join(each.label for each in inside[:_MOST_NAMED])
     more = f" and {len(inside) - _MOST_NAMED:,} more" if inside[_MOST_NAMED:] else ""
     return f"Took what lies wholly inside {field.name} for an obstacle, not a field: {names}{more}."

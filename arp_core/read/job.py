@@ -17,11 +17,12 @@ from ..support.monitor import Monitor, WarningKeeper
 from ..support.wording import farm_name_of, option
 from . import limits
 from .choice import field_layer
+from .datums import datum_shortfall
 from .done import done_by_field
 from .fields import cut_into_fields, frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps
 from .fleet import fleet_of, holds_of
 from .formats import files_of, log_files, raster_files
-from .given import areas_by_field, rows_by_field, tracks_by_field
+from .given import areas_by_field, check_spacing, rows_by_field, tracks_by_field
 from .guidance import bearing_of, lines_of_fields, match_ab_lines, own_ab_lines
 from .inner import without_inner_rows
 from .layer import Hints, Layer, Parcel
@@ -101,6 +102,8 @@ def job_of(
     entrance_reach_m: float = ENTRANCE_REACH_M,
 ) -> Job:
     frame = frame_around(parcels, file)
+    if shortfall := datum_shortfall(parcels[0].crs, frame.lon, frame.lat):
+        hints.warn(shortfall)
     shapes = without_overlaps(parcels, local_shapes(parcels, frame), options.overlaps == "trim", hints.warn)
     warn_of_filled_holes(parcels, shapes, hints.warn)
     around = Surroundings(frame, parcels[0].crs, shapes, hints)
@@ -160,6 +163,7 @@ def _with_land(
     if options.tracks:
         lines = around.tracks(options.tracks, options.pitch_m, options.operation == "spray")
         found["given"] = tracks_by_field(fields, lines, options.tracks.name, hints.warn)
+        check_spacing(fields, found["given"], options, options.tracks.name)
     if options.rows:
         found["rows"] = rows_by_field(fields, around.rows(options.rows), options.rows.name, hints.warn)
     if options.done:

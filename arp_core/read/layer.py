@@ -54,6 +54,15 @@ class Parcel:
     attributes: Mapping[str, Any]
     crs: CRS
 
+    @property
+    def label(self) -> str:
+        return row_label(self.name, self.row)
+
+
+def row_label(name: str, row: int) -> str:
+    """For a message that asks the user to mend that row. A field without a name is called by its row already."""
+    return name if name == f"Field {row}" else f"{name} (row {row})"
+
 
 @dataclass(frozen=True)
 class Hints:

@@ -8,21 +8,27 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ..options import Options
+from ..support.amounts import decimal_marks_in, split_amount
 from ..support.errors import FieldrouteError
-from ..support.units import Unit
+from ..support.units import Unit, load_unit
+from ..support.wording import option
 from . import limits
-from .capacity import capacity_in, unit_in_heading
+from .capacity import METRES, capacity_in, unit_in_heading
 from .formats import main_file
 from .layer import Hints
+from .machine_columns import Setting, settings_in
 from .sheets import Row, Table, tables_in, word_of
 
 _MOST_BYTES = 1_000_000
 _NAMES = r"name|machine(name|s)?|maschine|bezeichnung|naam|navn|namn|nom"
 _COUNTS = (
-    r"count|quantity|qty|units|pcs|(number|num|no)of(machines|units)|machinecount|anzahl|anz|stuck(zahl)?|stk|menge"
+    r"count|quantity|qty|pcs|howmany|(number|num|no)of(machines|units)|machinecount|anzahl|anz|stuck(zahl)?|stk|menge"
     r"|aantal|antal|antall|quantite|quantita|quantidade|cantidad|liczba|pocet"
 )
 _COUNTS_OR_IDS = r"number"
+_UNITS = r"(capacity)?units?|unitofmeasure|uom|einheit|eenheid|enhed|enhet|unite|unidad|unita|jednostka"
+"""A column called units may hold counts instead."""
 _TOTALS = (
     r"(grand|sub|fleet)?(totals?|sum)(fleet|capacity|machines)?|all(machines)?|altogether|overall|(gesamt)?summe|gesamt"
     r"|insgesamt|zusammen|totaal|totale|totalt|ialt|summa|somme|suma|razem|celkem|yhteensa|итого|всего|общо"
@@ -47,31 +53,100 @@ class _Kind(NamedTuple):
     hold: Hold
 
 
-def read_machine_table(path: Path, unit: str, hints: Hints) -> list[Hold]:
-    """`unit` holds for the capacities that name no unit, in their cell or their heading."""
-    table = _table(path, hints)
-    unit = unit_in_heading(table.header[table.columns["capacity"]]) or unit
-    rows = list(_machine_rows(table, path.name, hints))
-    kinds = [_kind(table, row, path.name, unit, hints) for row in rows]
-    if _adds_up_the_others(kinds):
-        last = kinds[-1]
-        if last.hold.name:
-            hints.warn(
-                f"{last.where} adds up the rows above it, but was read as machines. If it is a total, remove it."
+class MachineTable:
+    def __init__(self, path: Path, hints: Hints) -> None:
+        self._file, self._hints, table = path.name, hints, _table(path, hints)
+        self._rows = list(_machine_rows(table, path.name, hints))
+        self._table = _with_its_units(table, self._rows, path.name)
+
+    def settings(self) -> dict[str, Setting]:
+        """By option, what its other columns say of all the machines."""
+        rows = [row for row in self._rows if row.cell(self._table.columns.get("count")) != "0"]
+        return settings_in(self._table, rows, self._file)
+
+    def check_against(self, options: Options) -> None:
+        for name, (value, heading, text) in self.settings().items():
+            own = getattr(options, name)
+            if not (math.isclose(own, value) if isinstance(own, float) and isinstance(value, float) else own == value):
+                raise FieldrouteError(
+                    f"{self._file} has {text} under {heading}, and the job has another {option(name)}. "
+                    "Make the two agree, or remove that column."
+                )
+
+    def holds(self, unit: str) -> list[Hold]:
+        """`unit` holds for the capacities that name no unit, in their cell, their row or their heading."""
+        marks = decimal_marks_in(row.cell(self._table.columns["capacity"]) for row in self._rows)
+        kinds = [self._kind(row, unit, marks) for row in self._rows]
+        if _adds_up_the_others(kinds):
+            last = kinds[-1]
+            if last.hold.name:
+                self._hints.warn(
+                    f"{last.where} adds up the rows above it, but was read as machines. If it is a total, remove it."
+                )
+            else:
+                self._hints.warn(f"{kinds.pop().where} was taken for a total, not a machine.")
+        _warn_of_counts(
+            self._table, self._rows, {each.heading for each in self.settings().values()}, self._file, self._hints
+        )
+        holds: list[Hold] = []
+        for _, count, hold in kinds:
+            for copy in range(1, count + 1):
+                name = hold.name and (f"{hold.name} {copy}" if count > 1 else hold.name)
+                holds.append(hold._replace(name=name or f"Machine {len(holds) + 1}"))
+            if len(holds) > limits.MOST_MACHINES:
+                break
+        if not holds:
+            raise FieldrouteError(f"{self._file} lists no machines. {_EXAMPLE}")
+        return holds
+
+    def _kind(self, row: Row, usual_unit: str, decimal_marks: str) -> _Kind:
+        table, where = self._table, self._table.where(self._file, row)
+        table.check_width(self._file, row)
+        if len(row.cells) <= table.columns["capacity"]:
+            raise FieldrouteError(f"{where} ends before its capacity. Give one, write unlimited, or remove the line.")
+        name, count, capacity = (row.cell(table.columns.get(heading)) for heading in ("name", "count", "capacity"))
+        found = re.fullmatch(r"\+?(\d{1,9})([.,]0{1,2})?", count or "1")
+        if not found or int(found[1]) > limits.MOST_MACHINES:
+            raise FieldrouteError(
+                f"{where}: the count must be a whole number up to {limits.MOST_MACHINES}, not {count!r}."
             )
-        else:
-            hints.warn(f"{kinds.pop().where} was taken for a total, not a machine.")
-    _warn_of_counts(table, rows, path.name, hints)
-    holds: list[Hold] = []
-    for _, count, hold in kinds:
-        for copy in range(1, count + 1):
-            name = hold.name and (f"{hold.name} {copy}" if count > 1 else hold.name)
-            holds.append(hold._replace(name=name or f"Machine {len(holds) + 1}"))
-        if len(holds) > limits.MOST_MACHINES:
-            break
-    if not holds:
-        raise FieldrouteError(f"{path.name} lists no machines. {_EXAMPLE}")
-    return holds
+        if not capacity:
+            self._hints.warn(f"{where} gives no capacity, so that machine never fills up.")
+        if capacity.casefold() in ("", "inf", "unlimited"):
+            return _Kind(where, int(found[1]), Hold(name, math.inf, METRES))
+        unit = self._unit_of(row, where) or usual_unit
+        return _Kind(where, int(found[1]), Hold(name, *capacity_in(capacity, unit, where, decimal_marks)))
+
+    def _unit_of(self, row: Row, where: str) -> str:
+        """That of its own column, or else of the capacity's heading. Empty if neither names one."""
+        at = self._table.columns["capacity"]
+        in_heading, in_row = unit_in_heading(self._table.header[at]) or "", row.cell(self._table.columns.get("unit"))
+        if not in_row:
+            return in_heading
+        if (own := load_unit(word_of(in_row))) is None:
+            raise FieldrouteError(
+                f"{where}: the unit {in_row!r} is not known. Give one such as m, l, gal, kg, t or bu."
+            )
+        for other in filter(None, (in_heading, (split_amount(row.cell(at)) or ("", ""))[1])):
+            if load_unit(word_of(other)) != own:
+                raise FieldrouteError(f"{where} gives the capacity in {in_row} and in {other}. Keep one of them.")
+        return word_of(in_row)
+
+
+def _with_its_units(table: Table, rows: list[Row], file: str) -> Table:
+    """With the column of units among its columns. One called units that holds numbers is that of the counts."""
+    columns = dict(table.columns)
+    for at, heading in enumerate(table.header):
+        if re.fullmatch(_UNITS, word_of(heading)):
+            are_counts = any(split_amount(row.cell(at)) for row in rows)
+            if not are_counts or word_of(heading) == "units":
+                columns.setdefault("count" if are_counts else "unit", at)
+        elif unit_in_heading(heading) is not None and at != columns["capacity"] and any(row.cell(at) for row in rows):
+            raise FieldrouteError(
+                f"{file} has two columns of capacities, {table.header[columns['capacity']]} and {heading}. "
+                "Keep one. Each cell can name its own unit, as in 8 t."
+            )
+    return table._replace(columns=columns)
 
 
 def _headings(cells: list[str]) -> dict[str, int]:
@@ -124,18 +199,6 @@ def _is_text_alone(table: Table, row: Row) -> bool:
     return not any(row.cells[first + 1 :]) or (bool(row.cell(first + 1)) and not re.search(r"\d", row.cell(first + 1)))
 
 
-def _kind(table: Table, row: Row, file: str, unit: str, hints: Hints) -> _Kind:
-    where = table.where(file, row)
-    table.check_width(file, row)
-    if len(row.cells) <= table.columns["capacity"]:
-        raise FieldrouteError(f"{where} ends before its capacity. Give one, write unlimited, or remove the line.")
-    name, count, capacity = (row.cell(table.columns.get(heading)) for heading in ("name", "count", "capacity"))
-    found = re.fullmatch(r"\+?(\d{1,9})([.,]0{1,2})?", count or "1")
-    if not found or int(found[1]) > limits.MOST_MACHINES:
-        raise FieldrouteError(f"{where}: the count must be a whole number up to {limits.MOST_MACHINES}, not {count!r}.")
-    return _Kind(where, int(found[1]), Hold(name, *capacity_in(capacity, unit, where, hints)))
-
-
 def _adds_up_the_others(kinds: list[_Kind]) -> bool:
     """Whether the last row holds as much as those above it, which have names, by row or by machine."""
     if len(kinds) < 2 or not all(kind.hold.name for kind in kinds[:-1]):
@@ -147,12 +210,12 @@ def _adds_up_the_others(kinds: list[_Kind]) -> bool:
     return machines > 1 and is_sum and (last.machines == machines or (last.machines == 1 and len(above) > 1))
 
 
-def _warn_of_counts(table: Table, rows: list[Row], file: str, hints: Hints) -> None:
+def _warn_of_counts(table: Table, rows: list[Row], settings: set[str], file: str, hints: Hints) -> None:
     """Of a column that may be the count and is not used, and of one that is used and may be none."""
     used = table.columns.get("count")
     for at in range(max((len(row.cells) for row in rows), default=0)):
         heading, cells = Row(0, table.header).cell(at), [row.cell(at) for row in rows if row.cell(at)]
-        if at in (table.columns["capacity"], table.columns.get("name")) or set(cells) <= {"1"}:
+        if at in (table.columns["capacity"], table.columns.get("name")) or heading in settings or set(cells) <= {"1"}:
             continue
         if at == used:
             if re.fullmatch(_COUNTS_OR_IDS, word_of(heading)) and cells == [str(n + 1) for n in range(len(cells))]:

@@ -14,12 +14,12 @@ from shapely import Geometry, MultiPolygon, Polygon
 
 from ..geometry.shapes import polygons_of
 from ..support.errors import FieldrouteError
-from ..support.wording import size
+from ..support.wording import Message, size
 from . import limits
 from .choice import no_polygons
 from .columns import name_in
 from .inner import with_inner_parts_as_holes
-from .layer import Hints, Layer, Parcel
+from .layer import Hints, Layer, Parcel, row_label
 from .projection import in_degrees, lonlat, metres_in_unit, unwrapped
 from .recorded import WIDEST_GAP, Ring, mended, rings_in
 from .shapes import repaired
@@ -42,7 +42,7 @@ class Tidier:
     @property
     def repairs(self) -> list[str]:
         return [
-            f"{what}: {', '.join(names)}{f' and {count - len(names):,} more' if count > len(names) else ''}."
+            Message(f"{what}: {', '.join(names)}{f' and {count - len(names):,} more' if count > len(names) else ''}.")
             for what, (count, names) in self._mended.items()
         ]
 
@@ -77,7 +77,7 @@ class Tidier:
                 continue
             digest = hashlib.blake2b(shape.normalize().wkb, digest_size=12).digest()
             if digest in seen:
-                self._note("Left out rows that repeat an earlier shape", f"{name} (row {row})")
+                self._note("Left out rows that repeat an earlier shape", row_label(name, row))
                 continue
             seen.add(digest)
             yield Parcel(row, name, shape, {column: _plain(value) for column, value in attributes.items()}, crs)

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from ..model import Machine, Position
+from ..support.amounts import AmbiguousAmount, number
 from ..support.errors import FieldrouteError
-from ..support.option_values import number
-from ..support.units import load_unit
+from ..support.option_values import duration
+from ..support.units import SIZES, load_unit
 from ..support.wording import option
 from . import limits
 from .capacity import capacity_in
-from .layer import PLACE, Hints
+from .layer import PLACE
 from .shapes import points_in
 from .sheets import word_of
 from .surroundings import Surroundings
@@ -46,15 +47,15 @@ def read_positions(path: Path, machines: Sequence[Machine], around: Surroundings
         if machine in positions:
             raise FieldrouteError(f"{where}: {machines[machine - 1].name} has a position already. Keep its latest.")
         try:
-            heading_deg = number(_filled(cells, *_HEADINGS), {"": 1.0, "°": 1.0})
+            heading_deg = number(_filled(cells, *_HEADINGS), SIZES["°"], decimal_marks=".,")
         except ValueError:
             raise FieldrouteError(
                 f"{where} has no heading. Give it a column heading_deg, in degrees clockwise from true north."
             ) from None
         x, y = point.coords[0] if point else (0.0, 0.0)
         heading = math.radians(90 - heading_deg - around.frame.north_deg(x, y))
-        load_m = _load_m(_filled(cells, "load"), machines[machine - 1], where, around.hints)
-        positions[machine] = Position(machine, (x, y, heading), load_m)
+        load_m = _load_m(_filled(cells, "load"), machines[machine - 1], where)
+        positions[machine] = Position(machine, (x, y, heading), load_m, _ready_s(_filled(cells, "readys"), where))
     return tuple(positions.values())
 
 
@@ -63,15 +64,25 @@ def _filled(cells: Mapping[str, Any], *names: str) -> Any:
     return next((each for each in given if str(each).strip().lower() not in ("", "none", "nan")), None)
 
 
-def _load_m(cell: Any, machine: Machine, where: str, hints: Hints) -> float:
+def _ready_s(cell: Any, where: str) -> float:
+    try:
+        return duration(cell or 0)
+    except ValueError as error:
+        raise FieldrouteError(f"{where}: ready_s {error}") from None
+
+
+def _load_m(cell: Any, machine: Machine, where: str) -> float:
     if cell is None or math.isinf(machine.capacity_m):
         return 0.0
+    most = _FULL * machine.capacity_m * machine.unit_per_m
     try:
-        amount = number(cell)
+        amount = number(cell, possible=(0, most))
+    except AmbiguousAmount as error:
+        raise FieldrouteError(f"{where}: the load {error}") from None
     except ValueError:
-        (amount, unit), own = capacity_in(str(cell), machine.unit, where, hints), load_unit(machine.unit)
+        (amount, unit), own = capacity_in(str(cell), machine.unit, where), load_unit(machine.unit)
         amount *= unit.size / own.size if own and own.kind == unit.kind else math.nan
-    if not 0 <= amount <= _FULL * machine.capacity_m * machine.unit_per_m:
+    if not 0 <= amount <= most:
         raise FieldrouteError(
             f"{where}: the load must be between 0 and the {machine.capacity_m * machine.unit_per_m:,.6g} "
             f"{machine.unit} that {machine.name} holds, not {cell}."

@@ -15,7 +15,7 @@ from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 from pyproj.exceptions import ProjError
 
-from ..support.errors import FieldrouteError
+from .datums import WayToWgs84, way_to_wgs84
 
 WGS84 = CRS.from_epsg(4326)
 EARTH = Geod(ellps="WGS84")
@@ -74,13 +74,8 @@ def crs_label(crs: CRS) -> str:
 
 
 @lru_cache(maxsize=64)
-def _to_wgs84(text: str) -> Transformer:
-    try:
-        return Transformer.from_crs(text, WGS84, always_xy=True)
-    except ProjError:
-        raise FieldrouteError(
-            f"The coordinate system {CRS(text).name} cannot be converted to WGS 84. Save the file in another one."
-        ) from None
+def _to_wgs84(text: str) -> WayToWgs84:
+    return way_to_wgs84(CRS(text))
 
 
 def _moved(points: np.ndarray, transformer: Transformer, direction: str = "FORWARD") -> np.ndarray:
@@ -90,7 +85,8 @@ def _moved(points: np.ndarray, transformer: Transformer, direction: str = "FORWA
 
 
 def lonlat(points: np.ndarray, crs: CRS) -> np.ndarray:
-    return _moved(points, _to_wgs84(crs.srs))
+    way = _to_wgs84(crs.srs)
+    return _moved(points, way.transformer, way.there)
 
 
 def metres_in_unit(point: np.ndarray, crs: CRS) -> np.ndarray:
@@ -147,7 +143,8 @@ class Frame:
 
     def to_crs(self, shapes: Any, crs: CRS) -> Any:
         def move(points: np.ndarray) -> np.ndarray:
-            moved = _moved(self.lonlat_points(points), _to_wgs84(crs.srs), "INVERSE")
+            way = _to_wgs84(crs.srs)
+            moved = _moved(self.lonlat_points(points), way.transformer, way.back)
             return unwrapped(moved, self.lon) if in_degrees(crs) else moved
 
         return shapely.transform(shapes, move)

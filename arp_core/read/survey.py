@@ -11,6 +11,7 @@ import shapely
 
 from ..geometry.shapes import polygons_of
 from ..support.errors import FieldrouteError
+from ..support.wording import Message
 from . import limits
 from .choice import field_layer
 from .fields import frame_around, local_shapes, warn_of_filled_holes, within_limits, without_overlaps
@@ -64,13 +65,14 @@ def survey(path: Path, hints: Hints, trim_overlaps: bool = False) -> Survey:
             if len(one_job) <= limits.MOST_FIELDS and vertices <= limits.MOST_VERTICES:
                 one_job.append(parcel)
                 vertices += shapely.get_num_coordinates(parcel.shape)
-    repairs, problems = [*tidier.repairs, *repairs], []
+    repairs = [*tidier.repairs, *repairs]
+    problems: list[str] = []
     try:
         frame = frame_around(within_limits(one_job, layer.file), layer.file)
         shapes = without_overlaps(one_job, local_shapes(one_job, frame), trim_overlaps, repairs.append)
         warn_of_filled_holes(one_job, shapes, repairs.append)
     except FieldrouteError as refusal:
-        problems.append(str(refusal))
+        problems.append(refusal.message)
     crs = one_job[0].crs
     return Survey(
         layer=layer.name,
@@ -80,7 +82,7 @@ def survey(path: Path, hints: Hints, trim_overlaps: bool = False) -> Survey:
         area_ha=round(sum(field.area_ha for field in fields), 6),
         columns=list(dict.fromkeys(column for parcel in one_job for column in parcel.attributes)),
         also=dict(sum((Counter({each.role: each.count}) for each in layer.companions), Counter())),
-        repairs=repairs,
+        repairs=[Message(each) for each in repairs],
         problems=problems,
         fields=fields,
     )

@@ -12,9 +12,9 @@ import shapely
 from ..geometry.shapes import polygons_of
 from ..layout.strips import with_strips
 from ..model import Job, Layout, Machine, Plan, Position
-from ..options import ONE_OF, Options, replaced_by
+from ..options import DAY_OPTIONS, ONE_OF, Options, is_local_metres, replaced_by
 from ..read.done import done_by_field
-from ..read.fleet import fleet_of, held_by, holds_of
+from ..read.fleet import fleet_of, held_by, holds_of, with_the_tables_settings
 from ..read.job import files_of_input
 from ..read.layer import Hints
 from ..read.positions import machine_named, read_positions
@@ -29,7 +29,10 @@ from .moment import positions_at, worked_by
 from .ways import roads_driven, ways_in
 
 _ONLY_ONCE = ("done", "positions", "time_limit", "threads")
-_KEEP_THE_ORDER = {"done", "positions", "threads", "units", "work_speed", "turn_speed", "road_speed", "unload_time"}
+_KEEP_THE_ORDER = {
+    *("done", "positions", "threads", "units", "crs", "encoding"),
+    *("work_speed", "turn_speed", "road_speed", "unload_time"),
+}
 """Any other change calls for a search from the beginning."""
 
 
@@ -38,8 +41,15 @@ def resumed(
 ) -> tuple[Job, list[Layout]]:
     """`changes` are to the options. `without` names the machines that are taken out."""
     keeper, old = WarningKeeper(monitor), former.job
+    changes = with_the_tables_settings(changes, changes.get("encoding", old.options.encoding))
+    changes = {name: value for name, value in changes.items() if name in DAY_OPTIONS}
     cleared = [*_ONLY_ONCE, *replaced_by(changes)]
     options = replace(old.options, **{**dict.fromkeys(cleared), **changes})
+    if is_local_metres(options.crs) != is_local_metres(old.options.crs):
+        raise FieldrouteError(
+            f"A plan is in local metres or on the Earth, and stays so. Leave out {option('crs')}, and give the files "
+            "in the plan's own coordinates."
+        )
     hints = Hints(keeper.warn, crs=options.crs, encoding=options.encoding)
     around = Surroundings(Frame.of(old.local_crs), old.source_crs, [field.shape for field in old.fields], hints)
     if after_s is not None:

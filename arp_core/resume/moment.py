@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, takewhile
 
 import numpy as np
@@ -56,8 +57,8 @@ def _swaths(rows: Sequence[Segment], second: float, vehicle: Vehicle) -> Iterato
 
 
 def positions_at(plan: Plan, second: float) -> tuple[Position, ...]:
-    """A machine that has not set out yet is where it was. One that is unloading counts as empty."""
-    positions = {position.machine: position for position in plan.job.positions}
+    """A machine that has not set out yet is where it was. One that is unloading is empty once it is ready."""
+    positions = {each.machine: replace(each, ready_s=max(each.ready_s - second, 0.0)) for each in plan.job.positions}
     factor = {field.number: field.load_factor for field in plan.job.fields}
     for tour in (tour for tour in plan.day.tours if tour.start_s < second):
         driven = [row for row in tour.segments if row.start_s < second]
@@ -68,7 +69,9 @@ def positions_at(plan: Plan, second: float) -> tuple[Position, ...]:
         load_m = min(load_m, holds_m) * (tour.end_s > second and holds_m < math.inf)
         pose = (x, y, heading + math.pi * driven[-1].reversing)
         way_out = _way_out(tour.segments[len(driven) - 1 :], second, plan.job.options.width)
-        positions[tour.machine] = Position(tour.machine, pose, load_m, way_out)
+        is_stopped = tour.end_s <= second and holds_m < math.inf
+        ready_s = max(tour.end_s + plan.job.options.unload_time - second, 0.0) * is_stopped
+        positions[tour.machine] = Position(tour.machine, pose, load_m, ready_s, way_out)
     return tuple(positions.values())
 
 

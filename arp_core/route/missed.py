@@ -12,7 +12,7 @@ from ..geometry.curves import beside, smoothed
 from ..layout.alleys import ROW_REACH_M
 from ..layout.ground import Ground
 from ..model import Layout, Track
-from ..support.wording import Message, length, listing, option
+from ..support.wording import Message, length, listing
 
 _ON_THE_LINE_M = 0.1
 _STEP_M = 0.5
@@ -50,7 +50,7 @@ def missed_lines(ground: Ground, layout: Layout, worked: Sequence[Track]) -> lis
     told = {
         "left out, since the machine has no room to turn onto them or no way there": left_out,
         "cut short, to leave room to turn": cut_short,
-        f"no alley serves all of both sides of these. It may be narrower than twice {option('clearance')}, "
+        "no alley serves all of both sides of these. It may be narrower than twice the clearance, "
         "or have no room to turn at its ends": unserved,
     }
     return [Message(f"{why}: {listing(names)}") for why, names in told.items() if names]

@@ -86,7 +86,8 @@ def _priced(site: Site, advance: Advance) -> tuple[Connections, Problem]:
         if math.isinf(connections.to_depot_m(outset.end)):
             raise stuck(job, outset.position)
         busy_m = site.working_m[outset.step.span] if outset.step else 0.0
-        starts.append(Start(machine, site.aboard_m(machine), busy_m / site.vehicle.work_m_per_s))
+        free_s = outset.position.ready_s + busy_m / site.vehicle.work_m_per_s
+        starts.append(Start(machine, site.aboard_m(machine), free_s))
     return connections, problem_of(job, site.work, site.working_m, connections.costs, starts)
 
 

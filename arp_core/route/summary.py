@@ -11,7 +11,7 @@ from ..paths.lanes import Lane
 from ..paths.network import Network
 from ..paths.spans import Span
 from ..support.progress import Advance, side_by_side
-from ..support.wording import Message, option, setting
+from ..support.wording import Message, field_labels, option, setting
 from .advice import advice_on
 from .day import Routed
 from .missed import missed_lines
@@ -19,12 +19,14 @@ from .outcome import Result, result_of, shortfall_of, totals_of, why_no_work
 from .site import Site
 from .slopes import slopes_of
 
-_ESTIMATED_ROADS = Message(
-    "Road distances are estimates: the shortest way around the fields. "
-    f"{setting('roads', starts_sentence=True)} for real ones."
+# What is so, and the advice that helps only a new plan.
+_ESTIMATED_ROADS = (
+    "Road distances are estimates: the shortest way around the fields.",
+    f" {setting('roads', starts_sentence=True)} for real ones.",
 )
-_TRAMPLED_HEADLAND = Message(
-    f"In this order of work, the machine turns on the headland's crop. Leave out {option('headland_work')} to spare it."
+_TRAMPLED_HEADLAND = (
+    "In this order of work, the machine turns on the headland's crop.",
+    f" Leave out {option('headland_work')} to spare it.",
 )
 _IN_THE_WAY = "{} has to wait as the plan begins, where another machine passes close by. Move it aside first."
 
@@ -41,11 +43,13 @@ def plan_of(site: Site, routed: Routed, added_m: Mapping[str, float], advance: A
         advance,
     )
     warnings = [*site.warnings, *(_IN_THE_WAY.format(job.machines[k].name) for k in routed.in_the_way)]
-    warnings += [each for pair in zip(results, site.networks, strict=True) for each in _of_the_field(*pair)]
+    labels = field_labels([field.name for field in job.fields])
+    warnings += [each for own in zip(labels, results, site.networks, strict=True) for each in _of_the_field(*own)]
+    told = slice(1 if job.is_planned_again else 2)
     if not job.roads and any(segment.kind == "road" for segment in routed.route):
-        warnings.append(_ESTIMATED_ROADS)
+        warnings.append(Message(*_ESTIMATED_ROADS[told]))
     if routed.route and options.operation != "spray" and options.headland_work != "none":
-        warnings += [] if options.spares_headland else [_TRAMPLED_HEADLAND]
+        warnings += [] if options.spares_headland else [Message(*_TRAMPLED_HEADLAND[told])]
     day = Day(tuple(routed.route), site.depot if routed.route else None, routed.stations)
     outcomes = tuple(each.outcome for each in results)
     grade, side_slope = slopes_of(outcomes, day, site.vehicle)
@@ -53,13 +57,12 @@ def plan_of(site: Site, routed: Routed, added_m: Mapping[str, float], advance: A
     return Plan(job, outcomes, day, routed.entrances, totals, (*warnings, *advice_on(job, day)))
 
 
-def _of_the_field(result: Result, network: Network) -> list[str]:
+def _of_the_field(name: str, result: Result, network: Network) -> list[str]:
     outcome, options, told = result.outcome, network.ground.options, list(network.layout.warnings)
     if (network.ground.has_given_tracks or options.rows) and outcome.field.done.is_empty:
         told += missed_lines(network.ground, network.layout, outcome.layout.tracks)
     elif not outcome.reason:
         told.append(shortfall_of(result))
-    name = f"Field {outcome.field.number} ({outcome.field.name})"
     skipped = [Message(f"{name} is skipped: ", outcome.reason, ".")] * (outcome.status == "skipped")
     return [*skipped, *(Message(f"{name}: ", each, ".") for each in told if each)]
 

@@ -74,7 +74,7 @@ class _Clock:
         self._is_out = set(site.outsets)
         self._empty_s: dict[Hashable, float] = defaultdict(float)
         self._shared_s: dict[int | None, float] = defaultdict(float)
-        self._back_s: dict[int, float] = defaultdict(float)
+        self._back_s = defaultdict(float, {machine: each.position.ready_s for machine, each in site.outsets.items()})
         self.times = np.zeros((len(lines), 2))
         self.run_into: set[int] = set()
         """The rows before which that happens to a machine."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..support.drafts import draft_beside
 from ..support.errors import FieldrouteError
+from ..support.own_files import why_kept
 from ..support.unforeseen import lack_of_room
 from ..support.wording import command, option
 from .cost_table import cost_table, costs_between
@@ -66,6 +67,8 @@ def save_problem(problem: Problem, path: Path | str) -> None:
             f"Leave out {option('save_problem')}, or plan fewer fields at once."
         )
     try:
+        if kept := why_kept(path):
+            raise FieldrouteError(f"{kept} Move it away, or choose another name for the problem.")
         with draft_beside(path) as draft:
             with draft.open("wb") as file:
                 np.savez(

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import threading
 
+from .wording import Message
+
 
 class Monitor:
     """Receives progress and warnings, and can cut the search short. This one is silent: subclass it."""
@@ -44,5 +46,5 @@ class WarningKeeper(Relay):
         self.warnings: list[str] = []
 
     def warn(self, message: str) -> None:
-        self.warnings.append(message)
-        super().warn(message)
+        self.warnings.append(Message(message))
+        super().warn(self.warnings[-1])

@@ -13,83 +13,133 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .units import METRES_IN, RATE_EXAMPLES, load_unit, rate_unit
+from .amounts import ANY, AmbiguousAmount, amount_of, number, readings, split_amount, written
+from .units import (
+    METRES_IN,
+    MOST_A_SQUARE_METRE,
+    MOST_HELD,
+    RATE_EXAMPLES,
+    SECONDS_IN,
+    SIZES,
+    Unit,
+    load_unit,
+    rate_unit,
+)
 from .wording import example
 
-_NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
-_QUANTITY = re.compile(rf"\s*({_NUMBER})\s*(\S*)\s*")
+About = Mapping[str, Any]
+"""An option's kind, unit, limits and so on."""
+
 _PAIR = re.compile(r"\s*\(?\s*([+-]?[\d.]+)\s*[,; ]\s*([+-]?[\d.]+)\s*\)?\s*")
+_COMMA_IN_DIGITS = re.compile(r"(?<![\d.])(?=((\d[\d.]*),(\d[\d.]*)\s*([^\s\d,;][^\s,;]*)?))")
+_EXAMPLES = {"m": "a length such as 6, 4.5m or 30ft"}
 
 
-def number(value: Any, units: Mapping[str, float] | None = None, example: str = "a number") -> float:
-    """A finite number. Text may have a decimal comma, and end in one of `units`."""
-    units = units or {"": 1.0}
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
-        return float(value)
-    found = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
-    if found and found[2].lower() in units and math.isfinite(amount := float(found[1].replace(",", "."))):
-        return amount * units[found[2].lower()]
-    raise ValueError(f"must be {example}, not {value!r}.")
-
-
-def length(value: Any) -> float:
-    return number(value, METRES_IN, "a length such as 6, 4.5m or 30ft")
+def _number(value: Any, about: About) -> float:
+    unit = about.get("unit", "")
+    return number(
+        value,
+        SIZES.get(unit),
+        _EXAMPLES.get(unit, "a number"),
+        about.get("limits", ANY),
+        about.get("decimal_marks", ""),
+    )
 
 
 def duration(value: Any) -> float:
-    """In seconds. Hours and minutes may be given as a driver's sheet has them."""
+    """In seconds. Hours and minutes may be given as a driver's sheet has them, and seconds as a plan has: 963.125."""
     example = "the seconds since the start, or a time since then such as 90min, 1.5h or 2:30"
     if isinstance(value, str) and (clock := re.fullmatch(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*", value)):
         return float(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0))
-    if (seconds := number(value, {"": 1.0, "s": 1.0, "min": 60.0, "h": 3600.0}, example)) < 0:
+    if (seconds := number(value, SECONDS_IN, example, decimal_marks=".")) < 0:
         raise ValueError(f"must be {example}, not {value!r}.")
     return seconds
 
 
-def _whole(value: Any) -> int:
+def _whole(value: Any, about: About) -> int:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return int(value)
-    amount = number(value, example="a whole number")
+    amount = number(value, example="a whole number", possible=about.get("limits", ANY))
     if not amount.is_integer():
         raise ValueError(f"must be a whole number, not {value!r}.")
     return int(amount)
+
+
+def amount_held(digits: str, unit: Unit, decimal_marks: str = "") -> float:
+    """What a machine holds, in that unit."""
+    return amount_of(digits, unit.symbol, (0, MOST_HELD[unit.kind] / unit.size), decimal_marks)
 
 
 def _capacity(value: Any) -> float | str:
     """A number, or text such as "3000 l" where the unit is no length."""
     if str(value).strip().lower() in ("inf", "unlimited"):
         return math.inf
-    found = _QUANTITY.fullmatch(value) if isinstance(value, str) else None
-    if found and (unit := load_unit(found[2])) and unit.kind != "length":
-        if (amount := number(found[1])) <= 0:
+    digits, symbol = split_amount(value) or ("", "")
+    if (unit := load_unit(symbol)) and unit.kind != "length":
+        if (amount := amount_held(digits, unit)) <= 0:
             raise ValueError(f"must be above 0, not {value!r}.")
-        return f"{amount:.12g} {unit.symbol}"
-    return number(value, METRES_IN, "working metres such as 9000, or an amount such as 3000l, 8t, 1500kg or 300bu")
+        return f"{written(amount)} {unit.symbol}"
+    example = "working metres such as 9000, or an amount such as 3000l, 8t, 1500kg or 300bu"
+    return number(value, METRES_IN, example, (0, MOST_HELD["length"]))
+
+
+def check_commas(capacities: str, usually_one: bool = False) -> None:
+    """Refuses a comma that may stand in a number as well as between two machines.
+
+    Like numbers without a unit, such as 9000,7000 or 9,7, are machines, unless the text is `usually_one` machine's.
+    """
+    if spaced := re.search(r"\d{3,}\s+\d+", capacities):
+        raise AmbiguousAmount(
+            f"{spaced[0]} could be one machine or two. Leave out the space, or put a comma before it."
+        )
+    for typed, left, right, symbol in _COMMA_IN_DIGITS.findall(capacities):
+        unit = load_unit(symbol)
+        most = MOST_HELD[unit.kind] / unit.size if unit else math.inf
+        as_one = [f"{written(each)} {symbol}".strip() for each in readings(f"{left},{right}") if each < most]
+        before, after = len(left), len(right.partition(".")[0])
+        are_unlike = (before < 3 and after == 3) or (before > 2 and after == 1) or re.match(r"0\d", right)
+        if as_one and (usually_one or are_unlike or (unit and after <= 3)):
+            raise AmbiguousAmount(
+                f"{typed.strip()} could be one machine's or two: {' or '.join(as_one)}, or else {left} and "
+                f"{f'{right} {symbol}'.strip()}. Write one as in {as_one[-1]}, without a thousands separator, and two "
+                "with a space after the comma."
+            )
 
 
 def _capacities(value: Any) -> tuple[float | str, ...]:
     if isinstance(value, str):
-        if re.search(r"\d,0\d", value):
-            raise ValueError(f"{value} looks as if it had a thousands separator. Commas part the machines: 9000,7000.")
+        check_commas(value)
         value = re.split(r"[,;]", value) if value.strip() else ()
     elif not isinstance(value, Iterable):
         value = (value,)
     return tuple(map(_capacity, value))
 
 
-def _number_or_column(value: Any) -> float | str:
+def capacities_text(capacities: Iterable[Any]) -> str:
+    """As they would be typed."""
+    return ", ".join(written(each) if isinstance(each, float) else str(each) for each in capacities)
+
+
+def _number_or_column(value: Any, about: About) -> float | str:
+    """A yield in a unit of its own stays text, as a rate does."""
     if not isinstance(value, str):
         return number(value, example="a number or the name of a column")
-    try:
-        return number(value, {"": 1.0, "°": 1.0, "t/ha": 1.0})
-    except ValueError:
-        return _text(value)
+    if (found := split_amount(value)) and found[1].lower() in SIZES[about["unit"]]:
+        return _number(value, about)
+    split_rate(value)
+    return _text(value)
+
+
+def rate_in(digits: str, unit: str, decimal_marks: str = "") -> float:
+    units = rate_unit(unit)
+    most = MOST_A_SQUARE_METRE * units[1].size / units[0].size if units else math.inf
+    return amount_of(digits, unit, (0, most), decimal_marks)
 
 
 def split_rate(text: str) -> tuple[float | str, str]:
     """The amount or the name of its column, and the unit, which is empty if none is given."""
-    if (found := _QUANTITY.fullmatch(text)) and (not found[2] or rate_unit(found[2])):
-        return number(found[1]), found[2]
+    if (found := split_amount(text)) and (not found[1] or rate_unit(found[1])):
+        return rate_in(*found), found[1]
     column, _, unit = text.rpartition(":")
     return (column.strip(), unit.strip()) if column and rate_unit(unit) else (text, "")
 
@@ -134,7 +184,7 @@ def _place(value: Any) -> tuple[float, float] | Path:
         return _file(value)
     if not isinstance(value, Iterable) or len(both := list(value)) != 2:
         raise ValueError(f"must be a longitude and a latitude, or the path of a file, not {value!r}.")
-    return number(both[0]), number(both[1])
+    return number(both[0], decimal_marks=".,"), number(both[1], decimal_marks=".,")
 
 
 def check_degrees(lon: float, lat: float) -> None:
@@ -145,13 +195,15 @@ def check_degrees(lon: float, lat: float) -> None:
         raise ValueError(f"{lon},{lat} is not in degrees. Give LON,LAT in WGS 84, or a file with one point in any CRS.")
 
 
-_PARSERS: dict[str, Callable[[Any], Any]] = {
-    "length": length,
-    "lengths": _capacities,
-    "number": number,
+_NUMERIC: dict[str, Callable[[Any, About], Any]] = {
+    "length": _number,
+    "number": _number,
     "number_or_column": _number_or_column,
     "count": _whole,
     "integer": _whole,
+}
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "lengths": _capacities,
     "flag": _flag,
     "text": _text,
     "place": _place,
@@ -161,14 +213,15 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def parse(value: Any, about: Mapping[str, Any]) -> Any:
+def parse(value: Any, about: About) -> Any:
     """The value in its plain form, checked against the option's `choices` or `limits`."""
     if about["kind"] == "choice":
         if str(value).lower() not in about["choices"]:
             raise ValueError(f"must be one of {', '.join(about['choices'])}, not {value!r}.")
         return str(value).lower()
-    parsed = _PARSERS[about["kind"]](value)
-    least, most = about.get("limits", (-math.inf, math.inf))
+    kind = about["kind"]
+    parsed = _NUMERIC[kind](value, about) if kind in _NUMERIC else _PARSERS[kind](value)
+    least, most = about.get("limits", ANY)
     for amount in parsed if isinstance(parsed, tuple) else (parsed,):
         if isinstance(amount, (int, float)) and not least <= amount <= most:
             allowed = f"at least {least}" if most == math.inf else f"between {least} and {most}"

@@ -18,6 +18,19 @@ METRES_IN = {
     "yd": 0.9144,
     "mi": MILE_M,
 }
+SECONDS_IN = {"": 1.0, "s": 1.0, "min": 60.0, "h": 3600.0}
+SIZES = {
+    "m": METRES_IN,
+    "s": SECONDS_IN,
+    "km/h": {"": 1.0, "km/h": 1.0, "kph": 1.0, "mph": MILE_M / 1000, "m/s": 3.6},
+    "°": {"": 1.0, "°": 1.0},
+    "t/ha": {"": 1.0, "t/ha": 1.0},
+}
+"""By an option's own unit, those that it may be given in."""
+MOST_HELD = {"length": 1e6, "area": 1e7, "volume": 5e5, "mass": 5e5}
+"""More than any machine holds, in metres, square metres, litres and kilograms."""
+MOST_A_SQUARE_METRE = 100
+"""More kilograms or litres than any crop yields or takes."""
 RATE_EXAMPLES = "200l/ha, 150kg/ha, 8t/ha, 15gal/ac or 180bu/ac"
 
 

@@ -6,6 +6,7 @@ Write a mention into the text, as in `f"{option('width')} is too small"`, and ma
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
@@ -69,6 +70,15 @@ def listing(names: Sequence[str]) -> str:
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - _MOST_LISTED:,} more" if distinct[_MOST_LISTED:] else ""
     return ", ".join(distinct[:_MOST_LISTED]) + more
+
+
+def field_labels(names: Sequence[str]) -> list[str]:
+    """What messages call each of a job's fields: its name. Only fields that share one need their numbers too."""
+    uses = Counter(names)
+    return [
+        "Field " * (not any(map(str.isalpha, name))) + name + f" (number {number})" * (uses[name] > 1)
+        for number, name in enumerate(names, 1)
+    ]
 
 
 def farm_name_of(fields: Path) -> str:

@@ -10,18 +10,19 @@ from pathlib import Path
 
 from ..model import Day, Plan, with_tracks
 from ..options import EXPORT_FORMATS, Options
+from ..read.datums import datum_shortfall, is_settled_by_qgis
 from ..read.positions import machine_named
 from ..read.projection import Frame, is_local
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
 from ..support.paper import PAPERS
-from ..support.wording import Message, Words, command, option
-from .agopengps import agopengps, check_not_agopengps_own, former_paths
+from ..support.wording import Message, Words, command, option, setting
+from .agopengps import agopengps, former_paths
 from .edits import as_edited
 from .geojson import waypoints_geojson
 from .geopackage import geopackage_of
 from .gpx import gpx
-from .isoxml import TASKDATA, check_not_terminals_own, isoxml
+from .isoxml import TASKDATA, isoxml
 from .kml import kml
 from .outputs import no_place_on_earth, rendered
 from .pages import pages_of
@@ -43,6 +44,7 @@ def export_plan(
     *,
     headland: str = "none",
     tramlines: bool = False,
+    accept_datum_error: bool = False,
     monitor: Monitor | None = None,
     words: Words | None = None,
 ) -> list[Path]:
@@ -53,8 +55,12 @@ def export_plan(
     if headland != "none" and not format.startswith("isoxml"):
         monitor.warn(Message(f"{option('headland')} has no effect: it is for ISOXML alone."))
     plan, out = _opened(Path(plan_path), monitor), Path(out_path)
+    if out.suffix.lower() == ".gpkg":
+        raise FieldrouteError(f"{out} is a name for a plan, not for the format {format}. Give it another ending.")
     if is_local(plan.job.source_crs) and format not in _NEED_NO_EARTH:
         raise no_place_on_earth(f"The format {format}")
+    if format not in _NEED_NO_EARTH:
+        _check_datum(plan, accept_datum_error or format == "geojson" or is_settled_by_qgis(), monitor)
     plan = replace(plan, warnings=tuple((words or Words()).of(each) for each in plan.warnings))
     if tramlines:
         plan = _for_the_sprayer(plan, Path(plan_path).name, machine is not None or format in _SHOW_A_ROUTE)
@@ -94,6 +100,18 @@ def _opened(path: Path, monitor: Monitor) -> Plan:
     return replace(plan, job=replace(plan.job, options=options))
 
 
+def _check_datum(plan: Plan, is_accepted: bool, monitor: Monitor) -> None:
+    frame = Frame.of(plan.job.local_crs)
+    shortfall = datum_shortfall(plan.job.source_crs, frame.lon, frame.lat)
+    if shortfall and not is_accepted:
+        raise FieldrouteError(
+            f"{shortfall} A terminal would steer by that, so nothing was written. To export all the same, "
+            f"{setting('accept_datum_error')}."
+        )
+    if shortfall:
+        monitor.warn(Message(shortfall))
+
+
 def _check_route(plan: Plan, path: Path | str) -> None:
     if plan.tracks and not plan.day.route:
         raise FieldrouteError(f"{path} holds tracks but no route. Make one with {command('plan')}.")
@@ -108,7 +126,6 @@ def _contents(
         files = {f"TASKDATA/{TASKDATA}": (data := isoxml(plan, 3 if format == "isoxml-v3" else 4, headland))}
         if suffix != ".zip":
             inner = TASKDATA if out.name.upper() == "TASKDATA" else f"TASKDATA/{TASKDATA}"
-            check_not_terminals_own(out if suffix == ".xml" else out / inner)
             return out, data if suffix == ".xml" else {inner: data}
     elif format == "shapefile":
         if suffix == ".shp":
@@ -116,7 +133,6 @@ def _contents(
         files = shapefiles(plan)
     elif format == "agopengps":
         files = agopengps(plan, monitor)
-        check_not_agopengps_own(out, files)
     elif format == "kml":
         return out, _zipped({"doc.kml": kml(plan)}) if suffix == ".kmz" else kml(plan)
     else:
@@ -134,7 +150,9 @@ def _for_the_sprayer(plan: Plan, file: str, needs_route: bool) -> Plan:
             f"{option('tramlines')} gives lines alone. For the sprayer's route, give the plan as {option('tracks')}."
         )
     sown = plan.job.options
-    options = Options(width=float(sown.tramlines or 0), radius=sown.radius, operation="spray", crs=sown.crs)
+    options = Options(
+        float(sown.tramlines or 0), sown.radius, operation="spray", crs=sown.crs, farm_name=sown.farm_name
+    )
     bare = [replace(each, layout=replace(each.layout, tramlines=()), unworked=(), swept=()) for each in plan.fields]
     working_m = sum(each.line.length for each in plan.tramlines)
     totals = replace(plan.totals, tracks=len(plan.tramlines), tours=0, working_m=working_m, total_m=working_m)

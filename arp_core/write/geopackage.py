@@ -8,12 +8,11 @@ from __future__ import annotations
 
 import json
 import math
-import os
 import sqlite3
 import struct
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
@@ -26,6 +25,7 @@ from pyproj.exceptions import CRSError
 from .. import __version__
 from ..model import Plan
 from ..read.projection import LOCAL_NAME, WGS84, Frame, authority, centre_of_map, is_local, parse_crs
+from ..support.own_files import ways_to
 from .tables import Table, plan_tables
 
 FORMAT_VERSION = 1
@@ -121,18 +121,12 @@ def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:
         "numbers_taken": plan.job.numbers_taken,
         "totals": plan.totals.known(),
         "warnings": plan.warnings,
-        "inputs": list(_ways_to(plan.job.inputs, folder)) if folder else [],
+        "inputs": ways_to(plan.job.inputs, folder) if folder else [],
     }
     if is_local(plan.job.source_crs):
         about["local_centre"] = centre_of_map(plan.job.source_crs)
     rows = [(key, json.dumps(plain(value))) for key, value in about.items()]
     return Table(ABOUT_TABLE, None, {"key": str, "value": str}, rows)
-
-
-def _ways_to(paths: tuple[Path, ...], folder: Path) -> Iterator[str]:
-    for path in paths:
-        with suppress(ValueError):  # There is none to another drive.
-            yield Path(os.path.relpath(path, folder)).as_posix()
 
 
 def plain(value: Any) -> Any:

@@ -5,17 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import count
-from pathlib import Path
 
 from shapely import Geometry, Point, Polygon
 
 from .. import __version__
 from ..geometry.shapes import polygons_of
 from ..model import FieldOutcome, Plan, Track
-from ..read.formats import head_of
+from ..read.columns import CUSTOMER_WORDS, FARM_WORDS, text_under
 from ..read.projection import Frame
-from ..support.errors import FieldrouteError
-from ..support.wording import option
 from .guides import Guide, Pivot, guides_by_field, pivots_among
 from .markup import Element, add, degrees, document
 from .views import inside_of_headland
@@ -43,13 +40,13 @@ def isoxml(plan: Plan, version: int, headland: str = "none") -> bytes:
         ManagementSoftwareVersion=__version__,
         DataTransferOrigin="1",
     )
-    add(root, "CTR", A="CTR1", B=_MAKER)  # Terminals file their fields under a customer and a farm.
-    add(root, "FRM", A="FRM1", B=_MAKER, I="CTR1")
+    owners = _add_owners(root, plan)
     pen = _Pen(Frame.of(plan.job.local_crs), version, round(plan.job.options.pitch_m * 1000))
     guides, unused = guides_by_field(plan), count(len(plan.tracks) + 1)
     for each in plan.fields:
         number, name = each.field.number, each.field.name[:_LONGEST_NAME]
-        partfield = add(root, "PFD", A=f"PFD{number}", C=name, D=round(each.field.shape.area), E="CTR1", F="FRM1")
+        customer, farm = owners[number]
+        partfield = add(root, "PFD", A=f"PFD{number}", C=name, D=round(each.field.shape.area), E=customer, F=farm)
         pen.polygon(partfield, each.field.shape, _BOUNDARY, name)
         for ring in each.field.shape.interiors:  # AgOpenGPS passes over interior rings.
             pen.polygon(partfield, Polygon(ring), _OBSTACLE, "Obstacle")
@@ -67,11 +64,31 @@ def isoxml(plan: Plan, version: int, headland: str = "none") -> bytes:
         (each for each in plan.fields if guides[each.field.number]), key=lambda each: guides[each.field.number][0].order
     ):
         number, name = each.field.number, each.field.name[:_LONGEST_NAME]
-        task = add(root, "TSK", A=f"TSK{number}", B=name, C="CTR1", D="FRM1", E=f"PFD{number}", G=_PLANNED)
+        customer, farm = owners[number]
+        task = add(root, "TSK", A=f"TSK{number}", B=name, C=customer, D=farm, E=f"PFD{number}", G=_PLANNED)
         if version == 4:
             allocation = add(task, "GAN", A=f"GGP{guides[number][0].order}")
             add(allocation, "ASP", A=datetime.now().isoformat(timespec="seconds"), D=_PLANNED)
     return document(root)
+
+
+def _add_owners(root: Element, plan: Plan) -> dict[int, tuple[str, str]]:
+    """Terminals file each field under a customer and a farm. Returns the ids of those, by the field's number."""
+    customers: dict[str, str] = {}
+    farms: dict[tuple[str, str], str] = {}
+    owners = {}
+    for field in (each.field for each in plan.fields):
+        farm = text_under(field.attributes, FARM_WORDS) or plan.job.options.farm_name or "Farm"
+        customer = text_under(field.attributes, CUSTOMER_WORDS) or farm
+        owners[field.number] = (
+            customers.setdefault(customer, f"CTR{len(customers) + 1}"),
+            farms.setdefault((customer, farm), f"FRM{len(farms) + 1}"),
+        )
+    for customer, key in customers.items():
+        add(root, "CTR", A=key, B=customer[:_LONGEST_NAME])
+    for (customer, farm), key in farms.items():
+        add(root, "FRM", A=key, B=farm[:_LONGEST_NAME], I=customers[customer])
+    return owners
 
 
 def _headland_polygons(outcome: FieldOutcome, form: str) -> list[Polygon]:
@@ -125,14 +142,3 @@ class _Pen:
     def _points(self, line: Element, shape: Geometry, kinds: Sequence[int] | None = None) -> None:
         for index, (lon, lat) in enumerate(degrees(shape, self.frame)):
             add(line, "PNT", A=kinds[index] if kinds else _PLAIN_POINT, C=lat, D=lon)
-
-
-def check_not_terminals_own(path: Path) -> None:
-    """A memory stick's task data may be the only record of a season's work."""
-    if path.is_file() and path.stat().st_size:
-        head = head_of(path)
-        if f'ManagementSoftwareManufacturer="{_MAKER}"' not in head or 'DataTransferOrigin="1"' not in head:
-            raise FieldrouteError(
-                f"{path} holds task data from a terminal or another program, and is not written over. "
-                f"Move it away, or choose another {option('output')}."
-            )

@@ -36,9 +36,10 @@ from ..model import (
 )
 from ..options import OPTIONS, Options
 from ..read.formats import main_file
-from ..read.gdal import read_only
 from ..read.projection import Frame
+from ..support.amounts import readings, split_amount, written
 from ..support.errors import FieldrouteError
+from ..support.own_files import read_only
 from ..support.wording import command
 from .geopackage import FORMAT_VERSION
 from .saved_layers import Layers, Row
@@ -76,7 +77,8 @@ def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
     if not (outcomes := _outcomes(layers, about.get("load_factors", []), about.get("edited_fields", []))):
         raise ValueError("its fields")
     options = {name: value for name, value in about["options"].items() if name in OPTIONS}
-    options["capacity"] = [each or math.inf for each in options["capacity"]]
+    options["capacity"] = [_as_it_was_read(each or math.inf) for each in options["capacity"]]
+    options |= {name: _as_it_was_read(options.get(name)) for name in ("rate", "crop_yield")}
     machines = tuple(_built(Machine, each, capacity_m=each["capacity_m"] or math.inf) for each in about["machines"])
     job = Job(
         fields=tuple(each.field for each in outcomes),
@@ -103,6 +105,12 @@ def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
     return Plan(job, outcomes, day, entrances, _built(Totals, about["totals"]), tuple(about["warnings"]))
 
 
+def _as_it_was_read(amount: Any) -> Any:
+    """A plan may hold a text such as 1,500 kg/ha, from a release in which every such mark was a decimal one."""
+    found = split_amount(amount)
+    return f"{written(readings(found[0])[0])} {found[1]}" if found and found[1] and readings(found[0])[1:] else amount
+
+
 def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
     """What has a default may be missing, since earlier releases did not write it."""
     wanted = (each.name for each in fields(kind) if each.name in row or each.default is MISSING)
@@ -112,7 +120,7 @@ def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
 def _position(point: Point, row: dict[str, Any], machines: Sequence[Machine], frame: Frame) -> Position:
     heading = math.radians(90 - row["heading_deg"] - frame.north_deg(point.x, point.y))
     load_m = (row["load"] or 0.0) / machines[row["machine"] - 1].unit_per_m
-    return Position(row["machine"], (point.x, point.y, heading), load_m)
+    return Position(row["machine"], (point.x, point.y, heading), load_m, row.get("ready_s") or 0.0)
 
 
 def _outcomes(layers: Layers, load_factors: Sequence[float], edited: Sequence[int]) -> tuple[FieldOutcome, ...]:

@@ -17,6 +17,7 @@ from ..read.engines.source import Column
 from ..read.layer import Feature
 from ..read.projection import EARTH, Frame
 from ..support.errors import DiskError
+from ..support.own_files import SHAPEFILE_COLUMNS
 from .guides import guides_by_field
 
 _LONGEST_TEXT = 254
@@ -27,7 +28,6 @@ _TYPES = {
     "heading": Column(float, 9, 4),
     "width_m": Column(float, 9, 3),
 }
-_GUIDE_COLUMNS = ("name", "order", "field", "field_name", "track", "kind", "tour", "machine", "width_m")
 
 
 def shapefiles(plan: Plan) -> dict[str, bytes]:
@@ -54,22 +54,21 @@ def shapefiles(plan: Plan) -> dict[str, bytes]:
             curves.append((guide.line, (*row, *driven)))
     with tempfile.TemporaryDirectory(prefix="fieldroute-") as scratch:
         folder = Path(scratch)
-        _write(folder / "boundaries.shp", "Polygon", ("name", "field", "status", "area_ha"), boundaries, frame)
-        _write(folder / "ab_lines.shp", "LineString", (*_GUIDE_COLUMNS, "heading"), ab_lines, frame)
-        _write(folder / "curves.shp", "LineString", _GUIDE_COLUMNS, curves, frame)
-        _write(folder / "headlands.shp", "Polygon", ("name", "field"), headlands, frame)
+        _write(folder / "boundaries.shp", "Polygon", boundaries, frame)
+        _write(folder / "ab_lines.shp", "LineString", ab_lines, frame)
+        _write(folder / "curves.shp", "LineString", curves, frame)
+        _write(folder / "headlands.shp", "Polygon", headlands, frame)
         if plan.tramlines:
             width_m = plan.job.options.tramlines
             lines = [
                 (each.line, (f"Tramline {each.number}", each.field, each.kind, width_m)) for each in plan.tramlines
             ]
-            _write(folder / "tramlines.shp", "LineString", ("name", "field", "kind", "width_m"), lines, frame)
+            _write(folder / "tramlines.shp", "LineString", lines, frame)
         return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
 
 
-def _write(
-    path: Path, kind: str, columns: Sequence[str], rows: Sequence[tuple[Geometry, Sequence[Any]]], frame: Frame
-) -> None:
+def _write(path: Path, kind: str, rows: Sequence[tuple[Geometry, Sequence[Any]]], frame: Frame) -> None:
+    columns = SHAPEFILE_COLUMNS[path.stem]
     types = {column: _TYPES.get(column, Column(int, 9)) for column in columns}
     features = [
         Feature(frame.to_lonlat(shape), dict(zip(columns, map(_fitted, values), strict=True))) for shape, values in rows

@@ -96,6 +96,7 @@ def _tables_of_the_day(plan: Plan) -> list[Table]:
             each.machine,
             (90 - math.degrees(each.pose[2]) - frame.north_deg(*each.pose[:2])) % 360,
             each.load_m * job.machines[each.machine - 1].unit_per_m,
+            each.ready_s,
         )
         for each in job.positions
     ]
@@ -105,7 +106,7 @@ def _tables_of_the_day(plan: Plan) -> list[Table]:
         Table(
             "positions",
             "POINT",
-            {"machine": int, "heading_deg": float, "load": float},
+            {"machine": int, "heading_deg": float, "load": float, "ready_s": float},
             positions,
             [each.point for each in job.positions],
         ),

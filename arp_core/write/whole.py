@@ -1,4 +1,4 @@
-"""Files are written whole or not at all, and never over an input."""
+"""Files are written whole or not at all, and never over an input or a file that is not ours."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..support.drafts import draft_beside, sweep_drafts
 from ..support.errors import FieldrouteError
+from ..support.own_files import why_kept
 from ..support.unforeseen import lack_of_room
 
 
@@ -20,6 +21,8 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
             raise FieldrouteError(f"{path} is an input, and is never written over. Choose another name for the output.")
         if path.exists() and not path.is_file():
             raise FieldrouteError(f"{path} is a folder or a device. Give the name of a file to write.")
+        if kept := why_kept(path):
+            raise FieldrouteError(f"{kept} Move it away, or choose another name for the output.")
         folder = next(each for each in path.resolve().parents if each.exists())
     except OSError as error:
         raise _cannot_write(path, error) from None

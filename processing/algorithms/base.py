@@ -52,6 +52,7 @@ DIALOG_WORDS = {
     "export": "Export route",
     "plan": "Plan routes",
 }
+_GIVE_LENGTHS = ("PROFILE", "MACHINES_FILE")
 LABELS = {**{name: label_of(option) for name, option in OPTIONS.items()}, **DIALOG_WORDS}
 
 
@@ -128,7 +129,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 value, context
             ):
                 return False, f"“{parameter.description()}” ({parameter.name()}) {self._complaint(parameter, value)}"
-        if self.parameterDefinition("PROFILE") and is_blank(parameters.get("PROFILE")):
+        if self.parameterDefinition("PROFILE") and all(is_blank(parameters.get(name)) for name in _GIVE_LENGTHS):
             for name in (name for name in ("WIDTH", "RADIUS") if is_blank(parameters.get(name))):
                 label = self.parameterDefinition(name).description()
                 return False, f"“{label}” ({name}) is required. Give it, or choose a saved machine."

@@ -27,7 +27,6 @@ from ..call import Call
 from ..parameters import INTEGER, described
 from ..plan_file import layer_source, publish, tables
 from ..results import load_as_group
-from ..runtime import Runtime
 from ..styles import store_styles
 from ..totals import TOTALS
 from .base import DIALOG_WORDS, Algorithm
@@ -86,7 +85,7 @@ class BatchPlan(Algorithm):
             arguments.append(f"--scheduler={call.text('SCHEDULER')}")
         folder = Path(self.parameterAsFileOutput(call.values, "OUTPUT", call.context)).absolute()
         call.reporter.words.labels["output"] = call.label("OUTPUT")
-        result = Runtime().run([*arguments, f"--output={folder}"], call.reporter, share=0.8)
+        result = call.run_planner([*arguments, f"--output={folder}"], share=0.8)
 
         plans = _plans_in(Path(result["summary"]))
         call.reporter.next_span(1)

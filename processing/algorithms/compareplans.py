@@ -18,7 +18,6 @@ from ..bridge.child import PluginError
 from ..call import Call
 from ..inputs import saved_plan
 from ..parameters import described, label_of
-from ..runtime import Runtime
 from .base import Algorithm
 
 
@@ -48,5 +47,5 @@ class ComparePlans(Algorithm):
             raise PluginError("“Plans” needs a layer from each of two plans or more. Choose another plan's too.")
         report = call.target("OUTPUT")
         units = [f"--units={call.choice('UNITS')}"] if call.has("UNITS") else []
-        figures = Runtime().run(["compare", *map(str, plans), f"--output={report}", "--json", *units], call.reporter)
+        figures = call.run_planner(["compare", *map(str, plans), f"--output={report}", "--json", *units])
         return {"OUTPUT": str(report), "FIGURES": json.dumps(figures), "WARNINGS": "\n".join(call.reporter.warnings)}

@@ -21,7 +21,6 @@ from ..bridge.child import PluginError
 from ..call import Call
 from ..inputs import saved_plan
 from ..parameters import described
-from ..runtime import Runtime
 from .base import DIALOG_WORDS, Algorithm
 
 # Each format's title, and the endings that its name may have, the usual one first. No ending means a folder.
@@ -87,7 +86,7 @@ class ExportRoute(Algorithm):
         arguments.append(f"--headland={call.choice('HEADLAND')}")
         if call.is_ticked("TRAMLINES"):
             arguments.append("--tramlines")
-        files = Runtime().run(arguments, call.reporter)["files"]
+        files = call.run_planner(arguments)["files"]
         call.reporter.note(f"Wrote {files[0]}" if len(files) == 1 else f"Wrote {len(files)} files to {target}")
         folder = target if target.is_dir() else target.parent
         return {

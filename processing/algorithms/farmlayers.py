@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -37,7 +38,8 @@ class FarmLayers(Algorithm):
         self.addParameter(described(file, "a GeoPackage; keep it beside the project"))
 
     def work(self, call: Call) -> dict[str, Any]:
-        target, project = call.checked_target("OUTPUT", ".gpkg"), call.context.project()
+        named, project = Path(self.parameterAsFileOutput(call.values, "OUTPUT", call.context)), call.context.project()
+        target = named.absolute() if is_farm_file(named) else call.checked_target("OUTPUT", ".gpkg")
         for layer in farm_layers(project).values():
             if file_of(layer) != target:
                 raise PluginError(f"The project has farm layers already, such as “{layer.name()}”. Remove those first.")

@@ -25,7 +25,6 @@ from ..open_plans import layers_of
 from ..parameters import FARM_LAYERS, described
 from ..plan_file import LAYER_TITLES, about, layer_source, publish, record_inputs, tables
 from ..results import load_as_group, take_request
-from ..runtime import Runtime
 from ..styles import store_styles
 from ..totals import TOTALS, headline, line_of
 from .base import Algorithm
@@ -97,7 +96,7 @@ class PlanningAlgorithm(Algorithm):
         arguments += [f"{EXTRA_FILES[name][3]}={path}" for name, path in extras.items()]
 
         staged = call.scratch / "plan.gpkg"
-        totals = Runtime().run([self.command, str(fields), f"--output={staged}", "--json", *arguments], call.reporter)
+        totals = call.run_planner([self.command, str(fields), f"--output={staged}", "--json", *arguments])
         call.reporter.progress("Styling", 1)
         for flaw in store_styles(staged):
             call.reporter.warn(flaw)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from qgis.core import (
 )
 
 from ...arp_core.support.drafts import draft_beside
+from ...arp_core.support.own_files import PDF_MARK
 from ...arp_core.support.paper import PAPERS, Paper
 from ..bridge.child import PluginError
 from ..call import Call, is_temporary
@@ -26,7 +26,6 @@ from ..plan_file import rows
 from ..printing.kept import data_beside, keep_layout
 from ..printing.main_thread import in_main_thread
 from ..printing.pdf import export_pdf
-from ..runtime import Runtime
 from .base import DIALOG_WORDS, Algorithm
 
 
@@ -63,22 +62,24 @@ class PrintMaps(Algorithm):
     def work(self, call: Call) -> dict[str, Any]:
         plan, reporter = saved_plan(call, call.values.get("INPUT"), "Plan"), call.reporter
         target, paper = call.checked_target("OUTPUT", ".pdf"), call.choice("PAPER")
+        data = call.target("OUTPUT", str(data_beside(target))) if call.is_ticked("LAYOUT") else None
         pages, staged = call.scratch / "pages.gpkg", call.scratch / "maps.pdf"
         machine = [f"--machine={call.text('MACHINE')}"] if call.has("MACHINE") else []
-        Runtime().run(["pages", str(plan), f"--output={pages}", f"--paper={paper}", *machine], reporter, share=0.4)
+        call.run_planner(["pages", str(plan), f"--output={pages}", f"--paper={paper}", *machine], share=0.4)
         reporter.next_span(0.95)
         in_main_thread(lambda: export_pdf(pages, PAPERS[paper], staged, reporter), reporter)
         _publish(staged, target)
         [(count,)] = rows(pages, "SELECT count(*) FROM pages")
         reporter.note(f"Wrote {count} page{'s' * (count > 1)} to {target}")
-        if call.is_ticked("LAYOUT"):
-            _keep(call, plan, pages, data_beside(target), PAPERS[paper])
+        if data is not None:
+            _keep(call, plan, pages, data, PAPERS[paper])
         return {"OUTPUT": str(target), "PAGES": count, "WARNINGS": "\n".join(reporter.warnings)}
 
 
 def _publish(staged: Path, target: Path) -> None:
     with draft_beside(target) as draft:
-        shutil.copyfile(staged, draft)
+        before, _, after = staged.read_bytes().rpartition(b"startxref")
+        draft.write_bytes(before + PDF_MARK + after)
         try:
             draft.replace(target)
         except PermissionError:
@@ -92,7 +93,6 @@ def _keep(call: Call, plan: Path, pages: Path, data: Path, paper: Paper) -> None
     if project is None:
         reporter.warn(f"“{call.label('LAYOUT')}” has no effect, since no project is open.")
         return
-    call.target("OUTPUT", str(data))
     name = in_main_thread(lambda: keep_layout(project, plan, pages, data, paper), reporter)
     reporter.note(f"To change the pages, open Project > Layouts > {name}, and choose Atlas > Preview Atlas.")
     if is_temporary(data):

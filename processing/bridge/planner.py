@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +21,14 @@ class UnfitPython(PluginError):
     """The interpreter does not start, or cannot import the planner."""
 
 
-def run_planner(host: Host, python: Interpreter, arguments: Sequence[str], listener: Listener) -> dict[str, Any]:
-    """Returns what the command prints with --json."""
+def run_planner(
+    host: Host,
+    python: Interpreter,
+    arguments: Sequence[str],
+    listener: Listener,
+    variables: Mapping[str, str] | None = None,
+) -> dict[str, Any]:
+    """Returns what the command prints with --json. `variables` are added to its environment."""
     errors = []
 
     def hear(line: str) -> None:
@@ -37,8 +43,9 @@ def run_planner(host: Host, python: Interpreter, arguments: Sequence[str], liste
             errors.append(_message(event, "error"))
 
     command = [python.executable, str(LAUNCHER), *arguments, "--progress=json"]
+    environ = {**child_environment(host, python), **(variables or {}), TRACEBACK: "1"}
     try:
-        outcome = run_child(command, {**child_environment(host, python), TRACEBACK: "1"}, listener, hear)
+        outcome = run_child(command, environ, listener, hear)
     except OSError as error:
         raise UnfitPython(f"{python.executable} does not start: {error.strerror}.") from error
     printed = _object("\n".join(outcome.stdout))

@@ -25,7 +25,7 @@ from .example import open_example
 from .job_form import JobForm
 from .memory import EXPORT, recalled
 from .opening import open_dialog
-from .places import file_after, file_for_plan, folder_beside, opened
+from .places import file_after, file_for_maps, file_for_plan, folder_beside, opened
 from .plan_list import PlanList
 from .runner import Runner
 from .widgets import OPERATIONS, Step, Text, button, row_of, scrolling, tell
@@ -223,5 +223,4 @@ class Panel(QgsDockWidget):
             QDesktopServices.openUrl(address)
 
         if (plan := self.plan) is not None:
-            file = folder_beside(plan) / f"{plan.stem} maps.pdf"
-            self.runner.run("printmaps", {"INPUT": str(plan), "OUTPUT": str(file), "LAYOUT": True}, show)
+            self.runner.run("printmaps", {"INPUT": str(plan), "OUTPUT": str(file_for_maps(plan)), "LAYOUT": True}, show)

@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingOutputLayerDefinition, QgsProject, QgsVectorL
 from qgis.PyQt.QtCore import QStandardPaths
 
 from ...arp_core.support.file_names import file_name
+from ...arp_core.support.own_files import why_kept
 from ..call import is_temporary
 from ..farm.layers import farm_layers
 from ..free_names import free_path
@@ -28,9 +29,10 @@ def folder_beside(plan: Path) -> Path:
 
 
 def file_for_plan(name: str) -> Path:
-    """The open plan of that name is replaced, unless that would lose edits of its tracks. No other file ever is."""
+    """The open plan of that name is replaced, unless that would lose the user's edits. No other file ever is."""
     project, named = QgsProject.instance(), re.compile(rf"{re.escape(file_name(name))}( \d+)?")
-    own = (plan for plan in open_plans(project) if named.fullmatch(plan.stem) and not is_edited(project, plan))
+    alike = (plan for plan in open_plans(project) if named.fullmatch(plan.stem))
+    own = (plan for plan in alike if not (is_edited(project, plan) or why_kept(plan)))
     return next(own, None) or free_path(farm_folder(), name, ".gpkg")
 
 
@@ -38,6 +40,10 @@ def file_after(plan: Path, word: str) -> Path:
     """For a plan that is made from this one."""
     stem = re.sub(r" (rest|edited)( \d+)?$", "", plan.stem)
     return free_path(folder_beside(plan), f"{stem} {word}", ".gpkg")
+
+
+def file_for_maps(plan: Path) -> Path:
+    return free_path(folder_beside(plan), f"{plan.stem} maps", ".pdf", lambda each: bool(why_kept(each)))
 
 
 def file_for_farm(fields: QgsVectorLayer | None) -> Path:

@@ -15,6 +15,7 @@ from qgis.utils import iface
 
 from ...arp_core.support.colours import tour_colour
 from ...arp_core.support.units import Units, clock_text, duration_text
+from ...arp_core.support.wording import field_labels
 from ..plan_file import layer_source, rows
 from .widgets import zoom_to
 
@@ -70,9 +71,9 @@ class PlanList(QListWidget):
 
 
 def _fields_in(warning: str, fields: Sequence[tuple[int, str, str]]) -> list[int]:
-    """The planner speaks of a field by its number and name; the readers know only its name."""
-    numbered = [number for number, name, _ in fields if f"Field {number} ({name})" in warning]
-    return numbered or [
+    """The planner's warning starts with its field. A reader's may name several, anywhere."""
+    labels = zip(fields, field_labels([name or "" for _, name, _ in fields]))  # noqa: B905  QGIS may have Python 3.8
+    return [row[0] for row, label in labels if warning.startswith((f"{label}: ", f"{label} is "))] or [
         number for number, name, _ in fields if name and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", warning)
     ]
 

@@ -113,7 +113,7 @@ def test_a_depot_west_of_greenwich(run):
 def test_wrong_input_gives_status_2_a_cause_and_no_output(run, tmp_path, arguments, words):
     saved(tmp_path / "bare.shp", crs=25832).with_suffix(".prj").unlink()
     saved(tmp_path / "points.gpkg", [Point(20, 0)])
-    (tmp_path / "p.gpkg").write_bytes(b"old")
+    (tmp_path / "p.gpkg").write_bytes((Path(__file__).parents[1] / "released/plan-1.gpkg").read_bytes())
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     ran = run("plan", "-o", "p.gpkg", "-o", "r.geojson", *MACHINE, *arguments)
     assert (ran.status, ran.out) == (2, "")

@@ -4,6 +4,10 @@ import pandas as pd
 import pytest
 from read.farm import frame, read, refusal
 
+from arp_core import FieldrouteError, plan_routes, replan_routes
+from arp_core.cli import main
+from arp_core.write.saved_plan import load_plan
+
 FLEET = [("Mähdrescher 1", 9000.5), ("Mähdrescher 2", 9000.5), ("Old, red", 7000)]
 PLAIN = 'name,count,capacity\nMähdrescher,2,9000.5\n"Old, red",1,7000\n'
 
@@ -68,7 +72,7 @@ def test_a_total_whose_label_stands_last(fleet):
 
 def test_a_count_in_other_words_is_used_or_named(fleet):
     assert fleet("Name;Stück;Kapazität\nA;2;900") == ([("A 1", 900), ("A 2", 900)], "")
-    assert "how many is not used" in fleet("name,how many,capacity\nA,2,900")[1]
+    assert "owned is not used" in fleet("name,owned,capacity\nA,2,900")[1]
     assert not fleet("name,hp,capacity\nA,420,900")[1]
 
 
@@ -86,10 +90,44 @@ def test_tonnes(fleet):
     assert "Pass --yield" in fleet("name,capacity_t\nA,7.5", reader=refusal)
 
 
-def test_a_separator_that_could_be_either_is_settled_aloud(fleet):
-    machines, warnings = fleet("name;capacity\nA;9.000")
-    assert machines == [("A", 9000)]
-    assert "9.000 was read as 9000" in warnings
+def test_a_mark_that_could_be_either_is_settled_by_its_column_or_its_size_or_refused(fleet):
+    assert "line 2: 9.000 m could be 9 m or 9000 m" in fleet("name;capacity\nA;9.000", reader=refusal)
+    assert fleet("name;capacity\nA;9.125\nB;900.5") == ([("A", 9.125), ("B", 900.5)], "")
+    assert fleet("name;capacity\nA;7,500 t", crop_yield=5) == ([("A", pytest.approx(2500))], "")
+
+
+@pytest.mark.parametrize("heading", ["unit", "Units", "Einheit", "capacity unit"])
+def test_a_column_of_units(fleet, heading):
+    machines, warnings = fleet(f"name,capacity,{heading}\nA,1000,gal\nB,1000,Litres\nC,500,", rate="100l/ha")
+    assert [metres * 6 / 100 for _, metres in machines] == pytest.approx([3785.41, 1000, 500])
+    assert not warnings
+
+
+def test_a_column_called_units_may_count_the_machines(fleet):
+    assert fleet("name,units,capacity\nA,2,900") == ([("A 1", 900), ("A 2", 900)], "")
+
+
+def test_a_width_and_speeds_that_all_machines_share_are_the_jobs(tmp_path):
+    table, plan = tmp_path / "m.csv", tmp_path / "plan.gpkg"
+    table.write_text(
+        "Name;Capacity;Working width (ft);radius;work_speed_mph;Unloading time [min];reverse;Note: tyre width\n"
+        "A;900;30;6;5;2;yes;0,8\nB;700;9,144 m;6;5;2;yes;0,7"
+    )
+    frame().to_file(fields := tmp_path / "fields.gpkg")
+    assert main(["plan", str(fields), "-o", str(plan), "--machines", str(table), "--profile", "tractor"]) == 0
+    options = load_plan(plan).job.options
+    assert (options.width, options.work_speed) == pytest.approx((9.144, 8.04672))
+    assert (options.unload_time, options.reverse) == (120, True)
+    table.write_text("capacity,road speed\n900,40")
+    replan_routes(plan, machines=table).write(again := tmp_path / "again.gpkg")
+    assert load_plan(again).job.options.road_speed == 40
+    table.write_text("capacity,width\n900,12")
+    for run in (
+        lambda: replan_routes(plan, machines=table),
+        lambda: plan_routes(fields, machines=table, width=6, radius=6),
+    ):
+        with pytest.raises(FieldrouteError, match="has 12 under width, and the job has another `width`"):
+            run()
 
 
 @pytest.mark.parametrize(
@@ -105,6 +143,13 @@ def test_a_separator_that_could_be_either_is_settled_aloud(fleet):
         ("name,capacity\nA,9000,5", "more cells"),
         ("name,count,capacity\nA,1.5,900", "whole number"),
         ("name,count,capacity\nA,999999999,900", "whole number up to"),
+        ("name,capacity,unit\nA,9,cups", "the unit 'cups' is not known"),
+        ("name,capacity_l,unit\nA,900,gal", "in gal and in l"),
+        ("name,capacity_l,capacity_kg\nA,900,700", "two columns of capacities"),
+        ("name,capacity,width\nA,900,6\nB,900,9", "line 3 has 9 under width, and another machine has 6"),
+        ("name,capacity,Road speed\nA,900,fast", "Road speed must be a number"),
+        ("name,capacity,speed\nA,900,12", "not clear what the column speed sets"),
+        ("name,capacity,unload_time\nA,900,1.200", "could be 1.2 or 1200"),
         ("PK\x03\x04", "Save it as xlsx, ods or CSV"),
     ],
 )

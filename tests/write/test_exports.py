@@ -34,11 +34,11 @@ def test_exported_boundaries_read_back_as_the_same_fields(tmp_path, plan_file, f
 def test_a_terminals_own_data_is_not_written_over(tmp_path, plan_file):
     (path,) = export_plan(plan_file, "isoxml", tmp_path)
     path.write_bytes(path.read_bytes().replace(b'DataTransferOrigin="1"', b'DataTransferOrigin="2"'))
-    with pytest.raises(FieldrouteError, match="from a terminal"):
+    with pytest.raises(FieldrouteError, match=r"TASKDATA\.XML is another program's"):
         export_plan(plan_file, "isoxml", tmp_path)
     export_plan(plan_file, "agopengps", tmp_path)
     (tmp_path / "=1+1/Sections.txt").write_text("4\n1,2,3\n")
-    with pytest.raises(FieldrouteError, match="made or worked"):
+    with pytest.raises(FieldrouteError, match=r"\.txt is another program's"):
         export_plan(plan_file, "agopengps", tmp_path)
 
 

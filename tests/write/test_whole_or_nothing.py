@@ -18,16 +18,18 @@ from arp_core.write import export_plan, write_plan
 # Kills a copy of itself before each call that the writing makes to the system or to SQLite, and says what is left.
 KILLER = """
 import os, signal, sys
+from dataclasses import replace
 from pathlib import Path
 from write.sample_plan import sample_plan
 from arp_core.write import write_plan
 
 plan, folder = sample_plan(), Path(sys.argv[1])
-write_plan(plan, [folder / "warm.gpkg"])
-for moment in range(10_000):
+former = replace(plan, day=replace(plan.day, route=plan.day.route[:1]))
+write_plan(former, [folder / "old.gpkg", folder / "old.geojson"])
+for moment in range(1000):
     paths = [folder / f"{moment}.gpkg", folder / f"{moment}.geojson"]
     for path in paths:
-        path.write_bytes(b"old")
+        path.write_bytes(path.with_stem("old").read_bytes())
     if not os.fork():
         def count(frame, event, function, calls=iter(range(10_000))):
             touches = ("open", "write", "writelines", "flush", "fsync", "replace", "unlink", "chmod", "commit", "close")
@@ -51,7 +53,7 @@ def test_killed_at_any_moment_each_output_is_the_old_or_the_whole_new(tmp_path, 
         paths = [tmp_path / f"{moment}.gpkg", tmp_path / f"{moment}.geojson"]
         if not paths[0].exists():
             break
-        states.append(tuple(path.read_bytes() != b"old" for path in paths))
+        states.append(tuple(path.read_bytes() != path.with_stem("old").read_bytes() for path in paths))
         for path, layer, is_new in zip(paths, ("route", None), states[-1], strict=True):
             assert not is_new or len(gpd.read_file(path, layer=layer)) == len(plan.day.route)
     assert len(states) > 15
@@ -73,7 +75,8 @@ def test_the_next_run_clears_a_killed_runs_drafts_but_not_a_living_ones(tmp_path
 
 
 def test_a_full_disk_replaces_none_of_the_outputs(tmp_path, plan, monkeypatch):
-    (tmp_path / "p.gpkg").write_bytes(b"old")
+    write_plan(replace(plan, warnings=("old",)), tmp_path / "p.gpkg")
+    old = (tmp_path / "p.gpkg").read_bytes()
     calls = count()
 
     def fsync(_):
@@ -83,7 +86,7 @@ def test_a_full_disk_replaces_none_of_the_outputs(tmp_path, plan, monkeypatch):
     monkeypatch.setattr(os, "fsync", fsync)
     with pytest.raises(FieldrouteError, match=r"p\.geojson could not be written: No space left"):
         write_plan(plan, [tmp_path / "p.gpkg", tmp_path / "p.geojson"])
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"p.gpkg": b"old"}
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"p.gpkg": old}
 
 
 def test_no_input_is_written_over_under_any_name(tmp_path, plan):
@@ -95,8 +98,8 @@ def test_no_input_is_written_over_under_any_name(tmp_path, plan):
     for target in (fields, tmp_path / "link.geojson"):
         with pytest.raises(FieldrouteError, match="is an input"):
             write_plan(plan, [target])
-    for target in (fields, tmp_path / "new/folder/p.gpkg"):
-        with pytest.raises(FieldrouteError, match="is an input"):
+    for target, why in ((fields, "is an input"), (tmp_path / "new/folder/p.gpkg", "a name for a plan")):
+        with pytest.raises(FieldrouteError, match=why):
             export_plan(tmp_path / "new/folder/p.gpkg", "geojson", target)
     assert fields.read_bytes() == b"mine"
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...support.option_values import number
+from ...support.amounts import number
 from ...support.units import METRES_IN
 from ..layer import Feature
 from ..sheets import word_of
@@ -40,7 +40,7 @@ def _cells(rows: Sequence[Feature], column: str) -> list[Any]:
 
 def _number(cell: Any) -> float:
     try:
-        return number(cell)
+        return number(cell, decimal_marks=".,")
     except ValueError:
         return math.nan
 

@@ -14,12 +14,13 @@ import shapely
 from shapely import LineString, Polygon
 
 from ...support.errors import FieldrouteError
+from ...support.own_files import AGOPENGPS_MARK
 from ...support.wording import setting
 from .. import limits
 from ..formats import beside
 from ..layer import Hints, Layer
 from ..text import text_of
-from .agopengps_plane import AB_LINE, CLOSED_CURVE, PIVOT, SIGNATURE, Plane
+from .agopengps_plane import AB_LINE, CLOSED_CURVE, PIVOT, Plane
 from .records import Records, damaged
 
 _SHORTEST_AB_M = 100.0
@@ -67,7 +68,7 @@ class _Folder:
                     f"{file} is on the UTM grid of an old AgOpenGPS, which is not read. Pass the Field.kml in it."
                 )
         self.plane = Plane(lon, lat)
-        self.exported_name = about[2] if SIGNATURE in about else ""
+        self.exported_name = about[2] if AGOPENGPS_MARK in about else ""
         """A folder cannot hold every name, so our own export states it."""
 
     @contextmanager

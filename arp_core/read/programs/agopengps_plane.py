@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-SIGNATURE = "Written by Fieldroute"
-"""A last line in Field.txt, which AgOpenGPS does not read."""
 AB_LINE, CURVE, CLOSED_CURVE, PIVOT = 2, 4, 32, 64
 """The modes of a track in TrackLines.txt."""
 

@@ -29,21 +29,25 @@ _A_PLUS, _PIVOT = "2", "4"
 # An attribute that is left empty in a point's template is a column of its binary file.
 _BINARY_COLUMNS = {"A": "u1", "C": "<i8", "D": "<i8", "E": "<i4", "F": "u1", "H": "<u2", "I": "<u2"}
 _BINARY_DEGREE = 1e-16
+_OWNERS = {"customer": "E", "farm": "F"}
 
 
 def isoxml_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
-    data, records = _TaskData(path, file, hints), Records(file, hints)
-    for partfield in data.partfields():
+    data, records = TaskData(path, file, hints), Records(file, hints)
+    owners = {each.get("A"): each.get("B") for tag in ("CTR", "FRM") for each in data.elements(tag, is_needed=False)}
+    for partfield in data.elements("PFD"):
         name = partfield.get("C") or partfield.get("A", "")
         try:
-            records.field(data.boundary(partfield), name=name, id=partfield.get("A"), code=partfield.get("B"))
+            about = {"name": name, "id": partfield.get("A"), "code": partfield.get("B")}
+            about |= {column: owners[key] for column, link in _OWNERS.items() if (key := partfield.get(link)) in owners}
+            records.field(data.boundary(partfield), **about)
             data.add_extras(partfield, records)
         except (KeyError, ValueError):
             raise FieldrouteError(f"{file}: {name} has a point without a proper position. Export it again.") from None
     return records.layers()
 
 
-class _TaskData:
+class TaskData:
     def __init__(self, path: Path, file: str, hints: Hints) -> None:
         self.path, self.file, self.hints = path, file, hints
         self.vertices = 0
@@ -52,16 +56,17 @@ class _TaskData:
         self.about_lines = {"edge_nudge_m": 0.0} if by_agopengps else {}
         """AgOpenGPS writes its lines as it holds them, which is not where it steers."""
 
-    def partfields(self) -> Iterator[Element]:
+    def elements(self, tag: str, is_needed: bool = True) -> Iterator[Element]:
+        """Those at the top level, and those of its external files. A file that is not needed may be missing."""
         seen = set()
         for element in self.root:
-            if element.tag == "PFD":
+            if element.tag == tag:
                 yield element
             elif element.tag == "XFR" and (name := self._plain(element.get("A", ""))) not in seen:
                 seen.add(name)
-                if name.startswith("PFD"):
+                if name.startswith(tag) and (is_needed or beside(self.path, f"{name}.XML")):
                     external = self._beside(name, ".XML")
-                    yield from parse_xml(external, external.name, self.hints).iter("PFD")
+                    yield from parse_xml(external, external.name, self.hints).iter(tag)
 
     def _plain(self, name: str) -> str:
         """The standard asks for three letters and five digits, but terminals do not all keep to it."""

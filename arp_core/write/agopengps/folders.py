@@ -11,12 +11,11 @@ from shapely import Geometry, Polygon
 
 from ...geometry.shapes import polygons_of
 from ...model import Field, FieldOutcome, Plan
-from ...read.programs.agopengps_plane import SIGNATURE
 from ...read.projection import Frame
-from ...support.errors import FieldrouteError
 from ...support.file_names import Names
 from ...support.monitor import Monitor
-from ...support.wording import Words, option, size
+from ...support.own_files import AGOPENGPS_MARK
+from ...support.wording import Words, size
 from ..guides import guides_by_field
 from ..views import counted, inside_of_headland
 from .poses import FieldMap, listed, with_headings
@@ -76,7 +75,7 @@ def _field(name: str, on: FieldMap) -> list[str]:
     name = f" {name}" if name.lower().startswith("startfix") else name
     origin = f"{on.plane.lat:.7f},{(on.plane.lon + 180) % 360 - 180:.7f}"
     made = f"{datetime.now():%Y-%B-%d %I:%M:%S %p}"
-    return [made, "$FieldDir", name, "$Offsets", "0,0", "Convergence", "0", "StartFix", origin, SIGNATURE]
+    return [made, "$FieldDir", name, "$Offsets", "0,0", "Convergence", "0", "StartFix", origin, AGOPENGPS_MARK]
 
 
 def _ring(ring: Geometry, on: FieldMap) -> list[str]:
@@ -99,23 +98,8 @@ def _flag(gate: Geometry, number: int, on: FieldMap) -> str:
     return f"{lat:.8f},{(lon + 180) % 360 - 180:.8f},{x:.3f},{y:.3f},0,{_GREEN},{number},Entrance"
 
 
-def _folders(out: Path, files: Iterable[str]) -> list[Path]:
-    return list(dict.fromkeys((out / name).parent for name in files))
-
-
-def check_not_agopengps_own(out: Path, files: Iterable[str]) -> None:
-    for folder in _folders(out, files):
-        field, worked = folder / "Field.txt", folder / "Sections.txt"
-        is_theirs = field.is_file() and SIGNATURE.encode() not in field.read_bytes()
-        if is_theirs or (worked.is_file() and worked.stat().st_size > 3):  # 3 bytes are a byte-order mark
-            raise FieldrouteError(
-                f"{folder} holds a field that AgOpenGPS has made or worked, and is not written over. "
-                f"Move it away, or choose another {option('output')}."
-            )
-
-
 def former_paths(out: Path, files: Iterable[str]) -> list[Path]:
     """The recorded paths that an earlier export left and this one does not replace. A driver could pick them."""
     fresh = {out / name for name in files}
-    found = (path for folder in _folders(out, files) for path in folder.glob("*.rec"))
+    found = (path for folder in {each.parent for each in fresh} for path in folder.glob("*.rec"))
     return [path for path in found if OUR_NAME.fullmatch(path.name) and path not in fresh]

@@ -24,10 +24,10 @@ _MOST_TICKS = 7
 
 def spells_of(plan: Plan, machine: int) -> Iterator[tuple[str, float, float]]:
     """What it does, from when until when."""
-    now_s = 0.0
+    now_s, ready_s = 0.0, sum(each.ready_s for each in plan.job.positions if each.machine == machine)
     for k, tour in enumerate(plan.day.of_machine(machine).tours):
-        if k:
-            yield "unloading", now_s, (now_s := min(now_s + plan.job.options.unload_time, tour.start_s))
+        if stop_s := plan.job.options.unload_time if k else ready_s:
+            yield "unloading", now_s, (now_s := min(now_s + stop_s, tour.start_s))
         for row in tour.segments:
             if row.start_s > now_s + 0.01:
                 yield "waiting", now_s, row.start_s

@@ -17,7 +17,8 @@ ALGORITHMS = {
     "export": "exportroute",
     "compare": "compareplans",
 }
-OF_THE_CONSOLE = {"--help", "--json", "--progress", "--words"}
+OF_THE_CONSOLE = {"--help", "--json", "--progress", "--words", "--accept-datum-error"}
+"""In QGIS, the project's own transformation settles the datum."""
 
 
 def parameters_of(name):

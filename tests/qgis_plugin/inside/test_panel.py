@@ -67,7 +67,7 @@ def test_several_machines_start_on_the_earliest_finish_and_a_click_zooms(panel, 
         "Example tractor 2",
     ]
     assert "<b>Verge (skipped)" in listed()
-    for start, wkt in (("Field 3 (<b>Verge) is skipped", SLIVER), ("East", EAST_FIELD), ("West", WEST_FIELD)):
+    for start, wkt in (("<b>Verge is skipped", SLIVER), ("East", EAST_FIELD), ("West", WEST_FIELD)):
         assert click_on(start).center().distance(shape(wkt).boundingBox().center()) < 0.1
     tour = next(row.geometry() for row in layer("Tours").getFeatures() if row["tour"] == 2)
     assert click_on("Tour 2").center().distance(tour.boundingBox().center()) < 0.1
