@@ -189,7 +189,7 @@ class Options:
     stations: Path | str | None = _option(
         "stations",
         "Stations",
-        "points where a machine can unload or refill besides the depot, or the word entrances for any of those",
+        "points or silos to unload or refill at besides the depot, or the word entrances for any of those",
     )
     capacity: tuple[float | str, ...] = _option(
         "lengths",

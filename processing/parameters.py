@@ -35,12 +35,12 @@ LOCAL_METRES, LOCAL_METRES_LABEL = "LOCAL_METRES", "Local metres"
 AT_ENTRANCES_BOX = "STATIONS_AT_ENTRANCES"
 FARM_LAYERS = "FARM_LAYERS"
 SOURCE_TYPES = {
-    "points": QgsProcessing.SourceType.TypeVectorPoint,
-    "lines": QgsProcessing.SourceType.TypeVectorLine,
-    "areas": QgsProcessing.SourceType.TypeVectorPolygon,
-    "shapes": QgsProcessing.SourceType.TypeVectorAnyGeometry,
-    "stations": QgsProcessing.SourceType.TypeVectorPoint,
-    "log": QgsProcessing.SourceType.TypeVectorAnyGeometry,
+    "points": [QgsProcessing.SourceType.TypeVectorPoint],
+    "lines": [QgsProcessing.SourceType.TypeVectorLine],
+    "areas": [QgsProcessing.SourceType.TypeVectorPolygon],
+    "shapes": [QgsProcessing.SourceType.TypeVectorAnyGeometry],
+    "stations": [QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorPolygon],
+    "log": [QgsProcessing.SourceType.TypeVectorAnyGeometry],
 }
 # An option that takes either of two things has a second parameter, whose name ends like this.
 SECOND_FORM = {"number_or_column": "_COLUMN", "place": "_LAYER", "table": "_FILE", "log": "_FILE"}
@@ -78,13 +78,13 @@ def parameters_for(
         return [described(_number(option), text, advanced), described(column, text, True)]
     if kind == "place":
         text = text.partition(": ")[2] or text
-        points = [SOURCE_TYPES["points"]]
-        layer = QgsProcessingParameterFeatureSource(second_name, f"{label} from a layer", points, optional=True)
+        spots = SOURCE_TYPES["stations"]
+        layer = QgsProcessingParameterFeatureSource(second_name, f"{label} from a layer", spots, optional=True)
         return [
             described(
                 QgsProcessingParameterPoint(name, f"{label} (… picks it on the map)", optional=True), text, advanced
             ),
-            described(layer, f"a layer with one point, or one selected: {text}", True),
+            described(layer, f"a layer with one point or yard, or one selected: {text}", True),
         ]
     if kind == "table":
         table = QgsProcessingParameterMatrix(name, label, 1, False, list(MACHINE_COLUMNS.values()), optional=True)
@@ -102,7 +102,7 @@ def parameters_for(
         return [points, described(anywhere, "a trailer comes to whichever entrance the plan names", advanced)]
     if kind == "log":
         file = QgsProcessingParameterFile(second_name, f"{label}, from a machine's log", optional=True)
-        logs = "TASKDATA.XML with its time logs, a CSV or GPX file, AgOpenGPS's Sections.txt, or a zip of one"
+        logs = "TASKDATA.XML with its logs, a CSV or GPX file, Ag Leader's text, AgOpenGPS's Sections.txt, or a zip"
         return [described(_single(option, has_fields_layer), text, advanced), described(file, logs, advanced)]
     if kind == "lengths":
         # The table of machines says the same more plainly.
@@ -121,7 +121,7 @@ def _single(option: Field[Any], has_fields_layer: bool) -> QgsProcessingParamete
     if kind in ("length", "number", "count", "integer"):
         return _number(option)
     if kind in SOURCE_TYPES:
-        return QgsProcessingParameterFeatureSource(name, label, [SOURCE_TYPES[kind]], optional=True)
+        return QgsProcessingParameterFeatureSource(name, label, SOURCE_TYPES[kind], optional=True)
     if kind == "raster":
         return QgsProcessingParameterRasterLayer(name, label, optional=True)
     if kind == "flag":

@@ -11,19 +11,26 @@ from pathlib import PurePosixPath
 from ..geometry.shapes import polygons_of
 from ..support.errors import FieldrouteError
 from ..support.wording import option
-from .columns import name_in
+from .columns import NAME_WORDS, name_in, text_under
 from .layer import Feature, Hints, Layer
+from .programs.roles import by_roles
 from .recorded import rings_in
+from .sheets import word_of
 from .sources import holding, listed, named
 
 _NO_FIELD = re.compile(r"obstacle|headland|exclu|depot|yard|road|entrance", re.IGNORECASE)
+_RATE = re.compile(r"(tgt|target|rx|app|seed)?(rate|dose|dosis|menge).{0,6}|rx")
 _MOST_ROWS_OF_ONE_FIELD = 50
 
 
 def field_layer(layers: list[Layer], file: str, hints: Hints) -> Layer:
     if hints.layer:
-        return _as_fields(named(layers, hints.layer, file))
-    candidates = [_as_fields(layer) for layer in layers if layer.role in ("", "fields")]
+        return _as_fields(named(layers, hints.layer, file), hints)
+    candidates = [_as_fields(layer, hints) for layer in layers if layer.role in ("", "fields")]
+    if len(candidates) > 1 and holding(
+        rest := [each for each in candidates if not _is_prescription(each)], polygons_of
+    ):
+        candidates = rest
     if len(candidates) > 1:
         others = [layer for layer in candidates if layer.is_folder and not holding([layer], polygons_of)]
         found = holding(candidates, polygons_of)
@@ -53,8 +60,16 @@ def no_polygons(file: str, instead: str = "") -> FieldrouteError:
     return FieldrouteError(f"{file} holds no polygons{instead}. A field must be a polygon, or a closed line.")
 
 
-def _as_fields(layer: Layer) -> Layer:
-    return layer.outlines() if layer.outlines else layer
+def _as_fields(layer: Layer, hints: Hints) -> Layer:
+    return layer.outlines() if layer.outlines else by_roles(layer, hints)
+
+
+def _is_prescription(layer: Layer) -> bool:
+    """Zones or cells with a rate each, and no names."""
+    first = None if layer.role or layer.count == 1 else next(layer.features(), None)
+    if first is None or text_under(first.attributes, NAME_WORDS):
+        return False
+    return any(_RATE.fullmatch(word_of(column)) for column in first.attributes)
 
 
 def _are_a_set(layers: list[Layer], hints: Hints) -> bool:

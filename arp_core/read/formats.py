@@ -30,9 +30,18 @@ _XML_MARKS = {
     "kml": r"<(\w+:)?kml\b|opengis\.net/kml",
     "gpx": r"<(\w+:)?gpx\b",
     "osm": r"<osm\b",
+    "greenstar": r"<(\w+:)?SpatialCatalog\b|<(\w+:)?SetupFile\b[^>]*johndeere-com:RCD",
     "deere": r"<(\w+:)?SetupFile\b",
     "GML": r"opengis\.net/gml",
 }
+AG_LEADER_ROW = re.compile(
+    r"""^[ "]* -?\d{1,3}[.,]\d{4,} [ "]* (?P<separator>[,;\t]) [ "]* -?\d\d?[.,]\d{4,}
+    [ "]*(?P=separator)[ "]* -?[\d.]+(,\d+)??
+    [ "]*(?P=separator)[ "]* \d{8,10}
+    ([ "]*(?P=separator)[ "]* [\d.]+(,\d+)??){6} [ "]*(?P=separator)""",
+    re.MULTILINE | re.VERBOSE,
+)
+"""Longitude, latitude, flow, the second of the GPS, and six more numbers."""
 _MAGIC = (
     (b"PK\x03\x04", "zip"),
     (b"PK\x05\x06", "zip"),
@@ -69,6 +78,8 @@ def format_of(path: Path) -> str | None:
         return "wkt"
     if path.suffix.lower() != ".wkt" and tables_in_text(head, place_headings):
         return "table"
+    if AG_LEADER_ROW.search(head):
+        return "ag leader"
     if any(WKT_START.match(line.strip()) for line in head.splitlines()):
         return "wkt"
     return "table" if head and path.suffix.lower() in (".csv", ".tsv", ".xls", ".xlsx", ".ods") else None
@@ -96,6 +107,8 @@ def main_file(path: Path) -> Path:
         return beside(path, path.stem + ".shp") or path
     if path.is_file() and path.name.lower() in (*_AGOPENGPS_FILES, "sections.txt") and _is_agopengps(path.parent):
         return path.absolute().parent
+    if path.suffix.lower() == ".fdshape":
+        return beside(path, "ImportExport.SpatialCatalog") or path
     return path
 
 
@@ -113,12 +126,33 @@ def deere_shape_files(path: Path) -> list[Path]:
     return sorted(file for file in found if path.resolve().parent in file.resolve().parents)
 
 
+def greenstar_catalogs(path: Path) -> list[Path]:
+    """Those in a folder, or in that of one of GreenStar's XML files, and in the folders below."""
+    folder = path if path.is_dir() else path.parent
+    found = (each for each in folder.rglob("*") if each.suffix.lower() == ".spatialcatalog" and each.is_file())
+    return sorted(
+        each for each in found if not each.name.startswith(".") and folder.resolve() in each.resolve().parents
+    )
+
+
+def ag_leader_logs(path: Path) -> list[Path]:
+    """The file itself, or those in a folder and below it."""
+    inside = (each for each in path.rglob("*") if each.suffix.lower() in (".txt", ".csv", ".dat"))
+    found = sorted(each for each in inside if each.is_file() and not each.is_symlink()) if path.is_dir() else [path]
+    return [each for each in found if format_of(each) == "ag leader"]
+
+
 def inputs_below(folder: Path, skip: Path | None = None) -> Iterator[Path]:
     """Every input in a folder and its subfolders, without hidden files, the folder `skip`, and parts of others."""
     paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "__MACOSX", "~$")))
     parts = {part for path in paths for part in trimble_features(path)}
     if any(path.name.lower() == "masterdata.xml" for path in paths):
         parts |= {path for path in paths if path.name.lower() == "spatialfiles"}
+    if any(path.name.lower() == "taskdata.xml" for path in paths):
+        parts |= {path for path in paths if re.fullmatch(r"GRD\d+", path.stem.upper())}
+    if marks := [path for path in paths if path.suffix.lower() in (".spatialcatalog", ".fds") and path.is_file()]:
+        yield marks[0]  # It stands for all of GreenStar's files here and below.
+        return
     for path in (path for path in paths if path not in parts):
         suffix = path.suffix.lower()
         if path.is_dir():
@@ -143,7 +177,7 @@ def _holds_shapes(path: Path) -> bool:
         if found == "table":
             return bool(tables_in(path, path.name, Hints(lambda _: None), place_headings))
         marker = {"geojson": r'"(features|coordinates)"', "GML": r"FeatureCollection|[mM]ember"}.get(found or "")
-        return found is not None and (marker is None or bool(re.search(marker, head_of(path))))
+        return found not in (None, "ag leader") and (marker is None or bool(re.search(marker, head_of(path))))
     except (OSError, FieldrouteError):
         return False
 
@@ -157,9 +191,9 @@ def log_files(path: Path) -> list[Path]:
     own = (
         each
         for each in others
-        if re.fullmatch(r"TLG\w*\.(BIN|XML)|(TASKDATA|DVC\w*)\.XML|SECTIONS\.TXT", each.name.upper())
+        if re.fullmatch(r"TLG\w*\.(BIN|XML)|(TASKDATA|DVC\w*|TSK\w*)\.XML|SECTIONS\.TXT", each.name.upper())
     )
-    return list(dict.fromkeys([*files_of(path), *sorted(own)]))
+    return list(dict.fromkeys([*files_of(path), *sorted(own), *ag_leader_logs(main)]))
 
 
 def raster_files(path: Path) -> list[Path]:
@@ -182,6 +216,10 @@ def files_of(path: Path) -> list[Path]:
     found = format_of(path)
     if found == "folder":
         return [file for each in inputs_within(path) for file in files_of(each)]
+    if found == "greenstar":
+        folders = dict.fromkeys(each.parent for each in greenstar_catalogs(path))
+        inside = sorted(each for folder in folders for each in folder.iterdir())
+        return [each for each in inside if each.suffix.lower() in (".spatialcatalog", ".fdshape") or each == path]
     if path.is_dir():
         inside = sorted(each for each in path.iterdir() if each.is_file())
         return [each for each in inside if found == "OpenFileGDB" or each.name.lower() in _AGOPENGPS_FILES]

@@ -19,7 +19,7 @@ from . import limits
 from .engines import engine
 from .engines.source import Source
 from .formats import parts_of
-from .layer import Feature, Hints, Layer
+from .layer import Feature, Hints, Layer, in_batches
 from .projection import parse_crs
 from .safe_xml import well_formed_xml
 from .text import UNICODE, decode, encoding_for, encoding_of, given_encoding
@@ -102,12 +102,13 @@ def _largest_shape_bytes(path: Path, driver: str, layer: str | None) -> int:
 def _features(source: Source, file: str) -> Iterator[Feature]:
     # GDAL's settings form a stack, so they must not stay in force while the caller has control.
     with closing(engine().features(source)) as rows:
+        batches = in_batches(rows)
         while True:
             with _reading(source.path, source.driver, file):
-                feature = next(rows, None)
-            if feature is None:
+                batch = next(batches, None)
+            if batch is None:
                 return
-            yield feature
+            yield from batch
 
 
 def _whole_shapefile(path: Path, scratch: Path, file: str, hints: Hints) -> tuple[Path, str | None]:

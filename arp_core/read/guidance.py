@@ -38,8 +38,8 @@ class StoredLine(NamedTuple):
 
 
 def guidance_line(line: LineString, about: Mapping[str, Any], width: float) -> GuidanceLine:
-    nudge_m = about.get("edge_nudge_m")
-    offset_m = width / 2 + nudge_m if isinstance(nudge_m, float) else 0.0
+    of_edge, of_middle = about.get("edge_nudge_m"), about.get("nudge_m")
+    offset_m = width / 2 + of_edge if isinstance(of_edge, float) else of_middle if isinstance(of_middle, float) else 0.0
     return GuidanceLine(str(about.get("name") or ""), line, offset_m)
 
 

@@ -11,12 +11,16 @@ import shapely
 from shapely import Geometry
 
 from ..geometry.shapes import polygons_of
+from ..support.errors import FieldrouteError
+from ..support.wording import option
 from .layer import Parcel
 
 WHOLLY = 0.99
 """A pond that was drawn up to the boundary may stick out a little."""
 _LARGEST_SHARE = 0.7
 """Of the field. A larger shape may as well be another year's boundary, or a pivot's circle."""
+_FARMS_SHARE = 1 / 3
+"""Several shapes that fill more of another are likelier to be fields than ponds."""
 _MOST_NAMED = 5
 
 
@@ -60,11 +64,21 @@ def without_inner_rows(read: Callable[[], Iterable[Parcel]], warn: Callable[[str
     for index, parcel in enumerate(read()):
         if index in holes and index not in obstacles:
             inside = [held[inner] for inner in holes[index]]
+            _check_it_is_no_farm(parcel, inside)
             warn(_told(parcel, inside))
             left = parcel.shape - shapely.union_all([each.shape for each in inside])
             yield replace(parcel, shape=shapely.MultiPolygon(polygons_of(left)))
         elif index not in obstacles:
             yield parcel
+
+
+def _check_it_is_no_farm(outer: Parcel, inside: list[Parcel]) -> None:
+    shares = [each.shape.area / outer.shape.area for each in inside]
+    if sum(shares) > _FARMS_SHARE and sum(shares) - max(shares) > _FARMS_SHARE / 4:
+        raise FieldrouteError(
+            f"{len(inside):,} shapes fill {sum(shares):.0%} of {outer.label}, which may be a farm's outline round its "
+            f"fields. If so, remove that row. If they are obstacles, move them to a file for {option('obstacles')}."
+        )
 
 
 def _told(field: Parcel, inside: list[Parcel]) -> str:

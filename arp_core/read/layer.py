@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+import shapely
 from pyproj import CRS
 from shapely import Geometry
 
@@ -14,11 +15,25 @@ from ..support.wording import Message
 
 PLACE, ROLE = "\0place", "\0role"
 """The attributes in which a feature beside the fields has its row's number, and its layer's role."""
+_VERTICES_AT_ONCE = 1000
 
 
 class Feature(NamedTuple):
     shape: Geometry | None
     attributes: dict[str, Any]
+
+
+def in_batches(rows: Iterable[Feature]) -> Iterator[list[Feature]]:
+    """For work that is slow to start. A batch has few points in all, so memory stays small."""
+    batch, vertices = [], 0
+    for row in rows:
+        batch.append(row)
+        vertices += 1 + shapely.get_num_coordinates(row.shape)
+        if vertices >= _VERTICES_AT_ONCE:
+            yield batch
+            batch, vertices = [], 0
+    if batch:
+        yield batch
 
 
 @dataclass(frozen=True)

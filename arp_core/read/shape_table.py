@@ -26,7 +26,7 @@ _HEADINGS = {
     r"|længdegrad)(in)?(e|east)?(deg|degrees|dd|decimal|decimaldegrees|dms|grad)?(e|east)?(wgs84)?",
     "x": r"(utm|point|coord)?(x|e|east|easting|ost|ostwert|rechtswert)(coord|coordinate)?(in)?(m|metres|meters)?",
     "y": r"(utm|point|coord)?(y|n|north|northing|nord|nordwert|hochwert)(coord|coordinate)?(in)?(m|metres|meters)?",
-    "wkt": r"wkt|(wkt|the)?geom(etry)?(wkt)?|shape|boundary|polygon",
+    "wkt": r"wkt|(wkt|the|intrinsic)?geom(etry)?(wkt)?|shape|boundary|polygon",
 }
 _PLACE = re.compile(r"[^A-Za-z]*\d[^A-Za-z]*|[\dNSEW+-].*\d.*|.*\(.*\d.*")
 _MOST_NOTES_NAMED = 5

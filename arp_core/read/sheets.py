@@ -97,12 +97,12 @@ def tables_in_text(text: str, headings: Headings) -> list[Table]:
     csv.field_size_limit(max(csv.field_size_limit(), limits.MOST_TEXT_BYTES))  # A cell may hold a whole outline.
     text = text.replace("\0", "")
     for separators in (_SEPARATORS[:-1], _SEPARATORS[-1]):  # A space parts cells only where nothing else does.
-        if found := [table for each in separators if (table := _table("", _split(text, each), headings))]:
+        if found := [table for each in separators if (table := _table("", rows_in(text, each), headings))]:
             return [max(found, key=lambda table: (len(table.columns), len(table.header)))]
     return []
 
 
-def _split(text: str, separator: str) -> Iterator[Row]:
+def rows_in(text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     for cells in reader:
         yield Row(reader.line_num, [cell.strip() for cell in cells])

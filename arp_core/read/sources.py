@@ -21,6 +21,7 @@ from ..support.unforeseen import lack_of_room
 from ..support.wording import example, option, setting
 from . import limits
 from .archive import Unpacker
+from .closed import refuse_if_closed
 from .formats import SUPPORTED, format_of, inputs_within, main_file, trimble_features
 from .frames import frame_layer, parquet_layer
 from .gdal import gdal_layers
@@ -32,6 +33,7 @@ from .osm import osm_layer
 from .programs.adapt import adapt_layers
 from .programs.agopengps import agopengps_layers
 from .programs.deere import deere_boundary_layers, deere_layers
+from .programs.greenstar import greenstar_layers
 from .programs.isoxml import isoxml_layers
 from .programs.trimble import with_features
 from .projection import crs_label, in_degrees, local_map, lonlat, parse_crs
@@ -44,6 +46,7 @@ _READERS: dict[str, Callable[[Path, str, Hints], list[Layer]]] = {
     "deere boundary": deere_boundary_layers,
     "geojson": lambda *given: [geojson_layer(*given)],
     "gpx": gpx_layers,
+    "greenstar": greenstar_layers,
     "isoxml": isoxml_layers,
     "kml": kml_layers,
     "osm": lambda *given: [osm_layer(*given)],
@@ -73,7 +76,7 @@ def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
 def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpacker, depth: int) -> list[Layer]:
     scratch = Path(tempfile.mkdtemp(dir=scratch))
     found = format_of(path)
-    title = path.stem if found == "zip" else path.resolve().name
+    given, title = path, path.stem if found == "zip" else path.resolve().name
     if found == "zip":
         if depth == _DEEPEST_ZIP:
             raise FieldrouteError(f"{file} lies inside more than {_DEEPEST_ZIP} zips. Unpack it first.")
@@ -84,13 +87,18 @@ def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpack
     if found == "folder":
         inside = {each.relative_to(path).as_posix(): each for each in inputs_within(path)}
         if not inside:
+            refuse_if_closed(given, file)
+            refuse_if_closed(path, file)
             raise FieldrouteError(f"{file} holds no file of fields. It should be {SUPPORTED}.")
         return _told_apart({
             name: _layers(each, f"{file}/{name}", scratch, hints, unpacker, depth) for name, each in inside.items()
         })  # fmt: skip
     if found == "agopengps":
         return agopengps_layers(path, title, file, hints)
+    if found == "ag leader":
+        raise FieldrouteError(f"{file} is a yield log, which has no boundaries. It serves for {option('done')}.")
     if found is None:
+        refuse_if_closed(path, file)
         what = "is in no format that can be read" if path.stat().st_size else "is empty"
         raise FieldrouteError(f"{file} {what}. It should be {SUPPORTED}.")
     if found in _READERS:

@@ -19,7 +19,7 @@ from ..support.errors import FieldrouteError
 from ..support.wording import example, far, length, option
 from . import limits, osm
 from .guidance import AB_REACH_M, guidance_line
-from .layer import PLACE, ROLE, Feature, Hints, Layer
+from .layer import PLACE, ROLE, Feature, Hints, Layer, in_batches
 from .projection import EARTH, Frame, is_local, lonlat, unwrapped
 from .shapes import lines_in, parts, points_in, repaired
 from .sources import crs_of, holding, listed, open_layers
@@ -38,6 +38,11 @@ Picker = Callable[[Geometry], Sequence[Geometry]]
 def _joined_lines(shape: Geometry) -> list[LineString]:
     lines = lines_in(shape)
     return lines_in(shapely.line_merge(shapely.MultiLineString(lines), directed=True)) if lines[1:] else lines
+
+
+def _spots(shape: Geometry) -> list[Point]:
+    """A yard or a silo may be drawn as its outline."""
+    return points_in(shape) or [yard.representative_point() for yard in polygons_of(shape)]
 
 
 def _as_steered(row: Feature, width: float) -> LineString:
@@ -63,6 +68,8 @@ class Surroundings:
         if not found:
             raise FieldrouteError(f"--{role.replace('_', '-')} needs {what}, and {path.name} holds none.")
         stem = role.replace("_", "").rstrip("s")
+        if pick is _spots and not any(stem in layer.name.casefold() for layer in found):
+            found = holding(found, points_in) or found
         meant = [layer for layer in found if layer.name.casefold() == role and role in ("tracks", "rows")]
         meant = meant or [layer for layer in found if stem in re.sub(r"[\W_]", "", layer.name).casefold()] or found[:1]
         if len(found) > 1 and stem not in re.sub(r"[\W_]", "", meant[0].name).casefold():
@@ -72,18 +79,24 @@ class Surroundings:
             )
         return meant
 
-    def _places(self, layer: Layer, pick: Picker) -> Iterator[Feature]:
+    def _places(self, layer: Layer, pick: Picker, window: Polygon | None = None) -> Iterator[Feature]:
         """In longitude and latitude."""
         crs, quiet = self.local_map, replace(self.hints, crs=self.hints.crs if layer.crs is None else None)
-        for place, (shape, about) in enumerate(layer.features(), 1):
-            for part in pick(shape) if shape is not None else ():
-                crs = crs or crs_of(layer, part, quiet)
-                places = unwrapped(lonlat(shapely.get_coordinates(part), crs), self.frame.lon)
-                if np.isfinite(places).all():
-                    yield Feature(
-                        shapely.set_coordinates(shapely.force_2d(part), places),
-                        about | {PLACE: place, ROLE: layer.role},
-                    )
+        picked = (
+            Feature(part, about | {PLACE: place, ROLE: layer.role})
+            for place, (shape, about) in enumerate(layer.features(), 1)
+            for part in (pick(shape) if shape is not None else ())
+        )
+        for batch in in_batches(picked):
+            shapes = shapely.force_2d([row.shape for row in batch])
+            crs = crs or crs_of(layer, shapes[0], quiet)
+            points, owners = shapely.get_coordinates(shapes, return_index=True)
+            places = lonlat(points, crs)
+            is_known = np.isfinite(places).all(axis=1)
+            shapes = shapely.set_coordinates(shapes, unwrapped(np.where(is_known[:, None], places, 0), self.frame.lon))
+            is_kept = np.bincount(owners[~is_known], minlength=len(batch)) == 0
+            is_kept &= window is None or shapely.intersects(window, shapely.envelope(shapes))
+            yield from (Feature(shapes[at], batch[at].attributes) for at in np.flatnonzero(is_kept))
 
     def near(self, layer: Layer, pick: Picker, reach_m: float) -> list[Feature]:
         degrees = (self.radius_m + reach_m) / _METRES_IN_DEGREE
@@ -91,11 +104,10 @@ class Surroundings:
         lon, lat = self.frame.lon, self.frame.lat
         window = shapely.box(lon - across, lat - degrees, lon + across, lat + degrees)
         found, vertices = [], 0
-        for place, about in self._places(layer, pick):
-            if window.intersects(shapely.envelope(place)):
-                found.append(Feature(place, about))
-                vertices += shapely.get_num_coordinates(place)
-                limits.check_vertices(layer.file, vertices)
+        for row in self._places(layer, pick, window):
+            found.append(row)
+            vertices += shapely.get_num_coordinates(row.shape)
+            limits.check_vertices(layer.file, vertices)
         shapes = shapely.transform([row.shape for row in found], self.frame.local_points) if found else []
         return [row._replace(shape=shape) for row, shape in zip(found, shapes, strict=True)]
 
@@ -135,7 +147,7 @@ class Surroundings:
         return kept
 
     def stations(self, path: Path) -> tuple[Point, ...]:
-        rows = self.read(path, "stations", points_in, "points", _SURELY_NEAR_M)
+        rows = self.read(path, "stations", _spots, "points or polygons", _SURELY_NEAR_M)
         if len(points := tuple(dict.fromkeys(row.shape for row in rows))) > limits.MOST_STATIONS:
             raise FieldrouteError(
                 f"{path.name} has {len(points):,} stations, and the limit is {limits.MOST_STATIONS:,}. "
@@ -212,12 +224,9 @@ class Surroundings:
         return float(EARTH.inv(lon, lat, self.frame.lon, self.frame.lat)[2]) - self.radius_m
 
     def _depot_in(self, path: Path) -> tuple[float, float]:
-        def spots(shape: Geometry) -> list[Point]:
-            return points_in(shape) or [yard.representative_point() for yard in polygons_of(shape)]
-
         with open_layers(path, self.hints) as layers:
-            meant = self._layers(holding(layers, points_in) or layers, path, "depot", spots, "points")
-            pick = points_in if holding(meant, points_in) else spots
+            meant = self._layers(layers, path, "depot", _spots, "points")
+            pick = points_in if holding(meant, points_in) else _spots
             places = {(at.x, at.y) for layer in meant for at, _ in self._places(layer, pick) if at}
         if len(places) != 1:
             raise FieldrouteError(

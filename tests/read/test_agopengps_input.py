@@ -7,6 +7,7 @@ import shapely
 from read.farm import LAT, LON, ab_line, areas, read, refusal
 
 BOUNDARY = "$Boundary\nFalse\n4\n0,0,0\n200,0,0\n200,100,0\n0,100,0\nFalse\n4\n90,40,0\n90,60,0\n110,60,0\n110,40,0\n"
+TWOL = "AB\n0\n{1},10\n{1},90\n0\n2\n{0}\n0\nTrue\n1.5\n"
 
 
 def track(heading=0, nudge=0, visible=True):
@@ -43,6 +44,7 @@ def test_a_folder_its_file_its_parent_or_a_zip(tmp_path):
         ({"TrackLines": track(nudge=-0.4)}, 6, 32.6),
         ({"TrackLines": track(heading=3.14159265)}, 6, 27),
         ({"ABLines": "AB 0,0,30,10\n"}, 6, 33),
+        ({"TrackLines": f"$TwolTracks\n{TWOL.format(False, 80)}{TWOL.format(True, 30)}"}, 6, 33),
     ],
 )
 def test_the_pass_lies_half_a_width_and_the_nudge_to_the_right(tmp_path, files, width, east):

@@ -154,12 +154,12 @@ def test_boundaries_are_not_taken_for_work(tmp_path):
         done_m2(tmp_path, log)
 
 
-@pytest.mark.parametrize("name", ["", "Sections.txt"])
-def test_agopengps_sections(tmp_path, name):
+@pytest.mark.parametrize(("name", "start"), [("", "7\n27,151,160\n"), ("Sections.txt", "6\n")])
+def test_agopengps_sections_with_or_without_a_colour(tmp_path, name, start):
     (folder := tmp_path / "Home").mkdir()
     (folder / "Field.txt").write_text("2026\n$FieldDir\nHome\n$Offsets\n0,0\nConvergence\n0\nStartFix\n52,11\n")
     ends = Plane(11, 52).points(places([(x, y) for y in (50, 100, 150) for x in (20, 24)]))
-    (folder / "Sections.txt").write_text("7\n27,151,160\n" + "".join(f"{x:.3f},{y:.3f},0\n" for x, y in ends))
+    (folder / "Sections.txt").write_text(start + "".join(f"{x:.3f},{y:.3f},0\n" for x, y in ends))
     assert done_m2(tmp_path, folder / name) == pytest.approx(400, rel=0.01)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,23 +15,35 @@ from ...support.amounts import number
 from ...support.units import METRES_IN
 from ..layer import Feature
 from ..sheets import word_of
+from .sections import sections_named, sections_unnamed, widths_by_spacing
 from .trail import Trail
 
 _TIMES = r"(iso|gps|utc|local|unix)?(time|timestamp|datetime|zeit|zeitstempel|seconds)(utc|s)?|t"
 _WIDTHS = r"(work(ing)?|actual|implement|header|swath|swth)?(width|wdth|swath|breite|arbeitsbreite)(m|cm|mm|ft|in)?"
+_DATES = r"(iso|gps|utc|local)?(date|datum|day)"
+_SECTIONS = r"(section|sect|row|rowunit|nozzle|reihe|teilbreite)(id|no|nr|num|number|index)?"
 _MACHINES = r"(machine|vehicle|device|tractor)(id|name|no)?"
 _FLAGS = (
     r"(is|actual)?(work|working|worked|active|applying|recording|engaged|down|on)(state|status|flag)?"
-    r"|(implement|header|section|area)(s|state|status|down|on|count|son)?|state|status|arbeitsstatus|kind"
+    r"|(implement|header|area)(s|state|status|down|on|count)?|(section|row)(s|state|status|down|on|count|son)"
+    r"|section|state|status|onoff|arbeitsstatus|kind"
 )
 _ON = ("true", "t", "yes", "y", "on", "down", "work", "working", "active", "engaged", "ein", "ja", "track", "headland")
 _OFF = ("false", "f", "no", "n", "off", "up", "idle", "inactive", "aus", "nein", "turn", "transfer", "road", "")
 _LIKE_THE_WIDTH = 1.7
 _IN_ORDER = 0.9
+_DAY_S = 86400
+_METRES_IN = {**{unit: METRES_IN[unit] for unit in ("m", "ft", "cm", "in")}, "mm": 0.001}
 
 
 def _columns(rows: Sequence[Feature], pattern: str) -> list[str]:
-    return [name for name in rows[0].attributes if re.fullmatch(pattern, word_of(name)) and not name.startswith("\0")]
+    """A heading may go on in brackets, with a unit or an example."""
+    return [
+        name
+        for name in rows[0].attributes
+        if not name.startswith("\0")
+        and any(re.fullmatch(pattern, word_of(each)) for each in (name, re.split(r"[(\[]", name)[0]))
+    ]
 
 
 def _cells(rows: Sequence[Feature], column: str) -> list[Any]:
@@ -52,35 +64,55 @@ def _flag(cell: Any) -> bool | None:
     return None if math.isnan(amount := _number(cell)) else amount > 0
 
 
-def flags_of(rows: Sequence[Feature]) -> np.ndarray | None:
-    """From the first column that can be read as one. A column that says "work" goes before the others."""
+def _numbers(cells: Sequence[Any]) -> np.ndarray:
+    meanings = {cell: _number(cell) for cell in set(map(str, cells))}
+    return np.array([meanings[str(cell)] for cell in cells])
+
+
+def flags_of(rows: Sequence[Feature], but: str | None = None) -> np.ndarray | None:
+    """The best column for the whole implement, and the best for its sections: work needs both.
+
+    One that says "work" is best. One that is never on was never set, unless all are so.
+    """
+    found: dict[bool, np.ndarray] = {}
+    unset = None
     for column in sorted(_columns(rows, _FLAGS), key=lambda name: "work" not in name.lower()):
         cells = _cells(rows, column)
         meanings = {cell: _flag(cell) for cell in set(map(str, filter(lambda each: each is not None, cells)))}
-        if meanings and None not in meanings.values():
-            return np.array([bool(meanings.get(str(cell))) for cell in cells])
-    return None
+        if meanings and None not in meanings.values() and column != but:
+            flags = np.array([bool(meanings.get(str(cell))) for cell in cells])
+            if flags.any():
+                found.setdefault(word_of(column).startswith(("section", "row")), flags)
+            else:
+                unset = flags
+    return np.all(list(found.values()), axis=0) if found else unset
+
+
+def _stated_widths(rows: Sequence[Feature]) -> tuple[np.ndarray, str]:
+    """And their unit, if the heading names one."""
+    for column in _columns(rows, _WIDTHS):
+        if ((widths := _numbers(_cells(rows, column))) > 0).any():
+            unit = re.search(r"(?<=[he])(m|cm|mm|ft|in)$", word_of(column))
+            return widths, unit[1] if unit else ""
+    return np.full(len(rows), math.nan), ""
 
 
 def widths_of(rows: Sequence[Feature], width_m: float) -> np.ndarray:
     """In metres. A column that names no unit is in the one that makes it most like the machine's own width."""
-    for column in _columns(rows, _WIDTHS):
-        widths = np.array([_number(cell) for cell in _cells(rows, column)])
-        if (widest := np.nan_to_num(widths).max()) > 0:
-            stated = re.search(r"(?<=[he])(m|cm|mm|ft|in)$", word_of(column))
-            units = [stated[1]] if stated else ["m"] if 1 / _LIKE_THE_WIDTH < widest / width_m < _LIKE_THE_WIDTH else []
-            sizes: Mapping[str, float] = {**METRES_IN, "mm": 0.001}
-            unit = min(
-                units or ["m", "ft", "cm", "in", "mm"], key=lambda each: abs(math.log(widest * sizes[each] / width_m))
-            )
-            return widths * sizes[unit]
-    return np.full(len(rows), math.nan)
+    widths, unit = _stated_widths(rows)
+    if not (widest := np.nan_to_num(widths).max()):
+        return widths
+    if not unit and 1 / _LIKE_THE_WIDTH < widest / width_m < _LIKE_THE_WIDTH:
+        unit = "m"
+    return (
+        widths
+        * _METRES_IN[unit or min(_METRES_IN, key=lambda each: abs(math.log(widest * _METRES_IN[each] / width_m)))]
+    )
 
 
 def seconds_in(cells: Sequence[Any]) -> np.ndarray:
     """NaN throughout, unless all are times."""
-    seconds = np.array([_number(cell) for cell in cells])
-    if np.isnan(seconds).any():
+    if math.isnan(_number(cells[0] if len(cells) else None)) or np.isnan(seconds := _numbers(cells)).any():
         import pandas as pd  # It is slow to load, and only a log needs it.
 
         times = pd.to_datetime(pd.Series(cells, dtype=object).astype(str), format="mixed", errors="coerce", utc=True)
@@ -88,21 +120,38 @@ def seconds_in(cells: Sequence[Any]) -> np.ndarray:
     return np.full(len(cells), math.nan) if np.isnan(seconds).any() else seconds
 
 
-def trails_in(rows: Sequence[Feature], width_m: float) -> list[Trail]:
-    """One for each machine. Rows that are out of order are sorted by their times."""
-    points, widths, flags = (
-        shapely.get_coordinates([row.shape for row in rows]),
-        widths_of(rows, width_m),
-        flags_of(rows),
-    )
+def _seconds_of(rows: Sequence[Feature]) -> np.ndarray:
+    """By the finest clock. With the date in a column of its own, each new one is a day later."""
     times = (seconds_in(_cells(rows, column)) for column in _columns(rows, _TIMES))
     seconds = max(times, key=lambda each: len(np.unique(each)), default=np.full(len(rows), math.nan))
+    if np.ptp(seconds) < _DAY_S:
+        for column in _columns(rows, _DATES)[:1]:
+            dates = list(map(str, _cells(rows, column)))
+            days = {date: day for day, date in enumerate(dict.fromkeys(dates))}
+            if len(days) < len(rows) / 2:
+                seconds = seconds + _DAY_S * np.array([days[date] for date in dates])
+    return seconds
+
+
+def trails_in(rows: Sequence[Feature], width_m: float) -> list[Trail]:
+    """One for each machine, or for each of its sections where those have points of their own."""
     by_machine, named = defaultdict(list), _columns(rows, _MACHINES)[:1]
-    for k, row in enumerate(rows):
-        by_machine[tuple(str(row.attributes.get(column)) for column in named)].append(k)
-    trails = []
-    for own in map(np.array, by_machine.values()):
+    for row in rows:
+        by_machine[tuple(str(row.attributes.get(column)) for column in named)].append(row)
+    return [trail for own in by_machine.values() for trail in _trails_of_one(own, width_m)]
+
+
+def _trails_of_one(rows: Sequence[Feature], width_m: float) -> Iterator[Trail]:
+    """Rows that are out of order are sorted by their times."""
+    points, seconds = shapely.get_coordinates([row.shape for row in rows]), _seconds_of(rows)
+    named = ((column, sections_named(_cells(rows, column), seconds)) for column in _columns(rows, _SECTIONS))
+    column, sections = next((each for each in named if each[1] is not None), (None, None))
+    sections = sections_unnamed(points, seconds) if sections is None else sections
+    widths = None if sections is None else widths_by_spacing(points, seconds, sections, _stated_widths(rows)[0])
+    whole = Trail(points, seconds, widths_of(rows, width_m) if widths is None else widths, flags_of(rows, but=column))
+    sections = np.zeros(len(rows)) if sections is None else sections
+    for section in np.unique(sections):
+        own = np.flatnonzero(sections == section)
         if len(own) > 1 and (np.diff(seconds[own]) < 0).mean() > 1 - _IN_ORDER:
             own = own[seconds[own].argsort(kind="stable")]
-        trails.append(Trail(points[own], seconds[own], widths[own], None if flags is None else flags[own]))
-    return trails
+        yield whole.only(own)

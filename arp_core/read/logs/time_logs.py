@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import struct
-from collections.abc import Iterator
+from array import array
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,9 @@ from ...support.errors import FieldrouteError
 from .. import limits
 from ..formats import beside
 from ..layer import Hints
+from ..programs.isoxml import TaskData
 from ..safe_xml import Element, parse_xml
+from .implement import TELLING, Values, strips_of, tells_of_work
 from .trail import Trail
 
 _POSITION = {"A": "i", "B": "i", "C": "i", "D": "B", "E": "H", "F": "H", "G": "B", "H": "I", "I": "H"}
@@ -22,7 +24,6 @@ _POSITION = {"A": "i", "B": "i", "C": "i", "D": "B", "E": "H", "F": "H", "G": "B
 _VALUE = struct.Struct("<Bi")
 _DEGREE = 1e-7
 _NO_FIX = (0, 14)
-_WIDTH_MM, _WORK_STATE, _SECTION_STATES = 67, 141, range(161, 177)
 _DAY_S = 86400
 
 
@@ -36,49 +37,77 @@ def time_logs_in(folder: Path) -> list[Path]:
     return sorted(each for each in found if each.is_file() and each.resolve().parent == folder.resolve())
 
 
-def time_log(path: Path, hints: Hints) -> Trail:
-    """In longitude and latitude. A log that breaks off is read as far as it goes."""
+def time_log(path: Path, hints: Hints, width_m: float) -> list[Trail]:
+    """In longitude and latitude, one for each strip that the implement works. A log may break off."""
     binary, about = beside(path, f"{path.stem}.BIN"), beside(path, f"{path.stem}.XML")
     if binary is None or about is None:
         missing = f"{path.stem}.{'XML' if binary else 'BIN'}"
         raise FieldrouteError(f"{path.name} needs {missing}, which is missing. Copy the whole TASKDATA folder.")
     limits.check_size(binary.name, binary.stat().st_size, limits.MOST_TEXT_BYTES)
     template = parse_xml(about, about.name, hints)
+    tasks = beside(path, "TASKDATA.XML")
+    data = TaskData(tasks, tasks.name, hints) if tasks else None
+    devices = data.elements("DVC", is_needed=False) if data else ()
+    own = (task for task in (data.elements("TSK", is_needed=False) if data else ()) if _has_log(task, binary.stem))
     try:
-        kinds = [int(each.attrib["A"], 16) for each in template.iter("DLV")]
-        rows = np.array(list(_records(template, kinds, binary.read_bytes())), float).reshape(-1, 5)
+        fixes, moments, values = _records(template, binary.read_bytes())
+        if not len(fixes):
+            return []
+        strips = strips_of(
+            devices, (each for task in own for each in task.iter("CNN")), values, moments[-1] + 1, width_m
+        )
     except (KeyError, ValueError, IndexError):
         raise FieldrouteError(f"{binary.name} does not fit {about.name}. Export the task again.") from None
-    has_state = any(kind == _WORK_STATE or kind in _SECTION_STATES for kind in kinds)
-    return Trail(rows[:, :2], rows[:, 2], rows[:, 3], rows[:, 4] > 0 if has_state else None)
+    return [
+        Trail(
+            fixes[:, :2],
+            fixes[:, 2],
+            strip.widths_m[moments],
+            strip.is_on[moments] if tells_of_work(values) else None,
+            (strip.ahead_m - 1j * strip.right_m)[moments],
+        )
+        for strip in strips
+    ]
 
 
-def _records(template: Element, kinds: list[int], data: bytes) -> Iterator[tuple[float, ...]]:
-    """Longitude, latitude, second, width and work. A record lists only the values that have changed."""
+def _has_log(task: Element, name: str) -> bool:
+    return any(each.get("A", "").upper() == name.upper() for each in task.iter("TLG"))
+
+
+def _records(template: Element, data: bytes) -> tuple[np.ndarray, np.ndarray, Values]:
+    """Each fix's longitude, latitude and second; the moment of each; and the values at each moment.
+
+    A record lists only the values that have changed. A moment lasts until one changes that tells of the worked ground.
+    """
     place = template.find("PTN")
     columns = [name for name in _POSITION if place is not None and place.get(name) == ""]
     has_time = template.get("A") == ""
     head = struct.Struct("<" + "IH" * has_time + "".join(_POSITION[name] for name in columns) + "B")
-    values = {k: int(each.attrib["B"]) for k, each in enumerate(template.iter("DLV")) if each.get("B")}
-    widths, states, sections = (
-        [k for k, kind in enumerate(kinds) if kind in own] for own in ((_WIDTH_MM,), (_WORK_STATE,), _SECTION_STATES)
-    )
-    at = 0
+    listed = list(template.iter("DLV"))
+    names = [(each.get("C", ""), int(each.attrib["A"], 16)) for each in listed]
+    telling = {name: column for column, name in enumerate(dict.fromkeys(each for each in names if each[1] in TELLING))}
+    column_of = [telling.get(name, -1) for name in names]
+    now = [math.nan] * len(telling)
+    for column, each in zip(column_of, listed, strict=True):
+        if column >= 0 and each.get("B"):
+            now[column] = int(each.attrib["B"])
+    fixes, moments, states = [], [], array("d")
+    at, moment, has_changed = 0, -1, True
     while at + head.size <= len(data):
         *numbers, count = head.unpack_from(data, at)
         first, at = at + head.size, at + head.size + count * _VALUE.size
         if at > len(data):
-            return
-        values.update(_VALUE.iter_unpack(data[first:at]))
-        if max(values, default=-1) >= len(kinds):
-            raise ValueError(values)
+            break
+        for k, value in _VALUE.iter_unpack(data[first:at]):
+            if (column := column_of[k]) >= 0 and now[column] != value:
+                now[column], has_changed = value, True
         fix = dict(zip(columns, numbers[2 * has_time :], strict=True))
         lon, lat = fix.get("B", 0) * _DEGREE, fix.get("A", 0) * _DEGREE
         if fix.get("D") not in _NO_FIX and (lon or lat) and abs(lon) <= 180 and abs(lat) <= 90:
-            is_on = not states or any(values.get(k, 0) & 3 == 1 for k in states)
-            known = [values[k] for k in sections if k in values]
-            is_on &= (
-                any(bits >> shift & 3 == 1 for bits in known for shift in range(0, 32, 2)) if known else bool(states)
-            )
-            width_m = max((values[k] / 1000 for k in widths if k in values), default=math.nan)
-            yield lon, lat, numbers[0] / 1000 + numbers[1] * _DAY_S if has_time else math.nan, width_m, is_on
+            if has_changed:
+                states.extend(now)
+                moment, has_changed = moment + 1, False
+            fixes.append((lon, lat, numbers[0] / 1000 + numbers[1] * _DAY_S if has_time else math.nan))
+            moments.append(moment)
+    table = np.reshape(states, (moment + 1, len(telling)))
+    return np.array(fixes), np.array(moments), dict(zip(telling, table.T, strict=True))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ _GAP_STEPS, _GAP_TICKS, _GAP_STEPS_WITH_A_PAUSE = 3.0, 3.0, 1.5
 _BRIDGED_WIDTHS, _STRAIGHT_ON = 2.0, math.radians(45)
 _JITTER_WIDTHS = 0.02
 _SAME_WIDTH_M = 0.1
+_HEADING_M = 2.0
+"""Either side of a point, at least."""
 _U_TURN = math.radians(150)
 _IN_LINE = math.radians(10)
 _TURN_WIDTHS, _TURN_M = 2.0, 25.0
@@ -32,6 +35,11 @@ class Trail(NamedTuple):
     """NaN where a log has no times, as `widths_m` is where it has no widths."""
     widths_m: np.ndarray
     is_working: np.ndarray | None = None
+    offsets_m: np.ndarray | None = None
+    """From each point to the middle of what works, as complex numbers: ahead, and to the left."""
+
+    def only(self, kept: np.ndarray) -> Trail:
+        return Trail._make(None if each is None else each[kept] for each in self)
 
 
 def worked_steps(trail: Trail, width_m: float) -> np.ndarray:
@@ -45,7 +53,8 @@ def worked_steps(trail: Trail, width_m: float) -> np.ndarray:
     usual_m, usual_s = np.percentile(steps_m[is_moving], 75, method="lower"), np.median(ticks_s[is_moving])
     is_pause = (ticks_s > _GAP_TICKS * max(usual_s, 1.0)) & (steps_m > _GAP_STEPS_WITH_A_PAUSE * usual_m)
     is_worked = ~is_pause & (steps_m <= _GAP_STEPS * usual_m)
-    is_worked |= (steps_m <= _BRIDGED_WIDTHS * width_m) & _goes_straight_on(trail.points, is_moving)
+    is_short = steps_m <= _BRIDGED_WIDTHS * np.fmin(trail.widths_m[:-1], width_m)
+    is_worked |= is_short & _goes_straight_on(trail.points, is_moving)
     is_worked &= ~(trail.widths_m[:-1] <= 0)
     if trail.is_working is not None:
         return is_worked & trail.is_working[:-1]
@@ -80,13 +89,26 @@ def _is_turning(points: np.ndarray, reach_m: float) -> np.ndarray:
     return is_turning[((metres[1:] + metres[:-1]) / 2 / step_m).astype(int)]
 
 
+def _headings(points: np.ndarray, reach_m: float) -> np.ndarray:
+    """At each point, as a complex number of length 1. A single step would swing a long implement with each jitter."""
+    metres, places = along(points), points @ (1, 1j)
+    chords = np.interp(metres + reach_m, metres, places) - np.interp(metres - reach_m, metres, places)
+    return np.exp(1j * np.angle(chords))
+
+
 def swaths_of(trail: Trail, width_m: float) -> list[Geometry]:
     """`width_m` holds where the log states none."""
-    widths_m = np.where(np.isnan(trail.widths_m), width_m, trail.widths_m)[:-1]
-    classes = np.where(worked_steps(trail, width_m), np.ceil(widths_m / _SAME_WIDTH_M - 0.5), 0)
+    widths_m = np.where(np.isnan(trail.widths_m), width_m, trail.widths_m)
+    offsets_m = np.zeros(len(widths_m), complex) if trail.offsets_m is None else trail.offsets_m
+    classes = np.round(np.column_stack([widths_m, offsets_m.real, offsets_m.imag]) / _SAME_WIDTH_M)
+    is_new = np.diff(classes, axis=0, prepend=classes[:1]).any(axis=1)
     swaths = []
-    for own in np.unique(classes[classes > 0]):
-        for first, stop in runs_of(classes == own):
-            line = shapely.linestrings(trail.points[first : stop + 1]).simplify(_JITTER_WIDTHS * width_m)
-            swaths.append(line.buffer(widths_m[first:stop].mean() / 2, quad_segs=4, cap_style="flat"))
+    for first, stop in runs_of(worked_steps(trail, width_m)):
+        points = trail.points[first : stop + 1]
+        headings = _headings(points, max(_HEADING_M, np.abs(offsets_m[first:stop]).max()))
+        for start, end in pairwise([0, *(np.flatnonzero(is_new[first + 1 : stop]) + 1), stop - first]):
+            own_m, steps = widths_m[first + start : first + end].mean(), slice(start, end + 1)
+            middles = points[steps] @ (1, 1j) + offsets_m[first + start] * headings[steps]
+            line = shapely.linestrings(middles.real, middles.imag).simplify(_JITTER_WIDTHS * min(own_m, width_m))
+            swaths.append(line.buffer(own_m / 2, quad_segs=4, cap_style="flat"))
     return swaths

@@ -98,23 +98,31 @@ class _Folder:
                     yield Polygon(places), flags[-1:] == ["true"]
 
     def sections(self) -> Iterator[Polygon]:
-        """Each patch is a count, a colour, and then a section's left and right ends in turn. The last may break off."""
+        """Each patch is a count, and then a section's left and right ends in turn. The last may break off.
+
+        An odd count includes a colour before them, which early versions did not write.
+        """
         with self._lines("Sections.txt") as lines:
             _skip_header(lines)
             while lines:
-                count = min(int(lines.popleft()), len(lines))
-                points = np.array([_point(lines.popleft()) for _ in range(count)]).reshape(-1, 2)[1:]
+                count = int(lines.popleft())
+                points = np.array([_point(lines.popleft()) for _ in range(min(count, len(lines)))])
+                points = points.reshape(-1, 2)[count % 2 :]
                 if len(places := self.plane.places(points)) > 2:
                     yield Polygon(np.concatenate([places[::2], places[1::2][::-1]]))
 
     def add_tracks(self, records: Records) -> None:
+        """Under the header $TwolTracks, each ends with two lines about a steered implement."""
         with self._lines("TrackLines.txt") as lines:
+            more = 2 if lines and lines[0].casefold() == "$twoltracks" else 0
             _skip_header(lines)
             while lines:
                 name = "" if "," in lines[1] else lines.popleft()
                 heading, a, b = float(lines.popleft()), _point(lines.popleft()), _point(lines.popleft())
                 nudge_m, mode, visible = _finite(lines.popleft()), int(lines.popleft()), lines.popleft()
                 places = self._places(lines)
+                for _ in range(more):
+                    lines.popleft()
                 about = {"edge_nudge_m": nudge_m, "hidden": visible.casefold() == "false"}
                 if mode == AB_LINE:
                     records.line(self._ab_line(a, heading, math.dist(a, b)), name, **about)

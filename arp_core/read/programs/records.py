@@ -60,6 +60,7 @@ class Records:
     def line(self, shape: Geometry | None, name: str, **about: Any) -> None:
         """With `edge_nudge_m`, the line is the left edge of a pass that lies that much further right still.
 
+        With `nudge_m`, the middle of a pass lies that much right of it.
         One that is `hidden` is kept, but gives no tracks their direction.
         """
         self._owned("ab_lines", shape, name=name, **about)
