@@ -14,9 +14,11 @@ from qgis.utils import iface
 
 from ..farm.layers import farm_layers
 from ..open_plans import NO_FIELDS_PROPERTY, layers_of, plan_layer
+from ..parameters import FARM_LAYERS
 from ..results import group_of
 from ..styles.symbols import fill
 from .clock import as_clock, seconds_shown, start_clock, stop_clock
+from .job import Job
 from .places import farm_folder, file_after, file_for_farm, opened
 from .runner import Runner, Then
 from .widgets import Step, tell
@@ -48,6 +50,9 @@ class Corrections(QObject):
 
     def take_entrances(self, plan: Path, fields: QgsVectorLayer | None) -> None:
         def drag(_: dict[str, Any]) -> None:
+            job = Job()
+            job.change({"ENTRANCES": None, FARM_LAYERS: True})  # From now on the farm layer has them.
+            job.remember()
             _edit(farm_layers(QgsProject.instance())["entrances"], iface.actionMoveFeature())
             tell("Click an entrance, then its real place. Plan when you are done.")
 

@@ -1,4 +1,4 @@
-"""Processing's dialog, which here remembers the machines and the depot, and offers machines as lists."""
+"""Processing's dialog, which here shows and changes the project's job, and offers machines as lists."""
 
 from __future__ import annotations
 
@@ -12,31 +12,30 @@ from qgis.core import QgsProcessingParameterFeatureSource, QgsProcessingParamete
 from qgis.PyQt.QtWidgets import QComboBox
 from qgis.utils import iface
 
-from ...arp_core.options import OPTIONS
-from ...arp_core.profiles import MACHINE_OPTIONS, machine_of, read_profile
+from ...arp_core.profiles import machine_of, read_profile
 from ...arp_core.support.errors import FieldrouteError
 from ..machines import machine_file
 from ..open_plans import fields_layers, plan_in_view, plan_layer, plan_of
-from ..parameters import AT_ENTRANCES_BOX, name_of
+from ..parameters import AT_ENTRANCES_BOX
 from ..plan_file import driving_machines
 from .clock import as_clock, seconds_shown
+from .job import FLEETS, OF_THE_MACHINE, RATES, Job, parameters, rivals_of
 from .machine_list import MachineList
-from .memory import DIALOG, EXPORT, PANEL, recalled, remember
+from .memory import EXPORT, LostLayer, recalled, remember, to_keep
 from .places import file_for_farm
-from .widgets import OPERATIONS
 
-_OF_THE_MACHINE = tuple(name_of(OPTIONS[name]) for name in MACHINE_OPTIONS)
-_OF_THE_FLEET = ("MACHINES", "MACHINES_FILE", "YIELD")
-_OF_THE_JOB = (
+_OF_A_BATCH = (
     "PROFILE",
-    *_OF_THE_MACHINE,
-    *_OF_THE_FLEET,
+    *OF_THE_MACHINE,
+    *FLEETS,
+    *RATES[:2],
     AT_ENTRANCES_BOX,
     "OBJECTIVE",
     "DEPOT",
     "UNITS",
     "FARM_NAME",
 )
+"""Its files are other fields than the job's."""
 _LISTS = ("PROFILE", "MACHINE")
 _STARTING_LENGTHS = {"WIDTH": 6.0, "RADIUS": 6.0}
 
@@ -49,7 +48,6 @@ class Dialog(AlgorithmDialog):
         super().__init__(algorithm, parent=parent)
         self._wrappers = self.mainWidget().wrappers
         self._machines: MachineList | None = None
-        self._topic: str | None = None
         self._kept: tuple[str, ...] = ()
         if isinstance(algorithm.parameterDefinition("INPUT"), QgsProcessingParameterVectorLayer):
             self._start_on_the_plan()
@@ -60,9 +58,9 @@ class Dialog(AlgorithmDialog):
         if "PROFILE" in self._wrappers:
             self._start_on_the_job()
         elif "FORMAT" in self._wrappers:
-            self._topic, self._kept = EXPORT, ("FORMAT", "HEADLAND")
+            self._kept = ("FORMAT", "HEADLAND")
             self.setParameters(recalled(EXPORT))
-        self._at_first = self._values()
+        self._at_first = self._as_kept()
         self.rejected.connect(self._remember_changes)  # However it is closed.
 
     def setParameters(self, parameters: dict[str, Any]) -> None:
@@ -79,44 +77,63 @@ class Dialog(AlgorithmDialog):
         super().runAlgorithm()
 
     def _remember_changes(self) -> None:
-        if self._values() != self._at_first:
+        if self._changed():
             self._remember()
 
     def _remember(self) -> None:
-        if self._topic:
-            values = {**recalled(self._topic), **self._values()}
-            # Out of sight under Advanced, these would overrule the saved machine however it is changed later.
-            left_out = set(_OF_THE_MACHINE) - {"OPERATION"} if values.get("PROFILE") else set()
-            remember(self._topic, {name: value for name, value in values.items() if name not in left_out})
+        if self._machines is not None:
+            changed = self._changed()
+            rivals = (
+                rival
+                for name, value in changed.items()
+                if value is not None and value is not False
+                for rival in rivals_of(name)
+            )
+            super().setParameters(
+                {name: False if name == AT_ENTRANCES_BOX else None for name in rivals if name not in changed}
+            )
+            job = Job()
+            job.change(self._values())
+            job.remember()
+        elif self._kept:
+            remember(EXPORT, self._values())
+        self._at_first = self._as_kept()
 
     def _values(self) -> dict[str, Any]:
         return {name: self._wrappers[name].parameterValue() for name in self._kept if name in self._wrappers}
+
+    def _as_kept(self) -> dict[str, Any]:
+        return {
+            name: to_keep(self.algorithm().parameterDefinition(name), value) for name, value in self._values().items()
+        }
+
+    def _changed(self) -> dict[str, Any]:
+        """Since it was opened, or last run."""
+        return {name: value for name, value in self._as_kept().items() if value != self._at_first[name]}
 
     def _box(self, name: str) -> QComboBox:
         return self._wrappers[name].wrappedWidget()
 
     def _start_on_the_job(self) -> None:
-        self._topic, self._kept = DIALOG, _OF_THE_JOB
+        self._kept = _OF_A_BATCH if self.algorithm().name() == "batchplan" else tuple(parameters())
         self._machines = MachineList(self._box("PROFILE"), "None: give the width and the radius")
         self._machines.chosen.connect(self._clear_the_machine)
-        panel = recalled(PANEL)
-        first = {"PROFILE": panel["machine"]} if panel.get("machine") else {"PROFILE": None, **_STARTING_LENGTHS}
-        if panel.get("operation") in OPERATIONS:
-            first["OPERATION"] = list(OPERATIONS).index(panel["operation"])
-        self.setParameters(recalled(DIALOG) or first)
+        values = {name: value for name, value in Job().values().items() if not isinstance(value, LostLayer)}
+        first = {} if values.keys() & {"PROFILE", "WIDTH", "MACHINES_FILE"} else _STARTING_LENGTHS
+        self.setParameters({"PROFILE": None, **first, **{name: values[name] for name in self._kept if name in values}})
 
     def _start_on_the_fields(self) -> QgsVectorLayer | None:
         """Processing starts on the active or the first layer, which may be a plan's or the obstacles."""
         project = QgsProject.instance()
         fitting = fields_layers(project)
-        liked = (iface.activeLayer(), project.mapLayer(str(recalled(PANEL).get("fields"))), *fitting)
+        liked = (iface.activeLayer(), project.mapLayer(Job().kept.get("INPUT", {}).get("layer", "")), *fitting)
         if (fields := next((each for each in liked if each in fitting), None)) is not None:
             self.setParameters({"INPUT": fields})
         return fields
 
     def _clear_the_machine(self) -> None:
         """What is left in the boxes would overrule the saved machine."""
-        values: dict[str, Any] = dict.fromkeys(_OF_THE_MACHINE)
+        values: dict[str, Any] = dict.fromkeys(OF_THE_MACHINE)
         if self._machines is not None and self._machines.key:
             with suppress(FieldrouteError):  # The run says what is wrong with it.
                 values["REVERSE"] = machine_of(read_profile(machine_file(self._machines.key))).reverse

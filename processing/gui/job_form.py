@@ -1,12 +1,12 @@
-"""The top of the panel: what to plan. It is kept in the project."""
+"""The top of the panel: the everyday part of the project's job, and a line for the rest."""
 
 from __future__ import annotations
 
-import math
-from typing import Any
+from collections.abc import Callable
+from pathlib import Path
 
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QToolButton, QWidget
 
 from ...arp_core.support.errors import FieldrouteError
 from ...arp_core.support.units import Units, load_unit
@@ -15,22 +15,31 @@ from ..algorithms.base import LABELS
 from ..machines import first_machine
 from ..open_plans import fields_layers
 from ..parameters import AT_ENTRANCES_BOX
+from .job import Job, parameters, rivals_of
 from .machine_chooser import MachineChooser
-from .memory import DIALOG, PANEL, recalled, remember
-from .widgets import OPERATIONS, Text, narrow
+from .widgets import OPERATIONS, Text, narrow, rate_hint, row_of
 
 _AIMS = {"time": "Earliest finish", "distance": "Least driving"}
 _MOST_MACHINES = 20
+_SHOWN = ("INPUT", "PROFILE", "OPERATION", "OBJECTIVE", "RATE", AT_ENTRANCES_BOX)
+_TYPED_MACHINE = "As given under More options"
 
 
 class JobForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
+        self._is_busy = False
+        """While it fills its own boxes, or writes the job."""
+        self._rate_shown = ""
         self.fields, self.operation, self.aim = (narrow(QComboBox()) for _ in range(3))
         self.selected, self.at_entrances = QCheckBox("Only the selected ones"), QCheckBox()
         self.machine, self.about_machine, self.count, self.rate = MachineChooser(), Text(), QSpinBox(), QLineEdit()
+        self.also, self.clear_button, self._more = Text(), QToolButton(), QWidget()
+        self.clear_button.setText("Clear")
+        self.clear_button.setToolTip("Forget what was set under More options")
+        self._more.setLayout(row_of(self.also, self.clear_button))
+        self._more.layout().setContentsMargins(0, 0, 0, 0)
         self.count.setRange(1, _MOST_MACHINES)
-        self.rate.setPlaceholderText("as in 9 t/ha or 200 l/ha")
         self.at_entrances.setToolTip("A trailer comes to the field's entrance. Otherwise: the depot and the stations.")
         for box, titles in ((self.operation, OPERATIONS), (self.aim, _AIMS)):
             for key, title in titles.items():
@@ -40,90 +49,121 @@ class JobForm(QWidget):
         for label, widget in (
             *(("Fields", self.fields), (" ", self.selected), ("Machine", self.machine), (" ", self.about_machine)),
             *(("How many", self.count), ("Aim", self.aim), ("Operation", self.operation), ("Rate", self.rate)),
-            (" ", self.at_entrances),
+            *((" ", self.at_entrances), ("Also", self._more)),
         ):
             self._form.addRow(label, widget)
-        self.machine.chosen.connect(self._take_the_machines_own)
-        for signal in (self.operation.currentIndexChanged, self.count.valueChanged):
-            signal.connect(lambda _: self._show_what_applies())
-        by_the_user = [box.activated for box in (self.fields, self.operation, self.aim)]
-        by_the_user += [self.selected.clicked, self.at_entrances.clicked, self.rate.textEdited, self.machine.chosen]
-        for signal in (*by_the_user, self.count.editingFinished):
+        self.machine.chosen.connect(lambda: self._change(lambda job: job.take_machine(self.machine.list.key)))
+        self.operation.currentIndexChanged.connect(
+            lambda: self._change(lambda job: job.turn_to(self.operation.currentData()))
+        )
+        self.count.valueChanged.connect(lambda count: self._change(lambda job: setattr(job, "count", count)))
+        self.aim.currentIndexChanged.connect(
+            lambda: self._change(lambda job: job.change({"OBJECTIVE": self.aim.currentData()}))
+        )
+        self.clear_button.clicked.connect(lambda: self._change(lambda job: job.change(dict.fromkeys(_others(job)))))
+        for signal in (
+            self.fields.activated,
+            self.selected.clicked,
+            self.at_entrances.clicked,
+            self.rate.editingFinished,
+        ):
             signal.connect(lambda *_: self.keep())
 
     @property
     def layer(self) -> QgsVectorLayer | None:
         return QgsProject.instance().mapLayer(str(self.fields.currentData()))
 
+    @property
+    def title(self) -> str:
+        """Of the fields' layer or file. Empty where there are none."""
+        return self.layer.name() if self.layer is not None else Path(self.fields.currentData() or "").stem
+
     def list_layers(self, chosen: str = "") -> None:
-        chosen = str(chosen or self.fields.currentData() or recalled(PANEL).get("fields"))
+        job = Job()
+        given = job.values().get("INPUT")
+        given = given.source.staticValue() if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
+        shown = self.fields.currentData()
         self.fields.clear()
         for layer in fields_layers(QgsProject.instance()):
             self.fields.addItem(layer.name(), layer.id())
+        if isinstance(given, str) and self.fields.findData(given) < 0:
+            self.fields.addItem(job.kept["INPUT"]["name"], given)
         if not self.fields.count():
             self.fields.addItem("Open a polygon layer", "")
-        self.fields.setCurrentIndex(max(self.fields.findData(chosen), 0))
+        found = (self.fields.findData(each) for each in (chosen, given, shown) if each and isinstance(each, str))
+        self.fields.setCurrentIndex(next((index for index in found if index >= 0), 0))
 
     def recall(self) -> None:
-        kept = recalled(PANEL)
-        self.list_layers(str(kept.get("fields") or ""))
-        self.machine.list.show(str(kept.get("machine") or first_machine()))
-        self.operation.setCurrentIndex(0)
-        self._take_the_machines_own()
-        self.selected.setChecked(bool(kept.get("selected")))
-        self.at_entrances.setChecked(bool(kept.get("at_entrances")))
-        self.count.setValue(int(kept.get("count") or 1))
-        self.rate.setText(str(kept.get("rate") or self.rate.text()))
-        self.aim.setCurrentIndex(max(self.aim.findData(kept.get("aim")), 0))
-        if kept.get("operation") in OPERATIONS:
-            self.operation.setCurrentIndex(self.operation.findData(kept["operation"]))
+        """Shows the project's job."""
+        if not self._is_busy:
+            self._show(_with_a_machine(Job()))
 
     def keep(self) -> None:
-        boxes = {"fields": self.fields, "operation": self.operation, "aim": self.aim}
-        kept = {name: box.currentData() for name, box in boxes.items()}
-        kept.update(machine=self.machine.list.key, count=self.count.value(), rate=self.rate.text())
-        remember(PANEL, {**kept, "selected": self.selected.isChecked(), "at_entrances": self.at_entrances.isChecked()})
+        self._change(lambda _: None)
 
-    def values(self) -> dict[str, Any]:
-        """For Plan routes."""
-        holds = self._show_what_applies()  # The machine's file may have changed.
-        layer, kept = self.layer, recalled(DIALOG)
-        source = layer and QgsProcessingFeatureSourceDefinition(layer.id(), self.selected.isChecked())
-        values = {"INPUT": source, "PROFILE": self.machine.list.key, "OPERATION": self.operation.currentIndex()}
-        values.update({name: kept[name] for name in ("UNITS", "FARM_NAME") if name in kept})
-        if holds and self.count.value() > 1:
-            values["CAPACITY"] = ",".join(map(str, holds * self.count.value()))
-        values["OBJECTIVE"] = int(not self.aim.isHidden() and self.aim.currentData() == "time")
-        values["RATE"] = None if self.rate.isHidden() else self.rate.text()
-        values[AT_ENTRANCES_BOX] = not self.at_entrances.isHidden() and self.at_entrances.isChecked()
-        return values
+    def _change(self, change: Callable[[Job], None]) -> None:
+        """What is typed and ticked belongs to the job as it was shown, so that goes in first."""
+        if self._is_busy:
+            return
+        job, source = _with_a_machine(Job()), self.fields.currentData()
+        if self.layer is not None:
+            source = QgsProcessingFeatureSourceDefinition(source, self.selected.isChecked())
+        rate = self.rate.text() if self.rate.text() != self._rate_shown else job.kept.get("RATE")
+        job.change({"INPUT": source, "RATE": rate, AT_ENTRANCES_BOX: self.at_entrances.isChecked()})
+        change(job)
+        self._is_busy = True
+        job.remember()
+        self._show(job)
 
-    def _take_the_machines_own(self) -> None:
-        texts = self.machine.texts()
-        self.rate.setText(texts.get("rate", ""))
-        if (operation := texts.get("operation", "").lower()) in OPERATIONS:
-            self.operation.setCurrentIndex(self.operation.findData(operation))
-        self._show_what_applies()
-
-    def _show_what_applies(self) -> tuple[float | str, ...]:
-        """Returns the saved machine's capacities, or none if it cannot be read."""
-        try:
-            machine = self.machine.machine()
-            units = Units("us" if recalled(DIALOG).get("UNITS") == 1 else "metric")
-            holds = machine.capacity or (math.inf,)
-            about = f"{units.size(machine.width)} wide, radius {units.size(machine.radius)}"
-        except FieldrouteError as error:
-            holds, about = (), DialogWords(LABELS, {}).of(error.message)
-        self.about_machine.setText(about)
-        is_harvest = self.operation.currentData() == "harvest"
-        kinds = {unit.kind for each in holds if (unit := load_unit(str(each).partition(" ")[2]))}
+    def _show(self, job: Job) -> None:
+        self._is_busy = True
+        kept, is_harvest = job.kept, job.operation == "harvest"
+        self.list_layers()
+        self.selected.setChecked(bool(kept.get("INPUT", {}).get("selected")))
+        self.machine.list.blank = _TYPED_MACHINE * ("PROFILE" not in kept)
+        self.machine.list.show(kept.get("PROFILE", ""))
+        self.about_machine.setText(_about_the_machine(job))
+        self.count.setValue(job.count)
+        self.aim.setCurrentIndex(self.aim.findData(parameters()["OBJECTIVE"].options()[job.values()["OBJECTIVE"]]))
+        self.operation.setCurrentIndex(self.operation.findData(job.operation))
+        self._rate_shown = kept.get("RATE") or job.machines_own().get("rate", "")
+        self.rate.setText(self._rate_shown)
+        self.rate.setPlaceholderText(rate_hint(job.operation))
         self._form.labelForField(self.rate).setText("Yield" if is_harvest else "Rate")
         self.at_entrances.setText(f"{'Unload' if is_harvest else 'Refill'} at the field")
+        self.at_entrances.setChecked(AT_ENTRANCES_BOX in kept)
+        self.also.setText(", ".join(job.told(_others(job))))
+        kinds = {unit.kind for each in job.holds if (unit := load_unit(str(each).partition(" ")[2]))}
+        needs_rate = (job.has_own_fleet or kinds & {"mass", "volume"}) and not kept.keys() & rivals_of("RATE")
         for widget, applies in (
-            (self.aim, self.count.value() > 1 or len(holds) > 1),
-            (self.rate, bool(kinds & {"mass", "volume"})),
-            (self.at_entrances, any(each != math.inf for each in holds)),
+            (self.count, not job.has_own_fleet),
+            (self.aim, job.has_own_fleet or len(job.holds) > 1 or "OBJECTIVE" in kept),
+            (self.rate, needs_rate or "RATE" in kept),
+            (self.at_entrances, job.fills_up or AT_ENTRANCES_BOX in kept),
+            (self._more, _others(job)),
         ):
             widget.setHidden(not applies)
             self._form.labelForField(widget).setHidden(not applies)
-        return holds
+        self._is_busy = False
+
+
+def _with_a_machine(job: Job) -> Job:
+    if not job.kept.keys() & {"PROFILE", "WIDTH", "MACHINES_FILE"}:
+        job.take_machine(first_machine())
+    return job
+
+
+def _others(job: Job) -> list[str]:
+    """What the job has beside the form's own boxes. Without a saved machine, the typed one is shown as such."""
+    shown = (*_SHOWN, *(("WIDTH", "RADIUS") if "PROFILE" not in job.kept else ()))
+    return [name for name in parameters() if name in job.kept and name not in shown]
+
+
+def _about_the_machine(job: Job) -> str:
+    try:
+        machine = job.machine() if "PROFILE" in job.kept else None
+    except FieldrouteError as error:
+        return DialogWords(LABELS, {}).of(error.message)
+    units = Units(job.kept.get("UNITS", "metric"))
+    width, radius = (job.kept.get(name.upper(), getattr(machine, name, None)) for name in ("width", "radius"))
+    return "" if width is None or radius is None else f"{units.size(width)} wide, radius {units.size(radius)}"

@@ -6,10 +6,9 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QFile, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QMenu, QMessageBox, QToolButton, QWidget
 
-from ...arp_core.options import Options
-from ...arp_core.profiles import EXAMPLES, machine_of, read_profile
+from ...arp_core.profiles import EXAMPLES, read_profile
 from ...arp_core.support.errors import FieldrouteError
-from ..machines import is_own, machine_file
+from ..machines import first_machine, is_own, machine_file
 from .machine_dialog import MachineDialog
 from .machine_list import MachineList
 from .widgets import narrow, row_of
@@ -36,10 +35,6 @@ class MachineChooser(QWidget):
         self.setLayout(row_of(self.box, tool))
         self.layout().setContentsMargins(0, 0, 0, 0)
 
-    def machine(self) -> Options:
-        """Raises FieldrouteError if its file is missing or wrong."""
-        return machine_of(read_profile(machine_file(self.list.key)))
-
     def texts(self) -> dict[str, str]:
         try:
             return read_profile(machine_file(self.list.key))
@@ -65,5 +60,5 @@ class MachineChooser(QWidget):
         if QMessageBox.question(self, "Fieldroute", "Delete this machine?") == QMessageBox.StandardButton.Yes:
             if not QFile.remove(str(file)):
                 QMessageBox.warning(self, "Fieldroute", "Its file cannot be deleted. Check the folder's permissions.")
-            self.list.show("")
+            self.list.show(first_machine())
             self.chosen.emit()

@@ -27,7 +27,7 @@ from ...arp_core.support.wording import DialogWords
 from ..machines import save_machine
 from ..parameters import label_of
 from .sketch import Sketch
-from .widgets import OPERATIONS, Text
+from .widgets import OPERATIONS, Text, rate_hint
 
 _LABELS = {
     **{name: label_of(OPTIONS[name]) for name in MACHINE_OPTIONS},
@@ -37,7 +37,6 @@ _HINTS = {
     "machine_name": "as in Red combine",
     "clearance": "half the width",
     "capacity": "as in 8 t or 3000 l",
-    "rate": "as in 9 t/ha or 200 l/ha",
 }
 _HELP = {
     "machine_name": "what the list, the plan and the printed maps call it",
@@ -55,6 +54,8 @@ class MachineDialog(QDialog):
         self.setWindowTitle("Saved machine" if file else "New machine")
         self.key, self._file = "", file
         self.boxes = {name: self._box(name, texts.get(name, "")) for name in MACHINE_OPTIONS}
+        self.boxes["operation"].currentIndexChanged.connect(lambda: self._hint_at_the_rate())
+        self._hint_at_the_rate()
         self.sketch, self.help, self.complaint = Sketch(), Text(_FIRST_HELP), Text(is_error=True)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.accepted.connect(self._save)
@@ -93,11 +94,15 @@ class MachineDialog(QDialog):
             box.setCurrentIndex(box.findData(text.lower()))
         else:
             box = QLineEdit(text)
-            usual = "needed" if about.default is MISSING else _HINTS.get(name) or f"{about.default:g}"
+            usual = f"{about.default:g}" if isinstance(about.default, float) else _HINTS.get(name, "")
+            usual = "needed" if about.default is MISSING else usual
             box.setPlaceholderText(usual)
             box.setMinimumWidth(24 * self.fontMetrics().averageCharWidth())
             box.textEdited.connect(self._redraw)
         return box
+
+    def _hint_at_the_rate(self) -> None:
+        self.boxes["rate"].setPlaceholderText(rate_hint(self.boxes["operation"].currentData()))
 
     def _texts(self) -> dict[str, str]:
         def text_of(box: QWidget) -> str:

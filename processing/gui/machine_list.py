@@ -20,7 +20,7 @@ class MachineList(QObject):
     def __init__(self, box: QComboBox, blank: str = "") -> None:
         """`blank` is the title of an entry for no machine, if there is to be one."""
         super().__init__(box)
-        self._box, self._blank, self._before = box, blank, ""
+        self._box, self.blank, self._before = box, blank, ""
         box.activated.connect(self._activated)
 
     @property
@@ -29,7 +29,7 @@ class MachineList(QObject):
 
     def show(self, key: str) -> None:
         """Reads the folder anew. A machine that is not in it stays chosen, so that no other is used in its place."""
-        entries = [("", self._blank)] * bool(self._blank) + [(each.key, each.name) for each in listed_machines()]
+        entries = [("", self.blank)] * bool(self.blank) + [(each.key, each.name) for each in listed_machines()]
         if key and key not in dict(entries):
             entries.append((key, name_in(machine_file(key))))
         self._box.clear()

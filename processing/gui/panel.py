@@ -22,8 +22,9 @@ from ..results import group_of
 from ..totals import headline
 from .corrections import Corrections
 from .example import open_example
+from .job import NEWS, Job, parameters
 from .job_form import JobForm
-from .memory import EXPORT, recalled
+from .memory import EXPORT, LostLayer, recalled
 from .opening import open_dialog
 from .places import file_after, file_for_maps, file_for_plan, folder_beside, opened
 from .plan_list import PlanList
@@ -99,6 +100,7 @@ class Panel(QgsDockWidget):
         changes = (root.addedChildren, root.removedChildren, root.nameChanged, root.visibilityChanged)
         self._heard = [(signal, self._changed) for signal in (*changes, iface.currentLayerChanged, self.runner.busy)]
         self._heard += [(project.readProject, self._start_anew), (project.cleared, self._start_anew)]
+        self._heard += [(NEWS.changed, self.form.recall), (NEWS.changed, self._changed)]
         for signal, slot in self._heard:
             signal.connect(slot)
 
@@ -123,9 +125,9 @@ class Panel(QgsDockWidget):
     def refresh(self) -> None:
         project, is_free = QgsProject.instance(), not self.runner.is_busy
         self.form.list_layers()
-        self.example_button.setHidden(self.form.layer is not None)
-        for each in (self.plan_button, self.farm_button):
-            each.setEnabled(is_free and self.form.layer is not None)
+        self.example_button.setHidden(bool(self.form.fields.currentData()))
+        self.plan_button.setEnabled(is_free and bool(self.form.fields.currentData()))
+        self.farm_button.setEnabled(is_free and self.form.layer is not None)
         for each in (self.correct_button, self.export_button, self.print_button, self.stale, self.corrections.step):
             each.setEnabled(is_free)
         self.plan = plan_in_view(project, iface.activeLayer())
@@ -165,24 +167,28 @@ class Panel(QgsDockWidget):
             self.runner.complaint.setText(f"{error.filename} cannot be written: {error.strerror}. Save the project.")
             return
         self.form.list_layers(layer.id())
+        self.form.keep()
 
     def make_plan(self) -> None:
         self.corrections.end_step()
         self.form.keep()
-        self.runner.run("planroutes", self._job(), self._planned)
+        values = Job().values()
+        for name, layer in values.items():
+            if isinstance(layer, LostLayer):
+                self.runner.complaint.setText(
+                    f"“{parameters()[name].description()}” is the layer “{layer.name}”, which is no longer in the "
+                    "project. Add it again, choose another under More options, or click Clear."
+                )
+                return
+        self.runner.run("planroutes", {**values, **self._output()}, self._planned)
 
     def more_options(self) -> None:
-        """What the dialog remembers of a fleet and a depot is no part of the panel's job."""
         self.form.keep()
-        self._plan_in_a_dialog(
-            "planroutes", {"MACHINES": None, "MACHINES_FILE": None, "YIELD": None, "DEPOT": None, **self._job()}
-        )
+        self._plan_in_a_dialog("planroutes", self._output())
 
-    def _job(self) -> dict[str, Any]:
-        if self.form.layer is None:
-            return self.form.values()
-        name = f"{self.form.layer.name()} {OPERATIONS[self.form.operation.currentData()].lower()}"
-        return {**self.form.values(), "OUTPUT": opened(file_for_plan(name))}
+    def _output(self) -> dict[str, Any]:
+        name = f"{self.form.title} {OPERATIONS[self.form.operation.currentData()].lower()}"
+        return {"OUTPUT": opened(file_for_plan(name))} if self.form.fields.currentData() else {}
 
     def _plan_in_a_dialog(self, name: str, values: dict[str, Any]) -> None:
         before = self.plan

@@ -51,6 +51,10 @@ class Step(QFrame):
         self.show()
 
 
+def rate_hint(operation: str) -> str:
+    return {"sow": "as in 150 kg/ha", "spray": "as in 200 l/ha"}.get(operation, "as in 9 t/ha or 180 bu/ac")
+
+
 def button(title: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
     made = QPushButton(title)
     made.setToolTip(tip)

@@ -4,7 +4,10 @@ import json
 import re
 from pathlib import Path
 
+import geopandas as gpd
 import pytest
+from read.farm import saved
+from shapely import LineString, box
 
 import arp_core
 from arp_core.cli import main
@@ -102,3 +105,43 @@ def test_a_released_plan_is_planned_again_and_compared(tmp_path, capsys):
     page = report.read_text(encoding="utf-8")
     assert ("&lt;b&gt;new.gpkg" in page, "<b>new" in page, page.count('aria-label="Map"')) == (True, False, 2)
     assert "is not a plan" in printed(capsys, "compare", RELEASED, FARM, status=2)
+
+
+def test_a_refill_under_way_is_finished_first(tmp_path, capsys):
+    plan, rest, again = (tmp_path / f"{name}.gpkg" for name in ("plan", "rest", "again"))
+    tank = ("--operation", "spray", "--capacity", "1000l", "--rate", "200l/ha", "--unload-time", "20min")
+    printed(capsys, "plan", FARM, "-o", plan, "--width", 24, "--radius", 8, *tank)
+    tours = gpd.read_file(plan, layer="tours")
+    after = round(tours.end_s[0]) + 30
+    printed(capsys, "replan", plan, "-o", rest, "--after", after)
+    assert gpd.read_file(rest, layer="tours").start_s[0] == pytest.approx(1170, abs=1)
+    printed(capsys, "replan", rest, "-o", again, "--after", 600)
+    assert gpd.read_file(again, layer="tours").start_s[0] == pytest.approx(570, abs=1)
+
+
+def test_the_rest_of_a_sprayers_day_takes_as_long_as_was_left_of_it(tmp_path, capsys, shared):
+    field, plan = shared / "data/fields/lt_field_19.geojson", tmp_path / "plan.gpkg"
+    whole = printed(capsys, "plan", field, "-o", plan, "--profile", "sprayer", "--capacity", "1000l", "--json")
+    left = printed(capsys, "replan", plan, "-o", tmp_path / "rest.gpkg", "--after", 963, "--json")
+    assert left["duration_s"] == pytest.approx(whole["duration_s"] - 963, abs=60)
+
+
+def test_planning_again_advises_only_what_it_takes(tmp_path, capsys):
+    plan = tmp_path / "plan.gpkg"
+    assert "--roads" in printed(capsys, "plan", FARM, "-o", plan, *MACHINE)
+    assert "--roads" not in printed(capsys, "replan", plan, "-o", tmp_path / "rest.gpkg", "--after", 60)
+
+
+def test_inspect_tells_of_repairs_in_plain_words(tmp_path, capsys):
+    ring = LineString([(0, 2), (0, 100), (100, 100), (100, 0), (0, 0)])
+    assert main(["inspect", str(saved(tmp_path / "walked.gpkg", [ring])), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["repairs"] == [
+        "Took closed lines for boundaries: Field 1 (closed a gap of 2 m with a straight line)."
+    ]
+
+
+def test_a_message_names_a_field_once(tmp_path, capsys):
+    fields = saved(tmp_path / "a.gpkg", [box(0, 0, 100, 100), box(200, 0, 202, 100)], name=["Home", "Field_3"])
+    told = printed(capsys, "plan", fields, "-o", tmp_path / "plan.gpkg", *MACHINE)
+    assert "Warning: Field_3 is skipped" in told
+    assert "Field 2" not in told

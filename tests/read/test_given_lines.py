@@ -54,3 +54,11 @@ def test_passable_ground_stays_part_of_its_field(tmp_path):
 def test_options_that_clash(options, words):
     with pytest.raises(FieldrouteError, match=words):
         Options(width=6, radius=6, **options)
+
+
+def test_lines_far_closer_than_the_width_are_refused_with_the_way_out(tmp_path):
+    drilled = lines(tmp_path, *([(x, -45), (x, 45)] for x in range(24, 200, 4)))
+    told = refusal(frame(), tracks=drilled, width=24, operation="spray")
+    assert "lie 4 m apart in Søndre, and the machine is 24 m wide" in told
+    assert "--tramlines 24" in told
+    assert len(read(frame(), tracks=drilled, width=4.5)[0].fields[1].given) == 44

@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 import shapely
 from lxml import etree
+from read.farm import saved
 from shapely import Polygon
 from write.sample_plan import AWKWARD_NAMES, assert_same_line, local, sample_plan, work_of
 
+from arp_core import plan_routes
 from arp_core.write import export_plan, write_plan
 
 NODE = Path(__file__).parent / "node"
@@ -92,3 +94,17 @@ def test_each_task_preselects_the_first_line_of_its_field(tmp_path, example):
         for task in root.iterfind("TSK")
     }
     assert list(chosen.items()) == list(firsts.items())
+
+
+@pytest.mark.parametrize(
+    ("columns", "owners"),
+    [
+        ({"crop": ["oats", "rye"]}, [("Ryet", "Ryet")] * 2),
+        ({"FARM_NAME": ["North", None], "Client": ["Lund & Co", "Berg"]}, [("Lund & Co", "North"), ("Berg", "Ryet")]),
+    ],
+)
+def test_fields_are_filed_under_their_own_customer_and_farm(tmp_path, columns, owners):
+    plan_routes(saved(tmp_path / "Ryet.gpkg", **columns), width=12, radius=6).write(tmp_path / "plan.gpkg")
+    root = etree.parse(export_plan(tmp_path / "plan.gpkg", "isoxml", tmp_path / "stick")[0])
+    names = {each.get("A"): each.get("B") for each in root.iter("CTR", "FRM")}
+    assert [(names[each.get("E")], names[each.get("F")]) for each in root.iter("PFD")] == owners

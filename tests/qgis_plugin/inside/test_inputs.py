@@ -157,7 +157,7 @@ def test_no_output_goes_over_an_input(project, tmp_path):
     with pytest.raises(QgsProcessingException, match="holds an input"):
         run("planroutes", INPUT=QgsProcessingFeatureSourceDefinition(fields.id()), GEOJSON=path)
     plan = run("generatetracks", INPUT=fields, OUTPUT=str(tmp_path / "new" / "plan.gpkg"))
-    with pytest.raises(QgsProcessingException, match="is an input"):
+    with pytest.raises(QgsProcessingException, match="is not written over"):
         run("exportroute", INPUT=plan["OUTPUT"], FORMAT="geojson", OUTPUT=path)
     with pytest.raises(QgsProcessingException, match="holds an input"):
         run("planroutes", INPUT=plan["OUTPUT_FIELDS"], OUTPUT=plan["OUTPUT"])

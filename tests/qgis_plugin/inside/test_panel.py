@@ -7,6 +7,7 @@ import pytest
 from dock import choose, click, finish, in_the_next_dialog, layer, listed, pick, settle, the_panel
 from farm import EAST_FIELD, SLIVER, WEST_FIELD, feature, log_when_done, memory_layer, shape, two_fields
 from fieldroute.arp_core.profiles import read_profile
+from fieldroute.processing.gui.job import Job
 from fieldroute.processing.machines import machines_folder
 from fieldroute.processing.plan_file import about
 from qgis.core import QgsLayoutItemLabel, QgsVectorLayer
@@ -96,9 +97,9 @@ def test_an_example_is_copied_not_changed(panel):
     choose(panel.form.machine.box, "Example drill")
     assert panel.form.operation.currentText() == "Sowing"
     enter_machine("Edit…", width="3")
-    assert (panel.form.machine.box.currentText(), panel.form.machine.machine().trailer_length) == ("My drill", 4)
+    assert (panel.form.machine.box.currentText(), Job().machine().trailer_length) == ("My drill", 4)
     choose(panel.form.machine.box, "Example drill")
-    assert panel.form.machine.machine().width == 4
+    assert Job().machine().width == 4
 
 
 def test_export_and_print_are_a_button_each(panel, project, monkeypatch, tmp_path):
@@ -204,25 +205,3 @@ def test_a_plan_of_the_first_release_is_shown_and_planned_again(panel, project, 
     pick(panel.correct_button.menu(), "Edit the tracks")
     click(panel.corrections.step.go)
     assert about(panel.plan)["totals"]["coverage"] == pytest.approx(about(plan)["totals"]["coverage"], abs=0.01)
-
-
-def test_more_options_sow_tramlines_and_spray_along_them(panel, project):
-    def run_with(**values):
-        def run(dialog):
-            dialog.setParameters(values)
-            dialog.runAlgorithm()
-            log_when_done(dialog)
-
-        outcome = in_the_next_dialog(run)
-        click(panel.more_button)
-        assert outcome == [None]
-        return about(the_panel().plan)["options"]
-
-    memory_layer({"West": WEST_FIELD})
-    choose(panel.form.machine.box, "Example drill")
-    assert run_with(TRAMLINES=24)["trailer_length"] == 4
-    lines = layer("Tramlines").featureCount()
-    choose(panel.form.machine.box, "Example sprayer")
-    assert (run_with(TRACKS=layer("Tramlines"))["width"], panel.title.text()) == (24, "Home farm spraying")
-    assert layer("Tracks").featureCount() == lines
-    assert [group.isVisible() for group in project.layerTreeRoot().findGroups()] == [True, False]

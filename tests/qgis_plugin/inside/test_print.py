@@ -139,12 +139,17 @@ def test_an_edited_plan_is_told_of_in_a_background_task(planned, tmp_path):
 
 def test_a_cancel_while_drawing_keeps_the_old_pdf(project, planned, tmp_path):
     pdf, log = tmp_path / "a.pdf", Log()
-    pdf.write_bytes(b"old")
+    pdf.write_bytes(b"%PDF of the user's")
+    with pytest.raises(QgsProcessingException, match="is not written over"):
+        run("printmaps", INPUT=planned["OUTPUT"], OUTPUT=str(pdf))
+    pdf.unlink()
+    run("printmaps", INPUT=planned["OUTPUT"], MACHINE="2", OUTPUT=str(pdf))
+    old = pdf.read_bytes()
     log.progressChanged.connect(lambda percent: percent > 55 and log.cancel())
     with pytest.raises(QgsProcessingException):
         run("printmaps", log, INPUT=planned["OUTPUT"], LAYOUT=True, OUTPUT=str(pdf))
     assert 55 < log.steps[-1] < 95
-    assert {each: each.read_bytes() for each in tmp_path.iterdir()} == {pdf: b"old"}
+    assert {each: each.read_bytes() for each in tmp_path.iterdir()} == {pdf: old}
     assert project.layoutManager().layouts() == []
 
 
