@@ -37,7 +37,7 @@ _XML_MARKS = {
 AG_LEADER_ROW = re.compile(
     r"""^[ "]* -?\d{1,3}[.,]\d{4,} [ "]* (?P<separator>[,;\t]) [ "]* -?\d\d?[.,]\d{4,}
     [ "]*(?P=separator)[ "]* -?[\d.]+(,\d+)??
-    [ "]*(?P=separator)[ "]* \d{8,10}
+    [ "]*(?P=separator)[ "]* \d{8,10}(\.0+)?
     ([ "]*(?P=separator)[ "]* [\d.]+(,\d+)??){6} [ "]*(?P=separator)""",
     re.MULTILINE | re.VERBOSE,
 )

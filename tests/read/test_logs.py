@@ -80,7 +80,14 @@ def test_points_with_or_without_a_flag_or_times(tmp_path, header, row):
 
 
 @pytest.mark.parametrize(
-    ("column", "cell", "metres"), [("width_m", 3, 3), ("SWATHWIDTH", 19.685, 6), ("width_cm", 450, 4.5)]
+    ("column", "cell", "metres"),
+    [
+        ("width_m", 3, 3),
+        ("SWATHWIDTH", 19.685, 6),
+        ("width_cm", 450, 4.5),
+        ("width", "450 cm", 4.5),
+        ("width_ft", "4,5 m", 4.5),
+    ],
 )
 def test_a_log_has_its_own_width_and_may_be_out_of_order(tmp_path, column, cell, metres):
     rows = rows_of_the_drive()
@@ -92,6 +99,18 @@ def test_a_log_has_its_own_width_and_may_be_out_of_order(tmp_path, column, cell,
         *({"time": row[2], "active": bool(row[3]), column: cell} for row in rows),
     )
     assert done_m2(tmp_path, log) == pytest.approx(WORKED_M2 * metres / WIDTH, rel=0.01)
+
+
+def test_a_width_that_cannot_be_is_refused_and_one_odd_flag_spoils_no_others(tmp_path):
+    lines = [f"{lon};{lat};{'n/a' if second == 5 else on};6,000" for lon, lat, second, on in rows_of_the_drive()]
+    (log := tmp_path / "log.csv").write_text("\n".join(["lon;lat;working;width_mm", *lines]))
+    with pytest.raises(FieldrouteError, match="width is 6 mm"):
+        done_m2(tmp_path, log)
+    log.write_text(log.read_text().replace("width_mm", "width_m"))
+    assert job_with(tmp_path, heard := Heard(), done=log).fields[0].done.area == pytest.approx(
+        WORKED_M2 - 12, rel=0.002
+    )
+    assert "does not say" not in heard.warnings[0]
 
 
 def test_two_machines_in_one_table_are_kept_apart(tmp_path):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...support.amounts import number
+from ...support.amounts import number, split_amount
 from ...support.errors import FieldrouteError
 from ...support.units import METRES_IN
 from ...support.wording import line_of
@@ -31,7 +31,7 @@ def ag_leader_trails(path: Path, hints: Hints) -> list[Trail]:
     limits.check_rows(path.name, len(rows))
     by_monitor = defaultdict(list)
     for row in rows:
-        if row.cells[0][-1:].isdigit() and (row.cell(_MONITOR) or row is not rows[-1]):
+        if split_amount(row.cells[0]) and (row.cell(_MONITOR) or row is not rows[-1]):
             try:
                 cells = (row.cell(at) for at in (_LON, _LAT, _SECOND, _DISTANCE, _SWATH, _HEADER))
                 by_monitor[row.cell(_MONITOR)].append([number(cell, decimal_marks=".,") for cell in cells])

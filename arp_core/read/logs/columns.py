@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...support.amounts import number
+from ...support.amounts import number, split_amount
+from ...support.errors import FieldrouteError
 from ...support.units import METRES_IN
+from ...support.wording import size
 from ..layer import Feature
 from ..sheets import word_of
 from .sections import sections_named, sections_unnamed, widths_by_spacing
@@ -30,7 +32,9 @@ _FLAGS = (
 )
 _ON = ("true", "t", "yes", "y", "on", "down", "work", "working", "active", "engaged", "ein", "ja", "track", "headland")
 _OFF = ("false", "f", "no", "n", "off", "up", "idle", "inactive", "aus", "nein", "turn", "transfer", "road", "")
-_LIKE_THE_WIDTH = 1.7
+_LIKE_THE_WIDTH, _UNLIKE_THE_WIDTH = 1.7, 100
+_UNDERSTOOD = 0.9
+"""The share of its cells that makes a column a flag. The others, such as n/a, are no work."""
 _IN_ORDER = 0.9
 _DAY_S = 86400
 _METRES_IN = {**{unit: METRES_IN[unit] for unit in ("m", "ft", "cm", "in")}, "mm": 0.001}
@@ -79,7 +83,8 @@ def flags_of(rows: Sequence[Feature], but: str | None = None) -> np.ndarray | No
     for column in sorted(_columns(rows, _FLAGS), key=lambda name: "work" not in name.lower()):
         cells = _cells(rows, column)
         meanings = {cell: _flag(cell) for cell in set(map(str, filter(lambda each: each is not None, cells)))}
-        if meanings and None not in meanings.values() and column != but:
+        understood = [meanings[str(cell)] is not None for cell in cells if cell is not None]
+        if understood and np.mean(understood) >= _UNDERSTOOD and column != but:
             flags = np.array([bool(meanings.get(str(cell))) for cell in cells])
             if flags.any():
                 found.setdefault(word_of(column).startswith(("section", "row")), flags)
@@ -89,11 +94,16 @@ def flags_of(rows: Sequence[Feature], but: str | None = None) -> np.ndarray | No
 
 
 def _stated_widths(rows: Sequence[Feature]) -> tuple[np.ndarray, str]:
-    """And their unit, if the heading names one."""
+    """And their unit, if the cells or the heading name one. A cell that is no number has the width NaN."""
     for column in _columns(rows, _WIDTHS):
-        if ((widths := _numbers(_cells(rows, column))) > 0).any():
-            unit = re.search(r"(?<=[he])(m|cm|mm|ft|in)$", word_of(column))
-            return widths, unit[1] if unit else ""
+        cells = list(map(str, _cells(rows, column)))
+        amounts = {cell: split_amount(cell) or ("", "") for cell in set(cells)}
+        heading = re.search(r"(?<=[he])(m|cm|mm|ft|in)$", word_of(column))
+        unit = heading[1] if heading else "m" * any(own for _, own in amounts.values())
+        sizes = {own: metres / _METRES_IN[unit or "m"] for own, metres in (METRES_IN | _METRES_IN).items()} | {"": 1.0}
+        meanings = {cell: _number(digits) * sizes.get(own.lower(), math.nan) for cell, (digits, own) in amounts.items()}
+        if ((widths := np.array([meanings[cell] for cell in cells])) > 0).any():
+            return widths, unit
     return np.full(len(rows), math.nan), ""
 
 
@@ -104,10 +114,13 @@ def widths_of(rows: Sequence[Feature], width_m: float) -> np.ndarray:
         return widths
     if not unit and 1 / _LIKE_THE_WIDTH < widest / width_m < _LIKE_THE_WIDTH:
         unit = "m"
-    return (
-        widths
-        * _METRES_IN[unit or min(_METRES_IN, key=lambda each: abs(math.log(widest * _METRES_IN[each] / width_m)))]
-    )
+    unit = unit or min(_METRES_IN, key=lambda each: abs(math.log(widest * _METRES_IN[each] / width_m)))
+    if not 1 / _UNLIKE_THE_WIDTH < widest * _METRES_IN[unit] / width_m < _UNLIKE_THE_WIDTH:
+        raise FieldrouteError(
+            f"The log's width is {widest:g} {unit}, which cannot be right for a machine of {size(width_m)}. "
+            "Correct the column's unit, or write its numbers without a mark between thousands."
+        )
+    return widths * _METRES_IN[unit]
 
 
 def seconds_in(cells: Sequence[Any]) -> np.ndarray:
