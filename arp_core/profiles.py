@@ -45,7 +45,15 @@ def profile_path(given: Path) -> Path:
 
 
 def read_profile(path: Path) -> dict[str, str]:
-    """Each option's value as it was typed, once it is known to be right. The name is the file's, if it states none."""
+    """As `texts_in` gives it, once each value is known to be right."""
+    texts = texts_in(path)
+    for name, text in texts.items():
+        typed_value(name, text, f"{path.name}: {_KEYS[name]}")
+    return texts
+
+
+def texts_in(path: Path) -> dict[str, str]:
+    """Each option's value as it was typed. The name is the file's, if it states none."""
     entries = _entries(path)
     version = entries.pop(_VERSION_KEY, "1")
     if not version.isdecimal() or int(version) > FORMAT_VERSION:
@@ -59,7 +67,6 @@ def read_profile(path: Path) -> dict[str, str]:
             way_out = f"Did you mean {near[0]}?" if near else f"It may have {', '.join(_KEYS.values())}."
             raise FieldrouteError(f"{path.name}: a saved machine has no {key!r}. {way_out}")
         if text:
-            typed_value(_NAMES[key], text, f"{path.name}: {key}")
             texts[_NAMES[key]] = text
     return texts
 

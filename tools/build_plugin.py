@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FILES = ("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md", "pyproject.toml")
+FILES = ("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md", "CHANGELOG.md", "pyproject.toml")
 FOLDERS = ("processing", "arp_core", "icons", "examples")
 LEFTOVERS = (".pyc", ".nbi", ".nbc", ".so", ".pyd", ".orig")
 

@@ -6,7 +6,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QFile, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QMenu, QMessageBox, QToolButton, QWidget
 
-from ...arp_core.profiles import EXAMPLES, read_profile
+from ...arp_core.profiles import EXAMPLES, texts_in
 from ...arp_core.support.errors import FieldrouteError
 from ..machines import first_machine, is_own, machine_file
 from .machine_dialog import MachineDialog
@@ -36,8 +36,9 @@ class MachineChooser(QWidget):
         self.layout().setContentsMargins(0, 0, 0, 0)
 
     def texts(self) -> dict[str, str]:
+        """With any that is wrong, so that it can be put right."""
         try:
-            return read_profile(machine_file(self.list.key))
+            return texts_in(machine_file(self.list.key))
         except FieldrouteError:  # The panel shows why.
             return {}
 

@@ -89,6 +89,10 @@ def test_a_machine_is_entered_once_and_then_plans(panel):
     options = about(panel.plan)["options"]
     assert (options["width"], options["radius"], options["rate"]) == (pytest.approx(9.144), 8, "7t/ha")
     assert {(row["machine_name"], row["load_unit"]) for row in layer("Tours").getFeatures()} == {("Red/big", "t")}
+    file.write_text(file.read_text().replace("6 t/ha", "6,000 kg/ha"))
+    click(panel.plan_button, complaint="could be 6 kg/ha or 6000 kg/ha")
+    assert enter_machine("Edit…", rate="6000 kg/ha") == ""
+    assert read_profile(file)["width"] == "30 ft"
     file.unlink()
     click(panel.plan_button, complaint="Red_big cannot be read")
 
