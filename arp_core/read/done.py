@@ -23,7 +23,7 @@ from .gpx import gpx_segments
 from .layer import Feature, Layer
 from .logs.ag_leader import ag_leader_trails
 from .logs.columns import flags_of, seconds_in, trails_in, widths_of
-from .logs.time_logs import is_time_log, time_log, time_logs_in
+from .logs.time_logs import is_time_log, time_logs, time_logs_in
 from .logs.trail import Trail, swaths_of
 from .programs.agopengps import worked_sections
 from .shapes import parts, repaired
@@ -76,8 +76,8 @@ class _Reader:
         )
         folders = [each for each in below if format_of(each) == "agopengps"]
         texts = ag_leader_logs(path)
-        for log in logs:
-            yield from self._swaths(time_log(log, self._hints, self._width_m))
+        for trails in time_logs(logs, self._hints, self._width_m):
+            yield from self._swaths(trails)
         for text in texts:
             yield from self._swaths(ag_leader_trails(text, self._hints))
         for folder in folders:

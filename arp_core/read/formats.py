@@ -30,7 +30,7 @@ _XML_MARKS = {
     "kml": r"<(\w+:)?kml\b|opengis\.net/kml",
     "gpx": r"<(\w+:)?gpx\b",
     "osm": r"<osm\b",
-    "greenstar": r"<(\w+:)?SpatialCatalog\b|<(\w+:)?SetupFile\b[^>]*johndeere-com:RCD",
+    "greenstar": r"<(\w+:)?SpatialCatalog\b|<(\w+:)?SetupFile\b[^>]*xmlns=.urn:schemas-johndeere-com:RCD",
     "deere": r"<(\w+:)?SetupFile\b",
     "GML": r"opengis\.net/gml",
 }
@@ -150,8 +150,9 @@ def inputs_below(folder: Path, skip: Path | None = None) -> Iterator[Path]:
         parts |= {path for path in paths if path.name.lower() == "spatialfiles"}
     if any(path.name.lower() == "taskdata.xml" for path in paths):
         parts |= {path for path in paths if re.fullmatch(r"GRD\d+", path.stem.upper())}
-    if marks := [path for path in paths if path.suffix.lower() in (".spatialcatalog", ".fds") and path.is_file()]:
-        yield marks[0]  # It stands for all of GreenStar's files here and below.
+    marks = (path for path in paths if path.suffix.lower() in (".spatialcatalog", ".fds"))
+    if mark := next((path for path in marks if format_of(path) == "greenstar"), None):
+        yield mark  # It stands for all of GreenStar's files here and below.
         return
     for path in (path for path in paths if path not in parts):
         suffix = path.suffix.lower()

@@ -134,6 +134,7 @@ def section_log(path, header, row, by_section=False, widths=(3, 2, 2, 3)):
     [
         ("Time,SECTIONID,SWATHWIDTH", "{t},{section},{ft}", {}),
         ("Time,SECTIONID,SWATHWIDTH", "{t},{section},{ft}", {"by_section": True}),
+        ("Time,SECTIONID,SWATHWIDTH", "{t}.0{section},{section},{ft}", {}),
         ("Section,Width", "{section},{m}", {}),
         ("time,width", "{t},{m}", {}),
         ("time,row,width_m,section_state,working", "{t},{section},10,0,1", {"widths": [2.5] * 4}),
@@ -155,3 +156,9 @@ def test_numbers_of_rows_or_passes_and_a_coarse_clock_are_no_sections(tmp_path, 
     ]
     (log := tmp_path / "log.csv").write_text("\n".join(["lon,lat,row,time", *lines]))
     assert read(frame([FIELD]), done=log)[0].fields[0].done.area == pytest.approx(1800, rel=0.02)
+
+
+def test_two_machines_with_a_section_each_are_no_boom(tmp_path):
+    lines = ["{},{},{},{},19.685".format(*lonlat(x, y), y + 50, x) for y in range(-50, 51, 2) for x in (0, 40)]
+    (log := tmp_path / "log.csv").write_text("\n".join(["lon,lat,Time,SECTIONID,SWATHWIDTH", *lines]))
+    assert_is(read(frame([FIELD]), done=log)[0].fields[0].done, (-3, -50, 3, 50), (37, -50, 43, 50))

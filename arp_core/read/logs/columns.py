@@ -160,7 +160,9 @@ def _trails_of_one(rows: Sequence[Feature], width_m: float) -> Iterator[Trail]:
     named = ((column, sections_named(_cells(rows, column), seconds)) for column in _columns(rows, _SECTIONS))
     column, sections = next((each for each in named if each[1] is not None), (None, None))
     sections = sections_unnamed(points, seconds) if sections is None else sections
-    widths = None if sections is None else widths_by_spacing(points, seconds, sections, _stated_widths(rows)[0])
+    widths = (
+        None if sections is None else widths_by_spacing(points, seconds, sections, _stated_widths(rows)[0], width_m)
+    )
     whole = Trail(points, seconds, widths_of(rows, width_m) if widths is None else widths, flags_of(rows, but=column))
     sections = np.zeros(len(rows)) if sections is None else sections
     for section in np.unique(sections):

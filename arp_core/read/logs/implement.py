@@ -165,7 +165,8 @@ def strips_of(
 
 def _parts_of(device: Element) -> dict[str, _Part]:
     """By their IDs. One whose parent is missing, or leads back to it, hangs on the device."""
-    fixed = {each.get("A"): (int(each.attrib["B"], 16), float(each.attrib["C"])) for each in device.iter("DPT")}
+    stated = (each for each in device.iter("DPT") if each.get("B") and each.get("C"))
+    fixed = {each.get("A"): (int(each.attrib["B"], 16), float(each.attrib["C"])) for each in stated}
     elements = {each.get("B"): each for each in device.iter("DET")}
     parts = {
         key: _Part(

@@ -12,6 +12,7 @@ _MOST_AT_ONCE = 2000
 _ACROSS = 0.7
 """The sine of the angle between a boom and the way that it moves, at least."""
 _SAME_PLACE_M = 0.05
+_LOOSE = 0.5
 
 
 def sections_named(cells: Sequence[Any], seconds: np.ndarray) -> np.ndarray | None:
@@ -37,9 +38,9 @@ def sections_unnamed(points: np.ndarray, seconds: np.ndarray) -> np.ndarray | No
 
 
 def _moments(sections: np.ndarray, seconds: np.ndarray) -> np.ndarray:
-    """A number for each row. Without times, a moment ends where a section comes again."""
+    """A number for each row. It is a second, as sections may log in turn; or without times, until one comes again."""
     if not np.isnan(seconds).any():
-        return np.unique(seconds, return_inverse=True)[1]
+        return np.unique(np.floor(seconds), return_inverse=True)[1]
     moments, moment, seen = [], 0, set[int]()
     for section in sections.tolist():
         if section in seen:
@@ -50,11 +51,11 @@ def _moments(sections: np.ndarray, seconds: np.ndarray) -> np.ndarray:
 
 
 def widths_by_spacing(
-    points: np.ndarray, seconds: np.ndarray, sections: np.ndarray, stated: np.ndarray
+    points: np.ndarray, seconds: np.ndarray, sections: np.ndarray, stated: np.ndarray, width_m: float
 ) -> np.ndarray | None:
     """In metres, so that neighbours touch. `stated` gives only their proportions, since its unit is seldom said.
 
-    None where the sections all have one place.
+    None where they are no boom: they all have one place, or lie as far apart or as loosely as two machines do.
     """
     stated = np.where(np.isnan(stated), np.nanmedian(stated), stated) if (stated > 0).any() else np.ones(len(stated))
     moments, places, scales = _moments(sections, seconds), points @ (1, 1j), []
@@ -63,5 +64,7 @@ def widths_by_spacing(
         apart_m = np.abs(places[own] - places[own, None])
         apart_m[(sections[own] == sections[own, None]) | (apart_m < _SAME_PLACE_M)] = np.inf
         scales += list((2 * apart_m / (stated[own] + stated[own, None])).min(axis=1, initial=np.inf))
-    known = np.array(scales)[np.isfinite(scales)]
-    return stated * np.median(known) if len(known) else None
+    if not len(known := np.array(scales)[np.isfinite(scales)]):
+        return None
+    low, scale, high = np.percentile(known, (25, 50, 75))
+    return stated * scale if high - low < _LOOSE * scale and np.median(stated) * scale < width_m else None

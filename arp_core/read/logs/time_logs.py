@@ -6,6 +6,8 @@ import math
 import re
 import struct
 from array import array
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -37,26 +39,32 @@ def time_logs_in(folder: Path) -> list[Path]:
     return sorted(each for each in found if each.is_file() and each.resolve().parent == folder.resolve())
 
 
-def time_log(path: Path, hints: Hints, width_m: float) -> list[Trail]:
-    """In longitude and latitude, one for each strip that the implement works. A log may break off."""
+def time_logs(paths: Sequence[Path], hints: Hints, width_m: float) -> Iterator[list[Trail]]:
+    """For each log, a trail in longitude and latitude for each strip that the implement works."""
+    for _, own in groupby(paths, key=lambda path: path.parent):
+        logs, devices, tasks = list(own), [], []
+        if about := beside(logs[0], "TASKDATA.XML"):
+            data = TaskData(about, about.name, hints)
+            devices, tasks = (list(data.elements(tag, is_needed=False)) for tag in ("DVC", "TSK"))
+        for log in logs:
+            couplings = [each for task in tasks if _has_log(task, log.stem) for each in task.iter("CNN")]
+            yield _trails(log, devices, couplings, hints, width_m)
+
+
+def _trails(path: Path, devices: list[Element], couplings: list[Element], hints: Hints, width_m: float) -> list[Trail]:
+    """A log that breaks off is read as far as it goes."""
     binary, about = beside(path, f"{path.stem}.BIN"), beside(path, f"{path.stem}.XML")
     if binary is None or about is None:
         missing = f"{path.stem}.{'XML' if binary else 'BIN'}"
         raise FieldrouteError(f"{path.name} needs {missing}, which is missing. Copy the whole TASKDATA folder.")
     limits.check_size(binary.name, binary.stat().st_size, limits.MOST_TEXT_BYTES)
     template = parse_xml(about, about.name, hints)
-    tasks = beside(path, "TASKDATA.XML")
-    data = TaskData(tasks, tasks.name, hints) if tasks else None
-    devices = data.elements("DVC", is_needed=False) if data else ()
-    own = (task for task in (data.elements("TSK", is_needed=False) if data else ()) if _has_log(task, binary.stem))
     try:
         fixes, moments, values = _records(template, binary.read_bytes())
         if not len(fixes):
             return []
-        strips = strips_of(
-            devices, (each for task in own for each in task.iter("CNN")), values, moments[-1] + 1, width_m
-        )
-    except (KeyError, ValueError, IndexError):
+        strips = strips_of(devices, couplings, values, moments[-1] + 1, width_m)
+    except (KeyError, ValueError, IndexError, RecursionError):
         raise FieldrouteError(f"{binary.name} does not fit {about.name}. Export the task again.") from None
     return [
         Trail(
