@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
@@ -27,13 +28,16 @@ _SAME_DEGREES = 1e-8
 def transformations_of(
     context: QgsCoordinateTransformContext, places: Sequence[tuple[QgsCoordinateReferenceSystem, QgsPointXY]]
 ) -> dict[str, str]:
-    """As a variable of the planner's environment. `places` has a point of each layer that the planner gets."""
+    """As variables of the planner's environment. `places` has a point of each layer that the planner gets."""
     operations = [*_chosen_in(context)]
     for crs, point in places:
         if crs.isValid() and crs.authid() != _WGS84 and (pipeline := _used_at(point, crs, context)):
             operations.append(_operation(crs, pipeline))
     distinct = list({each["crs"]: each for each in reversed(operations)}.values())
-    return {TRANSFORMATIONS_VARIABLE: json.dumps({"folders": QgsProjUtils.searchPaths(), "operations": distinct})}
+    handed = {TRANSFORMATIONS_VARIABLE: json.dumps({"folders": QgsProjUtils.searchPaths(), "operations": distinct})}
+    if any("gridshift" in each["pipeline"] for each in distinct):  # conda's QGIS fetches its grids as it needs them.
+        handed |= {name: value for name, value in os.environ.items() if name.startswith("PROJ_NETWORK")}
+    return handed
 
 
 def _operation(crs: QgsCoordinateReferenceSystem, pipeline: str, is_reversed: bool = False) -> dict[str, Any]:
