@@ -10,6 +10,7 @@ import pytest
 from dock import settle
 from farm import EAST_FIELD, SLIVER, UTM, WEST_FIELD, Log, feature, memory_layer, rows, run, shape, two_fields
 from fieldroute.arp_core.options import OPTIONS
+from fieldroute.processing.plan_file import about
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingException,
@@ -162,3 +163,22 @@ def test_no_output_goes_over_an_input(project, tmp_path):
     with pytest.raises(QgsProcessingException, match="holds an input"):
         run("planroutes", INPUT=plan["OUTPUT_FIELDS"], OUTPUT=plan["OUTPUT"])
     assert Path(path).read_bytes() == before
+
+
+def test_a_geopackage_of_the_users_own_is_never_replaced(tmp_path):
+    fields = memory_layer({"West": WEST_FIELD})
+    before = Path(own := saved(fields, tmp_path / "farm.gpkg")).read_bytes()
+    with pytest.raises(QgsProcessingException, match="is not written over"):
+        run("planroutes", INPUT=fields, OUTPUT=own)
+    assert Path(own).read_bytes() == before
+
+
+def test_terminals_files_and_a_layer_of_silos(project, tmp_path):
+    cases = Path(__file__).parents[2] / "read" / "cases" / "terminals"
+    silos = project.addMapLayer(QgsVectorLayer(str(cases / "silos.geojson")))
+    valonia = project.addMapLayer(QgsVectorLayer(f"{cases / 'valonia/field.geojson'}|geometrytype=Polygon"))
+    for fields, hectares in ((str(cases / "gs3-setup.zip"), 6.984), (valonia, 6.784)):
+        assert run("generatetracks", INPUT=fields, WIDTH=24)["AREA_HA"] == pytest.approx(hectares, rel=0.001)
+    job = {"INPUT": str(cases / "field.geojson"), "WIDTH": 24, "STATIONS": silos, "CAPACITY": "1500"}
+    plan = about(Path(run("planroutes", **job, DONE_FILE=str(cases / "yield-advanced.txt"))["OUTPUT"]))
+    assert (len(plan["stations"]), plan["totals"]["done_ha"]) == (1, pytest.approx(1.585, rel=0.01))
