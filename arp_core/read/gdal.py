@@ -71,7 +71,8 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
             if (found := engine().contents(source)).has_shapes:
                 limits.check_shape(file, _largest_shape_bytes(path, driver, name) // _MOST_BYTES_IN_VERTEX)
                 crs = parse_crs(found.crs) if found.crs else None
-                layers.append(Layer(name or stem, file, crs, partial(_features, source, file), found.rows))
+                rows = partial(_features, source, file)
+                layers.append(Layer(name or stem, file, crs, rows, found.rows, columns=found.columns))
     return layers
 
 

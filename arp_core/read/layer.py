@@ -53,6 +53,8 @@ class Layer:
     """What came with these fields, such as obstacles. Each feature's `row` tells whose it is, if anyone's."""
     outlines: Callable[[], Layer] | None = None
     """For points that may be the corners of fields: those fields."""
+    columns: tuple[str, ...] | None = None
+    """Where the format lists them. Even a first row can be slow to read."""
 
     @classmethod
     def of(cls, name: str, file: str, crs: CRS | None, rows: Sequence[Feature], **more: Any) -> Layer:

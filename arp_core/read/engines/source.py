@@ -17,6 +17,7 @@ class Contents(NamedTuple):
     has_shapes: bool
     crs: str | None
     rows: int
+    columns: tuple[str, ...]
 
 
 class Column(NamedTuple):

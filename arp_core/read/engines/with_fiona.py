@@ -55,7 +55,7 @@ def _opened(source: Source) -> Any:
 
 def contents(source: Source) -> Contents:
     with _opened(source) as rows:
-        return Contents(rows.schema["geometry"] != "None", rows.crs_wkt, len(rows))
+        return Contents(rows.schema["geometry"] != "None", rows.crs_wkt, len(rows), tuple(rows.schema["properties"]))
 
 
 def features(source: Source) -> Iterator[Feature]:

@@ -50,7 +50,7 @@ def contents(source: Source) -> Contents:
     about = pyogrio.read_info(source.path, source.layer, source.encoding, force_feature_count=True)
     if about["driver"] != source.driver:
         raise ValueError("")
-    return Contents(about["geometry_type"] is not None, about["crs"], about["features"])
+    return Contents(about["geometry_type"] is not None, about["crs"], about["features"], tuple(about["fields"]))
 
 
 def features(source: Source) -> Iterator[Feature]:

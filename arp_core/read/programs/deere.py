@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from shapely import Geometry, GeometryCollection, LineString
 
@@ -14,7 +13,7 @@ from ..geojson import geojson_layer
 from ..layer import Feature, Hints, Layer
 from ..safe_xml import Element, parse_xml
 from ..shapes import lines_in
-from .records import Records, damaged, line_on_heading
+from .records import Records, damaged, is_set, line_on_heading
 
 _PROGRAM = "John Deere set-up data"
 
@@ -31,7 +30,7 @@ def deere_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
 
     owned: dict[str | None, list[Element]] = {}
     for element in (*root.iter("OperationalBoundary"), *root.iterfind(".//Tracks/*")):
-        if not _is_set(element.get("Archived")):
+        if not is_set(element.get("Archived")):
             owned.setdefault(element.get("TaggedEntity"), []).append(element)
     for field in root.iterfind(".//Field[@StringGuid]"):
         name, own = field.get("Name", ""), owned.get(field.get("StringGuid"), [])
@@ -53,12 +52,8 @@ def deere_boundary_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
     return records.layers(path.stem)
 
 
-def _is_set(value: Any) -> bool:
-    return str(value).strip().casefold() in ("true", "1")
-
-
 def _boundary_in_use(name: str, boundaries: list[Element], hints: Hints) -> Element | None:
-    active = [each for each in boundaries if _is_set(each.get("IsActive") or each.findtext("IsActive"))] or boundaries
+    active = [each for each in boundaries if is_set(each.get("IsActive") or each.findtext("IsActive"))] or boundaries
     if len(active) > 1:
         hints.warn(f"{name} has {len(active)} boundaries. The last, {active[-1].get('Name')}, is used.")
     return active[-1] if active else None
@@ -71,7 +66,7 @@ def _add_field(records: Records, name: str, features: list[Feature]) -> None:
         rings.setdefault(str(about.get("boundarytype") or "exterior").casefold(), []).append(Feature(shape, about))
     records.field(GeometryCollection([shape for shape, _ in rings.pop("exterior", []) if shape]), name=name)
     for shape, about in rings.pop("interior", []):
-        records.obstacle(shape, passable=_is_set(about.get("ispassable")))
+        records.obstacle(shape, passable=is_set(about.get("ispassable")))
     if rings:
         records.hints.warn(f"{name}: left out its boundaries of the type {', '.join(rings)}.")
 

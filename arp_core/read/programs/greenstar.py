@@ -21,7 +21,7 @@ from ..inner import WHOLLY
 from ..layer import Hints, Layer
 from ..safe_xml import Element, parse_xml
 from ..shapes import repaired
-from .records import Records, damaged
+from .records import Records, damaged, is_set
 
 _PROGRAM = "GreenStar 3 data"
 _HEADER_BYTES = 48
@@ -79,7 +79,7 @@ def _add_field(records: Records, catalog: Path, root: Element, boundary: Element
     ]
     about = {column: each.get("name") for column, tag in _OWNERS.items() for each in root.iterfind(f"Setup//{tag}")}
     records.field(shapely.GeometryCollection([ring for ring in rings if ring not in inner]), **about)
-    passable = [each.get("passable", "").lower() in ("true", "1") for each in boundary.iter("NameIDPair")]
+    passable = [is_set(each.get("passable")) for each in boundary.iter("NameIDPair")]
     if boundary.find("HeadlandLookup") is not None and len(inner) > len(passable):
         inner.remove(max(inner, key=lambda ring: ring.area))
     for place, ring in enumerate(inner):

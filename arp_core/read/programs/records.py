@@ -93,5 +93,9 @@ def line_on_heading(lon: float, lat: float, heading_deg: float) -> LineString:
     return LineString([(lon, lat), EARTH.fwd(lon, lat, heading_deg, _A_PLUS_M)[:2]])
 
 
+def is_set(value: Any) -> bool:
+    return str(value).strip().casefold() in ("true", "1")
+
+
 def damaged(file: str, program: str, what: str) -> FieldrouteError:
     return FieldrouteError(f"{file} cannot be read as {program}: {what}. Save or export it again.")
