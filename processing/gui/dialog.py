@@ -118,8 +118,9 @@ class Dialog(AlgorithmDialog):
         self._kept = _OF_A_BATCH if self.algorithm().name() == "batchplan" else tuple(parameters())
         self._machines = MachineList(self._box("PROFILE"), "None: give the width and the radius")
         self._machines.chosen.connect(self._clear_the_machine)
-        values = {name: value for name, value in Job().values().items() if not isinstance(value, LostLayer)}
-        first = {} if values.keys() & {"PROFILE", "WIDTH", "MACHINES_FILE"} else _STARTING_LENGTHS
+        job = Job()
+        values = {name: value for name, value in job.values().items() if not isinstance(value, LostLayer)}
+        first = {} if job.has_machine else _STARTING_LENGTHS
         self.setParameters({"PROFILE": None, **first, **{name: values[name] for name in self._kept if name in values}})
 
     def _start_on_the_fields(self) -> QgsVectorLayer | None:

@@ -71,6 +71,7 @@ class Job:
         self.kept: dict[str, Any] = stored.get("values", {})
         """By the parameters' names, as `to_keep` gives them."""
         self._waiting: dict[str, dict[str, Any]] = stored.get("other_operations", {})
+        self._files_read: dict[str, dict[str, str]] = {}
         if not stored:
             self._take_over(*map(recalled, _FIRST_TOPICS))
 
@@ -97,14 +98,25 @@ class Job:
 
     def machine(self) -> Options:
         """The saved one. Raises FieldrouteError if its file is missing or wrong."""
-        return machine_of(read_profile(machine_file(self.kept["PROFILE"])))
+        return machine_of(self._machines_texts())
+
+    def _machines_texts(self) -> dict[str, str]:
+        """Read once, since a job lasts only for one click."""
+        if (key := self.kept["PROFILE"]) not in self._files_read:
+            self._files_read[key] = read_profile(machine_file(key))
+        return self._files_read[key]
 
     def machines_own(self) -> dict[str, str]:
         """As its file has them. Empty where there is none, or it cannot be read: the run says why."""
         try:
-            return read_profile(machine_file(self.kept["PROFILE"])) if "PROFILE" in self.kept else {}
+            return self._machines_texts() if "PROFILE" in self.kept else {}
         except FieldrouteError:
             return {}
+
+    @property
+    def has_machine(self) -> bool:
+        """A saved one, a typed one, or a table that may give the lengths."""
+        return any(name in self.kept for name in ("PROFILE", "WIDTH", "MACHINES_FILE"))
 
     @property
     def has_own_fleet(self) -> bool:

@@ -17,6 +17,7 @@ from ..open_plans import fields_layers
 from ..parameters import AT_ENTRANCES_BOX
 from .job import Job, parameters, rivals_of
 from .machine_chooser import MachineChooser
+from .memory import as_given
 from .widgets import OPERATIONS, Text, narrow, rate_hint, row_of
 
 _AIMS = {"time": "Earliest finish", "distance": "Least driving"}
@@ -80,7 +81,7 @@ class JobForm(QWidget):
 
     def list_layers(self, chosen: str = "") -> None:
         job = Job()
-        given = job.values().get("INPUT")
+        given = as_given(parameters()["INPUT"], job.kept.get("INPUT"))
         given = given.source.staticValue() if isinstance(given, QgsProcessingFeatureSourceDefinition) else given
         shown = self.fields.currentData()
         self.fields.clear()
@@ -148,7 +149,7 @@ class JobForm(QWidget):
 
 
 def _with_a_machine(job: Job) -> Job:
-    if not job.kept.keys() & {"PROFILE", "WIDTH", "MACHINES_FILE"}:
+    if not job.has_machine:
         job.take_machine(first_machine())
     return job
 
