@@ -26,6 +26,7 @@ class FieldroutePlugin:
         self.actions: list[QAction] = []
         self.offer: Any = None
         self.panel: Any = None
+        self.settings_pages: Any = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -34,6 +35,7 @@ class FieldroutePlugin:
 
     def initGui(self) -> None:
         from .processing.gui.panel import Panel  # qgis_process loads this file too, and has no window.
+        from .processing.gui.settings_page import SettingsPages
 
         self.initProcessing()
         Runtime.ask = question = Question(self.iface.mainWindow())
@@ -48,6 +50,8 @@ class FieldroutePlugin:
         for algorithm in (self.provider.algorithm(each().name()) for each in ALGORITHMS):
             self.add_action(f"{algorithm.displayName()}…", partial(self.open_dialog, algorithm.name()))
         self.iface.layoutDesignerOpened.connect(self.watch_layout)
+        self.settings_pages = SettingsPages()
+        self.iface.registerOptionsWidgetFactory(self.settings_pages)
         if Runtime().needs_setting_up():
             self.offer_set_up()
 
@@ -63,6 +67,7 @@ class FieldroutePlugin:
         self.withdraw_offer()
         if self.panel is not None:
             self.iface.layoutDesignerOpened.disconnect(self.watch_layout)
+            self.iface.unregisterOptionsWidgetFactory(self.settings_pages)
             self.panel.close_down()
             self.iface.removeDockWidget(self.panel)
             self.panel.deleteLater()
@@ -83,7 +88,7 @@ class FieldroutePlugin:
         bar = self.iface.messageBar()
         self.offer = bar.createMessage("Fieldroute", "The planner needs a one-time download before its first plan.")
         button = QPushButton("Set up now")
-        button.clicked.connect(lambda: self.open_dialog("setup", run=True))
+        button.clicked.connect(lambda: self.set_up())
         self.offer.layout().addWidget(button)
         bar.pushWidget(self.offer, Qgis.MessageLevel.Info, 0)
 
@@ -92,11 +97,16 @@ class FieldroutePlugin:
             self.iface.messageBar().popWidget(self.offer)
         self.offer = None
 
-    def open_dialog(self, name: str, run: bool = False) -> None:
-        from .processing.gui.opening import open_dialog
+    def set_up(self) -> None:
+        self.withdraw_offer()
+        self.panel.setUserVisible(True)
+        self.panel.set_up()
+
+    def open_dialog(self, name: str) -> None:
+        from .processing.gui.dialog import open_dialog
 
         self.withdraw_offer()
-        open_dialog(name, run=run)
+        open_dialog(name)
 
     def watch_layout(self, designer: Any) -> None:
         spare_once_changed(designer.layout())

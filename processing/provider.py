@@ -1,8 +1,7 @@
-"""Fieldroute's branch of the Processing toolbox, and its page in the Processing options."""
+"""Fieldroute's branch of the Processing toolbox."""
 
 from __future__ import annotations
 
-from processing.core.ProcessingConfig import ProcessingConfig, Setting  # QGIS's package, not this one
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
@@ -18,7 +17,6 @@ from .algorithms.printmaps import PrintMaps
 from .algorithms.replan import Replan
 from .algorithms.setup import SetUp
 from .algorithms.takeentrances import TakeEntrances
-from .runtime import PYTHON_SETTING
 
 ALGORITHMS = (
     *(PlanRoutes, Replan, GenerateTracks, BatchPlan, ComparePlans),
@@ -42,18 +40,6 @@ class FieldrouteProvider(QgsProcessingProvider):
 
     def svgIconPath(self) -> str:
         return str(ICON)
-
-    def load(self) -> bool:
-        label = "Python interpreter (empty: find one)"
-        setting = Setting(self.name(), PYTHON_SETTING, label, "", valuetype=Setting.FILE)
-        setting.read()
-        ProcessingConfig.settingIcons[self.name()] = self.icon()
-        ProcessingConfig.addSetting(setting)
-        self.refreshAlgorithms()
-        return True
-
-    def unload(self) -> None:
-        ProcessingConfig.settings.pop(PYTHON_SETTING, None)
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

@@ -57,6 +57,13 @@ def load_as_group(
     context.layerToLoadOnCompletionDetails(fields.id()).setPostProcessor(loader)
 
 
+def open_results(context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
+    """Loads the groups that `load_as_group` asked for, as Processing does after a run that it started itself."""
+    for layer_id, details in context.layersToLoadOnCompletion().items():
+        layer = details.project.addMapLayer(context.takeResultLayer(layer_id))
+        details.postProcessor().postProcessLayer(layer, context, feedback)
+
+
 class GroupLoader(QgsProcessingLayerPostProcessorInterface):
     """Processing loads the fields; this runs next, always in the main thread, and puts the rest above them."""
 

@@ -20,8 +20,9 @@ from .bridge.platforms import OLDEST_PYTHON, Host, Interpreter
 from .bridge.requirements import private_requirements, requirements, unmet
 from .feedback import Reporter
 
-# The name of both the environment variable and the Processing option.
-PYTHON_SETTING = "FIELDROUTE_PYTHON"
+PYTHON_VARIABLE = "FIELDROUTE_PYTHON"
+PYTHON_KEY = "Processing/Configuration/FIELDROUTE_PYTHON"
+"""Where users' profiles have it."""
 DOWNLOAD = "downloads about 285 MB of Python packages, and changes neither QGIS's packages nor the system's"
 
 
@@ -31,8 +32,8 @@ class Runtime:
 
     def __init__(self) -> None:
         self.host = Host.current()
-        self.given = _unquoted(os.environ.get(PYTHON_SETTING))
-        self.named = _unquoted(QgsSettings().value(f"Processing/Configuration/{PYTHON_SETTING}"))
+        self.given = _unquoted(os.environ.get(PYTHON_VARIABLE))
+        self.named = named_python()
         # Outside the plugin's folder, which an upgrade deletes.
         folder = Path(QgsApplication.qgisSettingsDirPath()).absolute() / "fieldroute" / "environment"
         self.environment = Environment(folder, private_requirements(), self.host)
@@ -57,7 +58,7 @@ class Runtime:
         except UnfitPython as error:
             if self.given:
                 way_out = (
-                    f"{PYTHON_SETTING} must name a Python {'.'.join(map(str, OLDEST_PYTHON))} or later that has "
+                    f"{PYTHON_VARIABLE} must name a Python {'.'.join(map(str, OLDEST_PYTHON))} or later that has "
                     f"{', '.join(each for each in requirements() if ';' not in each)}. "
                     "Without that variable, Fieldroute builds its own environment."
                 )
@@ -113,6 +114,11 @@ class Runtime:
             yield
         finally:
             lock.unlock()
+
+
+def named_python() -> str:
+    """The one in QGIS's options, if any."""
+    return _unquoted(QgsSettings().value(PYTHON_KEY))
 
 
 def _unquoted(path: Any) -> str:

@@ -64,6 +64,8 @@ class Algorithm(QgsProcessingAlgorithm):
     everyday: ClassVar[tuple[str, ...]] = ()
     """The options that the dialog shows outside Advanced, in this order."""
     changes_the_project: ClassVar[bool] = False
+    steering: Any = None
+    """Set on the copy that a dialog holds."""
 
     def work(self, call: Call) -> dict[str, Any]:
         """Does the job and returns the outputs, or raises PluginError."""
@@ -98,12 +100,12 @@ class Algorithm(QgsProcessingAlgorithm):
         return usual | QgsProcessingAlgorithm.Flag.FlagNoThreading if self.changes_the_project else usual
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        """Without it, Processing shows its own dialog, which does all but remember and offer lists."""
-        try:
-            from ..gui.dialog import Dialog
-        except ImportError:  # It extends a class that is not part of QGIS's stable API.
-            return None
-        return Dialog(self.create(), parent)
+        from ..gui.dialog import Steering  # qgis_process loads this file too, and has no window.
+
+        return Steering.dialog_for(self)
+
+    def preprocessParameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        return parameters if self.steering is None else self.steering.entered(parameters)
 
     def add_options(self, has_fields_layer: bool) -> None:
         order = [*self.everyday, *MACHINE_OPTIONS, *OPTIONS]
@@ -122,7 +124,9 @@ class Algorithm(QgsProcessingAlgorithm):
         return list(self.parameterDefinition(name).options())
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
-        """Takes more than QGIS's own check does, and names a wrong value by its label."""
+        """Takes more than QGIS's own check does, and names a wrong value by its label. A dialog asks on Run."""
+        if self.steering is not None:
+            self.steering.remember()
         for parameter in self.parameterDefinitions():
             value = parameters.get(parameter.name())
             if not self._left_to_planner(parameter, value, context) and not parameter.checkValueIsAcceptable(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from .child import Listener, PluginError, run_child
 from .platforms import NEWEST_TRIED_PYTHON, OLDEST_PYTHON, Host, Interpreter, candidates, child_environment
 
-WHERE_TO_NAME = "Settings > Options > Processing > Providers > Fieldroute"
+WHERE_TO_NAME = "Settings > Options > Fieldroute"
 GET_PYTHON = (
     "Install Python {}.{} (python.org has it) and try again. If Fieldroute does not find it, name it under {}."
 ).format(*NEWEST_TRIED_PYTHON, WHERE_TO_NAME)

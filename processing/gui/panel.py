@@ -21,11 +21,11 @@ from ..plan_file import about
 from ..results import group_of
 from ..totals import headline
 from .corrections import Corrections
+from .dialog import open_dialog
 from .example import open_example
 from .job import NEWS, Job, parameters
 from .job_form import JobForm
 from .memory import EXPORT, LostLayer, recalled
-from .opening import open_dialog
 from .places import file_after, file_for_maps, file_for_plan, folder_beside, opened
 from .plan_list import PlanList
 from .runner import Runner
@@ -168,6 +168,9 @@ class Panel(QgsDockWidget):
             return
         self.form.list_layers(layer.id())
         self.form.keep()
+
+    def set_up(self) -> None:
+        self.runner.run("setup", {}, lambda _: tell("The planner is ready."))
 
     def make_plan(self) -> None:
         self.corrections.end_step()

@@ -5,12 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from processing.gui.Postprocessing import handleAlgorithmResults  # QGIS's package, not this one
-from processing.tools.dataobjects import createContext
-from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProcessingAlgRunnerTask, QgsProcessingFeedback
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+)
 from qgis.PyQt.QtCore import QEventLoop, pyqtSignal
 from qgis.PyQt.QtWidgets import QProgressBar, QVBoxLayout, QWidget
 
+from ..results import open_results
 from .widgets import Text, button, row_of
 
 Then = Callable[["dict[str, Any]"], None]
@@ -67,7 +73,9 @@ class Runner(QWidget):
             return
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"fieldroute:{name}")
         feedback = _Feedback()
-        context = createContext(feedback)
+        context = QgsProcessingContext()
+        context.setProject(QgsProject.instance())
+        context.setFeedback(feedback)
         is_right, complaint = algorithm.checkParameterValues(values, context)
         self.complaint.setText(complaint)
         if not is_right:
@@ -93,10 +101,14 @@ class Runner(QWidget):
 
     def _end(self, succeeded: bool, results: dict[str, Any]) -> None:
         feedback, algorithm, context, then, *_ = self._run or ()
-        succeeded = succeeded and not feedback.isCanceled() and handleAlgorithmResults(algorithm, context, feedback)
-        self._run = None
-        self._progress.hide()
-        self.busy.emit(False)
+        succeeded = succeeded and not feedback.isCanceled()
+        try:
+            if succeeded:
+                open_results(context, feedback)
+        finally:
+            self._run = None
+            self._progress.hide()
+            self.busy.emit(False)
         if succeeded:
             then(results)
         elif not feedback.isCanceled():

@@ -5,7 +5,7 @@ from qgis import utils
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDialog
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDialog
 
 
 def the_panel():
@@ -38,6 +38,12 @@ def choose(box, title):
     assert index >= 0, title
     box.setCurrentIndex(index)
     box.activated.emit(index)
+
+
+def list_in(dialog, name):
+    box = dialog.findChild(QComboBox, name)
+    assert box.isVisibleTo(dialog)
+    return box
 
 
 def pick(menu, title):

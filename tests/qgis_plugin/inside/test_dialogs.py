@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 import pytest
+from dock import finish, in_the_next_dialog, the_panel
 from farm import MACHINE, SLIVER, WEST_FIELD, log_when_done, memory_layer, run, started, two_fields, wait_until
 from processes import runs, sleeper
-from processing.core.ProcessingConfig import ProcessingConfig
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
 from qgis import utils
@@ -17,8 +17,9 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsSettings,
 )
+from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import QDateTime, QLockFile, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QProgressBar, QPushButton, QTextEdit
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QProgressBar, QPushButton, QTextEdit, QWidget
 
 import processing
 
@@ -131,11 +132,13 @@ def test_the_first_run_asks_before_it_downloads(first_use):
 def test_the_set_up_is_offered_and_can_be_cancelled(first_use):
     utils.reloadPlugin("fieldroute")
     offer = utils.iface.messageBar().currentItem()
-    assert [button.text() for button in offer.findChildren(QPushButton)] == ["Set up now"]
-    dialog = started("setup")
+    [button] = offer.findChildren(QPushButton)
+    assert button.text() == "Set up now"
+    button.click()
     wait_until(ENVIRONMENT.exists)
-    dialog.cancelButton().click()
-    assert "Cancelled" in log_when_done(dialog)
+    assert the_panel().runner.bar.isVisible()
+    the_panel().runner.cancel_button.click()
+    finish()
     assert list(ENVIRONMENT.parent.iterdir()) == []
 
 
@@ -151,12 +154,27 @@ def test_a_second_set_up_waits_for_the_first(first_use):
     assert not ENVIRONMENT.exists()
 
 
-def test_the_processing_options_name_another_python(monkeypatch, request):
+def name_python(path):
+    """In QGIS's options. Returns what stood there."""
+
+    def fill_in(dialog):
+        box = dialog.findChild(QWidget, "FieldrouteSettings").findChild(QgsFileWidget)
+        before = box.filePath()
+        box.setFilePath(path)
+        dialog.accept()
+        return before
+
+    outcome = in_the_next_dialog(fill_in)
+    utils.iface.showOptionsDialog(currentPage="FieldrouteSettings")
+    return outcome
+
+
+def test_the_options_name_another_python(monkeypatch, request):
     python = os.environ["FIELDROUTE_PYTHON"]
     request.getfixturevalue("first_use")
-    ProcessingConfig.setSettingValue("FIELDROUTE_PYTHON", python)
+    assert name_python(python) == [""]
     assert run("generatetracks", INPUT=two_fields())["FIELDS"] == 2
-    ProcessingConfig.setSettingValue("FIELDROUTE_PYTHON", __file__)
+    assert name_python(__file__) == [python]
     with pytest.raises(
         QgsProcessingException, match=r"does not start as a Python\. Correct or clear it under Settings"
     ):

@@ -1,11 +1,12 @@
 """What the dialogs show and keep, and that they offer all that the command does."""
 
 import pytest
-from dock import choose, layer
+from dock import choose, in_the_next_dialog, layer, list_in
 from farm import MACHINE, WEST_FIELD, log_when_done, memory_layer, run, started, two_fields
 from fieldroute.arp_core.cli import _parser
+from fieldroute.processing.gui.dialog import open_dialog
 from fieldroute.processing.plan_file import about
-from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingParameterDefinition
+from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingParameterDefinition, QgsVectorLayer
 
 import processing
 
@@ -61,12 +62,35 @@ def test_the_dialog_keeps_the_machines_and_the_depot_with_the_project(project, t
 def test_nothing_in_the_dialog_overrules_a_saved_machine_unseen(tmp_path):
     memory_layer({"West": WEST_FIELD})
     dialog = processing.createAlgorithmDialog("fieldroute:generatetracks", {"OUTPUT": str(tmp_path / "p.gpkg")})
-    choose(boxes(dialog)["PROFILE"].wrappedWidget(), "Example combine")
+    choose(list_in(dialog, "PROFILE"), "Example combine")
     dialog.show()
     dialog.runAlgorithm()
     log_when_done(dialog)
     options = about(tmp_path / "p.gpkg")["options"]
     assert [options[name] for name in ("width", "radius", "implement_offset", "reverse")] == [7.5, 7, -3.5, True]
+
+
+def test_a_dialog_that_is_only_looked_at_leaves_the_project_as_it_was(project, planned):
+    two_fields()
+    project.addMapLayer(QgsVectorLayer(planned["OUTPUT_ROUTE"], "Route"))
+    for name in ALGORITHMS.values():
+        outcome = in_the_next_dialog(lambda dialog: dialog.isVisible())
+        open_dialog(name)
+        assert (outcome, project.entryList("Fieldroute", "")) == ([True], []), name
+
+
+def test_the_lists_show_what_a_script_gives_and_follow_the_plan(planned, tmp_path):
+    (tmp_path / "mine.ini").write_text("machine_name = Mine\nwidth = 8\nradius = 5")
+    given = {"PROFILE": str(tmp_path / "mine.ini"), "RADIUS": 7}
+    dialog = processing.createAlgorithmDialog("fieldroute:planroutes", given)
+    assert list_in(dialog, "PROFILE").currentText() == "Mine"
+    assert [boxes(dialog)[name].parameterValue() for name in (*given, "WIDTH")] == [*given.values(), None]
+    dialog = processing.createAlgorithmDialog("fieldroute:printmaps", {"INPUT": planned["OUTPUT"], "MACHINE": "2"})
+    box = list_in(dialog, "MACHINE")
+    box.showPopup()
+    box.hidePopup()
+    assert [box.itemText(k) for k in range(box.count())] == ["All machines", "Big, red", "Small", "2"]
+    assert box.currentText() == boxes(dialog)["MACHINE"].parameterValue() == "2"
 
 
 def test_a_script_gives_a_saved_machine_or_the_lengths(tmp_path):

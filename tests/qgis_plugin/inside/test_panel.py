@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from dock import choose, click, finish, in_the_next_dialog, layer, listed, pick, settle, the_panel
+from dock import choose, click, finish, in_the_next_dialog, layer, list_in, listed, pick, settle, the_panel
 from farm import EAST_FIELD, SLIVER, WEST_FIELD, feature, log_when_done, memory_layer, shape, two_fields
 from fieldroute.arp_core.profiles import read_profile
 from fieldroute.processing.gui.job import Job
@@ -112,7 +112,7 @@ def test_export_and_print_are_a_button_each(panel, project, monkeypatch, tmp_pat
     click(panel.plan_button)
 
     def export_the_second(dialog):
-        box = dialog.mainWidget().wrappers["MACHINE"].wrappedWidget()
+        box = list_in(dialog, "MACHINE")
         choose(box, "Example tractor 2")
         dialog.runAlgorithm()
         log_when_done(dialog)
