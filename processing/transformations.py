@@ -36,7 +36,7 @@ def transformations_of(
     distinct = list({each["crs"]: each for each in reversed(operations)}.values())
     handed = {TRANSFORMATIONS_VARIABLE: json.dumps({"folders": QgsProjUtils.searchPaths(), "operations": distinct})}
     if any("gridshift" in each["pipeline"] for each in distinct):  # conda's QGIS fetches its grids as it needs them.
-        handed |= {name: value for name, value in os.environ.items() if name.startswith("PROJ_NETWORK")}
+        handed.update({name: value for name, value in os.environ.items() if name.startswith("PROJ_NETWORK")})
     return handed
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingParameterDefinition, QgsProject
@@ -48,7 +48,7 @@ class _News(QObject):
 NEWS = _News()
 
 
-@cache
+@lru_cache(maxsize=1)
 def _algorithm() -> QgsProcessingAlgorithm:
     return PlanRoutes().create()
 
@@ -158,7 +158,7 @@ class Job:
                 self.count = 1
         self.kept = {name: value for name, value in {**self.kept, **changes}.items() if value is not None}
         usual = {name: to_keep(each, each.defaultValue()) for name, each in self._parameters.items()}
-        usual |= {"RATE": self.machines_own().get("rate"), **self._implied()}
+        usual.update({"RATE": self.machines_own().get("rate"), **self._implied()})
         self.kept = {name: value for name, value in self.kept.items() if value != usual.get(name)}
         for rival in (rival for name in changes.keys() & self.kept.keys() for rival in rivals_of(name)):
             if rival not in changes:
@@ -173,7 +173,7 @@ class Job:
     def turn_to(self, operation: str) -> None:
         """What belongs to the former one is set aside, and comes back with it."""
         self._waiting[self.operation] = {name: self.kept.pop(name) for name in _OF_ONE_OPERATION if name in self.kept}
-        self.kept |= self._waiting.pop(operation, {})
+        self.kept.update(self._waiting.pop(operation, {}))
         self.change({"OPERATION": operation})
 
     def take_machine(self, key: str) -> None:
