@@ -14,7 +14,7 @@ class Question(QObject):
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
-        self._agreed = False
+        self._window, self._agreed = window, False
         self._asked.connect(self._show, Qt.ConnectionType.BlockingQueuedConnection)
 
     def __call__(self, text: str) -> bool:
@@ -28,5 +28,5 @@ class Question(QObject):
     def _show(self, text: str) -> None:
         self.shown.emit()
         yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
-        window = QApplication.activeWindow() or self.parent()
+        window = QApplication.activeWindow() or self._window
         self._agreed = QMessageBox.question(window, "Fieldroute", text, yes | no, yes) == yes

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QSpinBox, QToolButton, QWidget
 
 from ...arp_core.support.errors import FieldrouteError
 from ...arp_core.support.units import Units, load_unit
@@ -130,7 +131,7 @@ class JobForm(QWidget):
         self._rate_shown = kept.get("RATE") or job.machines_own().get("rate", "")
         self.rate.setText(self._rate_shown)
         self.rate.setPlaceholderText(rate_hint(job.operation))
-        self._form.labelForField(self.rate).setText("Yield" if is_harvest else "Rate")
+        cast(QLabel, self._form.labelForField(self.rate)).setText("Yield" if is_harvest else "Rate")
         self.at_entrances.setText(f"{'Unload' if is_harvest else 'Refill'} at the field")
         self.at_entrances.setChecked(AT_ENTRANCES_BOX in kept)
         self.also.setText(", ".join(job.told(_others(job))))

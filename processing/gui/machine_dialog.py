@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import MISSING
 from pathlib import Path
+from typing import Any
 
 from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtWidgets import (
@@ -53,7 +54,7 @@ class MachineDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Saved machine" if file else "New machine")
         self.key, self._file = "", file
-        self.boxes = {name: self._box(name, texts.get(name, "")) for name in MACHINE_OPTIONS}
+        self.boxes: dict[str, Any] = {name: self._box(name, texts.get(name, "")) for name in MACHINE_OPTIONS}
         self.boxes["operation"].currentIndexChanged.connect(lambda: self._hint_at_the_rate())
         self._hint_at_the_rate()
         self.sketch, self.help, self.complaint = Sketch(), Text(_FIRST_HELP), Text(is_error=True)
@@ -85,27 +86,27 @@ class MachineDialog(QDialog):
     def _box(self, name: str, text: str) -> QWidget:
         about = OPTIONS[name]
         if about.metadata["kind"] == "flag":
-            box = QCheckBox()
-            box.setChecked(is_yes(text))
-        elif about.metadata["kind"] == "choice":
-            box = QComboBox()
+            tick = QCheckBox()
+            tick.setChecked(is_yes(text))
+            return tick
+        if about.metadata["kind"] == "choice":
+            choices = QComboBox()
             for key, title in {"": "Any", **OPERATIONS}.items():
-                box.addItem(title, key)
-            box.setCurrentIndex(box.findData(text.lower()))
-        else:
-            box = QLineEdit(text)
-            usual = f"{about.default:g}" if isinstance(about.default, float) else _HINTS.get(name, "")
-            usual = "needed" if about.default is MISSING else usual
-            box.setPlaceholderText(usual)
-            box.setMinimumWidth(24 * self.fontMetrics().averageCharWidth())
-            box.textEdited.connect(self._redraw)
-        return box
+                choices.addItem(title, key)
+            choices.setCurrentIndex(choices.findData(text.lower()))
+            return choices
+        line = QLineEdit(text)
+        usual = f"{about.default:g}" if isinstance(about.default, float) else _HINTS.get(name, "")
+        line.setPlaceholderText("needed" if about.default is MISSING else usual)
+        line.setMinimumWidth(24 * self.fontMetrics().averageCharWidth())
+        line.textEdited.connect(self._redraw)
+        return line
 
     def _hint_at_the_rate(self) -> None:
         self.boxes["rate"].setPlaceholderText(rate_hint(self.boxes["operation"].currentData()))
 
     def _texts(self) -> dict[str, str]:
-        def text_of(box: QWidget) -> str:
+        def text_of(box: QCheckBox | QComboBox | QLineEdit) -> str:
             if isinstance(box, QCheckBox):
                 return "yes" * bool(box.isChecked())
             return str((box.currentData() or "") if isinstance(box, QComboBox) else box.text()).strip()
