@@ -6,10 +6,21 @@ They load on first use, because QGIS imports this package without numba or geopa
 
 from __future__ import annotations
 
+import re
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+
+def _version() -> str:
+    """That in metadata.txt, where QGIS needs it written out. An installed package has it in its own record."""
+    about = Path(__file__).parent.with_name("metadata.txt")
+    if about.is_file() and (stated := re.search(rb"(?ms)^name=Fieldroute\s.*?^version=(\S+)", about.read_bytes())):
+        return stated[1].decode()
+    return str(import_module("importlib.metadata").version("fieldroute"))
+
+
+__version__ = _version()
 __all__ = [
     "FieldrouteError",
     "Monitor",

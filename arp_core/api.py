@@ -12,6 +12,7 @@ from .model import Plan
 from .options import DAY_OPTIONS, OPTIONS, Options, checked, checked_after
 from .profiles import options_of
 from .support.errors import FieldrouteError
+from .support.long_paths import usable
 from .support.monitor import Monitor, Relay
 from .support.wording import PythonWords, Words
 
@@ -76,7 +77,7 @@ def replan_routes(
                 f"{fixed[0]!r} cannot be changed in a saved plan. These can: {', '.join(DAY_OPTIONS)}."
             )
         changes = {name: checked(name, value) for name, value in options.items() if value is not None}
-        former, gone = load_plan(Path(plan)), [without] if isinstance(without, (str, int)) else without
+        former, gone = load_plan(usable(plan)), [without] if isinstance(without, (str, int)) else without
     with _in_python_words(monitor, changes.get("units", former.job.options.units)) as relay:
         return _result(replan_job(*resumed(former, changes, checked_after(after), gone, relay), relay))
 
@@ -88,8 +89,10 @@ def compare_plans(
     from .write.comparison import compare
 
     with _in_python_words(monitor) as relay:
-        target = None if report is None else Path(report)
-        return compare([Path(each) for each in plans], relay.warn, units and checked("units", units), target).figures()
+        target = None if report is None else usable(report)
+        return compare(
+            [usable(each) for each in plans], relay.warn, units and checked("units", units), target
+        ).figures()
 
 
 def _result(plan: Plan) -> Result:
@@ -134,7 +137,7 @@ def solve_problem(
 
     given = {"algorithm": algorithm, "seed": seed, "time_limit": time_limit, "threads": threads}
     with _in_python_words(monitor) as relay:
-        return solved(Path(path), {name: checked(name, value) for name, value in given.items()}, relay)
+        return solved(usable(path), {name: checked(name, value) for name, value in given.items()}, relay)
 
 
 class _Worded(Relay):

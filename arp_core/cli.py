@@ -44,7 +44,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # For a pipe or a file, Windows' Python would take a code page that lacks most of the world's letters.
+            is_settled = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if is_settled else "utf-8", errors="backslashreplace")
     # Even a mistake in the arguments must reach a program that asked for JSON as JSON.
     console = console_for("json" if "--progress json" in " ".join(arguments).replace("=", " ") else "none")
     try:

@@ -11,6 +11,7 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProcessingContext, QgsProcessingUtils
 
 from ..arp_core.options import AT_ENTRANCES, is_local_metres
+from ..arp_core.support.long_paths import usable
 from ..arp_core.support.own_files import why_kept
 from .bridge.child import PluginError
 from .feedback import Reporter
@@ -85,11 +86,12 @@ class Call:
     def target(self, name: str, path: str = "") -> Path:
         """Where an output goes. Ask for it after the inputs: the planner sees only copies, and cannot guard them."""
         target = Path(path or self.algorithm.parameterAsFileOutput(self.values, name, self.context)).absolute()
-        if target.exists() and any(source.exists() and target.samefile(source) for source in self.inputs):
+        file = usable(target)
+        if file.exists() and any(source.exists() and file.samefile(source) for source in map(usable, self.inputs)):
             raise PluginError(
                 f"{target} holds an input, and is not written over. Give “{self.label(name)}” another name."
             )
-        if kept := why_kept(target):
+        if kept := why_kept(file):
             raise PluginError(f"{kept} Give “{self.label(name)}” another name.")
         return target
 

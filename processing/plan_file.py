@@ -9,7 +9,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..arp_core.support.drafts import draft_beside
+from ..arp_core.support.drafts import draft_beside, is_held_open
+from ..arp_core.support.long_paths import usable
 from ..arp_core.support.own_files import ways_to
 from .bridge.child import PluginError
 
@@ -35,9 +36,9 @@ LAYER_TITLES = {
 
 
 def rows(plan: Path, query: str) -> list[Any]:
-    if not plan.is_file():  # SQLite would make one.
+    if not usable(plan).is_file():  # SQLite would make one.
         raise sqlite3.OperationalError(f"{plan} is missing")
-    with closing(sqlite3.connect(plan)) as database:
+    with closing(sqlite3.connect(usable(plan))) as database:
         return database.execute(query).fetchall()
 
 
@@ -83,8 +84,11 @@ def record_inputs(plan: Path, inputs: list[Path], folder: Path) -> None:
 
 def publish(staged: Path, target: Path) -> None:
     """Whole or not at all."""
+    target = usable(target)
     with draft_beside(target) as draft:
         if not _overwritten_in_place(staged, target):
+            if is_held_open(target):
+                raise PluginError(f"{target} is open in another program. Close it there, or choose another file.")
             shutil.copyfile(staged, draft)
             for journal in ("-wal", "-shm", "-journal"):
                 Path(f"{target}{journal}").unlink(missing_ok=True)

@@ -21,7 +21,7 @@ from .bridge.requirements import private_requirements, requirements, unmet
 from .feedback import Reporter
 
 PYTHON_VARIABLE = "FIELDROUTE_PYTHON"
-PYTHON_KEY = "Processing/Configuration/FIELDROUTE_PYTHON"
+PYTHON_KEY = f"Processing/Configuration/{PYTHON_VARIABLE}"
 """Where users' profiles have it."""
 DOWNLOAD = "downloads about 285 MB of Python packages, and changes neither QGIS's packages nor the system's"
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from arp_core import __version__
+
 CHECKOUT = Path(__file__).parents[1]
 
 
@@ -29,6 +31,7 @@ def test_an_installed_copy_plans(tmp_path, require, source):
 
     away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(target)}}
     assert run(sys.executable, "-c", "import arp_core; print(arp_core.__file__)", **away).startswith(str(target))
+    assert run(target / "bin" / "fieldroute", "--version", **away).split() == ["fieldroute", __version__]
     farm = CHECKOUT / "examples" / "farm.geojson"
     options = ["--width", 12, "--radius", 6, "-o", "plan.gpkg", "-o", "report.html"]
     assert "Non-working" in run(target / "bin" / "fieldroute", "plan", farm, *options, **away)

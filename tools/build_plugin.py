@@ -4,9 +4,10 @@
 from __future__ import annotations
 
 import argparse
-import re
 import zipfile
 from pathlib import Path
+
+from plugin_rules import ADDRESSES, breaches, placeholders
 
 ROOT = Path(__file__).resolve().parents[1]
 FILES = ("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md", "CHANGELOG.md", "pyproject.toml")
@@ -26,14 +27,8 @@ def contents() -> list[Path]:
     return [*map(Path, FILES), *wanted]
 
 
-def stated(file: str, pattern: str) -> str:
-    return re.findall(pattern, (ROOT / file).read_text(encoding="utf-8"), re.MULTILINE)[0]
-
-
 def build(target: Path) -> None:
-    plugin, planner = stated("metadata.txt", r"^version=(.+)"), stated("arp_core/__init__.py", r'^__version__ = "(.+)"')
-    if plugin != planner:
-        raise SystemExit(f"metadata.txt says version {plugin}, but arp_core says {planner}. Make them the same.")
+    """Writes none that the plugin repository would turn down for anything but its addresses."""
     target.parent.mkdir(parents=True, exist_ok=True)
     partial = target.with_suffix(".part")
     with zipfile.ZipFile(partial, "w") as archive:
@@ -42,6 +37,9 @@ def build(target: Path) -> None:
             entry = zipfile.ZipInfo(f"fieldroute/{path.as_posix()}")
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, (ROOT / path).read_bytes(), zipfile.ZIP_DEFLATED)
+    if found := breaches(partial):
+        partial.unlink()
+        raise SystemExit("\n  ".join(["No zip was written, since the QGIS plugin repository would refuse it:", *found]))
     partial.replace(target)
 
 
@@ -51,3 +49,6 @@ if __name__ == "__main__":
     zip_path = parser.parse_args().zip
     build(zip_path)
     print(f"Wrote {zip_path}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.")
+    if keys := placeholders((ROOT / "metadata.txt").read_bytes()):
+        print("Before it can go to the QGIS plugin repository, its owner must fill in these lines of metadata.txt:")
+        print("\n".join(f"  {key}: {ADDRESSES[key]}" for key in keys))

@@ -18,6 +18,7 @@ from ..read import limits
 from ..read.formats import main_file
 from ..read.job import files_of_input, side_inputs
 from ..support.errors import FieldrouteError
+from ..support.long_paths import real, usable
 from ..support.monitor import Monitor
 from ..support.wording import option
 from .task import Outcome, Task, run_task
@@ -37,7 +38,7 @@ class _Packed:
     @classmethod
     def of(cls, name: str, path: Path) -> _Packed:
         path = main_file(path)
-        path = path.resolve() if path.is_dir() else path
+        path = usable(real(path)) if path.is_dir() else path
         files = files_of_input(name, path)
         limits.check_size(path.name, sum(file.stat().st_size for file in files), limits.MOST_UNPACKED_BYTES)
         return cls(path.name, {file.relative_to(path.parent).as_posix(): file.read_bytes() for file in files})

@@ -14,6 +14,7 @@ from typing import Any
 
 from ..model import Totals
 from ..support.errors import FieldrouteError
+from ..support.long_paths import unextended, usable
 from ..support.unforeseen import lack_of_room
 from ..support.wording import option
 from ..write.whole import write_files
@@ -64,7 +65,7 @@ class Journal:
         self._database.close()
 
     def outputs(self, task: Task) -> list[Path]:
-        return [self.folder / (task.name + suffix) for suffix in suffixes_for(task.options)]
+        return [usable(self.folder / (task.name + suffix)) for suffix in suffixes_for(task.options)]
 
     def keep(self, task: Task, place: int) -> bool:
         """Whether an earlier run's plan still stands. If not, the job is entered as unfinished."""
@@ -73,7 +74,7 @@ class Journal:
         ).fetchone()
         stands = bool(found) and all(path.is_file() and path.stat().st_size for path in self.outputs(task))
         row = json.loads(found[0]) if stands else {"status": "pending"}
-        row |= {"job": task.name, "input": str(task.source), "field": task.parcel.name if task.parcel else ""}
+        row |= {"job": task.name, "input": unextended(task.source), "field": task.parcel.name if task.parcel else ""}
         values = task.name, task.key if stands else None, place, json.dumps(row)
         self._database.execute("REPLACE INTO jobs VALUES (?, ?, ?, ?)", values)
         return stands

@@ -29,7 +29,7 @@ def run_locally(
             is_alone = time.monotonic() < alone_until
             for index, worker in enumerate(workers[: 1 if is_alone else None]):
                 if upcoming and not worker.task:
-                    if worker.process.poll() is not None:
+                    if not worker.is_alive:
                         worker.end()
                         workers[index] = Worker(inbox)
                     workers[index].give(work, upcoming)
@@ -40,7 +40,7 @@ def run_locally(
                 continue
             if worker.task and (isinstance(news, Outcome) or news == DIED):
                 task, worker.task, alone_until = worker.task, None, 0.0
-                yield task, news if isinstance(news, Outcome) else _death_of(worker)
+                yield task, news if isinstance(news, Outcome) else Outcome(worker.cause_of_death())
             elif news == READY and worker.task and is_alone:
                 alone_until = time.monotonic() + _HEAD_START_S
             elif isinstance(news, str) and news not in notes:
@@ -50,9 +50,3 @@ def run_locally(
     finally:
         for worker in workers:
             worker.end()
-
-
-def _death_of(worker: Worker) -> Outcome:
-    code = worker.process.wait()
-    how = f"signal {-code}" if code < 0 else f"exit status {code}"
-    return Outcome(f"The worker process died ({how}), perhaps for lack of memory. Run the same command again.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from ..read.job import check_options, hints_of, side_inputs
 from ..support.cores import usable_cores
 from ..support.drafts import sweep_drafts
 from ..support.errors import FieldrouteError
+from ..support.long_paths import real, unextended, usable
 from ..support.monitor import Monitor
 from ..support.own_files import is_ours, why_kept
 from ..support.wording import Message, Words, option
@@ -55,10 +56,10 @@ def run_batch(
     words: Words | None = None,
 ) -> BatchResult:
     """Setting `monitor.stop` ends the batch once the jobs that are under way have finished."""
-    monitor, folder = monitor or Monitor(), Path(folder)
+    monitor, folder = monitor or Monitor(), usable(folder)
     if jobs is not None and jobs not in range(1, _MOST_AT_ONCE + 1):
         raise FieldrouteError(f"{option('jobs')} must be a whole number between 1 and {_MOST_AT_ONCE}, not {jobs!r}.")
-    paths = find_inputs([Path(each) for each in inputs], folder, options)
+    paths = find_inputs([usable(each) for each in inputs], folder, options)
     protected = [*paths, *side_inputs(options).values()]
     check_target(folder / SUMMARY, protected)
     _check_clashes(paths, folder, protected, () if each_field else suffixes_for(options))
@@ -100,7 +101,7 @@ def _clash(path: Path, inputs: Collection[tuple[int, int]]) -> str:
 def _check_clashes(paths: Sequence[Path], folder: Path, protected: Sequence[Path], suffixes: Sequence[str]) -> None:
     """With --each-field the names are not known yet. And an edited plan is in the way only if its job has changed."""
     inputs = {identity for path in protected if (identity := _identity(path))}
-    for output in (folder / (stem + suffix) for stem in stems_of(paths) for suffix in suffixes):
+    for output in (usable(folder / (stem + suffix)) for stem in stems_of(paths) for suffix in suffixes):
         if (_identity(output) in inputs or not is_ours(output)) and (clash := _clash(output, inputs)):
             raise FieldrouteError(clash)
 
@@ -128,11 +129,11 @@ class _Batch:
             elif failure:
                 self.finish(task, failure)
             else:
-                yield replace(task, folder=self.journal.folder.resolve())
+                yield replace(task, folder=real(self.journal.folder))
 
     def finish(self, task: Task, outcome: Outcome) -> None:
         try:
-            files = {self.journal.folder / (task.name + suffix): data for suffix, data in outcome.files.items()}
+            files = {path: outcome.files[path.suffix] for path in self.journal.outputs(task) if outcome.files}
             write_files(files, sweep=False)
         except FieldrouteError as error:
             outcome = Outcome(error.message)
@@ -156,7 +157,8 @@ class _Batch:
         if outcome.failure:
             self.monitor.warn(Message(f"{task.name} failed: ", outcome.failure))
         if time.monotonic() - self.summarised > _SUMMARY_EVERY_S:
-            self.journal.write_summary()
+            with suppress(FieldrouteError):  # A spreadsheet may have it open for now. The last one tells.
+                self.journal.write_summary()
             self.summarised = time.monotonic()
         self._report()
 
@@ -169,7 +171,7 @@ class _Batch:
             sum(row.get(name, 0.0) for row in self.journal.rows()) for name in ("area_ha", "working_m", "non_working_m")
         )
         area_ha, working_m, idle_m = sums
-        summary = self.journal.folder / SUMMARY
+        summary = Path(unextended(self.journal.folder / SUMMARY))
         return BatchResult(self.entered, self.planned, self.unchanged, self.failed, area_ha, working_m, idle_m, summary)
 
 

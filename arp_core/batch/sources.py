@@ -20,6 +20,7 @@ from ..read.parcels import Tidier
 from ..read.sources import open_layers
 from ..support.errors import FieldrouteError
 from ..support.file_names import Names, file_name
+from ..support.long_paths import real
 from ..support.unforeseen import unexpected
 from ..support.wording import Message, option
 from .task import Outcome, Task
@@ -30,19 +31,19 @@ Entry = tuple[Task, Outcome | None]
 
 def find_inputs(given: Sequence[Path], out: Path, options: Options) -> list[Path]:
     found: dict[Path, Path] = {}
-    sides = {main_file(path).resolve() for path in side_inputs(options).values()}
+    sides = {real(main_file(path)) for path in side_inputs(options).values()}
     for path in given:
         if path.is_dir() and format_of(path) == "folder":
-            if path.resolve() == out.resolve():
+            if real(path) == real(out):
                 raise FieldrouteError(
                     f"The plans would land among the inputs. Choose another {option('output')}, "
                     f"such as {out / 'plans'}."
                 )
-            inside = [each for each in inputs_below(path, out.resolve()) if each.resolve() not in sides]
+            inside = [each for each in inputs_below(path, real(out)) if real(each) not in sides]
         else:  # Among several, a missing file costs only its own job.
             inside = [main_file(path) if path.exists() or len(given) == 1 else path]
         for each in inside:
-            found.setdefault(each.resolve(), each)
+            found.setdefault(real(each), each)
     if not found:
         raise FieldrouteError(f"{', '.join(map(str, given))} holds no file of fields. Each should be {SUPPORTED}.")
     return list(found.values())
@@ -63,7 +64,7 @@ def stems_of(paths: Sequence[Path]) -> list[str]:
     taken = Counter(stem.casefold() for stem in stems)
     for group in (group for group in groups.values() if len(group) > 1):
         for ending in endings:
-            tried = [file_name(f"{stems[index][:100]}-{ending(paths[index].resolve())}", 200) for index in group]
+            tried = [file_name(f"{stems[index][:100]}-{ending(real(paths[index]))}", 200) for index in group]
             if len({stem.casefold() for stem in tried} - taken.keys()) == len(group):
                 break
         for index, stem in zip(group, tried, strict=True):

@@ -14,7 +14,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any
 
-from ..support.child_python import start_serving
+from ..support.child_python import Helper
 from .task import Outcome, Task
 from .wire import outcome_from, packed_outcome, packed_task, plain_value, task_from
 
@@ -22,33 +22,55 @@ READY, DIED = 1, 2
 News = Outcome | str | int
 """An outcome, a note for the user, READY or DIED."""
 Work = Callable[[Task, Callable[[str], None]], Outcome]
+_LONGEST_START_S = 300.0
+"""It takes seconds, but a virus scanner may read each library first, for dozens of workers at once."""
 
 
 class Worker:
     """Has one job at a time, so it is clear which job a dead one had. What it says lands in `inbox`."""
 
     def __init__(self, inbox: SimpleQueue[tuple[Worker, News]]) -> None:
-        self.process = start_serving(__name__)
         self.task: Task | None = None
-        self._listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
-        self._listener.start()
+        self._inbox, self._has_stalled = inbox, False
+        self._deadline = threading.Timer(_LONGEST_START_S, self._give_up)
+        self._deadline.daemon = True
+        self._helper = Helper(__name__, listen=self._listen)
+        self._deadline.start()
 
-    def _listen(self, inbox: SimpleQueue[tuple[Worker, News]]) -> None:
-        if (pipe := self.process.stdout) is not None:
-            _relay(pipe, lambda said: inbox.put((self, outcome_from(said, pipe) if isinstance(said, dict) else said)))
-        inbox.put((self, DIED))
+    def _listen(self, answers: IO[bytes]) -> None:
+        def deliver(said: Any) -> None:
+            self._deadline.cancel()
+            self._inbox.put((self, outcome_from(said, answers) if isinstance(said, dict) else said))
+
+        try:
+            _relay(answers, deliver)
+        finally:
+            self._inbox.put((self, DIED))
+
+    def _give_up(self) -> None:
+        self._has_stalled = True
+        self._helper.process.kill()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._helper.is_heard and self._helper.process.poll() is None
 
     def give(self, work: Work, task: Task) -> None:
         """`work` must be a function at the top of its module, since it goes by its name."""
         self.task = task
         with suppress(OSError):  # Its death is reported through the inbox.
-            _send(self.process.stdin, [work.__module__, work.__name__, packed_task(task)])
+            _send(self._helper.process.stdin, [work.__module__, work.__name__, packed_task(task)])
+
+    def cause_of_death(self) -> str:
+        if self._has_stalled:
+            return f"The worker process did not start within {_LONGEST_START_S:g} s. Run the same command again."
+        code = self._helper.last_status()
+        how = "" if code is None else f" (signal {-code})" if code < 0 else f" (exit status {code})"
+        return f"The worker process died{how}, perhaps for lack of memory. Run the same command again."
 
     def end(self) -> None:
-        self.process.kill()
-        self._listener.join(timeout=1)
-        with suppress(OSError), self.process:
-            pass
+        self._deadline.cancel()
+        self._helper.end()
 
 
 def _send(pipe: IO[bytes] | None, message: object, *attached: bytes) -> None:
@@ -66,11 +88,7 @@ def _relay(pipe: IO[bytes], deliver: Callable[[Any], None]) -> None:
             deliver(json.loads(line))
 
 
-def serve() -> None:
-    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    quiet = os.open(os.devnull, os.O_RDWR)
-    for standard in (0, 1):  # No library may read or print into the pipes.
-        os.dup2(quiet, standard)
+def serve(orders: IO[bytes], answers: IO[bytes]) -> None:
     jobs: SimpleQueue[tuple[str, str, Any]] = SimpleQueue()
 
     def listen() -> None:

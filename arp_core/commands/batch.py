@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from ..options import OPTIONS
+from ..support.long_paths import usable
 from .arguments import add_command, add_options, options_from
 from .console import Console, printable
 
@@ -18,9 +18,9 @@ SOME_FAILED = 1
 def add_to(commands: Any) -> None:
     summary = "plan each file as a job of its own, on all cores"
     parser = add_command(commands, "batch", summary, "FOLDER_OR_FILES... -o FOLDER --width M --radius M [options]", run)
-    parser.add_argument("inputs", metavar="FOLDER_OR_FILES", type=Path, nargs="+", help="subfolders are searched too")
+    parser.add_argument("inputs", metavar="FOLDER_OR_FILES", type=usable, nargs="+", help="subfolders are searched too")
     parser.add_argument(
-        "-o", "--output", metavar="FOLDER", type=Path, required=True, help="for the plans and summary.csv"
+        "-o", "--output", metavar="FOLDER", type=usable, required=True, help="for the plans and summary.csv"
     )
     parser.add_argument("--each-field", action="store_true", help="make a job of every field in a file")
     parser.add_argument("--jobs", metavar="N", type=int, help="jobs to run at once (default: one for each core)")

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from ..options import checked
+from ..support.long_paths import usable
 from .arguments import add_command, add_options
 from .console import Console, printable
 
 
 def add_to(commands: Any) -> None:
     parser = add_command(commands, "compare", "set plans side by side", "PLAN.gpkg... [-o REPORT.html] [--json]", run)
-    parser.add_argument("plans", metavar="PLAN.gpkg", type=Path, nargs="+", help="each is held against the first")
+    parser.add_argument("plans", metavar="PLAN.gpkg", type=usable, nargs="+", help="each is held against the first")
     parser.add_argument(
-        "-o", "--output", metavar="REPORT.html", type=Path, help="also a report, with timelines and maps"
+        "-o", "--output", metavar="REPORT.html", type=usable, help="also a report, with timelines and maps"
     )
     parser.add_argument("--json", action="store_true", help='print the figures as one JSON object: {"plans": [...]}')
     add_options(parser, ["units"], grouped=False, shows_defaults=False)

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
+from ..support.long_paths import unextended
 from ..support.monitor import Monitor
 from ..support.wording import Words, parts_of
 
@@ -23,7 +24,7 @@ _CONTROL_CHARACTERS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11
 
 def printable(text: str) -> str:
     """A field's name must not be able to steer the terminal."""
-    return text.translate(_CONTROL_CHARACTERS)
+    return unextended(text).translate(_CONTROL_CHARACTERS)
 
 
 class Console(Monitor):

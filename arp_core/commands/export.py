@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from ..options import EXPORT_FORMATS, HEADLAND_FORMS
+from ..support.long_paths import unextended, usable
 from .arguments import add_command
 from .console import Console, printable
 
@@ -15,7 +15,7 @@ from .console import Console, printable
 def add_to(commands: Any) -> None:
     summary = "write a plan for a tractor's terminal or another program"
     parser = add_command(commands, "export", summary, "PLAN.gpkg --format FORMAT -o PATH [--machine MACHINE]", run)
-    parser.add_argument("plan", metavar="PLAN.gpkg", type=Path, help="as `plan`, `tracks` or `batch` wrote it")
+    parser.add_argument("plan", metavar="PLAN.gpkg", type=usable, help="as `plan`, `tracks` or `batch` wrote it")
     parser.add_argument(
         "--format",
         type=str.lower,
@@ -28,7 +28,7 @@ def add_to(commands: Any) -> None:
         "-o",
         "--output",
         metavar="PATH",
-        type=Path,
+        type=usable,
         required=True,
         help="a file; for isoxml, isoxml-v3, shapefile and agopengps a folder or a .zip",
     )
@@ -55,7 +55,9 @@ def run(given: Namespace, console: Console) -> int:
     console.progress("Exporting", 0.0)
     settings = {"headland": given.headland, "tramlines": given.tramlines, "monitor": console, "words": given.words}
     settings["accept_datum_error"] = given.accept_datum_error
-    files = [str(path) for path in export_plan(given.plan, given.format, given.output, given.machine, **settings)]
+    files = [
+        unextended(path) for path in export_plan(given.plan, given.format, given.output, given.machine, **settings)
+    ]
     console.progress("Exporting", 1.0)
     console.close()
     listing = "\n".join(files) if len(files) <= 20 else f"{len(files)} files in {given.output}"

@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
+from ..support.long_paths import usable
 from ..support.units import HECTARE_M2, Units
 from .arguments import add_command, add_options, values_from
 from .console import Console, printable
@@ -18,7 +18,7 @@ _MOST_LISTED = 200
 def add_to(commands: Any) -> None:
     summary = "show what would be read from a file of fields"
     parser = add_command(commands, "inspect", summary, "FIELDS [--layer NAME] [--crs CRS] [--json]", run)
-    parser.add_argument("fields", metavar="FIELDS", type=Path, help="a file or folder of field boundaries")
+    parser.add_argument("fields", metavar="FIELDS", type=usable, help="a file or folder of field boundaries")
     add_options(parser, ("layer", "crs", "name_column", "encoding", "overlaps", "units"), grouped=False)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
+from ..support.long_paths import usable
 from ..support.paper import PAPERS
 from .console import Console
 
@@ -13,8 +13,8 @@ from .console import Console
 def add_to(commands: Any) -> None:
     parser = commands.add_parser("pages", prog="fieldroute pages", description=__doc__)
     parser.set_defaults(run=run)
-    parser.add_argument("plan", metavar="PLAN.gpkg", type=Path)
-    parser.add_argument("-o", "--output", metavar="FILE", type=Path, required=True)
+    parser.add_argument("plan", metavar="PLAN.gpkg", type=usable)
+    parser.add_argument("-o", "--output", metavar="FILE", type=usable, required=True)
     parser.add_argument("--paper", choices=PAPERS, default="a4")
     parser.add_argument("--machine", help="only this machine's maps, by its number or name")
 

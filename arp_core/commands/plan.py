@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..options import OPTIONS, is_local_metres
 from ..support.errors import FieldrouteError
+from ..support.long_paths import real, usable
 from ..support.wording import option
 from .arguments import add_command, add_options, options_from
 from .console import Console, planning, writing
@@ -23,9 +23,9 @@ def add_to(commands: Any) -> None:
     plan = add_command(commands, "plan", "plan all the fields in a file as one job", _USAGE, run_plan)
     tracks = add_command(commands, "tracks", "lay out headlands and tracks, without a route", _USAGE, run_tracks)
     for parser in (plan, tracks):
-        parser.add_argument("fields", metavar="FIELDS", type=Path, help="a file or folder of field boundaries")
+        parser.add_argument("fields", metavar="FIELDS", type=usable, help="a file or folder of field boundaries")
         add_outputs(parser)
-    plan.add_argument("--save-problem", metavar="FILE.npz", type=Path, help="also write the routing problem")
+    plan.add_argument("--save-problem", metavar="FILE.npz", type=usable, help="also write the routing problem")
     add_options(plan, OPTIONS)
     add_options(tracks, [name for name, each in OPTIONS.items() if each.metadata.get("layout") or name == "threads"])
 
@@ -37,7 +37,7 @@ def run_plan(given: Namespace, console: Console) -> int:
     from ..write.whole import check_target
 
     if given.save_problem:
-        if given.save_problem.resolve() in [path.resolve() for path in given.output]:
+        if real(given.save_problem) in map(real, given.output):
             raise FieldrouteError(
                 f"{given.save_problem} is named twice. Give {option('save_problem')} a file of its own."
             )

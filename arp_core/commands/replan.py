@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from ..options import DAY_OPTIONS, checked, checked_after
+from ..support.long_paths import usable
 from .arguments import add_command, add_options
 from .console import Console, planning, writing
 from .results import add_outputs, hand_over
@@ -17,7 +17,7 @@ _USAGE = "PLAN.gpkg -o NEW.gpkg [--done FILE] [--positions FILE] [--after SECOND
 def add_to(commands: Any) -> None:
     summary = "plan what is left of a plan again, on the same lines; its options hold unless they are given"
     parser = add_command(commands, "replan", summary, _USAGE, run)
-    parser.add_argument("plan", metavar="PLAN.gpkg", type=Path, help="as `plan`, `tracks` or `replan` wrote it")
+    parser.add_argument("plan", metavar="PLAN.gpkg", type=usable, help="as `plan`, `tracks` or `replan` wrote it")
     add_outputs(parser)
     parser.add_argument(
         "--after",

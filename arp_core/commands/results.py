@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..support.long_paths import usable
 from ..support.units import HECTARE_M2, Units, duration_text
 from .arguments import Parser
 from .console import Console, printable
@@ -21,7 +21,7 @@ def add_outputs(parser: Parser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        type=Path,
+        type=usable,
         action="append",
         required=True,
         help="the plan (.gpkg), the route (.geojson), a picture (.png) or a report (.html); may be repeated",

@@ -9,9 +9,11 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from ..support.errors import FieldrouteError
+from ..support.long_paths import usable
 from . import limits
 
 _NEVER_READ = r"\.(tiff?|jpe?g|png|pdf)$|^GRD\d{5}\.BIN$"
+_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]')
 _LOGS = r"|^TLG\d{5}\.BIN$"
 
 
@@ -27,9 +29,9 @@ class Unpacker:
         try:
             with zipfile.ZipFile(path) as archive:
                 for entry, name in self._wanted(archive, file):
-                    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                    (target := usable(folder / name)).parent.mkdir(parents=True, exist_ok=True)
                     # zipfile stops at the stated size, and a link comes out as a plain file.
-                    with archive.open(entry) as packed, (folder / name).open("wb") as unpacked:
+                    with archive.open(entry) as packed, target.open("wb") as unpacked:
                         shutil.copyfileobj(packed, unpacked)
         except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeError):
             raise FieldrouteError(f"{file} is a damaged or incomplete zip. Download or save it again.") from None
@@ -52,7 +54,7 @@ class Unpacker:
                     f"{file} holds the path {entry.filename}, which leads outside the zip. Zip the files again."
                 )
             if name.parts and not entry.filename.endswith(("/", "\\")) and not self._unread.search(name.name):
-                wanted.append((entry, PurePosixPath(str(name).replace(":", "_"))))
+                wanted.append((entry, PurePosixPath(_NOT_ON_WINDOWS.sub("_", str(name)))))
                 self.size += entry.file_size
         limits.check_size(f"{file}, unpacked,", self.size, limits.MOST_UNPACKED_BYTES)
         return wanted

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..support.errors import FieldrouteError
+from ..support.long_paths import real, usable
 from ..support.own_files import SHAPEFILE_PARTS
 from .layer import Hints
 from .shape_table import place_headings
@@ -123,16 +124,14 @@ def deere_shape_files(path: Path) -> list[Path]:
     """Those that a MasterData.xml may name. A link that leads elsewhere is not among them."""
     folders = (each for each in path.parent.iterdir() if each.name.lower() == "spatialfiles" and each.is_dir())
     found = (file for folder in folders for file in folder.iterdir() if file.is_file())
-    return sorted(file for file in found if path.resolve().parent in file.resolve().parents)
+    return sorted(file for file in found if real(path).parent in real(file).parents)
 
 
 def greenstar_catalogs(path: Path) -> list[Path]:
     """Those in a folder, or in that of one of GreenStar's XML files, and in the folders below."""
     folder = path if path.is_dir() else path.parent
     found = (each for each in folder.rglob("*") if each.suffix.lower() == ".spatialcatalog" and each.is_file())
-    return sorted(
-        each for each in found if not each.name.startswith(".") and folder.resolve() in each.resolve().parents
-    )
+    return sorted(each for each in found if not each.name.startswith(".") and real(folder) in real(each).parents)
 
 
 def ag_leader_logs(path: Path) -> list[Path]:
@@ -144,8 +143,8 @@ def ag_leader_logs(path: Path) -> list[Path]:
 
 def inputs_below(folder: Path, skip: Path | None = None) -> Iterator[Path]:
     """Every input in a folder and its subfolders, without hidden files, the folder `skip`, and parts of others."""
-    paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "__MACOSX", "~$")))
-    parts = {part for path in paths for part in trimble_features(path)}
+    paths = [usable(path) for path in sorted(folder.iterdir()) if not path.name.startswith((".", "__MACOSX", "~$"))]
+    parts = {usable(part) for path in paths for part in trimble_features(path)}
     if any(path.name.lower() == "masterdata.xml" for path in paths):
         parts |= {path for path in paths if path.name.lower() == "spatialfiles"}
     if any(path.name.lower() == "taskdata.xml" for path in paths):
@@ -157,9 +156,9 @@ def inputs_below(folder: Path, skip: Path | None = None) -> Iterator[Path]:
     for path in (path for path in paths if path not in parts):
         suffix = path.suffix.lower()
         if path.is_dir():
-            if format_of(path) != "folder" and path.resolve() != skip:
+            if format_of(path) != "folder" and real(path) != skip:
                 yield path
-            elif not path.is_symlink() and path.resolve() != skip:
+            elif not path.is_symlink() and real(path) != skip:
                 yield from inputs_below(path, skip)
         elif suffix in _SUFFIXES or (suffix in _ANY_SUFFIXES and path.is_file() and _holds_shapes(path)):
             yield path
@@ -230,7 +229,7 @@ def files_of(path: Path) -> list[Path]:
             for each in path.parent.iterdir()
             if re.fullmatch(r"(PFD|CTR|FRM).*\.XML|PNT.*\.BIN", each.name.upper())
         )
-        return [path, *sorted(each for each in others if each.resolve().parent == path.resolve().parent)]
+        return [path, *sorted(each for each in others if real(each).parent == real(path).parent)]
     if found == "deere":
         return [path, *deere_shape_files(path)]
     return [part for each in (path, *trimble_features(path)) for part in parts_of(each)]

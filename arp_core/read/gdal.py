@@ -31,7 +31,8 @@ _SETTINGS = {
     "GML_SKIP_RESOLVE_ELEMS": "ALL",
 }
 _MOST_BYTES_IN_VERTEX = 33
-_ODD_NAME = re.compile("[!\ud800-\udfff]")  # The engines take the first for an archive, and cannot encode the rest
+_ODD_NAME = re.compile("[!?\ud800-\udfff]")
+"""The engines take these for an archive and for a query, as in Windows' long paths, and cannot encode the rest."""
 _NAMES = {"ESRI Shapefile": "a shapefile", "GPKG": "a GeoPackage", "OpenFileGDB": "a file geodatabase"}
 
 

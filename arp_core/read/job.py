@@ -13,6 +13,7 @@ from pyproj import CRS
 from ..model import Field, Job
 from ..options import Options
 from ..support.errors import FieldrouteError
+from ..support.long_paths import usable
 from ..support.monitor import Monitor, WarningKeeper
 from ..support.wording import farm_name_of, option
 from . import limits
@@ -72,7 +73,7 @@ def read_job(path: Any, options: Options, monitor: Monitor) -> Job:
     monitor.progress("Reading", 0.0)
     monitor = keeper = WarningKeeper(monitor)
     hints = hints_of(options, monitor)
-    paths = [] if hasattr(path, "geometry") else [Path(path)]
+    paths = [] if hasattr(path, "geometry") else [usable(path)]
     file = paths[0].name if paths else "The GeoDataFrame"
     with open_layers(path, hints) as layers:
         layer = field_layer(layers, file, hints)

@@ -17,6 +17,7 @@ from shapely import Geometry
 
 from ..options import is_local_metres
 from ..support.errors import FieldrouteError
+from ..support.long_paths import real, usable, way_from
 from ..support.unforeseen import lack_of_room
 from ..support.wording import example, option, setting
 from . import limits
@@ -65,7 +66,7 @@ def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
         return
     with tempfile.TemporaryDirectory(prefix="fieldroute-", ignore_cleanup_errors=True) as scratch:
         try:
-            path = main_file(Path(source))
+            path = main_file(usable(source))
             layers = _layers(path, path.name or str(path), Path(scratch), hints, Unpacker(), 0)
         except OSError as error:
             unread = FieldrouteError(f"{source} cannot be read: {error.strerror or error}.")
@@ -76,7 +77,7 @@ def open_layers(source: Any, hints: Hints) -> Iterator[list[Layer]]:
 def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpacker, depth: int) -> list[Layer]:
     scratch = Path(tempfile.mkdtemp(dir=scratch))
     found = format_of(path)
-    given, title = path, path.stem if found == "zip" else path.resolve().name
+    given, title = path, path.stem if found == "zip" else real(path).name
     if found == "zip":
         if depth == _DEEPEST_ZIP:
             raise FieldrouteError(f"{file} lies inside more than {_DEEPEST_ZIP} zips. Unpack it first.")
@@ -85,7 +86,7 @@ def _layers(path: Path, file: str, scratch: Path, hints: Hints, unpacker: Unpack
         path.mkdir(exist_ok=True)
         found = format_of(path)
     if found == "folder":
-        inside = {each.relative_to(path).as_posix(): each for each in inputs_within(path)}
+        inside = {way_from(path, each): each for each in inputs_within(path)}
         if not inside:
             refuse_if_closed(given, file)
             refuse_if_closed(path, file)

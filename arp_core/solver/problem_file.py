@@ -12,6 +12,7 @@ import numpy as np
 
 from ..support.drafts import draft_beside
 from ..support.errors import FieldrouteError
+from ..support.long_paths import usable
 from ..support.own_files import why_kept
 from ..support.unforeseen import lack_of_room
 from ..support.wording import command, option
@@ -60,7 +61,7 @@ def _capacities_in_metres(problem: Problem) -> np.ndarray:
 
 def save_problem(problem: Problem, path: Path | str) -> None:
     """Write the distances and capacities. The stages and speeds are not part of the format."""
-    path = Path(path)
+    path = usable(path)
     if len(problem.length) > MOST_TRACKS:
         raise FieldrouteError(
             f"A problem file holds at most {MOST_TRACKS:,} tracks, and this job has {len(problem.length):,}. "
@@ -88,7 +89,7 @@ def save_problem(problem: Problem, path: Path | str) -> None:
 
 
 def load_problem(path: Path | str) -> Problem:
-    path = Path(path)
+    path = usable(path)
     try:
         arrays = _read(path)
         _check_shapes(**arrays)

@@ -11,8 +11,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+_SHARING_VIOLATION = 32
 _NAME = ".fieldroute-{}.part"
 _UNTOUCHED_S = 60
+DRAFT_LENGTH = 40
+"""No draft's name is longer."""
 
 
 @contextmanager
@@ -31,6 +34,16 @@ def draft_beside(path: Path, sweep: bool = True) -> Iterator[Path]:
             yield draft
         finally:
             _remove(draft)
+
+
+def is_held_open(path: Path) -> bool:
+    """Whether a program has it open in such a way that it cannot be replaced, as most on Windows do."""
+    if sys.platform == "win32":
+        try:
+            path.rename(path)
+        except OSError as error:
+            return error.winerror == _SHARING_VIOLATION
+    return False
 
 
 def sweep_drafts(folder: Path) -> None:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import importlib
 import os
-import subprocess  # nosec B404  # only for its name of the null device
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import IO
 
 from numba.core import event
 
-from .child_python import start_serving
+from .child_python import Helper
 from .compiled import awaiting, can_cache
 from .cores import usable_cores
 from .monitor import Monitor, Relay
@@ -22,6 +22,8 @@ from .monitor import Monitor, Relay
 _NEWS = "Compiling the planner for this computer. This takes up to a minute and happens only once."
 _STEP = 0.002
 """Of what is left of the progress bar, for each function that is begun or finished."""
+_LONGEST_SILENCE_S = 30.0
+"""Several times what the largest kernel takes. To give up too soon only costs compiling it twice."""
 
 
 class _Watcher(event.Listener):
@@ -73,27 +75,34 @@ def compiling(monitor: Monitor, aside: Callable[[], object] | None = None) -> It
 
 @contextmanager
 def _helper(work: Callable[[], object], step: Callable[[], None]) -> Iterator[None]:
-    def listen(pipe: IO[bytes]) -> None:
-        for _ in pipe:
+    """One that falls silent is no longer waited for, and this process compiles what it needs."""
+    last_heard = time.monotonic()
+
+    def listen(answers: IO[bytes]) -> None:
+        nonlocal last_heard
+        for _ in answers:
+            last_heard = time.monotonic()
             step()
 
-    with start_serving(__name__, work.__module__, work.__name__, stderr=subprocess.DEVNULL) as process:
-        listener = threading.Thread(target=listen, args=(process.stdout,), daemon=True)
-        listener.start()
-        try:
-            with awaiting(work.__module__.rpartition(".")[0], listener.is_alive):
-                yield
-        finally:
-            process.kill()
-            listener.join()
+    def is_busy() -> bool:
+        return helper.is_heard and time.monotonic() - last_heard < _LONGEST_SILENCE_S
+
+    helper = Helper(__name__, work.__module__, work.__name__, listen=listen, is_quiet=True)
+    try:
+        with awaiting(work.__module__.rpartition(".")[0], is_busy):
+            yield
+    finally:
+        helper.end()
 
 
-def serve(module: str, name: str) -> None:
+def serve(orders: IO[bytes], answers: IO[bytes], module: str, name: str) -> None:
     def leave_with_the_parent() -> None:
-        os.read(0, 1)
+        orders.read(1)
         os._exit(1)
 
     threading.Thread(target=leave_with_the_parent, daemon=True).start()
-    with event.install_listener("numba:compile", _Watcher(lambda: os.write(1, b"\n"))):
-        getattr(importlib.import_module(module), name)()
-    os._exit(0)
+    try:
+        with event.install_listener("numba:compile", _Watcher(lambda: os.write(answers.fileno(), b"\n"))):
+            getattr(importlib.import_module(module), name)()
+    finally:
+        os._exit(0)

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .amounts import ANY, AmbiguousAmount, amount_of, number, readings, split_amount, written
+from .long_paths import usable
 from .units import (
     METRES_IN,
     MOST_A_SQUARE_METRE,
@@ -172,7 +173,7 @@ def _text(value: Any) -> str:
 def _file(value: Any) -> Path:
     if not isinstance(value, (str, os.PathLike)) or not os.fspath(value):
         raise ValueError(f"must be the path of a file, not {value!r}.")
-    return Path(value)
+    return usable(value)
 
 
 def _place(value: Any) -> tuple[float, float] | Path:

@@ -13,6 +13,9 @@ from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
+
+from .long_paths import real, usable, way_from
 
 AGOPENGPS_MARK = "Written by Fieldroute"
 """A last line in Field.txt, which AgOpenGPS does not read."""
@@ -73,7 +76,8 @@ def is_ours(path: Path) -> bool:
 def read_only(path: Path) -> closing[sqlite3.Connection]:
     """Leaves no journal beside the file, but heeds one that is there."""
     mode = "mode=ro" if path.with_name(path.name + "-wal").exists() else "mode=ro&immutable=1"
-    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True))
+    # In a usual URI, the server of a network drive would be a host, which SQLite refuses.
+    return closing(sqlite3.connect(f"file:{quote(os.fsencode(usable(real(path))))}?{mode}", uri=True))
 
 
 def ways_to(inputs: Iterable[Path], folder: Path) -> list[str]:
@@ -84,9 +88,9 @@ def ways_to(inputs: Iterable[Path], folder: Path) -> list[str]:
     ways = []
     for path in inputs:
         with suppress(ValueError):  # There is none to another drive.
-            ways.append(Path(os.path.relpath(path, folder)).as_posix())
+            ways.append(way_from(folder, path))
         if path.suffix.lower() not in _GEOPACKAGES and is_ours(path):
-            ways.append(path.resolve().as_posix())
+            ways.append(real(path).as_posix())
     return list(dict.fromkeys(ways))
 
 

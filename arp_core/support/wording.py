@@ -13,6 +13,7 @@ from copy import copy
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .long_paths import unextended
 from .units import Units
 
 MACHINE_TABLE = "machine-table.csv"
@@ -111,7 +112,7 @@ class Words:
         )
 
     def text(self, text: str) -> str:
-        return text
+        return unextended(text)
 
     def option(self, name: str, value: str) -> str:
         return f"{flag_for(name)} {value}".rstrip()
@@ -144,6 +145,7 @@ class DialogWords(Words):
         self.labels, self.files = dict(labels), dict(files)
 
     def text(self, text: str) -> str:
+        text = super().text(text)
         for file in sorted(self.files, key=len, reverse=True):
             text = text.replace(file, f"“{self.files[file]}”")
         return text

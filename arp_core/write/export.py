@@ -13,7 +13,9 @@ from ..options import EXPORT_FORMATS, Options
 from ..read.datums import datum_shortfall, is_settled_by_qgis
 from ..read.positions import machine_named
 from ..read.projection import Frame, is_local
+from ..support.drafts import DRAFT_LENGTH
 from ..support.errors import FieldrouteError
+from ..support.long_paths import usable
 from ..support.monitor import Monitor
 from ..support.paper import PAPERS
 from ..support.wording import Message, Words, command, option, setting
@@ -54,7 +56,7 @@ def export_plan(
         raise FieldrouteError(f"{option('format')} must be one of {', '.join(EXPORT_FORMATS)}, not {format!r}.")
     if headland != "none" and not format.startswith("isoxml"):
         monitor.warn(Message(f"{option('headland')} has no effect: it is for ISOXML alone."))
-    plan, out = _opened(Path(plan_path), monitor), Path(out_path)
+    plan, out = _opened(usable(plan_path), monitor), usable(out_path)
     if out.suffix.lower() == ".gpkg":
         raise FieldrouteError(f"{out} is a name for a plan, not for the format {format}. Give it another ending.")
     if is_local(plan.job.source_crs) and format not in _NEED_NO_EARTH:
@@ -73,6 +75,7 @@ def export_plan(
         check_target(target, plan.job.inputs)
         write_files({target: contents})
         return [target]
+    target = usable(target, max(map(len, contents), default=0) + DRAFT_LENGTH)
     for name in contents:
         check_target(target / name, plan.job.inputs)
     write_folder(target, contents)

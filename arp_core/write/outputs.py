@@ -8,6 +8,7 @@ from pathlib import Path
 from ..model import Plan
 from ..read import projection
 from ..support.errors import FieldrouteError
+from ..support.long_paths import real, usable
 from ..support.wording import command
 from .geojson import route_geojson
 from .geopackage import geopackage
@@ -51,6 +52,6 @@ def rendered(plan: Plan, suffix: str, folder: Path | None = None) -> bytes:
 
 def write_plan(plan: Plan, paths: Sequence[Path | str] | Path | str) -> None:
     """Each path ends in .gpkg, .geojson, .png or .html. If one cannot be written, none is."""
-    targets = [Path(path) for path in ([paths] if isinstance(paths, (str, Path)) else paths)]
+    targets = [usable(path) for path in ([paths] if isinstance(paths, (str, Path)) else paths)]
     check_outputs(targets, plan.job.inputs, projection.is_local(plan.job.source_crs))
-    write_files({path: rendered(plan, path.suffix.lower(), path.resolve().parent) for path in targets})
+    write_files({path: rendered(plan, path.suffix.lower(), real(path).parent) for path in targets})

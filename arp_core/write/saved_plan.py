@@ -39,6 +39,7 @@ from ..read.formats import main_file
 from ..read.projection import Frame
 from ..support.amounts import readings, split_amount, written
 from ..support.errors import FieldrouteError
+from ..support.long_paths import real, usable
 from ..support.own_files import read_only
 from ..support.wording import command
 from .geopackage import FORMAT_VERSION
@@ -91,7 +92,7 @@ def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
         stations=tuple(map(Point, about.get("stations", []))),
         positions=tuple(_position(point, row, machines, layers.frame) for point, row in layers.rows("positions")),
         numbers_taken=about.get("numbers_taken", 0),
-        inputs=(path, *(path.resolve().parent / each for each in about["inputs"])),
+        inputs=(path, *(usable(real(path).parent / each) for each in about["inputs"])),
     )
     route = tuple(_built(Segment, row, line=line) for line, row in layers.rows("route"))
     stations = tuple(point for point, _ in layers.rows("stations"))

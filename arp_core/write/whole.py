@@ -8,8 +8,9 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from ..support.drafts import draft_beside, sweep_drafts
+from ..support.drafts import draft_beside, is_held_open, sweep_drafts
 from ..support.errors import FieldrouteError
+from ..support.long_paths import real, usable
 from ..support.own_files import why_kept
 from ..support.unforeseen import lack_of_room
 
@@ -23,13 +24,19 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
             raise FieldrouteError(f"{path} is a folder or a device. Give the name of a file to write.")
         if kept := why_kept(path):
             raise FieldrouteError(f"{kept} Move it away, or choose another name for the output.")
-        folder = next(each for each in path.resolve().parents if each.exists())
+        _check_not_held_open(path)
+        folder = next(each for each in usable(real(path)).parents if each.exists())
     except OSError as error:
         raise _cannot_write(path, error) from None
     if not folder.is_dir():
         raise FieldrouteError(f"Cannot write {path}: {folder} is a file, not a folder. Choose another place.")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise FieldrouteError(f"Cannot write {path}: {folder} is read-only. Choose another place.")
+
+
+def _check_not_held_open(path: Path) -> None:
+    if is_held_open(path):
+        raise FieldrouteError(f"{path} is open in another program. Close it there, or choose another name.")
 
 
 def write_files(contents: Mapping[Path, bytes | Iterable[bytes]], sweep: bool = True) -> None:
@@ -39,14 +46,16 @@ def write_files(contents: Mapping[Path, bytes | Iterable[bytes]], sweep: bool = 
     try:
         with ExitStack() as stack:
             for path, data in contents.items():
-                target = path.resolve()
+                target = usable(real(path))
                 if target.parent not in stems:  # One lock for each folder, however many files go there.
                     stems[target.parent] = stack.enter_context(draft_beside(target, sweep))
                 drafts[path] = stems[target.parent].with_suffix(f".{len(drafts)}.part")
                 stack.callback(drafts[path].unlink, missing_ok=True)
                 _write(drafts[path], data)
+            for path in drafts:
+                _check_not_held_open(path)
             for path, draft in drafts.items():
-                _put_in_place(draft, path.resolve())
+                _put_in_place(draft, usable(real(path)))
     except OSError as error:
         raise _cannot_write(path, error) from None
 
@@ -54,7 +63,7 @@ def write_files(contents: Mapping[Path, bytes | Iterable[bytes]], sweep: bool = 
 def write_folder(folder: Path, contents: Mapping[str, bytes]) -> None:
     """A new folder appears complete. In one that exists, such as a memory stick, other files stay as they are."""
     if folder.exists():
-        sweep_drafts(folder.resolve().parent)
+        sweep_drafts(usable(real(folder).parent))
         write_files({folder / name: data for name, data in contents.items()})
         return
     try:

@@ -21,6 +21,7 @@ from qgis.core import (
 )
 
 from ...arp_core.options import OPTIONS
+from ...arp_core.support.long_paths import usable
 from ..arguments import option_arguments
 from ..bridge.child import Cancelled
 from ..call import Call
@@ -109,15 +110,15 @@ class BatchPlan(Algorithm):
 
 def _plans_in(summary: Path) -> list[Path]:
     csv.field_size_limit(max(csv.field_size_limit(), 2**24))  # A row holds all of its job's warnings.
-    with summary.open(encoding="utf-8-sig", newline="") as stream:
+    with usable(summary).open(encoding="utf-8-sig", newline="") as stream:
         names = [row["job"] + ".gpkg" for row in csv.DictReader(stream) if row["status"] == "planned"]
     # The summary puts an apostrophe before a name that a spreadsheet would take for a formula.
-    return [summary.with_name(name if summary.with_name(name).exists() else name[1:]) for name in names]
+    return [summary.with_name(name if usable(summary.with_name(name)).exists() else name[1:]) for name in names]
 
 
 def _style(plan: Path, call: Call) -> None:
     if "layer_styles" not in tables(plan):
-        staged = Path(shutil.copyfile(plan, call.scratch / f"{uuid.uuid4().hex}.gpkg"))
+        staged = Path(shutil.copyfile(usable(plan), call.scratch / f"{uuid.uuid4().hex}.gpkg"))
         for flaw in store_styles(staged):
             call.reporter.warn(f"{plan.name}: {flaw}")
         publish(staged, plan)

@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ...arp_core.support.drafts import draft_beside
+from ...arp_core.support.long_paths import usable
 from ...arp_core.support.own_files import PDF_MARK
 from ...arp_core.support.paper import PAPERS, Paper
 from ..bridge.child import PluginError
@@ -68,7 +69,7 @@ class PrintMaps(Algorithm):
         call.run_planner(["pages", str(plan), f"--output={pages}", f"--paper={paper}", *machine], share=0.4)
         reporter.next_span(0.95)
         in_main_thread(lambda: export_pdf(pages, PAPERS[paper], staged, reporter), reporter)
-        _publish(staged, target)
+        _publish(staged, usable(target))
         [(count,)] = rows(pages, "SELECT count(*) FROM pages")
         reporter.note(f"Wrote {count} page{'s' * (count > 1)} to {target}")
         if data is not None:

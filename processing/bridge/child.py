@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import os
+import math
 import queue
-import signal
-import subprocess  # nosec B404  # the planner must run outside QGIS, and no shell is used
-import sys
 import threading
+import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import IO, Any
+from typing import IO
+
+from .family import GRACE_S, Family
 
 POLL_S = 0.05
-GRACE_S = 0.5
-CREATE_NO_WINDOW = 0x08000000
 
 
 class PluginError(Exception):
@@ -58,74 +54,53 @@ class Outcome:
         return (self.stderr or self.stdout or [f"exit status {self.status}"])[-1].strip()
 
 
-def spawn_options(platform: str) -> dict[str, Any]:
-    """No console window on Windows; elsewhere a process group, so that a batch's workers can be ended with it."""
-    return {"creationflags": CREATE_NO_WINDOW} if platform == "win32" else {"start_new_session": True}
-
-
 def run_child(
     command: Sequence[str],
     environ: Mapping[str, str],
     listener: Listener,
     on_line: Callable[[str], None] = lambda line: None,
     on_idle: Callable[[], None] = lambda: None,
+    limit_s: float = math.inf,
 ) -> Outcome:
-    """Raises Cancelled once the listener asks for it, and OSError if the command cannot start."""
-    pipe = subprocess.PIPE
-    process = subprocess.Popen(  # nosec B603  # a list of arguments, so the user's text stays text
-        command, env=environ, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, **spawn_options(sys.platform)
-    )
-    outcome = Outcome()
-    arrivals: queue.Queue[tuple[list[str], str | None]] = queue.Queue()
-    for stream, lines in ((process.stdout, outcome.stdout), (process.stderr, outcome.stderr)):
-        threading.Thread(target=_read, args=(stream, lines, arrivals), daemon=True).start()
-    open_streams = 2
+    """Raises Cancelled once the listener asks for it, TimeoutError at the limit, and OSError if it cannot start."""
+    family, outcome, deadline = Family(command, environ), Outcome(), time.monotonic() + limit_s
+    arrivals: queue.Queue[tuple[list[str], str]] = queue.Queue()
+    readers = [
+        threading.Thread(target=_read, args=(stream, lines, arrivals), daemon=True)
+        for stream, lines in ((family.child.stdout, outcome.stdout), (family.child.stderr, outcome.stderr))
+    ]
+
+    def hand_on(wait_s: float) -> None:
+        try:
+            lines, line = arrivals.get(timeout=wait_s)
+        except queue.Empty:
+            return on_idle()
+        if line:
+            lines.append(line)
+            on_line(line)
+
     try:
-        while open_streams:
+        for reader in readers:
+            reader.start()
+        while (status := family.child.poll()) is None:
             if listener.cancelled():
                 raise Cancelled
-            try:
-                lines, line = arrivals.get(timeout=POLL_S)
-            except queue.Empty:
-                if process.poll() is not None:
-                    _end(process)  # Workers that outlive a crashed child would hold its pipes open for ever.
-                on_idle()
-                continue
-            if line is None:
-                open_streams -= 1
-            else:
-                lines.append(line)
-                on_line(line)
-        outcome.status = process.wait()
-    except BaseException:
-        _end(process)
-        raise
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"no answer in {limit_s:g} s")
+            hand_on(POLL_S if any(reader.is_alive() for reader in readers) else POLL_S / 10)
+    finally:
+        family.end()  # Workers that outlive a crashed child would hold its pipes open, and its files.
+        for reader in readers:
+            reader.join(10 * GRACE_S)
+    for _ in range(arrivals.qsize()):
+        hand_on(0)
+    outcome.status = status
     return outcome
 
 
-def _read(stream: IO[bytes], lines: list[str], arrivals: queue.Queue[tuple[list[str], str | None]]) -> None:
+def _read(stream: IO[bytes], lines: list[str], arrivals: queue.Queue[tuple[list[str], str]]) -> None:
+    """An empty line at the end wakes whoever waits."""
     with stream:
         for raw in stream:
-            if line := raw.decode("utf-8", "replace").rstrip():
-                arrivals.put((lines, line))
-    arrivals.put((lines, None))
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    """End the child and all that it started."""
-    if sys.platform == "win32":
-        if process.poll() is None:
-            taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")
-            command = [str(taskkill), "/T", "/F", "/PID", str(process.pid)]
-            with suppress(OSError):
-                subprocess.run(  # nosec B603  # the system's own program, by its full path, and a number
-                    command, stdin=subprocess.DEVNULL, capture_output=True, **spawn_options("win32")
-                )
-            process.kill()
-    else:
-        for request in (signal.SIGTERM, signal.SIGKILL):
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, request)
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(GRACE_S)
-    process.wait()
+            arrivals.put((lines, raw.decode("utf-8", "replace").rstrip()))
+    arrivals.put((lines, ""))

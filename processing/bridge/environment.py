@@ -28,6 +28,7 @@ import sys; sys.path = [folder for folder in sys.path if folder]
 import geopandas, matplotlib.path, numba, pyarrow, pyogrio, pyproj, shapely
 sys.exit(numba.njit(lambda number: number + 1)(1) != 2)
 """
+LONGEST_TRIAL_S = 600.0
 
 
 class UnfitBase(PluginError):
@@ -123,7 +124,11 @@ class Environment:
         self._run(python, ["-m", "ensurepip"], listener)
         self._run(python, [*PIP_INSTALL, *self.wanted], listener)
         listener.progress("Trying the planner's packages", 0.98)
-        tried = run_child([python.executable, "-c", self.trial], child_environment(self.host, python), listener)
+        environ = child_environment(self.host, python)
+        try:
+            tried = run_child([python.executable, "-c", self.trial], environ, listener, limit_s=LONGEST_TRIAL_S)
+        except TimeoutError as error:
+            raise UnfitBase(f"hangs as it loads the planner's packages ({error})") from None
         if tried.status:
             listener.detail("\n".join(tried.stderr[-20:]))
             raise UnfitBase(f"cannot load the planner's packages ({tried.last_words[:300]})")

@@ -14,6 +14,7 @@ GET_PYTHON = (
     "Install Python {}.{} (python.org has it) and try again. If Fieldroute does not find it, name it under {}."
 ).format(*NEWEST_TRIED_PYTHON, WHERE_TO_NAME)
 
+_LONGEST_ANSWER_S = 120.0
 # Runs on any Python, however old. The first line keeps modules in the working folder from standing in for real ones.
 _QUESTIONS = """
 import sys; sys.path = [folder for folder in sys.path if folder]
@@ -39,10 +40,11 @@ class Facts:
 
 
 def examine(host: Host, interpreter: Interpreter, listener: Listener) -> Facts | None:
-    """None if it does not start, or is not a Python."""
+    """None if it does not start, does not answer, or is not a Python."""
     try:
         command = [interpreter.executable, "-c", _QUESTIONS]
-        answers = json.loads(run_child(command, child_environment(host, interpreter), listener).stdout[-1])
+        outcome = run_child(command, child_environment(host, interpreter), listener, limit_s=_LONGEST_ANSWER_S)
+        answers = json.loads(outcome.stdout[-1])
         return Facts(tuple(answers["version"]), answers["has_venv"], answers["packages"])
     except (OSError, ValueError, LookupError, TypeError):
         return None

@@ -11,7 +11,7 @@ collect_ignore = ["inside"]  # test_desktop.py has QGIS run those.
 @pytest.fixture(scope="session")
 def plugin_zip(tmp_path_factory):
     path = tmp_path_factory.mktemp("dist") / "fieldroute.zip"
-    subprocess.run([sys.executable, "-I", "-S", ROOT / "tools" / "build_plugin.py", path], check=True)
+    subprocess.run([sys.executable, "-E", "-S", ROOT / "tools" / "build_plugin.py", path], check=True)
     return path
 
 

@@ -4,7 +4,6 @@ import pytest
 from qgis_plugin import plugin_source  # noqa: F401
 
 # isort: split
-from fieldroute.processing.bridge.child import spawn_options
 from fieldroute.processing.bridge.platforms import Host, Interpreter, candidates, child_environment, python_in
 
 
@@ -62,8 +61,7 @@ def test_conda_on_windows(tmp_path):
     assert candidates(host) == [Interpreter(str(prefix / "python.exe"), libraries=str(prefix / "Library/bin"))]
 
 
-def test_windows_opens_no_console(tmp_path):
-    assert spawn_options("win32") == {"creationflags": 0x08000000}
+def test_an_environment_on_windows_has_its_python_in_scripts(tmp_path):
     assert python_in(tmp_path, "win32") == tmp_path / "Scripts" / "python.exe"
 
 

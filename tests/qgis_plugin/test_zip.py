@@ -1,11 +1,15 @@
 """The zip against the rules of the QGIS plugin repository, and its code against what QGIS's Python can run."""
 
 import ast
-import configparser
 import re
+import shutil
+import subprocess
+import sys
 import zipfile
 
 import pytest
+from cli.command import MACHINE
+from qgis_plugin.plugin_source import ROOT
 
 import arp_core
 
@@ -24,36 +28,72 @@ def code(files):
     return {name: ast.parse(text, feature_version=(3, 8)) for name, text in files.items() if QGIS_SIDE.fullmatch(name)}
 
 
-def test_one_folder_with_a_licence_and_neither_tests_nor_binaries(files):
+def test_one_folder_with_the_planner_and_no_tests(files):
     assert {name.split("/")[0] for name in files} == {"fieldroute"}
     assert b"GNU GENERAL PUBLIC LICENSE" in files["fieldroute/LICENSE"]
     assert "fieldroute/arp_core/__main__.py" in files
-    assert [name for name in files if re.search(r"/(\.|tests?[/_]|__pycache__)|\.\.|\.pyc", name)] == []
-    assert [name for name, data in files.items() if b"\0" in data] == ["fieldroute/icons/fieldroute.png"]
-    assert sum(map(len, files.values())) < 25e6
+    assert [name for name in files if re.search(r"/tests?[/_]", name)] == []
 
 
-def test_the_metadata_is_complete(files):
-    parser = configparser.ConfigParser()
-    parser.read_string(files["fieldroute/metadata.txt"].decode())
-    about = parser["general"]
-    required = "name description about author email homepage repository tracker tags license changelog"
-    assert [key for key in required.split() if not about.get(key)] == []
-    assert about["version"] == arp_core.__version__
-    assert (about["qgisMinimumVersion"], about["qgisMaximumVersion"]) == ("3.22", "4.99")
-    assert about.getboolean("hasProcessingProvider")
-    assert f"fieldroute/{about['icon']}" in files
+def test_the_plugin_reaches_its_planner_by_relative_imports(code):
+    imports = [node for tree in code.values() for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    named = {node.level > 0 for node in imports if (node.module or "").startswith("arp_core")}
+    assert named == {True}
 
 
-def test_qt_is_used_as_qgis_4_needs(code):
-    """Qt comes through qgis.PyQt, and an enum's member is named through its enum."""
-    nodes = [(name, node) for name, tree in code.items() for node in ast.walk(tree)]
-    imported = [node.module for _, node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
-    assert "qgis.PyQt.QtCore" in imported
-    assert [module for module in imported if module.startswith(("PyQt", "arp_core"))] == []
-    inner = {id(node.value) for _, node in nodes if isinstance(node, ast.Attribute)}
-    ends = {ast.unparse(node) for _, node in nodes if isinstance(node, ast.Attribute) and id(node) not in inner}
-    classes_and_enums = {"Rule", "LayerDetails", "LayerOptions", "SaveVectorOptions", "TemporalMode"}
-    classes_and_enums |= {"PdfExportSettings", "NavigationMode", "AlignmentFlag"}
-    unscoped = [end for end in ends if re.fullmatch(r"Q\w+\.[A-Z]\w+|.*\.exec_", end)]
-    assert [end for end in unscoped if end.split(".")[1] not in classes_and_enums] == []
+@pytest.fixture
+def unpacked(plugin_zip, tmp_path):
+    """With the tools, so that it can be built again."""
+    shutil.unpack_archive(plugin_zip, tmp_path)
+    shutil.copytree(ROOT / "tools", tmp_path / "fieldroute" / "tools")
+    return tmp_path / "fieldroute"
+
+
+def python_in(folder, *arguments):
+    return subprocess.run([sys.executable, *map(str, arguments)], cwd=folder, capture_output=True, text=True)
+
+
+def change(file, pattern, text):
+    file.write_text(re.sub(pattern, text, file.read_text(encoding="utf-8"), flags=re.MULTILINE), encoding="utf-8")
+
+
+def test_the_version_is_the_one_line_of_the_metadata(unpacked):
+    change(unpacked / "metadata.txt", r"^version=.*", "version=7.8.9")
+    assert python_in(unpacked, "-m", "arp_core", "--version").stdout == "fieldroute 7.8.9\n"
+    done = python_in(unpacked, "-m", "arp_core", "tracks", "examples/farm.geojson", *MACHINE, "-o", "plan.gpkg")
+    assert done.returncode == 0, done.stderr
+    assert b'"Fieldroute 7.8.9"' in (unpacked / "plan.gpkg").read_bytes()
+
+
+def test_the_changelog_starts_with_this_version(files):
+    assert re.search(r"^## (.*)", files["fieldroute/CHANGELOG.md"].decode(), re.MULTILINE)[1] == arp_core.__version__
+
+
+def test_the_build_names_the_addresses_that_are_still_to_be_filled_in(unpacked):
+    change(unpacked / "metadata.txt", r"^(homepage|repository)=.*", r"\1=https://qgis.org")
+    change(unpacked / "metadata.txt", r"^tracker=.*", "tracker=https://bugs.example.com/new")
+    change(unpacked / "metadata.txt", r"^email=.*", "email=owner@farm.invalid")
+    printed = python_in(unpacked, "tools/build_plugin.py").stdout
+    assert re.findall(r"^  (\w+):", printed, re.MULTILINE) == ["email", "tracker"]
+
+
+@pytest.mark.parametrize(
+    ("file", "pattern", "text", "words"),
+    [
+        ("metadata.txt", r"^tracker=.*", "", "has no tracker"),
+        ("metadata.txt", r"^qgisMinimumVersion", "qgisminimumversion", "has no qgisMinimumVersion"),
+        ("metadata.txt", r"^homepage=.*", "homepage=see the README", "homepage is not an address"),
+        ("metadata.txt", r"^author=.*", "author=A/B", "no slash"),
+        ("metadata.txt", r"^description=", "description=30% less ", "cannot be read"),
+        ("metadata.txt", r"^icon=.*", "icon=none.png", "none.png is missing"),
+        ("metadata.txt", r"^deprecated=.*", "deprecated=no", "True or False"),
+        ("examples/fast.dll", r"\A", "MZ\0", "fast.dll is a binary"),
+        ("examples/a..csv", r"\A", "1", "two dots"),
+    ],
+)
+def test_no_zip_is_written_that_the_repository_would_refuse(unpacked, file, pattern, text, words):
+    (unpacked / file).touch()
+    change(unpacked / file, pattern, text)
+    done = python_in(unpacked, "tools/build_plugin.py")
+    assert (done.returncode, list((unpacked / "dist").iterdir())) == (1, [])
+    assert words in done.stderr

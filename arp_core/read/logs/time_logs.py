@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ...support.errors import FieldrouteError
+from ...support.long_paths import real
 from .. import limits
 from ..formats import beside
 from ..layer import Hints
@@ -36,7 +37,7 @@ def is_time_log(path: Path) -> bool:
 def time_logs_in(folder: Path) -> list[Path]:
     """The binary files. A link that leads elsewhere is not among them."""
     found = (each for each in folder.iterdir() if is_time_log(each) and each.suffix.upper() == ".BIN")
-    return sorted(each for each in found if each.is_file() and each.resolve().parent == folder.resolve())
+    return sorted(each for each in found if each.is_file() and real(each).parent == real(folder))
 
 
 def time_logs(paths: Sequence[Path], hints: Hints, width_m: float) -> Iterator[list[Trail]]:

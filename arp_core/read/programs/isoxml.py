@@ -12,6 +12,7 @@ from shapely import Geometry
 
 from ...geometry.shapes import polygons_of
 from ...support.errors import FieldrouteError
+from ...support.long_paths import real
 from .. import limits
 from ..formats import beside
 from ..layer import Hints, Layer
@@ -83,7 +84,7 @@ class TaskData:
             raise FieldrouteError(
                 f"{self.file} needs {name}{suffix}, which is missing. Copy the whole TASKDATA folder."
             )
-        if found.resolve().parent not in (self.path.parent.resolve(), self.path.resolve().parent):
+        if real(found).parent not in (real(self.path.parent), real(self.path).parent):
             raise FieldrouteError(f"{found.name} is a link that leads outside its folder. Put the file itself there.")
         return found
 
