@@ -57,7 +57,7 @@ def gdal_layers(path: Path, driver: str, file: str, scratch: Path, hints: Hints)
     elif driver == "GML":
         path = _plain_gml(path, scratch, file, hints)
     elif driver == "OpenFileGDB" and (_ODD_NAME.search(str(path.absolute())) or path.suffix.lower() != ".gdb"):
-        path = Path(shutil.copytree(path, scratch / "copy.gdb"))
+        path = Path(shutil.copytree(path, scratch / "copy.gdb", copy_function=shutil.copyfile))
     if driver == "GPKG" and (_ODD_NAME.search(str(path.absolute())) or path.suffix.lower() != ".gpkg"):
         for part in parts_of(path):
             shutil.copyfile(part, scratch / f"copy.gpkg{part.name.removeprefix(path.name)}")

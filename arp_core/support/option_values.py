@@ -9,9 +9,9 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, Mapping
 
 from .amounts import ANY, AmbiguousAmount, amount_of, number, readings, split_amount, written
 from .long_paths import usable

@@ -17,7 +17,7 @@ def end_with_qgis(parent: int) -> None:
 
 
 if __name__ == "__main__":
-    if sys.version_info < (3, 10):  # noqa: UP036  FIELDROUTE_PYTHON may name any Python
+    if sys.version_info < (3, 10):
         raise ImportError("this Python is too old")
     sys.path[0] = str(Path(__file__).resolve().parents[2])
     if sys.platform != "win32" and os.getpgrp() == os.getpid():

@@ -72,7 +72,7 @@ class PlanList(QListWidget):
 
 def _fields_in(warning: str, fields: Sequence[tuple[int, str, str]]) -> list[int]:
     """The planner's warning starts with its field. A reader's may name several, anywhere."""
-    labels = zip(fields, field_labels([name or "" for _, name, _ in fields]))  # noqa: B905  QGIS may have Python 3.8
+    labels = zip(fields, field_labels([name or "" for _, name, _ in fields]))
     return [row[0] for row, label in labels if warning.startswith((f"{label}: ", f"{label} is "))] or [
         number for number, name, _ in fields if name and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", warning)
     ]

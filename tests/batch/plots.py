@@ -40,5 +40,5 @@ def compile_first(task, tell):
     started = time.time()
     if task.name == "first":
         tell("Compiling")
-        time.sleep(2)
+        time.sleep(1)
     return Outcome(totals={"started": started, "ended": time.time()})

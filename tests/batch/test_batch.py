@@ -5,6 +5,7 @@ import sys
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import geopandas as gpd
 import psutil
@@ -15,7 +16,7 @@ from read.farm import Heard, saved
 from shapely import Point
 from write.sample_plan import AWKWARD_NAMES
 
-from arp_core.batch import run, run_batch
+from arp_core.batch import local, run, run_batch, worker
 from arp_core.batch.journal import JOURNAL, Journal
 from arp_core.batch.local import run_locally
 from arp_core.batch.sources import stems_of
@@ -24,7 +25,7 @@ from arp_core.cli import main
 from arp_core.options import Options
 from arp_core.support.errors import FieldrouteError
 from arp_core.support.monitor import Monitor
-from arp_core.write import export_plan
+from arp_core.write import export_plan, whole
 
 OPTIONS = Options(6, 6)
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
@@ -158,6 +159,14 @@ def test_a_wrong_option_is_refused_before_any_job(tmp_path, monkeypatch, options
     assert not Path("out").exists()
 
 
+def test_a_summary_that_cannot_be_written_for_a_while_stops_no_job(tmp_path, in_this_process, monkeypatch):
+    out = tmp_path / "out"
+    monkeypatch.setattr(run, "_SUMMARY_EVERY_S", -1)
+    monkeypatch.setattr(whole, "is_held_open", lambda path: path.name == "summary.csv" and len(written_at(out)) == 1)
+    assert run_batch(plot_files(tmp_path / "in", 2), out, OPTIONS).planned == 2
+    assert list(summary(out)) == ["plot00", "plot01"]
+
+
 def test_a_script_needs_no_main_guard(tmp_path):
     plot_files(tmp_path / "in", 1)
     script = "from arp_core.batch import run_batch\nfrom arp_core.options import Options\n"
@@ -170,11 +179,22 @@ def test_two_batches_do_not_share_a_folder(tmp_path):
         run_batch(plot_files(tmp_path / "in", 1), tmp_path, OPTIONS)
 
 
-def test_only_one_worker_compiles():
+def test_only_one_worker_compiles(monkeypatch):
+    """The clock stands still until the first job says that it compiles, and then its head start is over at once."""
     tasks, heard = (Task(name, Path(name), OPTIONS) for name in ("first", "second")), Heard()
+    monkeypatch.setattr(local, "time", SimpleNamespace(monotonic=lambda: 3600.0 * len(heard.notes)))
     times = {task.name: outcome.totals for task, outcome in run_locally(tasks, 2, heard, compile_first)}
     assert times["second"]["started"] >= times["first"]["ended"]
     assert heard.notes == ["Compiling"]
+
+
+def test_a_worker_that_never_starts_costs_its_job_and_no_more_than_the_limit(monkeypatch, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import time; time.sleep(600)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr(worker, "_LONGEST_START_S", 0.2)
+    too_long_for_a_pipe = Task("a" * 10**6, Path("a"), OPTIONS)
+    [(_, outcome)] = run_locally(iter([too_long_for_a_pipe]), 1, Monitor())
+    assert "did not start within 0.2 s" in outcome.failure
 
 
 @needs_signals
@@ -189,11 +209,11 @@ def test_a_worker_that_dies_costs_only_its_job_and_the_others_stay_alive():
 @needs_signals
 @pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
 def test_after_a_kill_the_same_command_goes_on(tmp_path, in_this_process, capsys, how):
-    plot_files(tmp_path / "in", 12)
+    plot_files(tmp_path / "in", 4)
     out = tmp_path / "out"
-    arguments = ["batch", str(tmp_path / "in"), "-o", str(out), *MACHINE, "--time-limit", "0.1", "--progress", "json"]
-    with started(*arguments, "--jobs", 1) as process:
-        next(line for line in process.stderr if "2 of 12" in line)
+    arguments = ["batch", str(tmp_path / "in"), "-o", str(out), *MACHINE, "--progress", "json"]
+    with started(*arguments, "--jobs", 1, module="batch.halting", cwd=Path(__file__).parents[1]) as process:
+        next(line for line in process.stderr if "2 of 4" in line)
         workers = psutil.Process(process.pid).children()
         process.send_signal(getattr(signal, how))
         errors = process.communicate(timeout=60)[1]
@@ -202,7 +222,7 @@ def test_after_a_kill_the_same_command_goes_on(tmp_path, in_this_process, capsys
     if how == "SIGINT":
         assert (process.returncode, summary(out)["plot00"]["status"]) == (130, "planned")
     before = written_at(out)
-    assert 2 <= len(before) < 12
+    assert sorted(before) == ["plot00", "plot01"]
     assert main(arguments) == 0
     assert [written_at(out)[job] for job in ("plot00", "plot01")] == [before["plot00"], before["plot01"]]
-    assert [row["status"] for row in summary(out).values()] == ["planned"] * 12
+    assert [row["status"] for row in summary(out).values()] == ["planned"] * 4

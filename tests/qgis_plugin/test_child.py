@@ -1,6 +1,7 @@
 """Running and ending the child, with small scripts in the planner's place."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ from qgis_plugin import plugin_source  # noqa: F401
 from qgis_plugin.processes import ends
 
 # isort: split
-from fieldroute.processing.bridge import planner
+from fieldroute.processing.bridge import child, planner
 from fieldroute.processing.bridge.child import Cancelled, Listener, PluginError, run_child
 from fieldroute.processing.bridge.platforms import Host, Interpreter
 
@@ -51,6 +52,20 @@ def test_cancel_ends_a_child_that_ignores_the_request_and_its_workers():
 def test_a_worker_that_outlives_the_child_is_ended():
     script = "import os, time\nif pid := os.fork(): print(pid)\nelse: time.sleep(600)"
     assert ends(run_child([sys.executable, "-c", script], os.environ, Listener()).stdout[0])
+
+
+def test_a_child_that_closes_its_output_and_hangs_is_ended_at_the_limit():
+    script = "import os, time; os.close(1); os.close(2); time.sleep(600)"
+    with pytest.raises(TimeoutError):
+        run_child([sys.executable, "-c", script], os.environ, Listener(), limit_s=0.5)
+
+
+def test_a_stranger_that_holds_the_pipes_is_not_waited_for(monkeypatch):
+    monkeypatch.setattr(child, "GRACE_S", 0.05)
+    script = "import subprocess; print(subprocess.Popen(['sleep', '600'], start_new_session=True).pid)"
+    [pid] = run_child([sys.executable, "-c", script], os.environ, Listener()).stdout
+    os.kill(int(pid), signal.SIGKILL)
+    assert ends(pid)
 
 
 def test_the_planner_ends_when_qgis_is_killed(tmp_path):

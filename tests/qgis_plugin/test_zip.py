@@ -41,6 +41,15 @@ def test_the_plugin_reaches_its_planner_by_relative_imports(code):
     assert named == {True}
 
 
+def test_no_alias_subscripts_what_python_3_8_cannot(code):
+    in_qgis = {name: tree for name, tree in code.items() if not re.search(r"/(compiled|progress)\.py", name)}
+    for name, tree in in_qgis.items():
+        imports = [node for node in tree.body if isinstance(node, ast.ImportFrom) and node.module == "collections.abc"]
+        too_new = {"dict", "list", "set", "tuple", "type", *(each.name for node in imports for each in node.names)}
+        values = [node for line in tree.body if isinstance(line, ast.Assign) for node in ast.walk(line.value)]
+        assert not too_new & {ast.unparse(node.value) for node in values if isinstance(node, ast.Subscript)}, name
+
+
 @pytest.fixture
 def unpacked(plugin_zip, tmp_path):
     """With the tools, so that it can be built again."""

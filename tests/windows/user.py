@@ -1,0 +1,39 @@
+"""Runs Python and the command as on a user's Windows: with its code page, and its limit on a path's length."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+from cli.command import wait_until
+
+ROOT = Path(__file__).parents[2]
+NAME = "Łąka przy młynie"
+"""No code page of western Europe has its letters."""
+
+
+def environ(**more):
+    usual = {name: value for name, value in os.environ.items() if name not in ("PYTHONUTF8", "PYTHONIOENCODING")}
+    return {**usual, "PYTHONPATH": f"{ROOT};{Path(__file__).with_name('usual_limit')}", **more}
+
+
+def python(*arguments, status=0, cwd=None, **variables):
+    """What it prints, on both streams."""
+    command = [sys.executable, *map(str, arguments)]
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    done = subprocess.run(command, env=environ(**variables), cwd=cwd, timeout=500, **streams)
+    assert done.returncode == status, done.stdout.decode(errors="replace")
+    return done.stdout.decode("utf-8", "replace")
+
+
+def fieldroute(*arguments, **settings):
+    return python("-m", "arp_core", *arguments, **settings)
+
+
+def descendants():
+    return [each.pid for each in psutil.Process().children(recursive=True)]
+
+
+def all_end(pids):
+    return wait_until(lambda: not set(pids) & set(psutil.pids()), 30)
