@@ -22,7 +22,8 @@ test: lint
 test-windows: SHELL := bash
 test-windows: $(WINDOWS)/.runs
 	set -o pipefail; LC_ALL=C.UTF-8 WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b" WINEPREFIX="$(abspath $(WINDOWS))/wine" \
-		NUMBA_CACHE_DIR='C:\compiled' wine "$(WINDOWS)/python/python.exe" -m pytest --timeout=600 $(WINDOWS_TESTS) </dev/null 2>&1 | cat
+		NUMBA_CACHE_DIR='C:\compiled' PYTHONPATH="Z:$(CURDIR)" \
+		wine "$(WINDOWS)/python/python.exe" -m pytest --timeout=600 $(WINDOWS_TESTS) </dev/null 2>&1 | cat
 
 # With PROJ's network on, as conda has it, QGIS would fetch grids that the tests expect it to lack.
 test-qgis: $(VENV)/.tests $(QGIS_ENV)/.runs

@@ -66,6 +66,9 @@ class FieldroutePlugin:
     def unload(self) -> None:
         self.withdraw_offer()
         if self.panel is not None:
+            from .processing.gui.dialog import Steering
+
+            Steering.close_all()
             self.iface.layoutDesignerOpened.disconnect(self.watch_layout)
             self.iface.unregisterOptionsWidgetFactory(self.settings_pages)
             self.panel.close_down()

@@ -10,6 +10,7 @@ import sqlite3
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar
+from weakref import WeakSet
 
 from qgis import processing
 from qgis.core import (
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterVectorLayer,
     QgsProject,
 )
+from qgis.gui import QgsProcessingParametersGenerator
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
@@ -65,6 +67,7 @@ class Steering(QObject):
     """Of one dialog, and lives as long as that."""
 
     _being_made: ClassVar[Steering | None] = None
+    _all: ClassVar[WeakSet[Steering]] = WeakSet()
 
     @classmethod
     def dialog_for(cls, algorithm: Any) -> Any:
@@ -79,6 +82,13 @@ class Steering(QObject):
             cls._being_made = None
         steering._start(dialog)
         return dialog
+
+    @classmethod
+    def close_all(cls) -> None:
+        """Before the plugin is unloaded. A dialog that still pointed to its provider would crash QGIS."""
+        for steering in [each for each in cls._all if not sip.isdeleted(each)]:
+            steering._dialog.close()
+            steering._algorithm.setProvider(None)
 
     def __init__(self) -> None:
         super().__init__()
@@ -109,6 +119,7 @@ class Steering(QObject):
         self._remembered = self._as_kept(self._shown)
         algorithm.steering = self
         dialog.installEventFilter(self)
+        self._all.add(self)
 
     def entered(self, values: dict[str, Any]) -> dict[str, Any]:
         """Of two boxes that say the same, the one that was filled before the other is emptied."""
@@ -130,7 +141,7 @@ class Steering(QObject):
         self._remembered = self._as_kept(self._shown)
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
-        """However it is closed, it is hidden."""
+        """However it is closed, it is hidden: as a window, or from QGIS 4.2 with the window that holds it."""
         if event is not None and event.type() == QEvent.Type.Hide and self._kept and not sip.isdeleted(self._dialog):
             self._read()
             if self._as_kept(self._shown) != self._remembered:
@@ -139,8 +150,11 @@ class Steering(QObject):
 
     def _read(self) -> None:
         """Processing passes the values through the algorithm, and so to `entered`."""
-        with suppress(Exception):  # QGIS 3.22 raises a private exception for a box that must be filled.
-            self._dialog.createProcessingParameters()
+        if hasattr(getattr(QgsProcessingParametersGenerator, "Flag", None), "SkipValidation"):
+            self._dialog.createProcessingParameters(QgsProcessingParametersGenerator.Flag.SkipValidation)
+        else:
+            with suppress(Exception):  # An older QGIS may raise a private exception for a box that must be filled.
+                self._dialog.createProcessingParameters()
 
     def _show(self, values: dict[str, Any]) -> None:
         self._shown.update(values)

@@ -15,7 +15,7 @@ def program(name):
 
 QGIS_PROCESS, QGIS = program("qgis_process"), program("qgis")
 
-# The desktop would otherwise call home for news and plugin updates.
+# The desktop would otherwise call home for news and plugin updates, and its options would miss a folder.
 SETTINGS = r"""
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
@@ -25,6 +25,8 @@ news-feed\items\httpsfeedqgisorg\disabled=true
 plugin_installer\checkOnStart=false
 [plugin-manager]
 automatically-check-for-updates=false
+[Processing]
+Configuration\OUTPUTS_FOLDER={outputs}
 [PythonPlugins]
 processing=true
 db_manager=false
@@ -41,7 +43,7 @@ class Profile:
         self.plugins.mkdir(parents=True)
         (self.folder / "QGIS").mkdir()
         for name in ("QGIS3.ini", "QGIS4.ini"):
-            (self.folder / "QGIS" / name).write_text(SETTINGS)
+            (self.folder / "QGIS" / name).write_text(SETTINGS.format(outputs=folder))
 
     def install(self, plugin_zip):
         with zipfile.ZipFile(plugin_zip) as archive:

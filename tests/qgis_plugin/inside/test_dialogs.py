@@ -19,7 +19,15 @@ from qgis.core import (
 )
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import QDateTime, QLockFile, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QProgressBar, QPushButton, QTextEdit, QWidget
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QDialogButtonBox,
+    QMessageBox,
+    QProgressBar,
+    QPushButton,
+    QTextEdit,
+    QWidget,
+)
 
 import processing
 
@@ -129,6 +137,14 @@ def test_the_first_run_asks_before_it_downloads(first_use):
     assert not ENVIRONMENT.exists()
 
 
+def test_an_upgrade_closes_the_dialogs_and_leaves_none_with_its_provider():
+    dialog = processing.createAlgorithmDialog("fieldroute:planroutes")
+    dialog.show()
+    utils.reloadPlugin("fieldroute")
+    assert (dialog.isVisible(), dialog.algorithm().provider()) == (False, None)
+    two_fields()
+
+
 def test_the_set_up_is_offered_and_can_be_cancelled(first_use):
     utils.reloadPlugin("fieldroute")
     offer = utils.iface.messageBar().currentItem()
@@ -161,7 +177,7 @@ def name_python(path):
         box = dialog.findChild(QWidget, "FieldrouteSettings").findChild(QgsFileWidget)
         before = box.filePath()
         box.setFilePath(path)
-        dialog.accept()
+        dialog.findChild(QDialogButtonBox, "buttonBox").button(QDialogButtonBox.StandardButton.Ok).click()
         return before
 
     outcome = in_the_next_dialog(fill_in)

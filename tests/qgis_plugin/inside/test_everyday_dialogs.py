@@ -5,8 +5,12 @@ from dock import choose, in_the_next_dialog, layer, list_in
 from farm import MACHINE, WEST_FIELD, log_when_done, memory_layer, run, started, two_fields
 from fieldroute.arp_core.cli import _parser
 from fieldroute.processing.gui.dialog import open_dialog
+from fieldroute.processing.gui.job import Job
 from fieldroute.processing.plan_file import about
 from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingParameterDefinition, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QDialog, QVBoxLayout
 
 import processing
 
@@ -77,6 +81,18 @@ def test_a_dialog_that_is_only_looked_at_leaves_the_project_as_it_was(project, p
         outcome = in_the_next_dialog(lambda dialog: dialog.isVisible())
         open_dialog(name)
         assert (outcome, project.entryList("Fieldroute", "")) == ([True], []), name
+
+
+def test_the_job_is_kept_when_a_window_around_the_dialog_is_closed():
+    """QGIS 4.2 puts it into one."""
+    two_fields()
+    dialog, window = processing.createAlgorithmDialog("fieldroute:planroutes", {"WIDTH": 11}), QDialog()
+    dialog.setWindowFlags(Qt.WindowType.Widget)
+    QVBoxLayout(window).addWidget(dialog)
+    window.show()
+    window.close()
+    assert Job().kept["WIDTH"] == 11
+    sip.delete(window)
 
 
 def test_the_lists_show_what_a_script_gives_and_follow_the_plan(planned, tmp_path):
