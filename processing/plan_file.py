@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..arp_core.support.drafts import draft_beside, is_held_open
+from ..arp_core.support.drafts import draft_beside, why_stuck
 from ..arp_core.support.long_paths import usable
 from ..arp_core.support.own_files import ways_to
 from .bridge.child import PluginError
@@ -87,8 +87,8 @@ def publish(staged: Path, target: Path) -> None:
     target = usable(target)
     with draft_beside(target) as draft:
         if not _overwritten_in_place(staged, target):
-            if is_held_open(target):
-                raise PluginError(f"{target} is open in another program. Close it there, or choose another file.")
+            if stuck := why_stuck(target):
+                raise PluginError(stuck)
             shutil.copyfile(staged, draft)
             for journal in ("-wal", "-shm", "-journal"):
                 Path(f"{target}{journal}").unlink(missing_ok=True)

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import argparse
 import re
+import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, NoReturn
 
 from ..options import OPTIONS, Options, checked, flag_of
 from ..profiles import options_of
 from ..support.errors import FieldrouteError
+from ..support.long_paths import usable
 
 _PLACEHOLDERS = {
     "length": "M",
@@ -60,6 +63,17 @@ def add_options(parser: Parser, names: Iterable[str], grouped: bool = True, show
                 text += f" (default: {default if isinstance(default, str) else format(default, 'g')})"
         group = rarer if about.get("advanced") else usual
         group.add_argument(flag_of(option), dest=name, help=text.replace("%", "%%"), **settings)
+
+
+def matching(paths: Iterable[Path]) -> list[Path]:
+    """Windows' shells leave a name such as *.shp to the program. One that matches nothing stays as it is."""
+    if sys.platform != "win32":
+        return list(paths)
+    return [each for path in paths for each in _matches(path) or [path]]
+
+
+def _matches(path: Path) -> list[Path]:
+    return sorted(map(usable, path.parent.glob(path.name.replace("[", "[[]")))) if {"*", "?"} & set(path.name) else []
 
 
 def values_from(given: argparse.Namespace) -> dict[str, Any]:

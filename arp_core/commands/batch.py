@@ -9,7 +9,7 @@ from typing import Any
 
 from ..options import OPTIONS
 from ..support.long_paths import usable
-from .arguments import add_command, add_options, options_from
+from .arguments import add_command, add_options, matching, options_from
 from .console import Console, printable
 
 SOME_FAILED = 1
@@ -36,7 +36,7 @@ def run(given: Namespace, console: Console) -> int:
 
     try:
         result = run_batch(
-            given.inputs,
+            matching(given.inputs),
             given.output,
             options,
             console,

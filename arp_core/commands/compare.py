@@ -8,7 +8,7 @@ from typing import Any
 
 from ..options import checked
 from ..support.long_paths import usable
-from .arguments import add_command, add_options
+from .arguments import add_command, add_options, matching
 from .console import Console, printable
 
 
@@ -26,7 +26,7 @@ def run(given: Namespace, console: Console) -> int:
     units = given.units and checked("units", given.units)
     from ..write.comparison import compare
 
-    comparison = compare(given.plans, console.warn, units, given.output)
+    comparison = compare(matching(given.plans), console.warn, units, given.output)
     console.close()
     if given.json:
         print(json.dumps({"plans": comparison.figures()}))

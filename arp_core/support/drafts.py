@@ -36,14 +36,17 @@ def draft_beside(path: Path, sweep: bool = True) -> Iterator[Path]:
             _remove(draft)
 
 
-def is_held_open(path: Path) -> bool:
-    """Whether a program has it open in such a way that it cannot be replaced, as most on Windows do."""
-    if sys.platform == "win32":
+def why_stuck(path: Path) -> str:
+    """Why Windows would not let a draft take a file's place, and the way out. Empty if it would, and elsewhere."""
+    if sys.platform == "win32" and path.is_file():
+        if not os.access(path, os.W_OK):
+            return f"{path} is read-only. Clear that in its properties, or choose another name."
         try:
             path.rename(path)
         except OSError as error:
-            return error.winerror == _SHARING_VIOLATION
-    return False
+            if error.winerror == _SHARING_VIOLATION:
+                return f"{path} is open in another program. Close it there, or choose another name."
+    return ""
 
 
 def sweep_drafts(folder: Path) -> None:

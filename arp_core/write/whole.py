@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from ..support.drafts import draft_beside, is_held_open, sweep_drafts
+from ..support.drafts import draft_beside, sweep_drafts, why_stuck
 from ..support.errors import FieldrouteError
 from ..support.long_paths import real, usable
 from ..support.own_files import why_kept
@@ -24,7 +24,8 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
             raise FieldrouteError(f"{path} is a folder or a device. Give the name of a file to write.")
         if kept := why_kept(path):
             raise FieldrouteError(f"{kept} Move it away, or choose another name for the output.")
-        _check_not_held_open(path)
+        if stuck := why_stuck(path):
+            raise FieldrouteError(stuck)
         folder = next(each for each in usable(real(path)).parents if each.exists())
     except OSError as error:
         raise _cannot_write(path, error) from None
@@ -32,11 +33,6 @@ def check_target(path: Path, inputs: Iterable[Path]) -> None:
         raise FieldrouteError(f"Cannot write {path}: {folder} is a file, not a folder. Choose another place.")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise FieldrouteError(f"Cannot write {path}: {folder} is read-only. Choose another place.")
-
-
-def _check_not_held_open(path: Path) -> None:
-    if is_held_open(path):
-        raise FieldrouteError(f"{path} is open in another program. Close it there, or choose another name.")
 
 
 def write_files(contents: Mapping[Path, bytes | Iterable[bytes]], sweep: bool = True) -> None:
@@ -52,8 +48,8 @@ def write_files(contents: Mapping[Path, bytes | Iterable[bytes]], sweep: bool = 
                 drafts[path] = stems[target.parent].with_suffix(f".{len(drafts)}.part")
                 stack.callback(drafts[path].unlink, missing_ok=True)
                 _write(drafts[path], data)
-            for path in drafts:
-                _check_not_held_open(path)
+            if stuck := next(filter(None, map(why_stuck, drafts)), ""):
+                raise FieldrouteError(stuck)
             for path, draft in drafts.items():
                 _put_in_place(draft, usable(real(path)))
     except OSError as error:

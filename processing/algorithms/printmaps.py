@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingParameterVectorLayer,
 )
 
-from ...arp_core.support.drafts import draft_beside
+from ...arp_core.support.drafts import draft_beside, why_stuck
 from ...arp_core.support.long_paths import usable
 from ...arp_core.support.own_files import PDF_MARK
 from ...arp_core.support.paper import PAPERS, Paper
@@ -81,12 +81,9 @@ def _publish(staged: Path, target: Path) -> None:
     with draft_beside(target) as draft:
         before, _, after = staged.read_bytes().rpartition(b"startxref")
         draft.write_bytes(before + PDF_MARK + after)
-        try:
-            draft.replace(target)
-        except PermissionError:
-            raise PluginError(
-                f"{target} cannot be replaced. Close it in your viewer, or choose another name."
-            ) from None
+        if stuck := why_stuck(target):
+            raise PluginError(stuck)
+        draft.replace(target)
 
 
 def _keep(call: Call, plan: Path, pages: Path, data: Path, paper: Paper) -> None:

@@ -162,7 +162,9 @@ def test_a_wrong_option_is_refused_before_any_job(tmp_path, monkeypatch, options
 def test_a_summary_that_cannot_be_written_for_a_while_stops_no_job(tmp_path, in_this_process, monkeypatch):
     out = tmp_path / "out"
     monkeypatch.setattr(run, "_SUMMARY_EVERY_S", -1)
-    monkeypatch.setattr(whole, "is_held_open", lambda path: path.name == "summary.csv" and len(written_at(out)) == 1)
+    monkeypatch.setattr(
+        whole, "why_stuck", lambda path: "Open." * (path.name == "summary.csv" and len(written_at(out)) == 1)
+    )
     assert run_batch(plot_files(tmp_path / "in", 2), out, OPTIONS).planned == 2
     assert list(summary(out)) == ["plot00", "plot01"]
 

@@ -14,11 +14,24 @@ from cli.command import MACHINE, wait_until
 from read.farm import saved
 from windows.user import NAME, all_end, descendants, environ, fieldroute, python
 
+from arp_core.support.errors import FieldrouteError
+from arp_core.write.whole import write_files
+
+CTRL_C = """
+import os, signal, subprocess, sys
+plan = subprocess.Popen([sys.executable, "-m", "arp_core", *sys.argv[1:]], stderr=subprocess.PIPE, text=True)
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+next(line for line in plan.stderr if "Searching" in line)
+os.kill(0, signal.CTRL_C_EVENT)
+print(plan.communicate(timeout=100)[1], plan.returncode)
+"""
 FIRST_PLAN = """
 import sys
 from arp_core import plan_routes
 from arp_core.solver.enda.search import breed
+from arp_core.support import first_run
 
+first_run._LONGEST_SILENCE_S = 3600  # A stall must show, and a slow machine must not.
 result = plan_routes(sys.argv[1], width=6, radius=6)
 print(result.totals["coverage"] > 0.95, "scipy.linalg" in sys.modules, len(breed.stats.cache_hits))
 """
@@ -69,6 +82,13 @@ def test_a_batch_that_is_killed_leaves_no_worker_and_goes_on(tmp_path):
     assert json.loads(fieldroute(*arguments, "--progress=none"))["done"] == 8
 
 
+def test_ctrl_c_ends_the_search_and_keeps_the_best_plan(fields, tmp_path):
+    endless = ["--algorithm=tabu", "--time-limit=3600", "--progress=json"]
+    printed = python("-c", CTRL_C, "plan", fields, *MACHINE, *endless, "-o", tmp_path / "plan.gpkg")
+    assert ("Stopping the search" in printed, printed.split()[-1]) == (True, "0")
+    assert (tmp_path / "plan.gpkg").stat().st_size
+
+
 def test_the_api_stops_its_search_and_keeps_the_best_plan(fields):
     program = f"""
 from arp_core import Monitor, plan_routes
@@ -96,12 +116,12 @@ def test_a_plan_that_another_program_holds_open_is_refused_before_the_work(field
     assert not list(tmp_path.glob(".fieldroute*"))
 
 
-def test_no_file_is_replaced_if_one_is_opened_meanwhile(tmp_path):
-    from arp_core.support.errors import FieldrouteError
-    from arp_core.write.whole import write_files
-
+def test_no_file_is_replaced_if_one_is_open_or_read_only(tmp_path):
     write_files({(first := tmp_path / "a"): b"old", (second := tmp_path / "b"): b"old"})
     with second.open("rb"), pytest.raises(FieldrouteError, match="b is open in another program"):
+        write_files({first: b"new", second: b"new"})
+    second.chmod(0o444)
+    with pytest.raises(FieldrouteError, match="b is read-only"):
         write_files({first: b"new", second: b"new"})
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old", b"old"]
 
@@ -109,7 +129,8 @@ def test_no_file_is_replaced_if_one_is_opened_meanwhile(tmp_path):
 def test_an_open_plan_costs_a_batch_only_its_job(tmp_path):
     plot_files(tmp_path / "in", 2)
     out = tmp_path / "out"
-    fieldroute("batch", tmp_path / "in", "-o", out, *MACHINE)
+    fieldroute("batch", tmp_path / "in" / "*.geojson", "-o", out, *MACHINE)
+    assert len(json.loads(fieldroute("compare", out / "plot0?.gpkg", "--json").splitlines()[-1])["plans"]) == 2
     with (out / "plot00.gpkg").open("rb"):
         fieldroute("batch", tmp_path / "in", "-o", out, "--width=9", "--radius=6", status=1)
     assert [row["status"] for row in summary(out).values()] == ["failed", "planned"]

@@ -22,7 +22,8 @@ def python(*arguments, status=0, cwd=None, **variables):
     """What it prints, on both streams."""
     command = [sys.executable, *map(str, arguments)]
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    done = subprocess.run(command, env=environ(**variables), cwd=cwd, timeout=500, **streams)
+    own_console = subprocess.CREATE_NO_WINDOW
+    done = subprocess.run(command, env=environ(**variables), cwd=cwd, timeout=500, creationflags=own_console, **streams)
     assert done.returncode == status, done.stdout.decode(errors="replace")
     return done.stdout.decode("utf-8", "replace")
 

@@ -158,6 +158,12 @@ def test_the_set_up_is_offered_and_can_be_cancelled(first_use):
     assert list(ENVIRONMENT.parent.iterdir()) == []
 
 
+def test_the_panel_says_when_the_set_up_is_done(panel):
+    panel.set_up()
+    finish()
+    assert utils.iface.messageBar().currentItem().text() == "The planner is ready."
+
+
 def test_a_second_set_up_waits_for_the_first(first_use):
     ENVIRONMENT.parent.mkdir(exist_ok=True)
     first = QLockFile(str(ENVIRONMENT.with_name("building.lock")))
