@@ -90,9 +90,7 @@ def compare_plans(
 
     with _in_python_words(monitor) as relay:
         target = None if report is None else usable(report)
-        return compare(
-            [usable(each) for each in plans], relay.warn, units and checked("units", units), target
-        ).figures()
+        return compare([*map(usable, plans)], relay.warn, units and checked("units", units), target).figures()
 
 
 def _result(plan: Plan) -> Result:

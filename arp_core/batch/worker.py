@@ -31,6 +31,7 @@ class Worker:
 
     def __init__(self, inbox: SimpleQueue[tuple[Worker, News]]) -> None:
         self.task: Task | None = None
+        self.is_alive = True
         self._inbox, self._has_stalled = inbox, False
         self._deadline = threading.Timer(_LONGEST_START_S, self._give_up)
         self._deadline.daemon = True
@@ -45,15 +46,12 @@ class Worker:
         try:
             _relay(answers, deliver)
         finally:
+            self.is_alive = False  # Before the news, so that none is given a job after it.
             self._inbox.put((self, DIED))
 
     def _give_up(self) -> None:
         self._has_stalled = True
         self._helper.process.kill()
-
-    @property
-    def is_alive(self) -> bool:
-        return self._helper.is_heard and self._helper.process.poll() is None
 
     def give(self, work: Work, task: Task) -> None:
         """`work` must be a function at the top of its module, since it goes by its name."""

@@ -26,7 +26,8 @@ def usable(path: str | os.PathLike[str], room: int = _USUAL_ROOM) -> Path:
 
 def unextended(text: str | os.PathLike[str]) -> str:
     """A path as people write it; or a text, with each path in it so."""
-    return os.fspath(text).replace(_EXTENDED_SHARE, "\\\\").replace(_EXTENDED, "")
+    text = os.fspath(text)
+    return text.replace(_EXTENDED_SHARE, "\\\\").replace(_EXTENDED, "") if sys.platform == "win32" else text
 
 
 def real(path: Path) -> Path:
