@@ -105,8 +105,8 @@ class Steering(QObject):
         self._dialog, algorithm = dialog, self._algorithm
         values = _starting_layers(algorithm)
         if algorithm.parameterDefinition("PROFILE"):
-            self._kept = _OF_A_BATCH if algorithm.name() == "batchplan" else tuple(parameters())
-            self._kept = tuple(name for name in self._kept if algorithm.parameterDefinition(name))
+            shared = _OF_A_BATCH if algorithm.name() == "batchplan" else parameters()
+            self._kept = tuple(name for name in shared if algorithm.parameterDefinition(name))
             self._list_saved_machines()
             values.update(_of_the_job(self._kept))
         elif algorithm.parameterDefinition("FORMAT"):
@@ -123,8 +123,9 @@ class Steering(QObject):
 
     def entered(self, values: dict[str, Any]) -> dict[str, Any]:
         """Of two boxes that say the same, the one that was filled before the other is emptied."""
-        fresh = self._filled(values) - self._filled(self._shown)
-        stale = {rival for name in fresh for rival in rivals_of(name)} & self._filled(values) - fresh
+        filled = self._filled(values)
+        fresh = filled - self._filled(self._shown)
+        stale = {rival for name in fresh for rival in rivals_of(name)} & (filled - fresh)
         emptied = {name: False if name == AT_ENTRANCES_BOX else None for name in stale}
         self._shown = dict(values)
         if emptied:
@@ -132,12 +133,13 @@ class Steering(QObject):
         return {**values, **emptied}
 
     def remember(self) -> None:
+        values = {name: self._shown.get(name) for name in self._kept}
         if "PROFILE" in self._kept:
             job = Job()
-            job.change({name: self._shown.get(name) for name in self._kept})
+            job.change(values)
             job.remember()
         elif self._kept:
-            remember(EXPORT, {name: self._shown.get(name) for name in self._kept})
+            remember(EXPORT, values)
         self._remembered = self._as_kept(self._shown)
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:

@@ -13,23 +13,24 @@ NAME = "Łąka przy młynie"
 """No code page of western Europe has its letters."""
 
 
-def environ(**more):
+def environ():
     usual = {name: value for name, value in os.environ.items() if name not in ("PYTHONUTF8", "PYTHONIOENCODING")}
-    return {**usual, "PYTHONPATH": f"{ROOT};{Path(__file__).with_name('usual_limit')}", **more}
+    return {**usual, "PYTHONPATH": f"{ROOT};{Path(__file__).with_name('usual_limit')}"}
 
 
-def python(*arguments, status=0, cwd=None, **variables):
+def python(*arguments, status=0):
     """What it prints, on both streams."""
     command = [sys.executable, *map(str, arguments)]
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     own_console = subprocess.CREATE_NO_WINDOW
-    done = subprocess.run(command, env=environ(**variables), cwd=cwd, timeout=500, creationflags=own_console, **streams)
-    assert done.returncode == status, done.stdout.decode(errors="replace")
-    return done.stdout.decode("utf-8", "replace")
+    done = subprocess.run(command, env=environ(), timeout=500, creationflags=own_console, **streams)
+    printed = done.stdout.decode("utf-8", "replace")
+    assert done.returncode == status, printed
+    return printed
 
 
-def fieldroute(*arguments, **settings):
-    return python("-m", "arp_core", *arguments, **settings)
+def fieldroute(*arguments, status=0):
+    return python("-m", "arp_core", *arguments, status=status)
 
 
 def descendants():
