@@ -41,7 +41,7 @@ class Result:
 
     def write(self, *paths: Path | str) -> None:
         """Each path ends in .gpkg, .geojson, .png or .html."""
-        from .write import write_plan
+        from .export import write_plan
 
         with _in_python_words():
             write_plan(self._plan, paths)
@@ -69,7 +69,7 @@ def replan_routes(
     """Plan what is left of a saved plan again. Its options hold, but for those that are given."""
     from .plan import replan_job
     from .resume import resumed
-    from .write.saved_plan import load_plan
+    from .store.saved_plan import load_plan
 
     with _in_python_words():
         if fixed := sorted(options.keys() - set(DAY_OPTIONS)):
@@ -86,7 +86,7 @@ def compare_plans(
     *plans: Path | str, report: Path | str | None = None, units: str | None = None, monitor: Monitor | None = None
 ) -> list[dict[str, Any]]:
     """The figures of each saved plan, as `fieldroute compare --json` lists them. `report` names an HTML file."""
-    from .write.comparison import compare
+    from .export.comparison import compare
 
     with _in_python_words(monitor) as relay:
         target = None if report is None else usable(report)

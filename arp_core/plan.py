@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from .layout.choose import Choice, choose_layout, straight_layout
-from .layout.ground import Ground, straight_line
-from .layout.strips import with_strips
+from .audit import faults_of
+from .drive.routing import problem_in, route_of, tracks_alone
+from .farm.site import Site
+from .lines.choose import Choice, choose_layout, straight_layout
+from .lines.ground import Ground, straight_line
+from .lines.strips import with_strips
 from .model import Job, Layout, Plan
-from .route.audit import faults_of
-from .route.outcome import is_cheaper
-from .route.routing import problem_in, route_of, tracks_alone
-from .route.site import Site
-from .route.summary import plan_of
 from .solver import Problem
 from .solver.enda.search import compile_kernels, needs_compiling
+from .summary.outcome import is_cheaper
+from .summary.plan import plan_of
 from .support.errors import FieldrouteError, UndrivablePlanError
 from .support.first_run import compiling
 from .support.monitor import Monitor

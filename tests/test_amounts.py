@@ -14,9 +14,9 @@ from shapely import box
 
 from arp_core.options import Options, checked_after
 from arp_core.profiles import options_of
+from arp_core.store.saved_plan import load_plan
 from arp_core.support.amounts import number, written
 from arp_core.support.errors import FieldrouteError
-from arp_core.write.saved_plan import load_plan
 
 
 def option(name, value):

@@ -9,7 +9,8 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "arp_core"
 ORDER = (
     *("support", "options", "profiles", "model", "geometry", "vehicle", "solver"),
-    *("read", "layout", "paths", "route", "write", "resume", "plan"),
+    *("read", "lines", "field", "farm", "schedule", "drive", "audit", "summary"),
+    *("store", "maps", "export", "resume", "plan"),
     *("batch", "api", "commands", "cli", "__main__"),
 )
 MODULES = [path.relative_to(PACKAGE).with_suffix("").parts for path in sorted(PACKAGE.rglob("*.py"))]

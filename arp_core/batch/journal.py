@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from ..model import Totals
+from ..store.whole import write_files
 from ..support.errors import FieldrouteError
 from ..support.long_paths import unextended, usable
 from ..support.unforeseen import lack_of_room
 from ..support.wording import option
-from ..write.whole import write_files
 from .task import Outcome, Task, suffixes_for
 
 JOURNAL = ".fieldroute-batch"

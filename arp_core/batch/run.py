@@ -12,6 +12,7 @@ from typing import Any
 
 from ..options import Options
 from ..read.job import check_options, hints_of, side_inputs
+from ..store.whole import check_target, write_files
 from ..support.cores import usable_cores
 from ..support.drafts import sweep_drafts
 from ..support.errors import FieldrouteError
@@ -19,7 +20,6 @@ from ..support.long_paths import real, unextended, usable
 from ..support.monitor import Monitor
 from ..support.own_files import is_ours, why_kept
 from ..support.wording import Message, Words, option
-from ..write.whole import check_target, write_files
 from .journal import SUMMARY, Journal
 from .local import run_locally
 from .sources import Entry, count_fields, field_jobs, file_jobs, find_inputs, options_key, stems_of

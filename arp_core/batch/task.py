@@ -8,15 +8,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ..export.outputs import rendered
 from ..model import Job
 from ..options import Options, is_local_metres
 from ..read.job import hints_of, job_of, named_after, read_job, side_inputs
 from ..read.layer import Layer, Parcel
+from ..store.geopackage import plain
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor
 from ..support.unforeseen import unexpected
-from ..write.geopackage import plain
-from ..write.outputs import rendered
 
 # A field that is planned alone cannot leave its neighbours their entrances, so it takes only those right beside it.
 _OWN_ENTRANCE_M = 10.0

@@ -32,7 +32,7 @@ def add_to(commands: Any) -> None:
 def run(given: Namespace, console: Console) -> int:
     options = options_from(given)
     from ..batch import run_batch
-    from ..write.views import counted
+    from ..store.views import counted
 
     try:
         result = run_batch(

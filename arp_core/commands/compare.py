@@ -24,7 +24,7 @@ def add_to(commands: Any) -> None:
 
 def run(given: Namespace, console: Console) -> int:
     units = given.units and checked("units", given.units)
-    from ..write.comparison import compare
+    from ..export.comparison import compare
 
     comparison = compare(matching(given.plans), console.warn, units, given.output)
     console.close()

@@ -50,7 +50,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(given: Namespace, console: Console) -> int:
-    from ..write import export_plan
+    from ..export import export_plan
 
     console.progress("Exporting", 0.0)
     settings = {"headland": given.headland, "tramlines": given.tramlines, "monitor": console, "words": given.words}

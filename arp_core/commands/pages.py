@@ -20,7 +20,7 @@ def add_to(commands: Any) -> None:
 
 
 def run(given: Namespace, console: Console) -> int:
-    from ..write.export import export_pages
+    from ..export.formats import export_pages
 
     export_pages(given.plan, given.output, given.paper, given.machine, console)
     return 0

@@ -34,7 +34,7 @@ def run_plan(given: Namespace, console: Console) -> int:
     job = _job(given, console)
     from ..plan import plan_job, plan_with_problem
     from ..solver import save_problem
-    from ..write.whole import check_target
+    from ..store.whole import check_target
 
     if given.save_problem:
         if real(given.save_problem) in map(real, given.output):
@@ -61,9 +61,9 @@ def run_tracks(given: Namespace, console: Console) -> int:
 
 def _job(given: Namespace, console: Console) -> Job:
     options = options_from(given)
+    from ..export import check_outputs
     from ..read import read_job
     from ..read.job import side_inputs
-    from ..write import check_outputs
 
     check_outputs(given.output, [given.fields, *side_inputs(options).values()], is_local=is_local_metres(options.crs))
     job = read_job(given.fields, options, console)

@@ -37,10 +37,10 @@ def add_to(commands: Any) -> None:
 def run(given: Namespace, console: Console) -> int:
     changes = {name: checked(name, value) for name in DAY_OPTIONS if (value := getattr(given, name)) is not None}
     after_s = checked_after(given.after)
+    from ..export import check_outputs
     from ..plan import replan_job
     from ..resume import resumed
-    from ..write import check_outputs
-    from ..write.saved_plan import load_plan
+    from ..store.saved_plan import load_plan
 
     check_outputs(given.output, [given.plan])
     console.progress("Reading", 0.0)

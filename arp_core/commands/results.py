@@ -30,8 +30,8 @@ def add_outputs(parser: Parser) -> None:
 
 
 def hand_over(plan: Plan, given: Namespace, console: Console) -> int:
-    from ..write import write_plan
-    from ..write.geopackage import plain
+    from ..export import write_plan
+    from ..store.geopackage import plain
 
     console.progress("Writing", 1.0)
     words = given.words.in_units(plan.job.options.units)
@@ -46,7 +46,7 @@ def hand_over(plan: Plan, given: Namespace, console: Console) -> int:
 
 
 def _totals(plan: Plan, units: Units) -> list[tuple[str, str]]:
-    from ..write.views import counted, savings_of
+    from ..store.views import counted, savings_of
 
     totals, metres = plan.totals, units.distance if units.is_us else units.length
     others = [(totals.skipped, "skipped"), (sum(each.is_done for each in plan.fields), "done")]

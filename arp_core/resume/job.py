@@ -10,7 +10,7 @@ from typing import Any
 import shapely
 
 from ..geometry.shapes import polygons_of
-from ..layout.strips import with_strips
+from ..lines.strips import with_strips
 from ..model import Job, Layout, Machine, Plan, Position
 from ..options import DAY_OPTIONS, ONE_OF, Options, is_local_metres, replaced_by
 from ..read.done import done_by_field

@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from ..field.lanes import ON_A_PASS_M, part_on
 from ..geometry.poses import along, flipped, poses_at, poses_of_arcs, straight_between
-from ..layout.around import along_the_edge, layout_around
-from ..layout.chains import JOINT_KINK, JOINT_M, chained
-from ..layout.given import given_layout
-from ..layout.ground import Ground
+from ..lines.chains import JOINT_KINK, JOINT_M, chained
+from ..lines.given.around import along_the_edge, layout_around
+from ..lines.given.as_drawn import given_layout
+from ..lines.ground import Ground
 from ..model import RING, Driven, Field, FieldOutcome, Layout, Plan, Segment, Track
-from ..paths.lanes import ON_A_PASS_M, part_on
 from ..support.progress import unheard
 
 _PROBES = np.linspace(0.2, 0.8, 5)

@@ -39,7 +39,7 @@ def problem_of(arguments: list[str]) -> Problem:
     def catch(problem: Problem, **_: object) -> None:
         raise _Caught(problem)
 
-    with tempfile.TemporaryDirectory() as folder, patch("arp_core.route.routing.solve", catch):
+    with tempfile.TemporaryDirectory() as folder, patch("arp_core.drive.routing.solve", catch):
         try:
             run_quietly([*arguments, "-o", f"{folder}/plan.gpkg"])
         except _Caught as caught:

@@ -7,8 +7,8 @@ from drawn_farms import job_of, planned
 from shapely import LineString, affinity, box
 
 from arp_core import plan as stages
+from arp_core.audit import Fault, faults_of
 from arp_core.model import Machine, with_tracks
-from arp_core.route.audit import Fault, faults_of
 from arp_core.support.errors import UndrivablePlanError
 from arp_core.support.monitor import Monitor
 

@@ -7,16 +7,16 @@ import pytest
 from drawn_farms import job_of, planned
 from shapely import box
 
+from arp_core.drive.problem import problem_of
+from arp_core.farm.connections import Connections
+from arp_core.farm.site import Site
+from arp_core.field import within
+from arp_core.field.graph import Graph, NoPathError
 from arp_core.geometry.poses import along
-from arp_core.layout.choose import choose_layout
-from arp_core.layout.ground import Ground
+from arp_core.lines.choose import choose_layout
+from arp_core.lines.ground import Ground
 from arp_core.model import Field
-from arp_core.paths import within
-from arp_core.paths.connections import Connections
-from arp_core.paths.graph import Graph, NoPathError
 from arp_core.plan import plan_job
-from arp_core.route.problem import problem_of
-from arp_core.route.site import Site
 from arp_core.solver.problem_file import dense_costs
 from arp_core.support.monitor import Monitor
 from arp_core.support.progress import unheard

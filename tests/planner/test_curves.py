@@ -10,8 +10,8 @@ from drawn_lines import guidance, terrain_of, wave
 from shapely import LineString, Point, box
 
 import arp_core.plan
+from arp_core.audit import Fault
 from arp_core.model import Field
-from arp_core.route.audit import Fault
 
 OPERATIONS = ("harvest", "sow", "spray")
 PIVOT = Point(0, 0).buffer(150, quad_segs=48) - Point(0, 0).buffer(3)

@@ -9,11 +9,11 @@ from shapely import LineString, box
 from shapely.affinity import scale, translate
 from shapely.ops import substring
 
+from arp_core.export import write_plan
 from arp_core.plan import lay_out_job, plan_job, replan_job
 from arp_core.resume import resumed
+from arp_core.store.saved_plan import load_plan
 from arp_core.support.monitor import Monitor
-from arp_core.write import write_plan
-from arp_core.write.saved_plan import load_plan
 
 FARM = [box(0, 0, 110, 200), box(130, 0, 200, 120)]
 

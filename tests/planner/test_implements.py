@@ -10,14 +10,14 @@ import shapely
 from drawn_farms import job_of, planned, rows
 from shapely import Point, Polygon, box
 
+from arp_core.export import write_plan
+from arp_core.export.geojson import waypoints_geojson
 from arp_core.geometry.poses import ahead, along
 from arp_core.plan import lay_out_job
+from arp_core.store.saved_plan import load_plan
 from arp_core.support.monitor import Monitor
 from arp_core.vehicle.easing import eased, radius_before_easing
 from arp_core.vehicle.implement import implement_poses, swept_by
-from arp_core.write import write_plan
-from arp_core.write.geojson import waypoints_geojson
-from arp_core.write.saved_plan import load_plan
 
 BENT = Polygon([(0, 0), (220, 0), (220, 90), (110, 90), (110, 190), (0, 170)]) - Point(50, 60).buffer(0.3)
 HEADER = {"implement_offset": -4}

@@ -9,15 +9,15 @@ import shapely
 from drawn_farms import job_of, planned, rows
 from shapely import Point, Polygon, box
 
+from arp_core.export import write_plan
 from arp_core.geometry.poses import ARC_STEP, poses_of_arcs
 from arp_core.model import WORK_KINDS, Field, Position
 from arp_core.options import checked
 from arp_core.plan import plan_job, replan_job
 from arp_core.resume import resumed
+from arp_core.store.saved_plan import load_plan
 from arp_core.support.errors import FieldrouteError
 from arp_core.support.monitor import Monitor
-from arp_core.write import write_plan
-from arp_core.write.saved_plan import load_plan
 
 FARM = [Polygon([(0, 0), (190, 10), (170, 150), (90, 110), (10, 140)]) - box(60, 60, 62, 62), box(220, 0, 320, 120)]
 FIELD = box(0, 0, 150, 240)

@@ -7,10 +7,10 @@ import shapely
 from drawn_farms import planned
 from shapely import Polygon, box
 
+from arp_core.export import write_plan
 from arp_core.plan import route_layouts
+from arp_core.store.saved_plan import load_plan
 from arp_core.support.monitor import Monitor
-from arp_core.write import write_plan
-from arp_core.write.saved_plan import load_plan
 
 FARM = [Polygon([(0, 0), (190, 10), (170, 150), (90, 110), (10, 140)]) - box(60, 60, 62, 62), box(220, 0, 320, 120)]
 

@@ -14,7 +14,7 @@ from qgis_plugin.qgis_profile import QGIS_PROCESS
 from read.farm import read
 from write.agopengps_program import AgOpenGpsField, miss_m
 
-from arp_core.write.saved_plan import load_plan
+from arp_core.store.saved_plan import load_plan
 
 FARM = ROOT / "examples" / "farm.geojson"
 MACHINE = {"WIDTH": 6, "RADIUS": 6}

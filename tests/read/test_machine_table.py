@@ -6,7 +6,7 @@ from read.farm import frame, read, refusal
 
 from arp_core import FieldrouteError, plan_routes, replan_routes
 from arp_core.cli import main
-from arp_core.write.saved_plan import load_plan
+from arp_core.store.saved_plan import load_plan
 
 FLEET = [("Mähdrescher 1", 9000.5), ("Mähdrescher 2", 9000.5), ("Old, red", 7000)]
 PLAIN = 'name,count,capacity\nMähdrescher,2,9000.5\n"Old, red",1,7000\n'

@@ -6,10 +6,10 @@ import pytest
 from read.farm import Heard
 
 from arp_core import solve_problem
+from arp_core.export import export_plan
 from arp_core.options import EXPORT_FORMATS
 from arp_core.plan import route_layouts
-from arp_core.write import export_plan
-from arp_core.write.saved_plan import load_plan
+from arp_core.store.saved_plan import load_plan
 
 PLAN, PROBLEM = (Path(__file__).with_name(name) for name in ("plan-1.gpkg", "problem-1.npz"))
 

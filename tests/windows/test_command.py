@@ -14,8 +14,8 @@ from cli.command import MACHINE, wait_until
 from read.farm import saved
 from windows.user import NAME, all_end, descendants, environ, fieldroute, python
 
+from arp_core.store.whole import write_files
 from arp_core.support.errors import FieldrouteError
-from arp_core.write.whole import write_files
 
 CTRL_C = """
 import os, signal, subprocess, sys

@@ -5,9 +5,9 @@ import pytest
 from write.sample_plan import sample_plan
 
 from arp_core import plan_routes
+from arp_core.export import write_plan
 from arp_core.model import Plan
-from arp_core.write import write_plan
-from arp_core.write.saved_plan import load_plan
+from arp_core.store.saved_plan import load_plan
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

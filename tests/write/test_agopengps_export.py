@@ -11,8 +11,8 @@ from write.agopengps_program import AgOpenGpsField, miss_m, numbers_in, steered
 from write.sample_plan import AWKWARD_NAMES
 
 from arp_core import plan_routes
-from arp_core.write import export_plan, write_plan
-from arp_core.write.saved_plan import load_plan
+from arp_core.export import export_plan, write_plan
+from arp_core.store.saved_plan import load_plan
 
 
 def exported(path, folder, machine=None):

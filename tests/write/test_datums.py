@@ -12,7 +12,7 @@ from read.farm import frame
 from shapely import box
 
 import arp_core
-from arp_core.write import export_plan
+from arp_core.export import export_plan
 
 PLACES = {31467: (9.2, 50.5), 27200: (175.3, -37.8), 27700: (-1.5, 52.5), 29193: (-47.5, -21.5), 26714: (-98.5, 39.5)}
 

@@ -12,8 +12,8 @@ from read.farm import Heard
 from write.agopengps_program import AgOpenGpsField, numbers_in
 from write.sample_plan import local
 
+from arp_core.export import export_plan
 from arp_core.options import EXPORT_FORMATS
-from arp_core.write import export_plan
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from lxml import etree
 from read.farm import read
 from write.sample_plan import AWKWARD_NAMES, assert_same_line, local, work_of
 
+from arp_core.export import export_plan
 from arp_core.options import EXPORT_FORMATS
 from arp_core.support.errors import FieldrouteError
-from arp_core.write import export_plan
 
 
 @pytest.mark.parametrize("format", EXPORT_FORMATS)

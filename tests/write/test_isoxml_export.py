@@ -11,7 +11,7 @@ from shapely import Polygon
 from write.sample_plan import AWKWARD_NAMES, assert_same_line, local, sample_plan, work_of
 
 from arp_core import plan_routes
-from arp_core.write import export_plan, write_plan
+from arp_core.export import export_plan, write_plan
 
 NODE = Path(__file__).parent / "node"
 VERSIONS = {"isoxml": "V4-3", "isoxml-v3": "V3-3"}

@@ -11,12 +11,12 @@ from shapely import Point, box
 from write.agopengps_program import AgOpenGpsField, miss_m, steered
 
 from arp_core import FieldrouteError, Monitor
+from arp_core.export import export_plan, write_plan
 from arp_core.model import Field
 from arp_core.options import Options
 from arp_core.plan import plan_job
 from arp_core.read import read_job
-from arp_core.write import export_plan, write_plan
-from arp_core.write.saved_plan import load_plan
+from arp_core.store.saved_plan import load_plan
 
 SHAPE = box(-120, -72, 120, 72)
 

@@ -12,9 +12,9 @@ from read.farm import frame, saved
 
 from arp_core import FieldrouteError, compare_plans, plan_batch, plan_routes
 from arp_core.cli import main
+from arp_core.export import export_plan, write_plan
 from arp_core.solver import load_problem, save_problem
 from arp_core.support.own_files import why_kept
-from arp_core.write import export_plan, write_plan
 
 RELEASED = Path(__file__).parents[1] / "released"
 EXPORTS = {

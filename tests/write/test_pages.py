@@ -14,14 +14,14 @@ import shapely
 from write.sample_plan import sample_plan, work_of
 
 from arp_core.cli import main
+from arp_core.export import write_plan
+from arp_core.maps.pages import pages_of
+from arp_core.maps.pages.lettering import width_mm
+from arp_core.maps.pages.tables import page_tables
 from arp_core.model import Day, Position, Track, with_tracks
+from arp_core.store.saved_plan import load_plan
 from arp_core.support.map_keys import MARKS
 from arp_core.support.paper import LINE_MM, PAPERS, TEXT_MM
-from arp_core.write import write_plan
-from arp_core.write.pages import pages_of
-from arp_core.write.pages.lettering import width_mm
-from arp_core.write.pages.tables import page_tables
-from arp_core.write.saved_plan import load_plan
 
 A4 = PAPERS["a4"]
 RELEASED = Path(__file__).parents[1] / "released" / "plan-1.gpkg"

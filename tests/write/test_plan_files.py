@@ -15,11 +15,11 @@ from matplotlib.image import imread
 from pyproj import CRS
 from write.sample_plan import AWKWARD_NAMES, sample_plan
 
+from arp_core.export import export_plan, write_plan
 from arp_core.model import Day
+from arp_core.store.saved_plan import load_plan
 from arp_core.support.colours import tour_colour
 from arp_core.support.errors import FieldrouteError
-from arp_core.write import export_plan, write_plan
-from arp_core.write.saved_plan import load_plan
 
 COLUMNS = {
     "fields": "field name status reason headland_m",

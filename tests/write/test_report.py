@@ -6,7 +6,7 @@ import shapely
 from playwright.sync_api import expect, sync_playwright
 from write.sample_plan import AWKWARD_NAMES
 
-from arp_core.write import export_plan
+from arp_core.export import export_plan
 
 BOX = "each => (box => [box.left, box.top, box.right, box.bottom])(each.getBoundingClientRect())"
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

@@ -10,10 +10,10 @@ from pathlib import Path
 import geopandas as gpd
 import pytest
 
+from arp_core.export import export_plan, write_plan
 from arp_core.support.drafts import draft_beside
 from arp_core.support.errors import FieldrouteError
 from arp_core.support.file_names import Names, file_name
-from arp_core.write import export_plan, write_plan
 
 # Kills a copy of itself before each call that the writing makes to the system or to SQLite, and says what is left.
 KILLER = """
@@ -21,7 +21,7 @@ import os, signal, sys
 from dataclasses import replace
 from pathlib import Path
 from write.sample_plan import sample_plan
-from arp_core.write import write_plan
+from arp_core.export import write_plan
 
 plan, folder = sample_plan(), Path(sys.argv[1])
 former = replace(plan, day=replace(plan.day, route=plan.day.route[:1]))

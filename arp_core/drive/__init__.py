@@ -1,0 +1,1 @@
+"""Draws a schedule as lines, and puts them on the clock."""

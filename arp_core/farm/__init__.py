@@ -1,0 +1,1 @@
+"""Entrances, roads, stations and starting places: the ways between fields."""

@@ -1,0 +1,1 @@
+"""Layouts round lines that are there already: the user's tracks, and rows of vines or trees."""

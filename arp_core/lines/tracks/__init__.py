@@ -1,0 +1,1 @@
+"""Straight and curved tracks over the ground that the passes leave."""

@@ -1,0 +1,181 @@
+"""Puts the page together. Every text of the user's passes through `escape`."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections import Counter
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from ... import __version__
+from ...model import Plan
+from ...options import OPTIONS, Options
+from ...store.views import counted, savings_of
+from ...support.paper import SMALL_MM
+from ...support.units import HECTARE_M2, Units, duration_text
+from ..pages import pages_of
+from ..pages.lettering import shortened
+from .map import map_svg
+from .printed import PAPER, printed_map
+from .sheets import sheets
+from .stations import stations
+from .table import table
+from .timeline import timeline
+
+_ORDERS = {
+    "best": "best: as the search finds it",
+    "adjacent": "adjacent: each track after its neighbour",
+    "skip": "skip: over the field in flat turns, and back for the tracks between",
+    "lands": "lands: round and round a few tracks at a time",
+    "conventional": "Track after track as they are numbered, and home only when full",
+}
+
+
+def report(plan: Plan) -> bytes:
+    here, units = files(__package__), Units(plan.job.options.units)
+    script = (here / "map.js").read_text(encoding="utf-8")
+    tours = [
+        f'<option value="{tour.number}">Tour {tour.number}, {escape(plan.job.machines[tour.machine - 1].name)}</option>'
+        for tour in plan.day.tours
+    ]
+    farm, size = plan.job.options.farm_name, units.area(plan.totals.area_ha * HECTARE_M2)
+    overview, *maps = pages_of(plan, PAPER)
+    page = Template((here / "page.html").read_text(encoding="utf-8")).substitute(
+        title=escape(f"Route plan: {farm}" if farm else "Route plan"),
+        running_title="".join(f"\\{ord(letter):06x}" for letter in shortened(farm or "", SMALL_MM, 150)),
+        settings=f"{counted(plan.totals.fields, 'field')}, {size} · {settings_text(plan.job.options, units)}",
+        style=(here / "style.css").read_text(encoding="utf-8"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        totals=_totals(plan, units),
+        map=map_svg(plan),
+        overview=printed_map(plan, overview),
+        more_keys=_more_keys(plan),
+        tour_options="".join(tours),
+        warnings=_warnings(plan),
+        timeline=timeline(plan),
+        stations=stations(plan),
+        patterns=_patterns(plan, units),
+        fields=_fields(plan, units),
+        unworked=_unworked(plan, units),
+        sheets=sheets(plan, maps),
+        version=__version__,
+    )
+    return page.encode(errors="replace")
+
+
+def _more_keys(plan: Plan) -> str:
+    shown = {
+        ("passable", "Passable"): any(each.field.passable.area for each in plan.fields),
+        ("rows", "Row"): any(each.field.rows for each in plan.fields),
+        ("tramlines", "Tramline"): bool(plan.tramlines),
+        ("done", "Done before"): bool(plan.totals.done_ha),
+        ("station", "Station"): bool(plan.day.stations),
+        ("start", "Start"): bool(plan.job.positions),
+    }
+    return "".join(f'<li><i class="swatch key-{key}"></i>{name}</li>' for (key, name), is_so in shown.items() if is_so)
+
+
+def settings_text(options: Options, units: Units) -> str:
+    lengths = ("implement_offset", "trailer_length", "steering_distance", "overlap", "turn_outside", "tramlines")
+    parts = [
+        f"{str(options.operation).capitalize()}",
+        f"width {units.size(options.width)} · radius {units.size(options.radius)}",
+        *(
+            f"{OPTIONS[name].metadata['label'].lower()} {units.size(metres)}"
+            for name in lengths
+            if (metres := getattr(options, name))
+        ),
+        f"headland {'not worked' if options.headland_work == 'none' else options.headland_work}",
+        options.headland_direction,
+        f"track shape {options.track_shape}" * (options.track_shape != "straight"),
+        f"pattern {options.pattern}" * (options.pattern != "best"),
+        "may reverse" * options.reverse,
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def _totals(plan: Plan, units: Units) -> str:
+    totals = plan.totals
+    # One machine's share of a plan keeps the whole plan's coverage and saving, which then no longer fit its metres.
+    whole = (
+        abs(totals.conventional_non_working_m * (1 - totals.saving) - totals.non_working_m) < 1 or not plan.day.route
+    )
+    of_land = "of the land inside the headlands" if plan.job.options.headland_work == "none" else "of the land"
+    cards = [
+        ("Working", units.distance(totals.working_m), counted(totals.tracks, "track")),
+        ("Coverage", f"{totals.coverage:.1%}", of_land + ("" if whole else ", by the whole fleet")),
+    ]
+    if plan.day.route:
+        machines = counted(len({tour.machine for tour in plan.day.tours}), "machine")
+        cards[1:1] = [
+            ("Non-working", units.distance(totals.non_working_m), "turns, transfers and roads"),
+            ("Total distance", units.distance(totals.total_m), counted(totals.tours, "tour")),
+            ("Time", duration_text(totals.duration_s), f"with {machines}"),
+        ]
+        label, share, against = savings_of(plan, units.distance)[0]
+        cards.append((label, share, against + ("" if whole else "; whole fleet")))
+    if totals.grade is not None:
+        cards.append(("Grade", f"{totals.grade:.1%}", f"while working; steepest side slope {totals.side_slope:.1%}"))
+    return "".join(f"<div><dt>{label}</dt><dd><b>{value}</b>{remark}</dd></div>" for label, value, remark in cards)
+
+
+def _warnings(plan: Plan) -> str:
+    items = "".join(f"<li>{escape(warning)}</li>" for warning in plan.warnings)
+    return f'<section id="warnings"><h2>Worth knowing</h2><ul>{items}</ul></section>' if items else ""
+
+
+def _patterns(plan: Plan, units: Units) -> str:
+    totals, asked = plan.totals, plan.job.options.pattern
+    if not (best_m := totals.by_pattern.get("best")):
+        return ""
+    rows = [
+        (
+            _ORDERS[name] + " (this plan)" * (name == asked),
+            units.distance(metres),
+            f"{metres / best_m - 1:+.1%}" * (name != "best"),
+        )
+        for name, metres in (totals.by_pattern | {"conventional": totals.conventional_non_working_m}).items()
+    ]
+    return (
+        '<section id="patterns"><h2>What the order of the tracks costs</h2>'
+        '<p class="quiet">For the same tracks and the whole fleet, by the same rules. '
+        "All but this plan are estimates.</p>"
+        f"{table(('Order', 'Non-working', 'Against best'), rows, numeric=(1, 2))}</section>"
+    )
+
+
+def _fields(plan: Plan, units: Units) -> str:
+    tracks = Counter(track.field for track in plan.tracks)
+    rows = [
+        (
+            str(each.field.number),
+            each.field.name,
+            f"{each.field.shape.area / units.land_m2:,.2f}",
+            each.status if each.reason else f"{tracks[each.field.number]:,}",
+            "" if each.reason else f"{each.layout.headland_m / units.short_m:.1f}",
+        )
+        for each in plan.fields
+    ]
+    return table(
+        ("No.", "Field", f"Area, {units.land}", "Tracks", f"Headland, {units.short}"), rows, numeric=(0, 2, 3, 4)
+    )
+
+
+def _unworked(plan: Plan, units: Units) -> str:
+    skipped, square_m2 = [each for each in plan.fields if each.status == "skipped"], units.short_m**2
+    rows = [
+        (f"Skipped: {each.reason}", each.field.name, f"{each.field.shape.area / square_m2:,.0f}") for each in skipped
+    ]
+    areas: dict[str, dict[str, float]] = {}
+    for each in plan.fields:
+        for land in () if each.status == "skipped" else each.unworked:
+            by_field = areas.setdefault(land.reason, {})
+            by_field[each.field.name] = by_field.get(each.field.name, 0.0) + land.shape.area
+    for reason, by_field in areas.items():
+        rows.append(
+            (reason[:1].upper() + reason[1:], ", ".join(by_field), f"{sum(by_field.values()) / square_m2:,.0f}")
+        )
+    return table(("Reason", "Fields", f"Area, {units.short}²"), rows, numeric=(2,)) if rows else "<p>None.</p>"

@@ -1,0 +1,1 @@
+"""Who works what, in which order, and where each load ends."""

@@ -1,0 +1,1 @@
+"""A plan's GeoPackage, written whole and read back."""
