@@ -236,9 +236,11 @@ class Options:
     objective: str = _option(
         "choice",
         "Objective",
-        "least non-working distance, or earliest finish of the whole fleet",
-        "distance",
-        choices=("distance", "time"),
+        "least non-working distance; earliest finish of the whole fleet; or least money, and without prices least "
+        "machine hours",
+        "cost",
+        choices=("distance", "time", "cost"),
+        layout=True,
     )
     work_speed: float = _option(
         "number", "Working speed", "speed while working", 8.0, unit="km/h", advanced=True, limits=(0.1, 200)
@@ -249,6 +251,18 @@ class Options:
     road_speed: float = _option(
         "number", "Road speed", "speed outside the fields", 20.0, unit="km/h", advanced=True, limits=(0.1, 200)
     )
+    reverse_speed: float = _option(
+        "number",
+        "Reversing speed",
+        "speed while backing up, if the turning speed is not less",
+        4.0,
+        unit="km/h",
+        advanced=True,
+        limits=(0.1, 200),
+    )
+    shift_time: float = _option(
+        "number", "Gear change", "time for each change of gear", 3.0, unit="s", advanced=True, limits=(0, 600)
+    )
     unload_time: float = _option(
         "number",
         "Unloading time",
@@ -257,6 +271,27 @@ class Options:
         unit="s",
         advanced=True,
         limits=(0, 86400),
+    )
+    hourly_cost: float | None = _option(
+        "number",
+        "Hourly cost",
+        "of a machine and its driver, without fuel, in any currency",
+        advanced=True,
+        limits=(0, 1e9),
+    )
+    fuel_working: float | None = _option(
+        "number", "Fuel while working", "what it burns at work", unit="l/h", advanced=True, limits=(0, 500)
+    )
+    fuel_idle: float | None = _option(
+        "number",
+        "Fuel while driving idle",
+        "what it burns in turns and on the road (default: as while working)",
+        unit="l/h",
+        advanced=True,
+        limits=(0, 500),
+    )
+    fuel_price: float | None = _option(
+        "number", "Fuel price", "of a litre, in the currency of the hourly cost", advanced=True, limits=(0, 1e6)
     )
     algorithm: str = _option("choice", "Algorithm", "the search method", "enda", choices=ALGORITHMS, advanced=True)
     seed: int = _option(
@@ -388,10 +423,15 @@ class Options:
 
 
 OPTIONS = {each.name: each for each in fields(Options)}
+PACE_OPTIONS = (
+    *("work_speed", "turn_speed", "road_speed", "reverse_speed", "shift_time", "unload_time"),
+    *("hourly_cost", "fuel_working", "fuel_idle"),
+)
+"""Those in which the machines of one job may differ, besides their capacity."""
 DAY_OPTIONS = (
     *("stations", "capacity", "machines", "crop_yield", "rate", "done", "positions", "pattern", "trips", "objective"),
-    *("work_speed", "turn_speed", "road_speed", "unload_time", "algorithm", "seed", "time_limit", "threads", "units"),
-    *("crs", "encoding"),
+    *PACE_OPTIONS,
+    *("fuel_price", "algorithm", "seed", "time_limit", "threads", "units", "crs", "encoding"),
 )
 """Those that may change when a plan is planned again."""
 ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))

@@ -6,11 +6,11 @@ import codecs
 import configparser
 import difflib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .options import OPTIONS, Options, checked, flag_of, replaced_by
+from .options import OPTIONS, PACE_OPTIONS, Options, checked, flag_of, replaced_by
 from .support.errors import FieldrouteError
 from .support.option_values import check_commas, parse
 from .support.wording import option
@@ -21,7 +21,7 @@ EXAMPLES = Path(__file__).with_name("machines")
 MACHINE_OPTIONS = (
     *("machine_name", "operation", "width", "overlap", "radius", "steering_distance", "implement_offset"),
     *("trailer_length", "clearance", "reverse", "capacity", "rate"),
-    *("work_speed", "turn_speed", "road_speed", "unload_time"),
+    *PACE_OPTIONS,
 )
 """What a saved machine may hold, in the order in which it is written."""
 
@@ -83,13 +83,13 @@ def machine_of(texts: Mapping[str, str]) -> Options:
     return options_of({name: _value(name, text) for name, text in texts.items()})
 
 
-def options_of(given: Mapping[str, Any], taken: Collection[str] = MACHINE_OPTIONS) -> Options:
-    """What is given overrules the saved machine, of which only `taken` is used. None stands for not given."""
+def options_of(given: Mapping[str, Any]) -> Options:
+    """What is given overrules the saved machine. None stands for not given."""
     values = {name: value for name, value in given.items() if value is not None}
     if "profile" in values:
         values["profile"] = path = profile_path(checked("profile", values["profile"]))
         replaced = replaced_by(values)
-        saved = {name: text for name, text in read_profile(path).items() if name in taken and name not in replaced}
+        saved = {name: text for name, text in read_profile(path).items() if name not in replaced}
         values = {**{name: _value(name, text) for name, text in saved.items()}, **values}
     return Options(values.pop("width", None), values.pop("radius", None), **values)
 

@@ -83,7 +83,7 @@ def values_from(given: argparse.Namespace) -> dict[str, Any]:
 def options_from(given: argparse.Namespace) -> Options:
     values = {name: value for name, value in vars(given).items() if name in OPTIONS}
     if not values.get("machines"):  # Only a table needs the heavy packages, which would slow a refusal down.
-        return options_of(values, taken=values)
+        return options_of(values)
     from ..read.fleet import with_the_tables_settings
 
-    return options_of(with_the_tables_settings(values, values["encoding"]), taken=values)
+    return options_of(with_the_tables_settings(values, values["encoding"]))

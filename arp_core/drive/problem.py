@@ -65,8 +65,6 @@ def problem_of(
 
 def effort_for(job: Job, problem: Problem) -> float:
     """One load from one field leaves only the order of its turns to be found, which takes far less than a farm."""
-    is_plain = (
-        job.options.algorithm == "enda" and job.options.objective == "distance" and job.options.time_limit is None
-    )
+    is_plain = job.options.algorithm == "enda" and job.options.objective != "time" and job.options.time_limit is None
     is_one_load = len(job.fields) == 1 and problem.load.sum() <= problem.capacity.min()
     return _ONE_LOAD_EFFORT if is_plain and is_one_load else 1.0

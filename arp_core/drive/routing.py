@@ -45,7 +45,7 @@ def route_of(site: Site, monitor: Monitor) -> tuple[Routed, dict[str, float]]:
         solution = best = solve(
             problem,
             algorithm=options.algorithm,
-            objective=options.objective,
+            objective="time" if options.objective == "time" else "distance",
             seed=options.seed,
             time_limit=options.time_limit,
             threads=options.threads,

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..model import Field, Machine
+from ..model import Field, Machine, Rate
 from ..options import Options, checked, replaced_by
 from ..support.amounts import AmbiguousAmount, decimal_marks_in, split_amount
 from ..support.errors import FieldrouteError
@@ -29,6 +29,13 @@ class _Rate(NamedTuple):
     amount: float | str
     """Or the column that holds it."""
     unit: str
+
+
+class Fleet(NamedTuple):
+    machines: tuple[Machine, ...]
+    load_factors: list[float]
+    """Each field's."""
+    rate: Rate | None
 
 
 def _rate_of(options: Options) -> _Rate | None:
@@ -70,36 +77,39 @@ def held_by(machine: Machine) -> Hold:
     return Hold(machine.name, machine.capacity_m * machine.unit_per_m, load_unit(machine.unit) or METRES)
 
 
-def fleet_of(
-    options: Options, holds: Sequence[Hold], fields: Sequence[Field], hints: Hints
-) -> tuple[tuple[Machine, ...], list[float]]:
-    """The machines, and each field's load factor. Where rates differ, capacities are stated for the highest."""
+def fleet_of(options: Options, holds: Sequence[Hold], fields: Sequence[Field], hints: Hints) -> Fleet:
+    """Where rates differ, capacities are stated for the highest."""
     if len(holds) > limits.MOST_MACHINES:
         raise FieldrouteError(f"The fleet has {len(holds):,} machines, and the limit is {limits.MOST_MACHINES:,}.")
     rate, limited = _rate_of(options), [hold for hold in holds if hold.amount < math.inf]
     filled, rates = [hold for hold in limited if hold.unit.kind in _PER_AREA], [1.0] * len(fields)
-    if rate and not filled:
-        hints.warn(
-            f"{option(rate.name)} has no effect, because no machine has a capacity in tonnes, litres or the like."
-        )
-    if filled:
-        if rate is None:
-            raise _lacks_rate(filled[0])
+    if filled and rate is None:
+        raise _lacks_rate(filled[0])
+    # Overlap holds no more crop, but takes seed and spray all the same.
+    width_m, stated = options.pitch_m if options.operation == "harvest" else options.width, None
+    if rate:
         cells = [_cell_of(field, rate) for field in fields]
         marks = decimal_marks_in(cells)
         rates = [_per_square_metre(*own, marks, rate, filled) for own in zip(fields, cells, strict=True)]
+        unit = filled[0].unit if filled else (rate_unit(rate.unit) or rate_unit(_unit_in(cells)) or (METRES,))[0]
+        stated = Rate(width_m * max(rates) / unit.size, unit.symbol)
         if len(set(rates)) > 1 and len(filled) < len(limited):
             raise FieldrouteError(
-                f"With a rate for each field, every capacity must be in {filled[0].unit.symbol} or the like, "
+                f"With a rate for each field, every capacity must be in {unit.symbol} or the like, "
                 "but some are in metres or by area."
             )
     machines = []
     for name, amount, unit in holds:
-        a_metre = {"length": 1.0, "area": options.pitch_m}.get(unit.kind, options.pitch_m * max(rates)) / unit.size
+        a_metre = {"length": 1.0, "area": options.pitch_m}.get(unit.kind, width_m * max(rates)) / unit.size
         machines.append(Machine(name, amount / a_metre, unit.symbol, a_metre) if amount < math.inf else Machine(name))
     factors = [each / max(rates) for each in rates]
     _check_loads(max(machines, key=lambda each: each.capacity_m), fields, factors, options.pitch_m)
-    return tuple(machines), factors
+    return Fleet(tuple(machines), factors, stated)
+
+
+def _unit_in(cells: Sequence[Any]) -> str:
+    """That of a column whose cells each name their own."""
+    return (split_amount(str(cells[0])) or ("", ""))[1]
 
 
 def _check_loads(largest: Machine, fields: Sequence[Field], factors: Sequence[float], pitch_m: float) -> None:
@@ -159,7 +169,8 @@ def _per_square_metre(field: Field, cell: Any, decimal_marks: str, rate: _Rate, 
         raise FieldrouteError(f"{given}: {field.name} has {cell!r} there. Put a number in its place.")
     if not (units := rate_unit(unit)):
         raise FieldrouteError(
-            f"{given}: the column's unit is not known. Add it, as in {rate.amount}:{_usual_unit(holds[0])}."
+            f"{given}: the column's unit is not known. "
+            f"Add it, as in {rate.amount}:{_usual_unit(holds[0]) if holds else 't/ha'}."
         )
     _check_units(holds, rate, units[0])
     if not 0 < (metric := amount * units[0].size / units[1].size) <= MOST_A_SQUARE_METRE:

@@ -124,7 +124,7 @@ def job_of(
         is_free = options.angle is None and options.track_shape == "straight" and not (options.tracks or options.rows)
         ab_lines = own_ab_lines(stored) if is_free else {}
         are_spare = True
-    machines, load_factors = fleet_of(options, holds_of(options, hints), fields, hints)
+    machines, load_factors, rate = fleet_of(options, holds_of(options, hints), fields, hints)
     return Job(
         fields=tuple(
             replace(
@@ -143,6 +143,7 @@ def job_of(
         local_crs=frame.crs,
         source_crs=parcels[0].crs,
         machines=machines,
+        rate=rate,
         depot=depot,
         entrances=tuple(around.entrances(options.entrances, own, entrance_reach_m)),
         obstacles=tuple(obstacles),

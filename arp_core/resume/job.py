@@ -14,7 +14,7 @@ from ..lines.strips import with_strips
 from ..model import Job, Layout, Machine, Plan, Position
 from ..options import DAY_OPTIONS, ONE_OF, Options, is_local_metres, replaced_by
 from ..read.done import done_by_field
-from ..read.fleet import fleet_of, held_by, holds_of, with_the_tables_settings
+from ..read.fleet import Fleet, fleet_of, held_by, holds_of, with_the_tables_settings
 from ..read.job import files_of_input
 from ..read.layer import Hints
 from ..read.positions import machine_named, read_positions
@@ -54,7 +54,7 @@ def resumed(
     around = Surroundings(Frame.of(old.local_crs), old.source_crs, [field.shape for field in old.fields], hints)
     if after_s is not None:
         _check_after(former, after_s, hints)
-    machines, factors = _fleet(former, options, changes, hints)
+    machines, factors, rate = _fleet(former, options, changes, hints)
     entered, done = ways_in(former), _done(former, options, after_s, around)
     is_edited = [needs_laying_out(each.layout) for each in former.fields]
     fields = [
@@ -80,6 +80,7 @@ def resumed(
         fields=tuple(fields),
         options=options,
         machines=machines,
+        rate=rate,
         positions=positions,
         depot=former.day.depot,
         roads=old.roads or tuple(roads_driven(former)),
@@ -99,9 +100,7 @@ def _check_after(former: Plan, after_s: float, hints: Hints) -> None:
         hints.warn(f"The plan ends after {duration_text(former.day.duration_s)}, which is before {option('after')}.")
 
 
-def _fleet(
-    former: Plan, options: Options, changes: Mapping[str, Any], hints: Hints
-) -> tuple[tuple[Machine, ...], list[float]]:
+def _fleet(former: Plan, options: Options, changes: Mapping[str, Any], hints: Hints) -> Fleet:
     old = former.job
     if changes.keys() & set(ONE_OF[0]):
         return fleet_of(options, holds_of(options, hints), old.fields, hints)
@@ -111,7 +110,7 @@ def _fleet(
         return fleet_of(options, holds_of(options, hints), old.fields, hints)
     if changes.keys() & set(ONE_OF[1]):
         return fleet_of(options, [held_by(each) for each in machines], old.fields, hints)
-    return machines, [field.load_factor for field in old.fields]
+    return Fleet(machines, [field.load_factor for field in old.fields], old.rate)
 
 
 def _done(former: Plan, options: Options, after_s: float | None, around: Surroundings) -> list[shapely.Geometry]:

@@ -115,6 +115,7 @@ def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:
             name: each.name if isinstance(each, Path) else each for name, each in vars(plan.job.options).items()
         },
         "machines": [asdict(machine) for machine in plan.job.machines],
+        "rate": plan.job.rate,
         "load_factors": [field.load_factor for field in plan.job.fields],
         "stations": [point.coords[0] for point in plan.job.stations],
         "edited_fields": [field.number for field in plan.job.fields if field.is_edited],

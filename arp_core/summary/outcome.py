@@ -13,7 +13,7 @@ from ..geometry.shapes import polygons_of
 from ..lines.ground import Ground
 from ..lines.passes.headland import inside_headland
 from ..lines.tracks.bands import LOST_GROUND_PRICE
-from ..model import WORK_KINDS, Day, FieldOutcome, Layout, Plan, Totals, Unworked
+from ..model import WORK_KINDS, Day, FieldOutcome, Job, Layout, Plan, Totals, Unworked, accounts_of, summed
 from ..options import PATTERNS
 from ..support.progress import Advance
 from ..support.wording import Message, size
@@ -96,7 +96,7 @@ def _why_unworked(ground: Ground, patch: Polygon) -> str:
     return "ground with no room to turn, or no way to it"
 
 
-def totals_of(results: Sequence[Result], day: Day, added_m: Mapping[str, float]) -> Totals:
+def totals_of(job: Job, results: Sequence[Result], day: Day, added_m: Mapping[str, float]) -> Totals:
     target_m2, left_m2 = sum(each.target_m2 for each in results), sum(each.left_m2 for each in results)
     lines = [track.line for each in results for track in each.outcome.layout.tracks]
     working_m, idle_m = float(shapely.length(lines).sum()), day.non_working_m
@@ -105,6 +105,7 @@ def totals_of(results: Sequence[Result], day: Day, added_m: Mapping[str, float])
         name: idle_m + added_m[name] for name in ("best", *PATTERNS) if math.isfinite(added_m.get(name, math.inf))
     }
     pattern_m = min((metres for name, metres in by_pattern.items() if name in PATTERNS), default=0.0)
+    spent = summed(accounts_of(job, day).values())
     return Totals(
         fields=len(results),
         skipped=sum(each.outcome.status == "skipped" for each in results),
@@ -118,6 +119,12 @@ def totals_of(results: Sequence[Result], day: Day, added_m: Mapping[str, float])
         conventional_non_working_m=conventional_m,
         saving=1 - idle_m / conventional_m if conventional_m else 0.0,
         duration_s=day.duration_s,
+        machine_s=spent.machine_s,
+        fuel_l=spent.fuel_l,
+        cost=spent.cost,
+        price=day.non_working_m,
+        conventional_price=conventional_m,
+        **{f"{name}_price": metres for name, metres in by_pattern.items()},
         **{f"{name}_non_working_m": metres for name, metres in by_pattern.items()},
         pattern_saving=1 - idle_m / pattern_m if pattern_m else None,
         done_ha=sum(each.outcome.field.done.area for each in results) / 1e4 or None,

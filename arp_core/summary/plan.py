@@ -53,7 +53,7 @@ def plan_of(site: Site, routed: Routed, added_m: Mapping[str, float], advance: A
     day = Day(tuple(routed.route), site.depot if routed.route else None, routed.stations)
     outcomes = tuple(each.outcome for each in results)
     grade, side_slope = slopes_of(outcomes, day, site.vehicle)
-    totals = replace(totals_of(results, day, added_m), grade=grade, side_slope=side_slope)
+    totals = replace(totals_of(job, results, day, added_m), grade=grade, side_slope=side_slope)
     return Plan(job, outcomes, day, routed.entrances, totals, (*warnings, *advice_on(job, day)))
 
 
