@@ -7,12 +7,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from .audit import faults_of
-from .drive.routing import problem_in, route_of, tracks_alone
+from .drive.day import Routed
+from .drive.route import Prices, route_of, tracks_alone
 from .farm.site import Site
 from .lines.choose import Choice, choose_layout, straight_layout
 from .lines.ground import Ground, straight_line
 from .lines.strips import with_strips
 from .model import Job, Layout, Plan
+from .schedule.paper import paper_problem
 from .solver import Problem
 from .solver.enda.search import compile_kernels, needs_compiling
 from .summary.outcome import is_cheaper
@@ -28,8 +30,10 @@ def plan_job(job: Job, monitor: Monitor) -> Plan:
 
 
 def plan_with_problem(job: Job, monitor: Monitor) -> tuple[Plan, Problem]:
-    plan, site = _planned(job, monitor)
-    return plan, problem_in(site, plan)
+    plan, (site, routed) = _planned(job, monitor)
+    return plan, paper_problem(
+        site, plan, [{span: each.number for span, each in own.items()} for own in routed.laid_out]
+    )
 
 
 def replan_job(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> Plan:
@@ -45,10 +49,10 @@ def lay_out_job(job: Job, monitor: Monitor) -> Plan:
         site = Site(job, layouts, {}, Phase(monitor, "Finding entrances", 0.35, 0.7).advance)
         tracks = tracks_alone(site, Phase(monitor, "Drawing the tracks", 0.7, 0.9).advance)
         summing_up = Phase(monitor, "Finding what is left", 0.9, 1.0)
-        return _finished(plan_of(site, tracks, {}, summing_up.advance), monitor)
+        return _finished(plan_of(site, tracks, Prices(), summing_up.advance), monitor)
 
 
-def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tuple[Plan, Site]:
+def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tuple[Plan, tuple[Site, Routed]]:
     """One for each field, new or from a saved plan.
 
     A field whose route fails the audit gets straight tracks, if it had curves; or else it is skipped.
@@ -57,10 +61,10 @@ def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tupl
     may_straighten = {each.field.number for each in layouts if _is_shaped(job, each) and not job.is_planned_again}
     while True:
         site = Site(job, layouts, refused, Phase(monitor, "Finding entrances and roads", 0.35, 0.5).advance)
-        routed, added_m = route_of(site, monitor)
-        plan = plan_of(site, routed, added_m, Phase(monitor, "Finding what is left", 0.93, 0.96).advance)
+        routed, prices = route_of(site, monitor)
+        plan = plan_of(site, routed, prices, Phase(monitor, "Finding what is left", 0.93, 0.96).advance)
         if not (faults := faults_of(plan, Phase(monitor, "Checking the plan", 0.96, 1.0).advance)):
-            return plan, site
+            return plan, (site, routed)
         fresh = {fault.field: fault.what for fault in faults if fault.field and fault.field not in refused}
         if not fresh or fresh.keys() & site.fields_stood_in:
             raise UndrivablePlanError(faults[0].what)
@@ -70,7 +74,7 @@ def route_layouts(job: Job, layouts: Sequence[Layout], monitor: Monitor) -> tupl
         refused |= {number: f"the route found for it {what}" for number, what in fresh.items()}
 
 
-def _planned(job: Job, monitor: Monitor) -> tuple[Plan, Site]:
+def _planned(job: Job, monitor: Monitor) -> tuple[Plan, tuple[Site, Routed]]:
     with compiling(monitor, compile_kernels if needs_compiling() else None) as monitor:
         choices = _lay_out(job, monitor)
         if any(choice.rival for choice in choices):
@@ -80,7 +84,7 @@ def _planned(job: Job, monitor: Monitor) -> tuple[Plan, Site]:
         return _finished(plan, monitor), site
 
 
-def _with_the_best_shapes(job: Job, choices: Sequence[Choice], monitor: Monitor) -> tuple[Plan, Site]:
+def _with_the_best_shapes(job: Job, choices: Sequence[Choice], monitor: Monitor) -> tuple[Plan, tuple[Site, Routed]]:
     """Only a route tells for sure which is cheaper. The two searches share any time limit."""
     limit_s = job.options.time_limit
     halved = replace(job, options=replace(job.options, time_limit=limit_s and limit_s / 2))
@@ -93,7 +97,7 @@ def _with_the_best_shapes(job: Job, choices: Sequence[Choice], monitor: Monitor)
 
 
 def _lay_out(job: Job, monitor: Monitor) -> list[Choice]:
-    fields = with_strips(job).fields
+    fields = [replace(each, load_m=max(job.usable_m) / each.load_factor) for each in with_strips(job).fields]
     return side_by_side(
         lambda index, advance: choose_layout(Ground(fields[index], job.options), advance),
         [field.shape.length for field in fields],

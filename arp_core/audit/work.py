@@ -32,7 +32,6 @@ def work_faults(plan: Plan) -> Iterator[Fault]:
         yield Fault(None, "backs up")
     if any(segment.reversing and segment.kind in WORK_KINDS for segment in plan.day.route):
         yield Fault(None, "works backwards")
-    factor = {field.number: field.load_factor for field in plan.job.fields}
     loads: dict[int, float] = defaultdict(float)
     first_tours = {tour.machine: tour.number for tour in plan.day.tours[::-1]}
     for position in (each for each in plan.job.positions if each.machine in first_tours):
@@ -41,8 +40,7 @@ def work_faults(plan: Plan) -> Iterator[Fault]:
             position.load_m - _WAY_OUT_REACHES * Vehicle(plan.job.options).reach, 0
         )
     for segment in plan.day.route:
-        if segment.kind in WORK_KINDS and segment.field is not None:
-            loads[segment.tour] += segment.line.length * factor[segment.field]
+        loads[segment.tour] += plan.job.load_m(segment)
     if any(loads[tour.number] > plan.job.machines[tour.machine - 1].capacity_m * 1.0001 for tour in plan.day.tours):
         yield Fault(None, "overloads a machine")
     if np.bincount([0, *(tour.machine for tour in plan.day.tours)]).max() > (plan.job.options.trips or math.inf):
@@ -101,7 +99,7 @@ def meeting_faults(plan: Plan) -> Iterator[Fault]:
         by_machine[tour.machine] += tour.segments
     if len(by_machine) < 2:
         return
-    tick_s = _TICK_WIDTHS * options.width / (max(options.work_speed, options.turn_speed) / 3.6)
+    tick_s = _TICK_WIDTHS * options.width / plan.job.fastest_in_a_field
     seconds = np.arange(0, plan.day.duration_s, tick_s)
     is_out = {position.machine for position in plan.job.positions}
     places = [_places(rows, seconds, machine in is_out) for machine, rows in by_machine.items()]

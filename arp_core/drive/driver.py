@@ -1,255 +1,204 @@
-"""Draws the tours, one after the other, and keeps each field's crop up to date as it goes.
-
-Where there is no way round the crop, as from one pass to the next, the implement works on the way.
-"""
+"""Draws a schedule, visit after visit, as each machine's tours."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
-from itertools import pairwise
-from typing import NamedTuple
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from itertools import count
 
-import numpy as np
-import shapely
-
-from ..farm.connections import Connections, End
-from ..farm.outsets import Outset
+from ..farm.outsets import OUTDOORS, End
 from ..farm.site import Site
-from ..farm.transfers import Leg, Passage, Way
-from ..field.crop import Crop
-from ..field.graph import NoPathError
-from ..field.lanes import Lane
-from ..field.opening import OUTER_MARGIN_M, Step
-from ..field.passages import Passages
-from ..field.under_way import driven_on
-from ..geometry.poses import along, densified, flipped, in_gear, parted, runs_of, thinned
-from ..model import Position
+from ..farm.transfers import DEPOT, Leg, Passage, flipped_way
+from ..field.model import Task
+from ..field.spans import Span
+from ..geometry.poses import along
+from ..model import Track
+from ..schedule.schedule import Call, DrawnWay, Schedule, Visit
 from ..support.progress import Advance, scaled, watched
-from .order import Load
 from .stretch import Stretch
-
-_STEP_M = 1.0
-_SPARE_SHARE = 0.999
+from .stretches import Pen
 
 
-class _Task(NamedTuple):
-    field: int
-    step: Step
-    is_opening: bool = False
-    holds: frozenset[Lane] = frozenset()
+@dataclass
+class Load:
+    """One tour of the machine with this index."""
 
-    @property
-    def entered(self) -> End:
-        return End(self.field, self.step.span.exits[self.step.is_backwards])
+    machine: int
+    planned_m: float = 0.0
+    """What its tasks add up to, with what the machine has aboard at first."""
+    task_rows: list[int] = field(default_factory=list)
+    stretches: list[Stretch] = field(default_factory=list)
 
-    @property
-    def left(self) -> End:
-        return End(self.field, self.step.span.exits[not self.step.is_backwards])
+
+Part = Leg | Passage | None
+"""Of a way. None is the stop to unload."""
 
 
 class Driver:
-    def __init__(self, site: Site, connections: Connections, loads: Sequence[Load]) -> None:
-        self._site, self._connections, self._vehicle, self._loads = site, connections, site.vehicle, loads
-        self._tasks = [[task for entry in load.entries for task in self._tasks_of(entry)] for load in loads]
+    def __init__(self, site: Site, schedule: Schedule) -> None:
+        self._site, self._home_by = site, schedule.home_by
+        self._visits = [visit._replace(calls=_joined(visit.calls)) for visit in schedule.visits]
+        self.ways: list[DrawnWay] = []
+        self._loads = {machine: [Load(machine)] for machine in schedule.home_by}
         self._under_way = {
-            machine: _Task(outset.end.field, outset.step, site.opens_field(outset))
+            machine: task._replace(is_opening=site.opens_field(outset))
             for machine, outset in site.outsets.items()
-            if outset.step
+            if (task := site.under_way(machine))
         }
-        own = [*((load.machine, tasks) for load, tasks in zip(loads, self._tasks, strict=True))]
-        own += [(machine, [task]) for machine, task in self._under_way.items()]
-        machines = {task.step.span: machine for machine, tasks in own for task in tasks if not task.is_opening}
-        self._crops = [Crop(*each, site.tracks, machines) for each in zip(site.networks, site.steps, strict=True)]
-        self._passages = [Passages(*pair) for pair in zip(site.networks, self._crops, strict=True)]
-        self._given = {each.number: each.line for own in site.networks for each in own.layout.tracks if each.name}
-        self._given.pop(0, None)
-        self._machine, self._spare_m = 0, 0.0
+        tasks: list[list[tuple[int, Task]]] = [[] for _ in site.fields]
+        for machine, outset in site.outsets.items():
+            self._loads[machine][0].planned_m = outset.position.load_m
+            if task := self._under_way.get(machine):
+                self._loads[machine][0].planned_m += task.load_m
+                tasks[outset.end.field].append((machine, task))
+        for machine, _, calls in schedule.visits:
+            for call in calls:
+                self._loads[machine] += [Load(machine)] * call.stops
+                self._loads[machine][-1].planned_m += call.task.load_m
+                self._loads[machine][-1].task_rows += call.rows
+        for machine, index, calls in self._visits:
+            tasks[index] += [(machine, call.task) for call in calls]
+        self.tracks = _cut_tracks(site, tasks)
+        """Each field's, with each pass cut where a load ends."""
+        self._pen = Pen(site, {span: track for own in self.tracks for span, track in own.items()}, tasks)
+        self._drawn = dict.fromkeys(self._loads, 0)
+        """For each machine, which of its loads is being drawn."""
+        self._turn = 0
 
-    def _tasks_of(self, entry: int) -> list[_Task]:
-        piece, field = self._site.pieces[entry >> 1], self._connections.ends[entry].field
-        steps = piece.steps if piece.is_directed else [piece.steps[0]._replace(is_backwards=bool(entry & 1))]
-        holds = frozenset([steps[0].span.lane] * (piece.way_in is not None))
-        return [_Task(field, step, piece.is_opening, holds) for step in steps]
+    def loads(self, advance: Advance) -> list[Load]:
+        """In the order in which they are begun. A way is parted outside the fields, between the visits at its ends."""
+        next_visits: dict[int, list[Visit | None]] = defaultdict(lambda: [None])
+        for visit in self._visits[::-1]:
+            next_visits[visit.machine].append(visit)
+        for machine in self._loads:
+            self._begin(machine)
+        rests = {machine: self._leave(machine, None, next_visits[machine].pop()) for machine in self._loads}
+        calls_in_all = sum(len(visit.calls) for visit in self._visits)
+        for visit in self._visits:
+            self._turn += 1
+            machine, index, calls = visit
+            self._pen.machine, before = machine, None
+            for call in watched(calls, scaled(advance, len(calls) / calls_in_all)):
+                parts = self._way(End(index, before.task.left), index, call) if before else rests[machine]
+                self._drive(parts, before, call, is_first=bool(before) or not call.gates)
+                self._add(self._pen.work(index, call.task))
+                before = call
+            rests[machine] = self._leave(machine, visit, next_visits[machine].pop())
+        loads = (load for own in self._loads.values() for load in own if load.stretches)
+        return sorted(loads, key=lambda load: load.stretches[0].turn)
 
-    def tours(self, advance: Advance) -> list[list[Stretch]]:
-        """One for each load. What is under way comes first for all machines, whenever their tours do."""
-        site, is_sown = self._site, self._site.job.options.crop_rule == "sow"
-        begun = {machine: self._set_out(machine, outset) for machine, outset in site.outsets.items()}
-        following: dict[int, _Task] = {}
-        next_tasks = []
-        for load, tasks in zip(self._loads[::-1], self._tasks[::-1], strict=True):
-            next_tasks.append(following.get(load.machine))
-            if tasks:
-                following[load.machine] = tasks[0]
-        ways_on: dict[int, Way] = {}
-        tours = []
-        for (machine, entries), tasks, next_task in zip(self._loads, self._tasks, next_tasks[::-1], strict=True):
-            carried_m = sum(site.working_m[task.step.span] * site.job.fields[task.field].load_factor for task in tasks)
-            carried_m += site.aboard_m(machine) if machine in begun else 0.0
-            self._machine, self._spare_m = machine, site.job.machines[machine].capacity_m - carried_m
-            left, before = (
-                (site.outsets[machine].end, self._under_way.get(machine)) if machine in begun else (None, None)
-            )
-            tour, way = begun.pop(machine, []), ways_on.get(machine)
-            for task in watched(tasks, scaled(advance, len(entries) / max(len(site.pieces), 1))):
-                tour += self._between(left, before, task, way) + self._work(task)
-                left, before, way = task.left, task, None
-            way, ways_on[machine] = self._connections.by_station(left, next_task and next_task.entered)
-            tours.append(_with_ways_joined(tour + self._between(left, before, None, way), is_sown))
-        return tours
+    def _begin(self, machine: int) -> None:
+        """What is under way comes first for all machines, whenever their visits do."""
+        self._pen.machine, outset = machine, self._site.outsets.get(machine)
+        self._set_spare()
+        if outset and (task := self._under_way.get(machine)):
+            self._add(self._pen.go_on(outset.end.field, task, outset.position))
+        elif outset:
+            self._add([self._pen.leg(leg) for leg in outset.legs])
 
-    def _set_out(self, machine: int, outset: Outset) -> list[Stretch]:
-        self._machine = machine
-        if machine not in self._under_way:
-            return [self._leg(leg) for leg in outset.legs]
-        task = self._under_way[machine]
-        stretches = self._work(task, outset.position)
-        for stretch in stretches[:2]:
-            stretch.is_under_way = True
-            if stretch.is_work and task.is_opening and not task.step.span.lane.is_pass:
-                stretch.kind = "headland"
-                self._crops[task.field].count_as_a_pass(task.step.span)
-        return stretches
+    def _leave(self, machine: int, visit: Visit | None, following: Visit | None) -> list[Part]:
+        """Draws the way on as far as its longest road, or all of the way home. Returns the rest."""
+        self._pen.machine, before, outset = machine, visit and visit.calls[-1], self._site.outsets.get(machine)
+        left = End(visit.field, before.task.left) if visit and before else outset and outset.end
+        if following is None:
+            parts: list[Part] = [
+                *self._way_out(left, gate := self._home_by[machine]),
+                *self._site.transfers.way(gate, DEPOT),
+            ]
+            self._drive(parts, before, None, True, gate)
+            return []
+        parts, gates = self._way(left, following.field, following.calls[0]), following.calls[0].gates
+        if left is None or gates is None:
+            return parts
+        roads = {
+            k + 1: along(part.path)[-1] for k, part in enumerate(parts) if isinstance(part, Leg) and part.field is None
+        }
+        cut = max(roads, key=roads.__getitem__, default=len(self._way_out(left, gates[0])))
+        self._drive(parts[:cut], before, None, True, gates[0])
+        return parts[cut:]
 
-    def _work(self, task: _Task, position: Position | None = None) -> list[Stretch]:
-        """From where the machine stands, if it is at it already."""
-        (field, step, is_opening, holds), vehicle, crop = task, self._vehicle, self._crops[task.field]
-        span = step.span
-        kind, is_for_one = span.kind, crop.is_for_one or is_opening
-        has_leads = bool(vehicle.lead_m) and not span.lane.is_pass
-        poses = span.poses(vehicle) if has_leads else vehicle.poses_of(self._site.tracks[span])
-        poses = flipped(poses) if step.is_backwards else poses
-        skipped_m = along(poses)[-1]
-        if position and (onward := driven_on(self._site.networks[field].ground, position, poses)) is not None:
-            poses = onward
-        length_m = along(poses)[-1]
-        skipped_m -= length_m
-        work = Stretch(kind, field, in_gear(poses), is_opening, span, step.is_backwards, holds=holds)
-        if not has_leads:
-            crop.work(span)
-            work.is_as_laid_out = not position
-            return [work]
-        down_m, up_m = (max(each - skipped_m, 0.0) for each in vehicle.working_part_m(length_m + skipped_m))
-        if span.number in self._given:  # The axle works all of it that it can, however short that makes the leads.
-            ends = shapely.get_point(self._given[span.number], [0, -1])
-            first_m, last_m = sorted(shapely.line_locate_point(shapely.linestrings(poses[:, :2]), ends))
-            down_m, up_m = min(down_m, first_m), max(up_m, last_m)
-        before, _, after = parted(poses, down_m, up_m)
-        # A lead that lies in the crop, as where a track is cut short, has to be worked too.
-        with crop.holding(holds, self._machine):
-            down_m = 0.0 if self._lies_in_crop(field, before) else down_m
-            crop.work(span)
-            up_m = length_m if self._lies_in_crop(field, after) else up_m
-        before, work.path, after = map(in_gear, parted(poses, down_m, up_m))
-        leads = [Stretch("transfer", field, each, is_for_one, holds=holds) for each in (before, after)]
-        return [leads[0], work, leads[1]]
+    def _way(self, left: End | None, field: int, call: Call) -> list[Part]:
+        transfers = self._site.transfers
+        if call.gates is None:
+            return [Passage(field, left.exit if left else -1, call.task.entered)]
+        there, on = transfers.ways_by_station(*call.gates) if call.stops else (transfers.way(*call.gates), [])
+        way_in = flipped_way(transfers.way_out(call.task.entered ^ 1, call.gates[1]))
+        return [*self._way_out(left, call.gates[0]), *there, *[None] * call.stops, *on, *way_in]
 
-    def _lies_in_crop(self, field: int, lead: np.ndarray) -> bool:
-        network = self._site.networks[field]
-        is_spray = self._site.job.options.crop_rule == "spray"
-        is_spared = is_spray and bool(network.lenient.is_spared(lead).any())
-        if is_spared or (is_spray and not network.layout.rings):
-            return is_spared
-        crop, lead = self._crops[field], densified(lead, _STEP_M / 2 * self._vehicle.scale)
-        probes = (lead[1:] + lead[:-1]) / 2
-        return bool(crop.is_deep(probes[crop.is_harmed(probes, self._machine)]).any())
+    def _way_out(self, left: End | None, gate: int) -> list[Leg | Passage]:
+        return self._site.transfers.way_out(left.exit, gate) if left and left.field != OUTDOORS else []
 
-    def _leg(self, leg: Leg) -> Stretch:
-        is_for_one = leg.field is not None and self._crops[leg.field].is_for_one
-        return Stretch("road" if leg.field is None else "transfer", leg.field, leg.path, is_for_one)
-
-    def _between(self, left: End | None, before: _Task | None, after: _Task | None, way: Way | None) -> list[Stretch]:
-        """By the given way, if that is settled."""
-        entered = after and after.entered
-        if way is None and left and entered and left.field == entered.field:
-            with suppress(NoPathError):
-                return self._held_passage(Passage(left.field, left.exit, entered.exit ^ 1), before, after)
-        way, stretches = self._connections.by_gates(left, entered) if way is None else way, []
-        for k, part in enumerate(way):
-            if isinstance(part, Leg):
-                stretches.append(self._leg(part))
+    def _drive(
+        self, parts: list[Part], before: Call | None, after: Call | None, is_first: bool, gate: int | None = None
+    ) -> None:
+        """`is_first` if the parts start where the machine left a task, or stood. `gate` is for a way out alone."""
+        machine, gates = self._pen.machine, after and after.gates
+        last_task = before.task if before else self._under_way.get(machine)
+        for k, part in enumerate(parts):
+            if part is None:
+                self._drawn[machine] += 1
+                self._set_spare()
+            elif isinstance(part, Leg):
+                self._add([self._pen.leg(part)])
             else:
-                stretches += self._held_passage(part, before if k == 0 else None, after if k == len(way) - 1 else None)
-        return stretches
+                leaves, enters = is_first and k == 0, after if k == len(parts) - 1 else None
+                self._add(stretches := self._pen.passage(part, last_task if leaves else None, enters and enters.task))
+                if leaves or enters:
+                    by = gates[bool(enters)] if gates else gate
+                    price = sum(
+                        map(self._price_of, stretches), 0.0 if by is None else self._site.transfers.gate(by).stub_m
+                    )
+                    left = before.rows[-1] if leaves and before else None
+                    self.ways.append(DrawnWay(machine, left, enters.rows[0] if enters else None, by, price))
 
-    def _held_passage(self, passage: Passage, before: _Task | None, after: _Task | None) -> list[Stretch]:
-        holds = frozenset().union(*(task.holds for task in (before, after) if task))
-        with self._crops[passage.field].holding(holds, self._machine):
-            stretches = self._passage(passage, bool(before and before.is_opening), bool(after and after.is_opening))
-        for stretch in stretches:
-            stretch.holds = holds
-        return stretches
-
-    def _passage(self, passage: Passage, from_opening: bool, to_opening: bool) -> list[Stretch]:
-        field, crop = passage.field, self._crops[passage.field]
-        adjoins = from_opening if crop.is_sown else to_opening
-        leads_in = adjoins and (crop.is_shut or (from_opening and to_opening))
-        path, harm_m, _ = self._passages[field].between(passage.source, passage.target, self._machine, leads_in)
-        if not harm_m or (crop.is_shut and self._site.job.options.spares_headland and not adjoins):
-            return [Stretch("transfer", field, path, crop.is_for_one)]
-        path = densified(path[::-1], _STEP_M * self._vehicle.scale)[::-1].copy()
-        is_worked = self._steps_to_work(field, path, from_opening, to_opening)
-        stretches = []
-        for first, stop in pairwise([0, *np.flatnonzero(np.diff(is_worked)) + 1, len(is_worked)]):
-            works, part = is_worked[first], path[first : stop + 1]
-            part = part if np.diff(part[1:, 3]).any() else thinned(part)
-            kind = self._kind_of(field, part) if works else "transfer"
-            if works:
-                crop.work_on_the_way(part)
-            stretches.append(Stretch(kind, field, part, crop.is_for_one or kind == "headland"))
-        return stretches
-
-    def _steps_to_work(self, field: int, path: np.ndarray, from_opening: bool, to_opening: bool) -> np.ndarray:
-        """Those forwards through the crop. The implement does not go down for a mere step, or up for one."""
-        crop, metres, width = self._crops[field], along(path), self._vehicle.width
-        is_forwards, factor = path[1:, 3] == 0, self._site.job.fields[field].load_factor
-        harm_m = crop.harm_m(path, self._machine)
-        if crop.is_sown and not crop.is_for_one:  # A headland that was sown first has to be turned on all the same.
-            harm_m[crop.was_done(middles := (path[1:] + path[:-1]) / 2) & ~crop.is_deep(middles)] = 0
-        is_worked = (harm_m > 0) & is_forwards
-        is_shut = crop.is_shut and self._site.job.options.spares_headland
-        for first, stop in runs_of(~is_worked):
-            is_between_work = (first or from_opening) and (stop < len(is_worked) or to_opening)
-            is_short = is_shut or metres[stop] - metres[first] < width
-            is_worked[first:stop] = is_between_work and is_short and is_forwards[first:stop].all()
-        for first, stop in runs_of(is_worked):
-            load_m, harmed = (metres[stop] - metres[first]) * factor, harm_m[first:stop]
-            adjoins = (first == 0 and from_opening) or (stop == len(is_worked) and to_opening)
-            is_needed = bool(harmed.any() and crop.is_deep(path[first : stop + 1]).any())
-            is_worth_it = harmed.sum() > (0 if adjoins else width / 2) and load_m < _SPARE_SHARE * self._spare_m
-            is_worth_it &= not self._site.networks[field].ground.has_given_tracks
-            is_worked[first:stop] = (is_needed or is_worth_it) and (adjoins or not is_shut)
-            self._spare_m -= load_m * is_worked[first]
-        return is_worked
-
-    def _kind_of(self, field: int, path: np.ndarray) -> str:
-        """Outer passes may not be worked among the tracks."""
-        crop, layout = self._crops[field], self._site.networks[field].layout
-        if self._site.job.options.headland_work == "none":
-            return "track"
-        if crop.is_at_its_passes:
-            return "headland"
-        is_outer = layout.field.shape.exterior.dwithin(
-            shapely.linestrings(path[:, :2]), layout.headland_m + OUTER_MARGIN_M
+    def _price_of(self, stretch: Stretch) -> float:
+        vehicle = self._site.vehicle
+        if not stretch.is_work:
+            return vehicle.price_of(stretch.path)
+        return float(
+            along(stretch.path)[-1] * vehicle.weights.working * (self._site.job.options.objective != "distance")
         )
-        return "headland" if crop.is_for_one and not is_outer else "track"
+
+    def _set_spare(self) -> None:
+        machine = self._pen.machine
+        self._pen.spare_m[machine] = (
+            self._site.job.usable_m[machine] - self._loads[machine][self._drawn[machine]].planned_m
+        )
+
+    def _add(self, stretches: list[Stretch]) -> None:
+        for stretch in stretches:
+            stretch.turn = self._turn
+        self._loads[self._pen.machine][self._drawn[self._pen.machine]].stretches += stretches
 
 
-def _with_ways_joined(tour: list[Stretch], is_sown: bool) -> list[Stretch]:
-    """What is worked on the way becomes part of a pass next to it: by choice the next, or for a drill the last."""
-    for k, way in enumerate(tour):
-        if way.is_work and way.span is None:
-            for side in (-1, 1) if is_sown else (1, -1):
-                other = tour[min(max(k + side, 0), len(tour) - 1)]
-                if (
-                    other.span
-                    and other.span.lane.is_pass
-                    and not other.is_under_way
-                    and (way.kind == "headland" or other.kind == "track")
-                ):
-                    first, second = (way.path, other.path)[::side]
-                    other.path, other.is_as_laid_out = np.concatenate([first, second[1:]]), False
-                    way.kind, way.path = "transfer", way.path[:1]
-                    break
-    return [each for each in tour if len(each.path) > 1]
+def _joined(calls: list[Call]) -> list[Call]:
+    """The parts of a pass that are worked without a break are one."""
+    joined: list[Call] = []
+    for call in calls:
+        if not joined or call.gates or call.task.whole is not joined[-1].task.whole:
+            joined.append(call)
+            continue
+        whole, both = call.task.whole, (joined[-1].task.span, call.task.span)
+        first, last = min(span.first for span in both), max(span.last for span in both)
+        span = whole if (first, last) == (whole.first, whole.last) else replace(whole, first=first, last=last)
+        joined[-1] = joined[-1]._replace(rows=(*joined[-1].rows, *call.rows), task=call.task._replace(span=span))
+    return joined
+
+
+def _cut_tracks(site: Site, tasks: list[list[tuple[int, Task]]]) -> list[dict[Span, Track]]:
+    """The first part of a pass keeps its number, and the others get theirs after all the layouts' own."""
+    unused, found = count(site.first_free_number), []
+    for model, own in zip(site.fields, tasks, strict=True):
+        parts: dict[Span, list[Span]] = {span: [] for span in model.spans}
+        for _, task in own:
+            parts[task.whole].append(task.span)
+        found.append(
+            {
+                span: site.tracks[span]
+                if span is whole
+                else span.track(site.vehicle, next(unused) if k else site.tracks[whole].number)
+                for whole, spans in parts.items()
+                for k, span in enumerate(spans)
+            }
+        )
+    return found

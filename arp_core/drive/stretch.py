@@ -29,6 +29,8 @@ class Stretch:
     """The split tracks that the machine has to itself."""
     is_under_way: bool = False
     """Whether the machine is at it as the plan begins."""
+    turn: int = 0
+    """It gives way to those with a lower one."""
 
     @property
     def is_work(self) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from itertools import takewhile
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ import shapely
 from shapely import LineString
 
 from ..farm.site import Site
-from ..model import WORK_KINDS, Entrance
+from ..model import Entrance, Segment
 from .stretch import Stretch
 from .traffic import Traffic
 
@@ -22,7 +22,7 @@ _MARGIN_S = 5.0
 
 
 class _Run(NamedTuple):
-    """Rows that are put on the clock together: a tour, or the part of one that is under way, or its rest."""
+    """Rows that are put on the clock together: those of one tour and one visit, or those that are under way."""
 
     machine: int
     rows: Sequence[Stretch]
@@ -32,28 +32,25 @@ class _Run(NamedTuple):
 
 
 def times_of(
-    site: Site,
-    machines: Sequence[int],
-    tours: Sequence[Sequence[Stretch]],
-    lines: Sequence[LineString],
-    entrances: Sequence[Entrance],
+    site: Site, route: Sequence[Segment], rows: Sequence[Stretch], entrances: Sequence[Entrance]
 ) -> tuple[list[list[float]], set[int]]:
-    """Each row's start and end; and the machines that are run into all the same.
+    """The start and end of each of the route's rows; and the machines that are run into all the same.
 
     A machine that starts in a field has no safe place to wait. If it is run into, the others are made to wait for it.
     """
-    under_way, rest, first = [], [], 0
-    for k, (machine, rows) in enumerate(zip(machines, tours, strict=True)):
-        count = len(list(takewhile(lambda row: row.is_under_way, rows)))
-        under_way += [_Run(machine, rows[:count], first, False)] * bool(count)
-        rest.append(_Run(machine, rows[count:], first + count, machine in machines[:k]))
-        first += len(rows)
-    gates = shapely.get_coordinates([each.point for each in entrances])
+    under_way, rest, first_tours = [], [], {row.machine: row.tour for row in route[::-1]}
+    for (tour, _), own in groupby(range(len(rows)), lambda k: (route[k].tour, rows[k].turn)):
+        places = list(own)
+        first, stop, machine = places[0], places[-1] + 1, route[places[0]].machine
+        begun = first + len(list(takewhile(lambda k: rows[k].is_under_way, places)))
+        unloads_first = route[first].seq == 1 and tour != first_tours[machine]
+        under_way += [_Run(machine - 1, rows[first:begun], first, False)] * (begun > first)
+        rest += [_Run(machine - 1, rows[begun:stop], begun, unloads_first)] * (stop > begun)
+    rest.sort(key=lambda run: run.rows[0].turn)
+    gates, lines = shapely.get_coordinates([each.point for each in entrances]), [row.line for row in route]
     kept_free_s: dict[int, float] = {}
     for _ in range(_MOST_TRIES):
-        clock = _Clock(
-            site, lines, Traffic(site.job.options, max(machines) + 1, gates) if len(set(machines)) > 1 else None
-        )
+        clock = _Clock(site, lines, Traffic(site.job, gates) if len(first_tours) > 1 else None)
         for run in under_way:
             clock.add(run, 0.0)
         for run in (run for run in rest if run.first in kept_free_s):
@@ -63,6 +60,11 @@ def times_of(
         if not (run_into := [run for run in rest if run.first in clock.run_into]):
             break
         kept_free_s |= {run.first: clock.times[run.first, 0] + _MARGIN_S for run in run_into}
+    for machine in first_tours.keys() - {each + 1 for each in site.outsets}:
+        # One that would wait at its first field sets out that much later.
+        places = [k for k, row in enumerate(route) if row.tour == first_tours[machine]]
+        if road := list(takewhile(lambda k: rows[k].kind == "road", places)):
+            clock.times[road] += clock.times[road[-1] + 1, 0] - clock.times[road[-1], 1]
     return clock.times.tolist(), {run.machine for run in under_way + rest if run.first in clock.run_into}
 
 
@@ -70,7 +72,7 @@ class _Clock:
     """A row that is for one machine waits for all those before it in its field, and all after it wait for it."""
 
     def __init__(self, site: Site, lines: Sequence[LineString], traffic: Traffic | None) -> None:
-        self._vehicle, self._lines, self._traffic = site.vehicle, lines, traffic
+        self._job, self._lines, self._traffic = site.job, lines, traffic
         self._is_out = set(site.outsets)
         self._empty_s: dict[Hashable, float] = defaultdict(float)
         self._shared_s: dict[int | None, float] = defaultdict(float)
@@ -84,12 +86,17 @@ class _Clock:
         return not self._traffic or self._traffic.stand(run.machine, point, self._back_s[run.machine], until_s)
 
     def add(self, run: _Run, kept_free_s: float) -> None:
-        (machine, rows, first, unloads_first), vehicle = run, self._vehicle
+        (machine, rows, first, unloads_first), pace = run, self._job.pace_of(run.machine)
         lines, is_road = self._lines[first : first + len(rows)], np.array([row.kind == "road" for row in rows])
-        speeds = dict.fromkeys(WORK_KINDS, vehicle.work_m_per_s) | {"road": vehicle.road_m_per_s}
-        seconds = shapely.length(lines) / [speeds.get(row.kind, vehicle.turn_m_per_s) for row in rows]
+        is_work, is_backing = np.array([(row.is_work, row.is_backing) for row in rows]).T
+        speeds = np.select(
+            [is_work, is_backing, is_road], [pace.work_speed, pace.reverse_speed, pace.road_speed], pace.turn_speed
+        )
+        # The changes of gear are in the time of the row that backs up.
+        shifts = np.diff(is_backing, prepend=False, append=False)
+        seconds = shapely.length(lines) / speeds + pace.shift_time * is_backing * (1 * shifts[:-1] + shifts[1:])
         starts_s = np.array([self._earliest_s(row) for row in rows])
-        starts_s[0] = max(starts_s[0], self._back_s[machine] + vehicle.unload_s * unloads_first)
+        starts_s[0] = max(starts_s[0], self._back_s[machine] + pace.unload_time * unloads_first)
         if self._traffic:
             if kept_free_s:
                 self.stand(run, kept_free_s, is_there=False)

@@ -1,4 +1,4 @@
-"""Keeps machines apart. Each tour gives way to those before it, by waiting where it is in nobody's way.
+"""Keeps machines apart. Each visit gives way to those before it, by waiting where it is in nobody's way.
 
 There always is such a place, at worst outside the field.
 """
@@ -14,7 +14,7 @@ import shapely
 from shapely import LineString
 
 from ..geometry.poses import along
-from ..options import Options
+from ..model import Job
 from ..support.compiled import inlined, kernel, kernel_part
 from ..vehicle import Vehicle
 
@@ -99,9 +99,10 @@ def _give_way(others: _Others, rows: np.ndarray, points: np.ndarray) -> None:
 
 
 class Traffic:
-    def __init__(self, options: Options, machines: int, entrances: np.ndarray) -> None:
+    def __init__(self, job: Job, entrances: np.ndarray) -> None:
+        options, machines = job.options, len(job.machines)
         vehicle, tick_m = Vehicle(options), _TICK_WIDTHS * options.width
-        tick_s = tick_m / max(vehicle.work_m_per_s, vehicle.turn_m_per_s)
+        tick_s = tick_m / job.fastest_in_a_field
         entrance_m = max(0.99 * options.gate_zone_m - tick_m, vehicle.slack)
         self._others = _Others(
             np.empty((0, machines, 2), np.float32), tick_s, _GAP_WIDTHS * options.width, entrances, entrance_m

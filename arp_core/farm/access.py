@@ -67,6 +67,7 @@ class Access:
         self._fields = side_by_side(
             lambda k, own: FieldGates(networks[k], by_field[k], capacity_m, own), sizes, job.options.threads, advance
         )
+        self._road_weight = networks[0].vehicle.weights.road
         self._spare_entrances = 2 * len(networks) + 2
         self._outer = [gate for gate in possible if gate.apron is not None]
         self._effort = dict.fromkeys(possible, math.inf)
@@ -100,13 +101,20 @@ class Access:
             off_centre = pull * math.dist(gate.point, centre) + outside.off_road_effort * outside.metres_off_road(
                 gate.point
             )
-            return off_centre + _BY_A_NEIGHBOUR_M * bool(gate.crossing) + field.price(gate) - least[gate.field]
+            return (
+                self._road_weight * off_centre
+                + _BY_A_NEIGHBOUR_M * bool(gate.crossing)
+                + field.price(gate)
+                - least[gate.field]
+            )
 
         return min(useful, key=price, default=None)
 
     def _spread_by_road(self, place: int, so_far: float) -> None:
         for gate, effort in zip(self._outer, self._roads.efforts_from(place)[1:], strict=False):
-            self._effort[gate] = min(self._effort[gate], so_far + effort + _BY_A_NEIGHBOUR_M * bool(gate.crossing))
+            self._effort[gate] = min(
+                self._effort[gate], so_far + self._road_weight * effort + _BY_A_NEIGHBOUR_M * bool(gate.crossing)
+            )
 
     def _relieve(self) -> None:
         places = [k for k, gate in enumerate(self._outer, 1) if gate.is_station]
@@ -119,7 +127,7 @@ class Access:
             )
             for k, gate in enumerate(self._outer, 1):
                 if math.isfinite(from_depot[k]):
-                    saved = from_depot[k] - nearest[k] * (not gate.is_station)
+                    saved = self._road_weight * (from_depot[k] - nearest[k] * (not gate.is_station))
                     self._relief[gate] = saved * (1 - 1 / self._fields[gate.field].loads)
 
     def _open(self, gate: Gate) -> None:

@@ -12,12 +12,20 @@ import shapely
 from ..field.opening import Step
 from ..geometry.poses import ARC_STEP, in_gear, poses_along
 from ..model import SAME_PLACE_M, Job, Position
-from .connections import OUTDOORS, End
 from .gate import Gate
 from .transfers import Leg, Transfers, outwards, straight_leg
 
 _INSIDE_M = 1e-3
 _ON_THE_WAY_IN_M = 0.25
+
+
+OUTDOORS = -1
+
+
+class End(NamedTuple):
+    field: int
+    exit: int
+    """The node at which the machine leaves; or `OUTDOORS`, the number of the gate or the place."""
 
 
 class Outset(NamedTuple):

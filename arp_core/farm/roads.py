@@ -43,7 +43,7 @@ class Roads:
     def metres(self) -> np.ndarray:
         """The lengths of what `draw` draws."""
         driveways = np.array([math.dist(place.point, place.apron) for place in self.places])
-        metres = symmetric(self._graph.metres(self._nodes, self._nodes) + driveways + driveways[:, None])
+        metres = symmetric(self._graph.costs(self._nodes, self._nodes) + driveways + driveways[:, None])
         points = np.array([place.point for place in self.places])
         special = (metres <= 2 * VERGE_M) | (np.linalg.norm(points - points[:, None], axis=2) < SAME_PLACE_M)
         for a, b in np.argwhere(np.triu(special & np.isfinite(metres))):
@@ -75,7 +75,7 @@ class Roads:
         if loop is not None and self.outside.is_open(LineString(loop[:, :2])):
             return loop[:, :2]
         node = self._nodes[place]
-        metres = self._graph.metres(np.array([node]), np.arange(len(self._points)))[0]
+        metres = self._graph.costs(np.array([node]), np.arange(len(self._points)))[0]
         metres[~np.isfinite(metres)] = -1.0
         far_enough = np.flatnonzero(metres >= min(2 * radius, metres.max()))
         out = self._between(node, far_enough[metres[far_enough].argmin()])

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import Point
 
-from ..drive.problem import longest_part_m
+from ..field.model import Task, model_of
 from ..field.network import Network
 from ..field.opening import OUTER_MARGIN_M
 from ..field.parts import Parts
@@ -22,11 +22,10 @@ from ..support.progress import Advance, scaled, side_by_side
 from ..support.wording import option
 from ..vehicle import Vehicle
 from .access import Access
-from .connections import OUTDOORS, End
 from .depot import place_or_move, place_outdoors, place_stations
-from .outsets import Outset, by_its_former_way, field_under, through_a_gate
+from .outsets import OUTDOORS, End, Outset, by_its_former_way, field_under, through_a_gate
 from .outside import LONGEST_DRIVEWAY_M, Outside
-from .transfers import Transfers
+from .transfers import DEPOT, Transfers
 
 
 def stuck(job: Job, position: Position) -> FieldrouteError:
@@ -39,7 +38,7 @@ def stuck(job: Job, position: Position) -> FieldrouteError:
 def _parts_of(job: Job, layout: Layout, standing: Sequence[Position]) -> tuple[Ground, Parts]:
     ground, factor = Ground(layout.field, job.options), layout.field.load_factor
     starts = [(each, (job.machines[each.machine - 1].capacity_m - each.load_m) / factor) for each in standing]
-    return ground, Parts(ground, layout, max(machine.capacity_m for machine in job.machines) / factor, starts)
+    return ground, Parts(ground, layout, max(job.usable_m) / factor, starts)
 
 
 class Site:
@@ -68,28 +67,27 @@ class Site:
         work = []
         for index, network in enumerate(self.networks):
             ports = {gate.node: self.transfers.has_no_turn_outside(gate) for gate in self.transfers.ways_in(index)}
-            work.append(work_of(network, ports, longest_part_m(job, index)))
-        self.work = [each.pieces for each in work]
-        self.pieces = [piece for own in self.work for piece in own]
-        self.steps = [
-            [*own.under_way.values(), *(step for piece in own.pieces for step in piece.steps)] for own in work
-        ]
-        """Each field's."""
+            work.append(work_of(network, ports))
+        self.fields = [model_of(*pair, job.usable_m, job.loads_crop) for pair in zip(self.networks, work, strict=True)]
         numbers = dict(zip(places, count(len(self.transfers.between) - len(places)), strict=False))
         self.outsets = {each.machine - 1: self._outset(each, work, numbers) for each in job.positions if self.depot}
         """By the machine's index."""
         taken = (track.number for each in layouts for track in (*each.tracks, *each.laid_out))
         unused = count(1 + max([job.numbers_taken, *taken]))
-        spans = (step.span for own in self.steps for step in own)
+        spans = (span for field in self.fields for span in field.spans)
         self.tracks = {span: span.track(self.vehicle, span.number or next(unused)) for span in spans}
-        """In the order of `steps`. Those of kind `track` are the implement's lines, not yet the axle's."""
+        """In a driver's order. Those of kind `track` are the implement's lines, not yet the axle's."""
         self.first_free_number = next(unused)
-        down_m, up_m = self.vehicle.working_part_m(2 * self.vehicle.lead_m)
-        lengths = shapely.length([track.line for track in self.tracks.values()]).tolist()
-        self.working_m = {
-            span: metres + (0 if span.lane.is_pass else up_m - down_m)
-            for span, metres in zip(self.tracks, lengths, strict=True)
-        }
+        for outset in self.outsets.values():
+            gates, prices = self.ways_out(outset.end)
+            if np.isinf(prices + self.transfers.between[gates, DEPOT]).all():
+                raise stuck(job, outset.position)
+
+    def ways_out(self, end: End) -> tuple[np.ndarray, np.ndarray]:
+        """The gates that a machine there can leave by, and the price of getting out by each."""
+        if end.field == OUTDOORS:
+            return np.array([end.exit]), np.zeros(1)
+        return self.transfers.own[end.field], self.transfers.to_own_gates(end.field, np.array([end.exit]))[0]
 
     def _network(self, index: int, _: Advance) -> Network:
         """A field that is done has none, unless a machine may have to drive in it."""
@@ -137,11 +135,11 @@ class Site:
         if outset.step is None or outset.step.span.lane.is_pass:
             return outset.step is not None
         layout = self.networks[outset.end.field].layout
-        passes = [self.tracks[step.span].line for step in self.steps[outset.end.field] if step.span.kind == "headland"]
+        passes = [self.tracks[span].line for span in self.fields[outset.end.field].spans if span.kind == "headland"]
         is_outer = shapely.dwithin(layout.field.shape.exterior, passes, layout.headland_m + OUTER_MARGIN_M)
         return self.job.options.headland_work == "first" and bool(is_outer.any())
 
-    def aboard_m(self, machine: int) -> float:
-        """Once a machine that is out already has finished what it is at."""
-        position, end, _, step = self.outsets[machine]
-        return position.load_m + (self.working_m[step.span] * self.job.fields[end.field].load_factor if step else 0.0)
+    def under_way(self, machine: int) -> Task | None:
+        """By the machine's index."""
+        outset = self.outsets.get(machine)
+        return self.fields[outset.end.field].under_way[machine + 1] if outset and outset.step else None

@@ -60,15 +60,16 @@ class Transfers:
     """Gates count from 1; gate 0 is the depot. The stations outdoors come after them, and last the `starts`."""
 
     def __init__(self, access: Access, vehicle: Vehicle, starts: Sequence[Place] = ()) -> None:
-        self.networks = access.networks
+        self.networks, self._road_weight = access.networks, vehicle.weights.road
         self._gates = dict(enumerate((gate for own in access.gates for gate in own), 1))
         self._number = {gate: number for number, gate in self._gates.items()}
         self.own = [np.array([self._number[gate] for gate in own], np.int64) for own in access.gates]
         """Each field's gates."""
         self.between = np.zeros((1, 1))
-        """From leaving by one gate to entering by another."""
-        self.by_station: np.ndarray | None = None
-        """The same with a stop to unload, if there are stations."""
+        """The price from leaving by one gate to entering by another."""
+        self.by_station, self._stop_for = self.between, np.ones((1, 1, 2), np.int64)
+        """The same with a stop to unload, at the depot or a station."""
+        self.has_stations = False
         if access.depot is None:
             return
         outer = {k: Place(gate.outlet, gate.apron, True) for k, gate in self._gates.items() if gate.apron is not None}
@@ -79,14 +80,34 @@ class Transfers:
         self._turns = self._turns_outside(OutsideTurns(access.outside, vehicle), vehicle.stated_radius)
         self._hops, self._graph, road_m = self._gate_graph()
         numbers = np.arange(self._count)
-        self.between = symmetric(self._graph.metres(2 * numbers, 2 * numbers + 1))
+        self.between = symmetric(self._graph.costs(2 * numbers, 2 * numbers + 1))
         self.between[DEPOT, DEPOT] = 0.0
-        if len(stops := stops_at(self._gates, [DEPOT, *list(outdoors)[: len(access.stations.outdoors)]])) > 1:
-            round_outside_m = dict(zip(self._place, road_m.diagonal().tolist(), strict=True))
-            self.by_station, self._stop_for = by_station(self._graph, self._count, stops, round_outside_m)
+        stops = stops_at(self._gates, [DEPOT, *list(outdoors)[: len(access.stations.outdoors)]])
+        self.has_stations = len(stops) > 1
+        round_outside_m = dict(zip(self._place, road_m.diagonal().tolist(), strict=True))
+        self.by_station, self._stop_for = by_station(self._graph, self._count, stops, round_outside_m)
 
     def number_of(self, gate: Gate) -> int:
         return self._number[gate]
+
+    def gate(self, number: int) -> Gate:
+        return self._gates[number]
+
+    def efforts_from_depot(self, field: int) -> np.ndarray:
+        """To each of its gates. A way through a crop takes far more than any road."""
+        return self._graph.efforts_from(2 * DEPOT)[2 * self.own[field] + 1]
+
+    def fields_crossed(self, leaving: int, entering: int, stops: bool = False) -> list[int]:
+        """Those that the way drives through, from the one gate to the other. With a stop, in no order."""
+        if not stops and leaving > entering:
+            return self.fields_crossed(entering, leaving)[::-1]
+        ends = (
+            zip((leaving, entering), self._stop_for[leaving, entering].tolist(), strict=True)
+            if stops
+            else [(leaving, 2 * entering + 1)]
+        )
+        hops = [hop for gate, node in ends for hop in self._hops_to(gate, node, stops)]
+        return [self._gates[tail >> 1].field for tail, _ in hops if tail & 1]
 
     def ways_in(self, field: int) -> list[Gate]:
         """Not every gate is one: beyond it may lie a field with no room to turn in."""
@@ -99,7 +120,7 @@ class Transfers:
     def to_own_gates(self, field: int, exits: np.ndarray) -> np.ndarray:
         gates = [self._gates[number] for number in self.own[field]]
         ports = np.array([gate.node for gate in gates], np.int64)
-        return self.networks[field].graph.metres(ports, exits ^ 1).T + [gate.stub_m for gate in gates]
+        return self.networks[field].graph.costs(ports, exits ^ 1).T + [gate.stub_m for gate in gates]
 
     def way_out(self, node: int, number: int) -> Way:
         gate = self._gates[number]
@@ -111,18 +132,21 @@ class Transfers:
     def way(self, leaving: int, entering: int) -> Way:
         if leaving > entering:
             return flipped_way(self.way(entering, leaving))
-        hops = self._hops[self._graph.path(2 * leaving, 2 * entering + 1)].tolist()
-        return [part for hop in hops for part in self._hop(*hop)]
+        return self._way_to(leaving, 2 * entering + 1, False)
 
     def ways_by_station(self, leaving: int, entering: int) -> tuple[Way, Way]:
         """To where the machine unloads, and on from there."""
         there, back = self._stop_for[leaving, entering].tolist()
-        return self._way_to(leaving, there), flipped_way(self._way_to(entering, back))
+        return self._way_to(leaving, there, True), flipped_way(self._way_to(entering, back, True))
 
-    def _way_to(self, leaving: int, node: int) -> Way:
-        if node == 2 * leaving + 1 and leaving in self._place:
-            return self._hop(2 * leaving, node)
-        return [part for hop in self._hops[self._graph.path(2 * leaving, node)].tolist() for part in self._hop(*hop)]
+    def _way_to(self, leaving: int, node: int, stops: bool) -> Way:
+        return [part for hop in self._hops_to(leaving, node, stops) for part in self._hop(*hop)]
+
+    def _hops_to(self, leaving: int, node: int, stops: bool) -> list[list[int]]:
+        """With a stop there anyway, a machine turns round outside its gate."""
+        if stops and node == 2 * leaving + 1 and leaving in self._place:
+            return [[2 * leaving, node]]
+        return list(self._hops[self._graph.path(2 * leaving, node)].tolist())
 
     def _turns_outside(self, turns: OutsideTurns, radius: float) -> dict[tuple[int, int], np.ndarray | None]:
         """For each two gates, or the same one twice, between which the machine would only turn round."""
@@ -140,7 +164,7 @@ class Transfers:
     def _gate_graph(self) -> tuple[np.ndarray, Graph, np.ndarray]:
         """Node `2g` is on the way out by gate `g`, and `2g + 1` on the way in. The depot is only a start or an end.
 
-        With its hops, and the metres between the places on the road.
+        With its hops, and the prices between the places on the road.
         """
         numbers, road_m = np.array(list(self._place)), self._roads.metres()
         unsteerable = np.zeros(road_m.shape)
@@ -154,7 +178,7 @@ class Transfers:
         over_m = np.array(
             [math.dist(gate.point, gate.outlet) if (gate := self._gates.get(k)) else 0.0 for k in numbers]
         )
-        road_m += over_m + over_m[:, None]
+        road_m = self._road_weight * road_m + over_m + over_m[:, None]
         a, b = np.nonzero(np.isfinite(road_m))
         hops = [np.column_stack([2 * numbers[a], 2 * numbers[b] + 1, road_m[a, b], (road_m + unsteerable)[a, b]])]
         for number, gate in self._gates.items():

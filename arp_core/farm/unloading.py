@@ -35,7 +35,7 @@ def by_station(
     With a stop there anyway, a machine may turn round outside a gate even where it has to shunt.
     """
     numbers = np.arange(count)
-    metres = graph.metres(2 * numbers, np.arange(2 * count))
+    metres = graph.costs(2 * numbers, np.arange(2 * count))
     efforts = np.array([graph.efforts_from(2 * number) for number in range(count)])
     for number, round_m in round_outside_m.items():
         metres[number, 2 * number + 1] = efforts[number, 2 * number + 1] = round_m

@@ -18,8 +18,8 @@ from ..model import Track
 from ..support.compiled import inlined, kernel
 from ..vehicle.implement import implement_poses
 from .lanes import Lane
+from .model import Task
 from .network import Network
-from .opening import Step
 from .spans import Span
 
 _STUBBLE_M = 0.05
@@ -66,13 +66,13 @@ def _mark(swaths: _Swaths, is_clear: np.ndarray, points: np.ndarray, states: np.
 
 
 class Crop:
-    """The route is drawn tour after tour, though machines drive side by side.
+    """The route is drawn visit after visit, though machines drive side by side.
 
     So a machine counts only on its own tracks, and on the opening, for which the clock makes the others wait.
     """
 
     def __init__(
-        self, network: Network, steps: Sequence[Step], tracks: Mapping[Span, Track], machines: Mapping[Span, int]
+        self, network: Network, steps: Sequence[Task], tracks: Mapping[Span, Track], machines: Mapping[Span, int]
     ) -> None:
         """`machines` has one for each track that is not part of the opening."""
         self._network, self._steps, self._tracks, self._options = network, steps, tracks, network.ground.options
@@ -221,7 +221,7 @@ class Crop:
     @cached_property
     def _swaths(self) -> _Swaths:
         vehicle, lines = self._network.vehicle, []
-        for span, is_backwards, _ in self._steps:
+        for span, is_backwards, *_ in self._steps:
             poses = vehicle.poses_of(self._tracks[span])
             lines.append(
                 self._implement_along(flipped(poses) if is_backwards else poses) if span.lane.is_pass else poses

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +29,7 @@ _LINK = np.dtype(
         ("head", np.int32),
         ("effort", np.float64),
         ("metres", np.float64),
+        ("price", np.float64),
         ("backs_up", np.bool_),
         ("clips_crop", np.bool_),  # a turn for where there is no other
         ("lane", np.int32),  # that it runs along, if it is no turn
@@ -34,7 +37,7 @@ _LINK = np.dtype(
     ],
     align=True,
 )
-_OF_A_TURN = ("tail", "head", "effort", "metres", "backs_up")
+_OF_A_TURN = ("tail", "head", "effort", "metres", "price", "backs_up")
 _BACKING_EFFORT = 2.0
 _OFF_THE_LINES_EFFORT = 9.0
 """A sprayer's turn counts this many times, so that it keeps to the wheel lines for as long as it can."""
@@ -66,8 +69,15 @@ class Network(Stops):
         self.tolls = self._tolls()
         """Effort for sparing the crop, while it is not known which tracks are worked by then."""
         tails, heads = np.append(links["tail"], links["head"] ^ 1), np.append(links["head"], links["tail"] ^ 1)
-        efforts, metres = np.tile(links["effort"] + self.tolls, 2), np.tile(links["metres"], 2)
-        self.graph = Graph(2 * len(self.poses), tails, heads, efforts, metres, self.layout.field.shape.length)
+        efforts, prices = np.tile(links["effort"] + self.tolls, 2), np.tile(links["price"], 2)
+        self.graph = Graph(2 * len(self.poses), tails, heads, efforts, prices, self.layout.field.shape.length)
+
+    @contextmanager
+    def in_metres(self) -> Iterator[None]:
+        """Meanwhile a path costs its plain metres, in place of its price."""
+        self.graph.set_costs(np.tile(self.links["metres"], 2))
+        yield
+        self.graph.set_costs(np.tile(self.links["price"], 2))
 
     def charge(self, tolls: np.ndarray) -> None:
         """From now on, paths are chosen by these."""
@@ -90,13 +100,13 @@ class Network(Stops):
         tracks = [lane.nodes[list(lane.whole)] for lane in self.lanes if not lane.is_pass]
         entries = (np.array(tracks, int).reshape(-1, 2) ^ (0, 1)).ravel()
         one, other = entries[self.layout.round_trip["left"]], entries[self.layout.round_trip["entered"]]
-        metres = self.graph.metres_between(one ^ 1, other)
+        metres = self.graph.costs_between(one ^ 1, other)
         is_drivable = np.isfinite(metres)
         return one[is_drivable], other[is_drivable], metres[is_drivable]
 
     def draw(self, edge: int) -> np.ndarray:
         """Its path."""
-        tail, head, _, _, backs_up, clips_crop, number, stop = self.links.item(edge % len(self.links))
+        tail, head, _, _, _, backs_up, clips_crop, number, stop = self.links.item(edge % len(self.links))
         if number == NO_LANE:
             fence = self.lenient.fence if clips_crop else self.idle.fence
             path = self.vehicle.granted_turn(fence, self.poses, tail, head, backs_up)
@@ -113,7 +123,17 @@ class Network(Stops):
         for k, (tail, head, path, is_over_crop) in enumerate(self._drawn):
             steps_m, gears = np.diff(along(path)), path[1:, 3]
             effort = steps_m @ (1 + gears) * (_OFF_THE_LINES_EFFORT if self._keeps_to_lines else 1)
-            links[k] = tail, head, effort, steps_m.sum(), gears.any(), is_over_crop, _DRAWN, k
+            links[k] = (
+                tail,
+                head,
+                effort,
+                steps_m.sum(),
+                self.vehicle.price_of(path),
+                gears.any(),
+                is_over_crop,
+                _DRAWN,
+                k,
+            )
         return links
 
     def _without_backing_among_rings(self, links: np.ndarray) -> np.ndarray:
@@ -134,7 +154,7 @@ class Network(Stops):
         is_joint = (a < b) & (np.abs(wrapped(poses[a, 2] - poses[b, 2] - np.pi)) < kink)
         links = np.zeros(is_joint.sum(), _LINK)
         links["tail"], links["head"], links["lane"] = exits[a[is_joint]], exits[b[is_joint]] ^ 1, _JOINT
-        links["effort"] = links["metres"] = apart[is_joint]
+        links["effort"] = links["metres"] = links["price"] = apart[is_joint]
         return links
 
     def _clipping_turns(self, along_m: np.ndarray) -> list[np.ndarray]:
@@ -189,7 +209,7 @@ class Network(Stops):
         lane, stop = counted_out(np.array([len(lane.stops) for lane in self.lanes]))
         links = np.zeros(len(nodes) - 1, _LINK)
         links["tail"], links["head"], links["lane"], links["stop"] = nodes[:-1], nodes[1:], lane[:-1], stop[:-1]
-        links["effort"] = links["metres"] = np.diff(metres)
+        links["effort"] = links["metres"] = links["price"] = np.diff(metres)
         links = links[stop[1:] > 0]
         has_way = np.array([id(lane.track) in self.parts.worked_lanes for lane in self.lanes])[links["lane"]]
         has_way[~has_way] = [
@@ -206,7 +226,9 @@ class Network(Stops):
             steps = (_step(self.lanes[lane], stop)[::-1] for lane, stop in back[["lane", "stop"]].tolist())
             back = back[[self.vehicle.fits(self.ground.fence, step, is_backing=True) for step in steps]]
         back["tail"], back["head"] = back["head"].copy(), back["tail"].copy()
-        back["effort"], back["backs_up"] = _BACKING_EFFORT * back["metres"] + self.vehicle.steering.shunts_m, True
+        back["price"] *= self.vehicle.weights.backing
+        back["effort"] = np.maximum(_BACKING_EFFORT * back["metres"], back["price"]) + self.vehicle.steering.shunts_m
+        back["backs_up"] = True
         return back
 
 

@@ -63,7 +63,7 @@ def opening_of(
         return chain.effort + float(detours.min(initial=math.inf))
 
     has_choice = any(span.lane.is_ring for span in passes) and opener.asked_way is None
-    has_choice &= bool(len(idle_m)) or (standing is not None and not network.layout.as_driven)
+    has_choice &= bool(len(idle_m)) or (standing is not None and not network.layout.was_backwards)
     steps = min(map(opener.chain, (0, 1) if has_choice else (opener.asked_way,)), key=price).steps
     if cut := [link for step in steps for link in network.links_through(step.span)]:
         network.tolls[cut] = 0
@@ -98,8 +98,7 @@ class _Opener:
         if options.headland_direction:
             self.asked_way = int((options.headland_direction == "clockwise") == (options.headland_work == "first"))
         is_last = options.headland_work == "last"
-        known = ((number, each.is_backwards) for number, each in network.layout.as_driven.items())
-        self._former_ways = {number: int(was != is_last) for number, was in known if was is not None}
+        self._former_ways = {number: int(was != is_last) for number, was in network.layout.was_backwards.items()}
         shapely.prepare(edge)
         outer_m = network.layout.headland_m + OUTER_MARGIN_M
         self._is_outer = {

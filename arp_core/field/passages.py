@@ -93,7 +93,8 @@ class Passages:
     def _priced(self, source: int, parts: list[np.ndarray], machine: int) -> Found:
         path = self._joined(source, parts)
         harm_m, toll = self._harm(path, machine)
-        return Found(path, harm_m, float(np.diff(along(path)) @ (1 + path[1:, 3])) + toll)
+        driving = max(self._vehicle.price_of(path), float(np.diff(along(path)) @ (1 + path[1:, 3])))
+        return Found(path, harm_m, driving + toll)
 
     @cached_property
     def _tracks(self) -> tuple[np.ndarray, np.ndarray]:

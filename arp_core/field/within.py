@@ -20,7 +20,7 @@ _ENDS_A_LOT = 100
 def costs_within(network: Network, exits: np.ndarray, advance: Advance) -> np.ndarray | NearAndFar:
     lots = [exits[first : first + _ENDS_A_LOT] for first in range(0, len(exits), _ENDS_A_LOT)]
     if len(exits) <= MOST_PRICED_ENDS:
-        rows = [network.graph.metres(lot, exits ^ 1) for lot in watched(lots, advance)]
+        rows = [network.graph.costs(lot, exits ^ 1) for lot in watched(lots, advance)]
         return symmetric(np.concatenate([np.empty((0, len(exits))), *rows]))
     near = [
         row for lot in watched(lots, scaled(advance, 0.5)) for row in network.graph.nearest(lot, exits ^ 1, _NEAR_ENDS)
@@ -28,7 +28,7 @@ def costs_within(network: Network, exits: np.ndarray, advance: Advance) -> np.nd
     near = [_with_next_track(network, exits, end, *row) for end, row in enumerate(near)]
     # The way from an end to a hub is the way from the hub, faced about, to that end.
     hubs = watched(_hubs(network, exits).tolist(), scaled(advance, 0.5))
-    to_hub = np.concatenate([network.graph.metres(np.array([2 * hub + 1, 2 * hub]), exits ^ 1) for hub in hubs]).T
+    to_hub = np.concatenate([network.graph.costs(np.array([2 * hub + 1, 2 * hub]), exits ^ 1) for hub in hubs]).T
     return NearAndFar(*_listed_both_ways(exits, near), to_hub)
 
 

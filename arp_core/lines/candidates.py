@@ -93,7 +93,7 @@ def candidates_within(
         taken = shapely.union_all([ground.meadows, *(each.ring_ground for each in curved)])
         headland = replace(headland, rings=rings, inner=headland.inner - taken)
     if headland.depth_m < depth_to_start_m(ground) and not rings and len(lengths := _lengths_m(main[0])):
-        fixed_m += _NO_ROOM_TO_START * float(np.median(lengths))
+        fixed_m += vehicle.idle_price * _NO_ROOM_TO_START * float(np.median(lengths))
     return [Candidate(ground, headland, (track_set, *lesser), fixed_m + track_set.work_m) for track_set in main]
 
 
@@ -108,5 +108,6 @@ def _headland_cost_m(ground: Ground, headland: Headland) -> float:
     """Its passes, the changes between them, and the price of what they lose."""
     if not ground.works_headland:
         return _UNWORKED_HEADLAND_PRICE * (ground.field.shape.area - headland.inner.area) / ground.vehicle.width
-    driving = sum(each.line.length + math.pi * ground.vehicle.radius for each in headland.passes) + headland.detour_m
+    driving = sum(each.line.length for each in headland.passes)
+    driving += ground.vehicle.idle_price * (math.pi * ground.vehicle.radius * len(headland.passes) + headland.detour_m)
     return driving + LOST_GROUND_PRICE * headland.lost_m2 / ground.vehicle.width

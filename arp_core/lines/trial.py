@@ -40,6 +40,7 @@ MOST_ROUTED = 200
 
 class Trial(NamedTuple):
     idle_m: float = 0.0
+    """Its price, in working metres."""
     loss_m: float = 0.0
     """The price of the ends that have no room to turn."""
     round_trip: np.ndarray = np.empty(0, ROUND_TRIP)
@@ -68,9 +69,9 @@ def trial_of(ground: Ground, headland: Headland, tracks: Sequence[Track]) -> Tri
     loss_m = float((planned_m - kept_m).sum()) * (_CUT_OFF_SHARE * LOST_GROUND_PRICE - 1)
     leads_m = 2 * vehicle.lead_m * np.count_nonzero(kept_m)
     if len(tracks) > MOST_ROUTED:
-        return Trial(leads_m + _best_turns_m(ground, len(ends), a, b, turns["metres"]), loss_m)
+        return Trial(vehicle.idle_price * (leads_m + _best_turns_m(ground, len(ends), a, b, turns["price"])), loss_m)
     metres = _FAR_SURCHARGE * _along_the_crop(ground, headland.inner, ends, joining_m)
-    metres[a, b] = metres[b, a] = np.minimum(turns["metres"], metres[a, b] + vehicle.radius)
+    metres[a, b] = metres[b, a] = np.minimum(turns["price"], metres[a, b] + vehicle.radius)
     if ground.options.crop_rule == "spray":
         _allow_ways_along_tracks(metres, np.where(kept_m > 0, kept_m, math.inf))
     kept = np.flatnonzero(kept_m.repeat(2))
@@ -80,7 +81,7 @@ def trial_of(ground: Ground, headland: Headland, tracks: Sequence[Track]) -> Tri
     trip = np.empty(len(entered), ROUND_TRIP)
     trip["left"], trip["entered"] = np.roll(entered, 1) ^ 1, entered
     trip["metres"] = metres[trip["left"], entered]
-    return Trial(leads_m + float(trip["metres"].sum()), loss_m, trip)
+    return Trial(vehicle.idle_price * (leads_m + float(trip["metres"].sum())), loss_m, trip)
 
 
 def _lane_poses(ground: Ground, idle: IdleGround, passes: Sequence[Track]) -> np.ndarray:
@@ -106,7 +107,7 @@ def _joining_m(turns: np.ndarray, ends: np.ndarray, lanes: np.ndarray) -> np.nda
     heading = lane[:, 2] + math.pi * (turns["head"] & 1)
     gained_m = (lane[:, 0] - end[:, 0]) * np.cos(heading) + (lane[:, 1] - end[:, 1]) * np.sin(heading)
     least = np.full(2 * len(ends), math.inf)
-    np.minimum.at(least, turns["group"], turns["metres"] - gained_m)
+    np.minimum.at(least, turns["group"], turns["price"] - gained_m)
     return least.reshape(-1, 2)
 
 

@@ -3,7 +3,7 @@
 from .accounts import Account, accounts_of, summed
 from .day import SAME_PLACE_M, Day, Segment, Tour
 from .job import Field, GuidanceLine, Job, Machine, Position, Rate, Road, Terrain
-from .layout import ROUND_TRIP, Driven, Layout
+from .layout import ROUND_TRIP, Layout
 from .plan import Entrance, FieldOutcome, Plan, Totals, Unworked, with_tracks
 from .price import Pace
 from .track import RING, WORK_KINDS, Track
@@ -15,7 +15,6 @@ __all__ = [
     "WORK_KINDS",
     "Account",
     "Day",
-    "Driven",
     "Entrance",
     "Field",
     "FieldOutcome",

@@ -20,6 +20,7 @@ from .price import Pace
 from .track import WORK_KINDS, Track
 
 _SEAM_M = 1e-3
+_FULL_OF_CROP = 0.994
 
 
 @dataclass(frozen=True)
@@ -153,8 +154,6 @@ class Job:
     positions: tuple[Position, ...] = ()
     """A machine that has none starts at the depot."""
     rate: Rate | None = None
-    keeps_order: bool = False
-    """Whether the search is to start from the order in which a former plan drove the layouts."""
     numbers_taken: int = 0
     """The highest that former plans of this job gave to a track."""
 
@@ -163,10 +162,20 @@ class Job:
         return Pace.of(self.options, self.machines[machine].own)
 
     @property
+    def fastest_in_a_field(self) -> float:
+        """The speed of any machine, in metres a second."""
+        return max(max(pace.work_speed, pace.turn_speed) for pace in map(self.pace_of, range(len(self.machines))))
+
+    @property
     def loads_crop(self) -> bool:
         """Whether a load is the crop that is cut. Otherwise every working metre counts, overlap or not."""
         units = {machine.unit for machine in self.machines if machine.capacity_m < math.inf}
         return self.options.operation == "harvest" and "m" not in units and bool(units or self.rate)
+
+    @property
+    def usable_m(self) -> list[float]:
+        """What the search fills each machine to. Crop is measured by samples, which differ a little each time."""
+        return [machine.capacity_m * (_FULL_OF_CROP if self.loads_crop else 1.0) for machine in self.machines]
 
     def load_m(self, row: Segment) -> float:
         """What a row of the route takes up of its machine's capacity."""

@@ -5,24 +5,12 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from shapely import Geometry, Polygon
 
 from .job import Field
 from .track import RING, Track
-
-
-class Driven(NamedTuple):
-    """How a former plan drove a track."""
-
-    tour: int
-    seq: float
-    machine: int
-    is_backwards: bool | None
-    """Against its line, if that is known."""
-
 
 ROUND_TRIP = np.dtype([("left", np.int64), ("entered", np.int64), ("metres", np.float64)])
 """The idle drives of a round trip. The `k`th track of kind `track` has the ends `2k` and `2k + 1`."""
@@ -52,8 +40,8 @@ class Layout:
 
     They have no work on the way, and are where the implement runs. Idle driving may follow those of kind `track`.
     """
-    as_driven: Mapping[int, Driven] = dataclasses.field(default_factory=dict)
-    """By track number, if a former plan had a route."""
+    was_backwards: Mapping[int, bool] = dataclasses.field(default_factory=dict)
+    """By number, for each pass that a former plan had still to work: whether it drove against the pass's line."""
     why_skipped: str = ""
     """If a former plan skipped the field."""
 

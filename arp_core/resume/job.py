@@ -29,11 +29,6 @@ from .moment import positions_at, worked_by
 from .ways import roads_driven, ways_in
 
 _ONLY_ONCE = ("done", "positions", "time_limit", "threads")
-_KEEP_THE_ORDER = {
-    *("done", "positions", "threads", "units", "crs", "encoding"),
-    *("work_speed", "turn_speed", "road_speed", "unload_time"),
-}
-"""Any other change calls for a search from the beginning."""
 
 
 def resumed(
@@ -85,7 +80,6 @@ def resumed(
         depot=former.day.depot,
         roads=old.roads or tuple(roads_driven(former)),
         stations=around.stations(stations) if isinstance(stations, Path) else () if stations else old.stations,
-        keeps_order=not (without or any(is_edited)) and changes.keys() <= _KEEP_THE_ORDER and options.pattern == "best",
         numbers_taken=max([old.numbers_taken, *(track.number for track in former.tracks)]),
         inputs=(*old.inputs, *files),
     )

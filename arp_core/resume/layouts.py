@@ -14,7 +14,7 @@ from ..lines.chains import JOINT_KINK, JOINT_M, chained
 from ..lines.given.around import along_the_edge, layout_around
 from ..lines.given.as_drawn import given_layout
 from ..lines.ground import Ground
-from ..model import RING, Driven, Field, FieldOutcome, Layout, Plan, Segment, Track
+from ..model import RING, Field, FieldOutcome, Layout, Plan, Segment, Track
 from ..support.progress import unheard
 
 _PROBES = np.linspace(0.2, 0.8, 5)
@@ -68,14 +68,12 @@ def _layout(
     idle = (each for each in saved.laid_out if not each.is_pass and id(each) not in kept and each.number not in numbers)
     work = sorted([*tracks, *kept.values()], key=lambda track: track.number)
     passes = {each.number for each in saved.laid_out if each.is_pass}
-    as_driven = {
-        each.number: Driven(
-            row.tour, row.seq, row.machine, _is_reverse_of(row, each) if each.number in passes else None
-        )
+    was_backwards = {
+        each.number: _is_reverse_of(row, each)
         for each in saved.tracks
-        if (row := driven.get(each.number)) and row.end_s > after_s
+        if each.number in passes and (row := driven.get(each.number)) and row.end_s > after_s
     }
-    return replace(saved, tracks=tuple(work), laid_out=tuple(idle), as_driven=as_driven)
+    return replace(saved, tracks=tuple(work), laid_out=tuple(idle), was_backwards=was_backwards)
 
 
 def _as_given(ground: Ground, saved: Layout, driven: Mapping[int, Segment]) -> Layout:

@@ -59,10 +59,9 @@ def _swaths(rows: Sequence[Segment], second: float, vehicle: Vehicle) -> Iterato
 def positions_at(plan: Plan, second: float) -> tuple[Position, ...]:
     """A machine that has not set out yet is where it was. One that is unloading is empty once it is ready."""
     positions = {each.machine: replace(each, ready_s=max(each.ready_s - second, 0.0)) for each in plan.job.positions}
-    factor = {field.number: field.load_factor for field in plan.job.fields}
     for tour in (tour for tour in plan.day.tours if tour.start_s < second):
         driven = [row for row in tour.segments if row.start_s < second]
-        load_m = sum(_driven_m(row, second) * factor[row.field or 0] for row in driven if row.kind in WORK_KINDS)
+        load_m = sum(plan.job.load_m(row) * _driven_m(row, second) / (row.line.length or 1) for row in driven)
         load_m += positions[tour.machine].load_m if tour.machine in positions else 0.0
         x, y, heading = _pose_at(driven[-1].line, _driven_m(driven[-1], second))
         holds_m = plan.job.machines[tour.machine - 1].capacity_m
@@ -70,7 +69,7 @@ def positions_at(plan: Plan, second: float) -> tuple[Position, ...]:
         pose = (x, y, heading + math.pi * driven[-1].reversing)
         way_out = _way_out(tour.segments[len(driven) - 1 :], second, plan.job.options.width)
         is_stopped = tour.end_s <= second and holds_m < math.inf
-        ready_s = max(tour.end_s + plan.job.options.unload_time - second, 0.0) * is_stopped
+        ready_s = max(tour.end_s + plan.job.pace_of(tour.machine - 1).unload_time - second, 0.0) * is_stopped
         positions[tour.machine] = Position(tour.machine, pose, load_m, ready_s, way_out)
     return tuple(positions.values())
 

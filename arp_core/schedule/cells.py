@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..field.lanes import Lane
-from ..field.work import Piece
 from ..lines.chains import strung
-from ..solver.patterns import Cell
 from ..vehicle import Vehicle
+from .pieces import Piece
 
 _PROBES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 _NEAR_WIDTHS = 2.6
@@ -21,18 +21,25 @@ _NEAR_WIDTHS = 2.6
 _SAME_WAY = math.cos(math.radians(25))
 
 
-def cells_of(work: Sequence[Sequence[Piece]], vehicle: Vehicle) -> list[Cell]:
-    cells, first = [], 0
-    for pieces in work:
-        on_lane: dict[Lane, list[int]] = defaultdict(list)
-        for k, piece in enumerate(pieces, first):
-            if not piece.is_opening:
-                on_lane[piece.steps[0].span.lane].append(k)
-        lanes, first = list(on_lane), first + len(pieces)
-        for row, pitch_m in _side_by_side(lanes, vehicle.width) if lanes else ():
-            stride = math.ceil(2 * vehicle.radius / pitch_m - 1e-3)
-            cells.append(Cell([on_lane[lanes[k]] for k in row], stride))
-    return cells
+class Cell(NamedTuple):
+    """Lines that lie side by side in one field, in that order."""
+
+    lines: Sequence[Sequence[int]]
+    """The pieces on each. It has several if it is longer than a load."""
+    stride: int
+    """How many lines on the nearest one lies that a flat turn reaches."""
+
+
+def cells_of(pieces: Sequence[Piece], vehicle: Vehicle) -> list[Cell]:
+    on_lane: dict[Lane, list[int]] = defaultdict(list)
+    for k, piece in enumerate(pieces):
+        if piece.is_track:
+            on_lane[piece.tasks[0].span.lane].append(k)
+    lanes = list(on_lane)
+    return [
+        Cell([on_lane[lanes[k]] for k in row], math.ceil(2 * vehicle.radius / pitch_m - 1e-3))
+        for row, pitch_m in (_side_by_side(lanes, vehicle.width) if lanes else ())
+    ]
 
 
 def _side_by_side(lanes: Sequence[Lane], width: float) -> list[tuple[list[int], float]]:

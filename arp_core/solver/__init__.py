@@ -1,6 +1,6 @@
 """Costs in, tours out. Arrays only, no geometry."""
 
-from .problem import Block, Costs, Problem, Solution, Timing
+from .problem import Block, Costs, Problem, Solution
 from .problem_file import load_problem, save_problem
 from .round_trip import round_trip
 from .solve import conventional, solve
@@ -10,7 +10,6 @@ __all__ = [
     "Costs",
     "Problem",
     "Solution",
-    "Timing",
     "conventional",
     "load_problem",
     "round_trip",

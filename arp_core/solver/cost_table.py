@@ -1,8 +1,7 @@
 """A problem's costs, laid out for kernels.
 
 Inside the solver tracks count from 0. Track `t` has the ends `2t` and `2t+1`, so `end ^ 1` is the other one, and the
-depot is one more track after the last; after that come the starts. A tour is an array of the ends at which its
-tracks are entered.
+depot is one more track after the last. A tour is an array of the ends at which its tracks are entered.
 """
 
 from __future__ import annotations
@@ -44,8 +43,8 @@ class CostTable(NamedTuple):
 
 def cost_table(problem: Problem) -> CostTable:
     depot = Block(np.zeros((2, 2)), np.zeros((2, 1)), np.zeros(1, int))
-    blocks = [*problem.costs.blocks, depot, *problem.costs.starts]
-    count = 2 * (len(problem.length) + 1 + len(problem.costs.starts))
+    blocks = [*problem.costs.blocks, depot]
+    count = 2 * (len(problem.length) + 1)
     ends = np.zeros(count, _END)
     exits = np.zeros((count, max(len(block.gates) for block in blocks)), _EXIT)
     first, offset, rows = 0, 0, []
@@ -76,17 +75,14 @@ def _listed_rows(within: NearAndFar, ends: np.ndarray, first_end: int) -> np.nda
 
 
 @inlined
-def gates_between(costs: CostTable, a: int, b: int) -> tuple[float, float]:
-    """The cost of the shortest way between ends in two blocks, and how much of it is road."""
-    least, road = np.inf, 0.0
+def _by_gates(costs: CostTable, a: int, b: int) -> float:
+    least = np.inf
     for i in range(costs.ends[a].gates):
         out = costs.exits[a, i]
         for j in range(costs.ends[b].gates):
             into = costs.exits[b, j]
-            way = out.cost + costs.between[out.gate, into.gate] + into.cost
-            if way < least:
-                least, road = way, costs.between[out.gate, into.gate]
-    return least, road
+            least = min(least, out.cost + costs.between[out.gate, into.gate] + into.cost)
+    return least
 
 
 @inlined
@@ -113,7 +109,7 @@ def cost(costs: CostTable, a: int, b: int) -> float:
         least = _near_or_by_hub(costs, a, b)
         if least < np.inf:
             return least
-    return gates_between(costs, a, b)[0]
+    return _by_gates(costs, a, b)
 
 
 @kernel

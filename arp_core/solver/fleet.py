@@ -39,6 +39,8 @@ def check_fleet(problem: Problem) -> None:
     """Refuse a fleet that plainly cannot do the work."""
     if not len(problem.capacity):
         raise FieldrouteError(f"There is no machine to do the work. Give at least one with {option('capacity')}.")
+    if not len(problem.load):
+        return
     capacities = tour_capacities(problem)
     heaviest = int(np.argmax(problem.load))
     if problem.load[heaviest] > capacities[0]:

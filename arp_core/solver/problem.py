@@ -45,29 +45,6 @@ class Costs:
     blocks: tuple[Block, ...]
     between: np.ndarray
     """From leaving by one gate to entering by another. Gate 0 is the depot."""
-    by_station: np.ndarray | None = None
-    """The same with a stop to unload on the way, if that can be anywhere but at the depot."""
-    starts: tuple[Block, ...] = ()
-    """One for each of `Problem.starts`, as for a track of no length."""
-
-
-@dataclass(frozen=True)
-class Start:
-    """A machine that does not set out from the depot."""
-
-    machine: int
-    load: float
-    ready_s: float
-
-
-@dataclass(frozen=True)
-class Timing:
-    work_m_per_s: float
-    turn_m_per_s: float
-    """For `Block.within` and `Block.to_gate`."""
-    road_m_per_s: float
-    """For `Costs.between`."""
-    unload_s: float
 
 
 @dataclass(frozen=True)
@@ -84,15 +61,6 @@ class Problem:
     """One for each machine; `inf` is unlimited."""
     trips: int | None = None
     """Most tours for one machine."""
-    timing: Timing | None = None
-    starts: tuple[Start, ...] = ()
-    is_lone: np.ndarray | None = None
-    """For each track, whether a machine has the field to itself while it works that one."""
-
-    @property
-    def is_relayed(self) -> bool:
-        """Whether a tour may start elsewhere than at the depot, so that its cost depends on the one before."""
-        return self.costs.by_station is not None or bool(self.starts)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..model import Day, Job
+from ..model import Day, Job, accounts_of, summed
 from ..support.units import duration_text
 from ..support.wording import Message, listing, option, setting
 
@@ -20,8 +20,7 @@ def advice_on(job: Job, day: Day) -> list[str]:
     if job.options.objective == "time" or len(job.machines) < 2:
         return told
     drivers = {tour.machine for tour in day.tours if tour.working_m}
-    busy_s = sum(row.end_s - row.start_s for row in day.route)
-    even_s = (busy_s + job.options.unload_time * (len(day.tours) - len(drivers))) / len(job.machines)
+    even_s = summed(accounts_of(job, day).values()).machine_s / len(job.machines)
     if day.duration_s > max(_BADLY_USED * even_s, even_s + _WORTH_TELLING_S):
         idle = [machine.name for number, machine in enumerate(job.machines, 1) if number not in drivers]
         why = f"{listing(idle)} {'have' if idle[1:] else 'has'} no work" if idle else "some machines wait, or end early"
@@ -29,7 +28,7 @@ def advice_on(job: Job, day: Day) -> list[str]:
             Message(
                 f"The fleet is badly used: {why}. The day takes {duration_text(day.duration_s)}, and shared evenly it "
                 f"would take about {duration_text(even_s)}. {setting('objective', 'time', starts_sentence=True)} for "
-                "the earliest finish, at some more idle driving."
+                "the earliest finish, at some more cost."
             )
         )
     return told

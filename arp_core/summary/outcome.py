@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import shapely
 from shapely import Geometry, Polygon
 
+from ..drive.route import Prices
 from ..geometry.shapes import polygons_of
 from ..lines.ground import Ground
 from ..lines.passes.headland import inside_headland
 from ..lines.tracks.bands import LOST_GROUND_PRICE
 from ..model import WORK_KINDS, Day, FieldOutcome, Job, Layout, Plan, Totals, Unworked, accounts_of, summed
 from ..options import PATTERNS
+from ..schedule.search import CONVENTIONAL
 from ..support.progress import Advance
 from ..support.wording import Message, size
 
@@ -96,16 +97,20 @@ def _why_unworked(ground: Ground, patch: Polygon) -> str:
     return "ground with no room to turn, or no way to it"
 
 
-def totals_of(job: Job, results: Sequence[Result], day: Day, added_m: Mapping[str, float]) -> Totals:
+def totals_of(job: Job, results: Sequence[Result], day: Day, prices: Prices) -> Totals:
     target_m2, left_m2 = sum(each.target_m2 for each in results), sum(each.left_m2 for each in results)
     lines = [track.line for each in results for track in each.outcome.layout.tracks]
     working_m, idle_m = float(shapely.length(lines).sum()), day.non_working_m
-    conventional_m = idle_m + added_m.get("conventional", 0.0)
-    by_pattern = {
-        name: idle_m + added_m[name] for name in ("best", *PATTERNS) if math.isfinite(added_m.get(name, math.inf))
-    }
-    pattern_m = min((metres for name, metres in by_pattern.items() if name in PATTERNS), default=0.0)
     spent = summed(accounts_of(job, day).values())
+    price = {"distance": idle_m, "time": day.duration_s}.get(job.options.objective, spent.machine_s)
+    price = (spent.cost or 0.0) if job.pace_of(0).counts_money else price
+    others = {name: price + each.price for name, each in prices.rivals.items()}
+    metres = {CONVENTIONAL: idle_m} | {name: idle_m + each.idle_m for name, each in prices.rivals.items()}
+
+    def saving_on(*names: str) -> float | None:
+        least = min((others[name] for name in names if name in others), default=0.0)
+        return max(1 - price / least, 0.0) if least else None
+
     return Totals(
         fields=len(results),
         skipped=sum(each.outcome.status == "skipped" for each in results),
@@ -116,17 +121,16 @@ def totals_of(job: Job, results: Sequence[Result], day: Day, added_m: Mapping[st
         working_m=working_m,
         non_working_m=idle_m,
         total_m=working_m + idle_m,
-        conventional_non_working_m=conventional_m,
-        saving=1 - idle_m / conventional_m if conventional_m else 0.0,
+        saving=saving_on(CONVENTIONAL) or 0.0,
         duration_s=day.duration_s,
         machine_s=spent.machine_s,
         fuel_l=spent.fuel_l,
         cost=spent.cost,
-        price=day.non_working_m,
-        conventional_price=conventional_m,
-        **{f"{name}_price": metres for name, metres in by_pattern.items()},
-        **{f"{name}_non_working_m": metres for name, metres in by_pattern.items()},
-        pattern_saving=1 - idle_m / pattern_m if pattern_m else None,
+        price=price if day.route else None,
+        searched_price=prices.searched if day.route else None,
+        **{f"{name}_price": each for name, each in others.items()},
+        **{f"{name}_non_working_m": each for name, each in metres.items()},
+        pattern_saving=saving_on(*PATTERNS),
         done_ha=sum(each.outcome.field.done.area for each in results) / 1e4 or None,
     )
 
@@ -137,7 +141,7 @@ def is_cheaper(plan: Plan, other: Plan) -> bool:
     lost_m = (theirs.coverage - own.coverage) * own.area_ha * 1e4 / options.pitch_m
     return (
         own.skipped <= theirs.skipped
-        and own.non_working_m <= theirs.non_working_m
+        and (own.price or 0.0) <= (theirs.price or 0.0)
         and own.total_m + LOST_GROUND_PRICE * max(lost_m, 0) <= theirs.total_m
         and own.duration_s <= theirs.duration_s * (1 if options.objective == "time" else _HARDLY_LATER)
     )

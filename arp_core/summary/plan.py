@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..drive.day import Routed
+from ..drive.route import Prices
 from ..farm.site import Site
 from ..field.lanes import Lane
 from ..field.network import Network
@@ -31,14 +32,13 @@ _TRAMPLED_HEADLAND = (
 _IN_THE_WAY = "{} has to wait as the plan begins, where another machine passes close by. Move it aside first."
 
 
-def plan_of(site: Site, routed: Routed, added_m: Mapping[str, float], advance: Advance) -> Plan:
-    """`added_m` is what conventional driving, and each pattern, would add to the route."""
+def plan_of(site: Site, routed: Routed, prices: Prices, advance: Advance) -> Plan:
     job, options, tracks = site.job, site.job.options, defaultdict(list)
     for track in sorted(routed.tracks, key=lambda each: each.number):
         tracks[track.field].append(track)
     results = side_by_side(
-        lambda k, own: _result(site, k, tracks[job.fields[k].number], own),
-        [len(own) for own in site.work],
+        lambda k, own: _result(site, k, tracks[job.fields[k].number], routed.laid_out[k], own),
+        [len(own) for own in routed.laid_out],
         options.threads,
         advance,
     )
@@ -53,7 +53,7 @@ def plan_of(site: Site, routed: Routed, added_m: Mapping[str, float], advance: A
     day = Day(tuple(routed.route), site.depot if routed.route else None, routed.stations)
     outcomes = tuple(each.outcome for each in results)
     grade, side_slope = slopes_of(outcomes, day, site.vehicle)
-    totals = replace(totals_of(job, results, day, added_m), grade=grade, side_slope=side_slope)
+    totals = replace(totals_of(job, results, day, prices), grade=grade, side_slope=side_slope)
     return Plan(job, outcomes, day, routed.entrances, totals, (*warnings, *advice_on(job, day)))
 
 
@@ -67,7 +67,7 @@ def _of_the_field(name: str, result: Result, network: Network) -> list[str]:
     return [*skipped, *(Message(f"{name}: ", each, ".") for each in told if each)]
 
 
-def _result(site: Site, index: int, tracks: list[Track], advance: Advance) -> Result:
+def _result(site: Site, index: int, tracks: list[Track], lines: Mapping[Span, Track], advance: Advance) -> Result:
     network, layout = site.networks[index], site.layouts[index]
     if index in site.done and not tracks:
         whole = {id(each.line): each for each in (*layout.tracks, *layout.laid_out) if not each.is_pass}
@@ -76,7 +76,7 @@ def _result(site: Site, index: int, tracks: list[Track], advance: Advance) -> Re
     if not tracks and not reason:
         has_way_in = bool(site.transfers.ways_in(index))
         reason = why_no_work(network.ground, bool(network.work), has_way_in, index in site.access.given)
-    worked = replace(layout, tracks=tuple(tracks), laid_out=_laid_out(site, index))
+    worked = replace(layout, tracks=tuple(tracks), laid_out=_laid_out(network, lines))
     planned, passes = ([each for each in own.tracks if each.kind == "headland"] for own in (layout, worked))
     lost_m, options = (
         sum(each.line.length for each in planned) - sum(each.line.length for each in passes),
@@ -89,18 +89,18 @@ def _result(site: Site, index: int, tracks: list[Track], advance: Advance) -> Re
     return result_of(network.ground, worked, reason, advance)
 
 
-def _laid_out(site: Site, index: int) -> tuple[Track, ...]:
+def _laid_out(network: Network, lines: Mapping[Span, Track]) -> tuple[Track, ...]:
     """Each track as far as the machine can get, with its number; and the parts of the passes."""
-    network, found = site.networks[index], []
+    found = []
     spans: dict[Lane, list[Span]] = defaultdict(list)
-    for step in site.steps[index]:
-        spans[step.span.lane].append(step.span)
+    for span in lines:
+        spans[span.lane].append(span)
     is_begun = not network.layout.field.done.is_empty
     for whole, lane in zip(network.parts.whole_tracks, network.lanes[len(network.passes) :], strict=True):
-        parts = [site.tracks[span] for span in spans[lane]]
+        parts = [lines[span] for span in spans[lane]]
         if is_begun or parts[1:]:
             found.append(replace(whole, number=whole.number or min((each.number for each in parts), default=0)))
         else:
             found += parts
     passes = (span for lane in network.passes for span in spans[lane])
-    return (*found, *(replace(site.tracks[span], kind=span.lane.track.kind) for span in passes))
+    return (*found, *(replace(lines[span], kind=span.lane.track.kind) for span in passes))

@@ -52,6 +52,18 @@ class Turn(Relay):
         super().progress(stage, self._start + (self._turn * (1 - self._start) + done - self._start) / self._turns)
 
 
+class Share(Relay):
+    """For one of several searches that run side by side. Its progress goes to an `Advance`."""
+
+    def __init__(self, whole: Monitor, advance: Advance) -> None:
+        super().__init__(whole)
+        self._advance, self._done = advance, 0.0
+
+    def progress(self, stage: str, done: float) -> None:
+        self._advance(done - self._done)
+        self._done = done
+
+
 def scaled(advance: Advance, share: float) -> Advance:
     """For work that is `share` of what `advance` watches."""
     return lambda done: advance(done * share)

@@ -1,6 +1,7 @@
 """How to get from one pose to another. Every kind of turn stands behind `list_turns`, `trace_turn` and `u_turn_m`.
 
-Effort is metres with a surcharge on backing up. It chooses among turns; what a turn then costs is its drawn metres.
+A turn's price is its metres, and what backing up and changing gear add. Its effort chooses among turns: that is the
+price too, within the limits of what a driver would do.
 """
 
 from __future__ import annotations
@@ -16,9 +17,10 @@ from ..support.compiled import inlined, kernel
 from .fit import SPARE_POINTS, Body, fits
 from .three_part import MOST_POINTS, MOST_TURNS, PARTS, list_three_part, three_part_u_turn_m, trace_three_part
 
-# Of two ways, drivers take the one with less backing up, even if it is somewhat longer.
-_BACKING_SURCHARGE = 0.5
-_BACKING_RADII = 0.3
+# The least and the most that backing up adds to an effort, for each metre and each time. Drivers shun it even where it
+# is free, and do it where nothing else fits however dear it is.
+_BACKING_SURCHARGE = (0.5, 2.0)
+_BACKING_RADII = (0.3, 3.0)
 WORTH_A_TURN_RADII = 0.1
 """What a turn has to save, over a way that there is already."""
 LONGEST_TURN_RADII = 7.5
@@ -40,9 +42,10 @@ WISH = np.dtype(
         ("head", np.int32),
         ("group", np.int32),
         ("may_back", np.bool_),
-        ("backs_up", np.bool_),  # this and the metres are answers
+        ("backs_up", np.bool_),  # this, the metres and the price are answers
         ("effort", np.float64),  # the most that it may take; and then what it does take, or `inf`
         ("metres", np.float64),
+        ("price", np.float64),
         ("along_m", np.float64),  # where its head lies on a line that the group's heads follow; or NaN
     ],
     align=True,
@@ -59,6 +62,10 @@ class Steering(NamedTuple):
     """How far it drives straight on beyond each end of a track."""
     shunts_m: float
     """What rolling on straight adds each time that it backs up."""
+    backing_surcharge: float
+    """What a metre backwards adds to a price, which is in metres forwards."""
+    shifts_m: float
+    """What it adds to change into reverse and out again."""
     body: Body | None
     """None where the axle's path is all that has to fit."""
 
@@ -111,6 +118,9 @@ def grant_wishes(
     """
     turns, points = scratch.turns, scratch.points
     group, granted, count, lead_m = -1, 0, 0, math.inf
+    surcharge = min(max(steering.backing_surcharge, _BACKING_SURCHARGE[0]), _BACKING_SURCHARGE[1])
+    each_m = min(max(steering.shifts_m, _BACKING_RADII[0] * steering.radius), _BACKING_RADII[1] * steering.radius)
+    each_m += steering.shunts_m
     for wish in wishes:
         if wish.group != group:
             group, granted, lead_m = wish.group, 0, math.inf
@@ -122,9 +132,7 @@ def grant_wishes(
             continue
         listed = list_turns(steering, start, end, wish.may_back, turns)
         for k in range(listed):
-            each_backing_m = _BACKING_RADII * steering.radius + steering.shunts_m
-            surcharge = _BACKING_SURCHARGE * turns[k].backing_m + each_backing_m * turns[k].backings
-            turns[k].effort = turns[k].length_m + surcharge
+            turns[k].effort = turns[k].length_m + surcharge * turns[k].backing_m + each_m * turns[k].backings
         for _ in range(listed):
             best = 0
             for k in range(1, listed):
@@ -138,6 +146,8 @@ def grant_wishes(
                 for k in range(1, traced):
                     dx, dy = points[k, 0] - points[k - 1, 0], points[k, 1] - points[k - 1, 1]
                     wish.metres += math.sqrt(dx * dx + dy * dy)
+                wish.price = wish.metres + steering.backing_surcharge * turns[best].backing_m
+                wish.price += steering.shifts_m * turns[best].backings
                 granted, count, lead_m = granted + 1, traced, wish.effort - wish.along_m
                 break
             turns[best].effort = math.inf

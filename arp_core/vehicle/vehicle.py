@@ -11,16 +11,15 @@ import shapely
 from shapely import Geometry, LineString
 
 from ..geometry.fence import Fence, fence_of
-from ..geometry.poses import ARC_STEP, ahead, in_gear, poses_along
+from ..geometry.poses import ARC_STEP, ahead, along, in_gear, poses_along
 from ..geometry.shapes import sound
-from ..model import Track
+from ..model import Pace, Track
 from ..options import Options
 from .easing import radius_before_easing
 from .fit import SPARE_POINTS, Body, fits
 from .implement import swept_by
 from .turns import LONGEST_TURN_RADII, WISH, Steering, grant_wishes, new_scratch
 
-_KM_PER_HOUR = 1 / 3.6
 _SLACK_M = 0.04
 _LEAST_BEND_WIDTHS = 1 / 6
 _HAIR_M = 1e-5
@@ -32,7 +31,7 @@ _MOST_TINY_STEPS = 50
 
 
 class Vehicle:
-    """All of a job's machines drive alike. They differ only in what they hold."""
+    """All of a job's machines drive alike. They differ only in what they hold, and in their pace."""
 
     def __init__(self, options: Options) -> None:
         self.implement_width = float(options.width)
@@ -65,15 +64,29 @@ class Vehicle:
         self._operation = options.crop_rule
         self.may_reverse = bool(options.reverse)
         body = self.body if self.body.offset_m or self.body.shunt_m else None
-        self.steering = Steering(self.radius, self.may_reverse, self.lead_m, 4 * self.body.shunt_m, body)
+        self.weights = weights = Pace.of(options, {}).weights
+        """By the job's own pace, whatever that of a single machine."""
+        self.idle_price = 1 / weights.working
+        """Of a metre, in working metres. Layouts are priced in those."""
+        self.steering = Steering(
+            self.radius,
+            self.may_reverse,
+            self.lead_m,
+            4 * self.body.shunt_m,
+            weights.backing - 1,
+            2 * weights.shift,
+            body,
+        )
         self.bend_m = max(self.radius, _LEAST_BEND_WIDTHS * self.width)
         """The size of a manoeuvre, which sets how finely lines are sampled."""
         self.reach = 3 * self.radius + 1.5 * self.width
         """How far one turn is expected to take it."""
-        self.work_m_per_s = options.work_speed * _KM_PER_HOUR
-        self.turn_m_per_s = options.turn_speed * _KM_PER_HOUR
-        self.road_m_per_s = options.road_speed * _KM_PER_HOUR
-        self.unload_s = options.unload_time
+
+    def price_of(self, path: np.ndarray) -> float:
+        """Of driving it idle in a field, in metres forwards."""
+        gears = np.concatenate([[0], path[1:, 3], [0]])
+        steps_m = np.diff(along(path)) * (1 + self.steering.backing_surcharge * gears[1:-1])
+        return float(steps_m.sum() + self.weights.shift * np.count_nonzero(np.diff(gears)))
 
     def swath(self, tracks: Sequence[Track], roughly: bool = False) -> Geometry:
         """The ground that layouts count as worked along them all."""
@@ -143,7 +156,7 @@ class Vehicle:
     def granted_turn(self, fence: Fence, poses: np.ndarray, tail: int, head: int, may_back: bool) -> np.ndarray:
         """The path of what `turns` found between two nodes."""
         most = 2 * math.dist(poses[tail >> 1, :2], poses[head >> 1, :2]) + LONGEST_TURN_RADII * self.radius + _HAIR_M
-        wish, scratch = np.array([(tail, head, 0, may_back, False, most, 0.0, math.nan)], WISH), new_scratch()
+        wish, scratch = np.array([(tail, head, 0, may_back, False, most, 0.0, 0.0, math.nan)], WISH), new_scratch()
         return scratch.points[: grant_wishes(fence, self.steering, poses, wish, -1, scratch)]
 
     def working_part_m(self, length_m: float) -> tuple[float, float]:

@@ -78,7 +78,7 @@ def _seams(ground: Ground, area: Polygon) -> Iterator[tuple[Polygon, TrackSet]]:
                 # Grown along its edges, the cut leaves no hairline of ground behind.
                 yield (
                     part.buffer(1e-3, join_style="mitre"),
-                    TrackSet(Bands(edges_of(part), part.area, ground.vehicle), angle, offset),
+                    TrackSet(Bands(edges_of(part), part.area, ground), angle, offset),
                 )
 
 

@@ -6,13 +6,13 @@ Here `u` runs along the tracks and `v` across them. Band `k` is centred on `v = 
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...support.compiled import inlined, kernel
-from ...vehicle import Vehicle
 from ...vehicle.turns import Steering, u_turn_m
+from ..ground import Ground
 
 LOST_GROUND_PRICE = 10.0
 """Leaving ground unworked counts as this many times the driving that would work it at full width."""
@@ -21,7 +21,7 @@ GRID = np.dtype(
     [
         ("angle", np.float64),
         ("offset", np.float64),
-        ("work_m", np.float64),  # with the price of lost ground
+        ("work_m", np.float64),  # with the price of lost ground, and of the trips to unload
         ("turns_m", np.float64),
     ]
 )
@@ -41,13 +41,38 @@ _CLIP = np.dtype(
 _NONE = -1
 
 
+_USUAL_TRIP = 0.8
+"""Times the side of a square as large as the field."""
+_MAIN_PART = 0.3
+"""A smaller share of a field has no say in where its entrance lies."""
+_MIXED_LOADS = 0.3
+"""The share of loads that shorter tracks fill up, where whole ones of one length would leave room."""
+
+
+class Tariff(NamedTuple):
+    idle_price: float
+    load_m: float
+    stop_m: float
+    """The price of a stop to unload or refill, with the way through the entrance."""
+    usual_trip_m: float
+    """There and back. It is what the passes and any curves are taken to have."""
+
+
 class Bands:
-    def __init__(self, edges: np.ndarray, area_m2: float, vehicle: Vehicle) -> None:
+    def __init__(self, edges: np.ndarray, area_m2: float, ground: Ground) -> None:
+        vehicle, field = ground.vehicle, ground.field
+        has_trips = field.shape.area > vehicle.width * field.load_m and area_m2 > _MAIN_PART * field.shape.area
+        tariff = Tariff(
+            vehicle.idle_price,
+            float(field.load_m) if has_trips else math.inf,
+            vehicle.weights.stop + vehicle.reach,
+            _USUAL_TRIP * math.sqrt(field.shape.area),
+        )
         most = int(np.hypot(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1]).sum() / vehicle.pitch) + 2 * len(
             edges
         )
         self.edges, self._runs = edges, np.empty(most, RUN)
-        self._rest = area_m2, vehicle.pitch, vehicle.steering, np.empty(most, _CLIP), np.empty(most, np.int32)
+        self._rest = area_m2, vehicle.pitch, vehicle.steering, tariff, np.empty(most, _CLIP), np.empty(most, np.int32)
 
     def priced(self, angles: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         grids = np.zeros(len(angles), GRID)
@@ -131,11 +156,46 @@ def _turns_m(runs: np.ndarray, count: int, k: int, pitch: float, steering: Steer
                 stagger = runs[other].last_u - run.last_u if end else runs[other].first_u - run.first_u
                 bands = abs(runs[other].band - run.band)
                 if bands == 1 or bands >= max(reach - 1, 1):  # The next track, or the first that need no bulb.
-                    least = min(least, u_turn_m(steering, bands * pitch, stagger))
+                    backs_up = steering.may_reverse and bands * pitch < 2 * radius
+                    backing_m = steering.shifts_m + steering.backing_surcharge * (2 * radius - bands * pitch)
+                    least = min(least, u_turn_m(steering, bands * pitch, stagger) + backing_m * backs_up)
                 other += step
             best, worse = min(best, least), min(worse, max(best, least))
         total += (best + min(worse, best + 4 * radius)) / 4
     return total
+
+
+@inlined
+def _trips_m(runs: np.ndarray, count: int, pitch: float, tariff: Tariff) -> float:
+    """What the trips to unload or refill cost over usual ones, with an entrance by one end of the middle track.
+
+    A load is best an even number of tracks, since it then ends on the side where it began.
+    """
+    if not count or tariff.load_m == math.inf:
+        return 0.0
+    total_m, middle, so_far_m = 0.0, 0, 0.0
+    for k in range(count):
+        total_m += runs[k].last_u - runs[k].first_u
+    for k in range(count):
+        so_far_m += runs[k].last_u - runs[k].first_u
+        middle += so_far_m < total_m / 2
+    least = math.inf
+    for gate_u in (runs[middle].first_u, runs[middle].last_u):
+        price = 0.0
+        for run in runs[:count]:
+            length, aside = run.last_u - run.first_u, (run.band - runs[middle].band) * pitch
+            near, far = math.hypot(aside, run.first_u - gate_u), math.hypot(aside, run.last_u - gate_u)
+            near, far, tracks = min(near, far), max(near, far), math.floor(tariff.load_m / length)
+            if not tracks:
+                price += math.ceil(length / tariff.load_m) * (tariff.stop_m + 2 * near + length)
+                continue
+            pairs = tracks - tracks % 2
+            whole = min(
+                (tariff.stop_m + near + far) / tracks, (tariff.stop_m + 2 * near) / pairs if pairs else math.inf
+            )
+            price += whole + _MIXED_LOADS * (pairs > 0) * ((tariff.stop_m + 2 * near) * length / tariff.load_m - whole)
+        least = min(least, price)
+    return least - total_m / tariff.load_m * (tariff.stop_m + tariff.usual_trip_m)
 
 
 @kernel
@@ -146,6 +206,7 @@ def _price(
     area_m2: float,
     pitch: float,
     steering: Steering,
+    tariff: Tariff,
     clips: np.ndarray,
     heads: np.ndarray,
 ) -> int:
@@ -164,4 +225,6 @@ def _price(
         if count % 2:
             # After an odd number of tracks, the machine is at the wrong end of the field.
             grid.turns_m += 0.7 * shortest
+        grid.turns_m *= tariff.idle_price
+        grid.work_m += tariff.idle_price * _trips_m(runs, count, pitch, tariff)
     return count

@@ -58,7 +58,11 @@ class CurvePrice:
         turn_m = (math.pi - 2) * vehicle.radius + skip * vehicle.width + 2 * vehicle.lead_m
         slanted_m = np.abs(edges.real) @ (np.abs(np.sin(np.angle(edges))) / _FLUSH).clip(max=1) * (1 + skip / 2) / 2
         climb_m = np.abs((self._rises * onward[len(self._edges) :]).real).sum()
-        driving_m = self._area.area / vehicle.width + tracks * turn_m + slanted_m + self._corners_m(curve)
+        driving_m = (
+            self._area.area / vehicle.width
+            + vehicle.idle_price * (tracks * turn_m + slanted_m)
+            + self._corners_m(curve)
+        )
         return float(driving_m + _CLIMB_PRICE * climb_m)
 
     def _corners_m(self, curve: np.ndarray) -> float:

@@ -57,7 +57,11 @@ def curve_set(ground: Ground, area: Polygon, offsets: Offsets) -> CurveSet:
     way_out_m = max((area.exterior.distance(nest.rings[-1].line) for nest in nests), default=0.0)
     work_m = sum(each.line.length for each in tracks + rings) + turn_m * len(rings) + way_out_m
     return CurveSet(
-        tracks, rings, ring_ground, work_m + LOST_GROUND_PRICE * lost_m2 / vehicle.width, turn_m * len(tracks)
+        tracks,
+        rings,
+        ring_ground,
+        work_m + LOST_GROUND_PRICE * lost_m2 / vehicle.width,
+        vehicle.idle_price * turn_m * len(tracks),
     )
 
 

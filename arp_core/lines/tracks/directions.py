@@ -48,7 +48,7 @@ class _Directions:
     def __init__(self, ground: Ground, area: Polygon) -> None:
         self._width = ground.vehicle.width
         area = roughly(area, self._width / 200)
-        self._bands = Bands(edges_of(area), area.area, ground.vehicle)
+        self._bands = Bands(edges_of(area), area.area, ground)
         self._long_edges = _longest(self._bands.edges)
         sides = np.concatenate(
             [self._long_edges, _longest(edges_of(area.simplify(self._width / 4, preserve_topology=False)))]
@@ -123,7 +123,7 @@ def _evened(ground: Ground, track_set: TrackSet) -> TrackSet:
         return track_set
     lengths = runs["last_u"] - runs["first_u"]
     gains_m = LOST_GROUND_PRICE * runs["area"] / vehicle.pitch - lengths
-    least, saved_m = int(gains_m.argmin()), lengths.min() + math.pi * vehicle.radius
+    least, saved_m = int(gains_m.argmin()), vehicle.idle_price * (lengths.min() + math.pi * vehicle.radius)
     if gains_m[least] >= saved_m:
         return track_set
     work_m, turns_m = track_set.work_m + gains_m[least], max(track_set.turns_m - saved_m, vehicle.radius)

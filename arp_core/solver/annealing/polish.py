@@ -33,14 +33,9 @@ def annealed(
     return bundles.tours(best)
 
 
-def polish(
-    problem: Problem, costs: CostTable, tours: Tours, budget: Budget, rng: np.random.Generator, start: int | None = None
-) -> Tours:
-    """Shorten each visit to a field, and leave alone which tour works what, and in which order of fields.
-
-    The tours set out from the end `start`, if not from the depot.
-    """
-    parts = [part for tour in tours for part in visits(problem, costs, tour, _MOST_TRACKS, start)]
+def polish(problem: Problem, costs: CostTable, tours: Tours, budget: Budget, rng: np.random.Generator) -> Tours:
+    """Shorten each visit to a field, and leave alone which tour works what, and in which order of fields."""
+    parts = [part for tour in tours for part in visits(problem, costs, tour, _MOST_TRACKS)]
     turn_m = typical_turn_m(costs, tours)
     runs = [
         (part.tracks, partial(annealed, problem, costs, part, turn_m, _HEAT, int(rng.integers(1 << 62))))

@@ -75,16 +75,14 @@ def _stretches(
     return _cut(costs, tour, bundle_starts[cuts], glued)
 
 
-def visits(problem: Problem, costs: CostTable, tour: np.ndarray, size: int, start: int | None) -> list[Part]:
+def visits(problem: Problem, costs: CostTable, tour: np.ndarray, size: int) -> list[Part]:
     """A tour's stretches in one field each, and of `size` tracks at most."""
     changes = np.flatnonzero(np.diff(problem.field[tour >> 1])) + 1
-    return _cut(costs, tour, np.union1d(changes, np.arange(0, len(tour), size)), np.zeros(len(tour), bool), start)
+    return _cut(costs, tour, np.union1d(changes, np.arange(0, len(tour), size)), np.zeros(len(tour), bool))
 
 
-def _cut(
-    costs: CostTable, tour: np.ndarray, starts: np.ndarray, glued: np.ndarray, origin: int | None = None
-) -> list[Part]:
-    entered = [costs.depot if origin is None else origin, *tour.tolist(), costs.depot]
+def _cut(costs: CostTable, tour: np.ndarray, starts: np.ndarray, glued: np.ndarray) -> list[Part]:
+    entered = [costs.depot, *tour.tolist(), costs.depot]
     return [
         Part([tour[start:stop]], np.full(1, np.inf), (entered[start] ^ 1, entered[stop + 1]), glued[start:stop])
         for start, stop in pairwise([*starts, len(tour)])

@@ -3,23 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from .conventional import conventional_order
-from .cost_table import FORBIDDEN, CostTable, Tours, costs_between, non_working_m
-from .problem import Problem
-from .split import directed, split
-
-
-class Cell(NamedTuple):
-    """Lines that lie side by side in one field, in that order."""
-
-    lines: Sequence[Sequence[int]]
-    """The tracks on each. It has several if it is longer than a load."""
-    stride: int
-    """How many lines on the nearest one lies that a flat turn reaches."""
+from ..solver.cost_table import FORBIDDEN, CostTable, costs_between
+from .cells import Cell
 
 
 def places_in(pattern: str, count: int, stride: int) -> list[int]:
@@ -55,7 +43,7 @@ def _ways_through(costs: CostTable, cell: Cell, pattern: str) -> list[tuple[np.n
     return ways
 
 
-def _field_order(costs: CostTable, cells: Sequence[Cell], pattern: str, here: int, is_backwards: bool) -> list[int]:
+def in_pattern(costs: CostTable, cells: Sequence[Cell], pattern: str, here: int, is_backwards: bool) -> list[int]:
     """Always the cell that is cheapest next. Backwards, the order is built from its last end `here`."""
     ways = [_ways_through(costs, cell, pattern) for cell in cells]
     first, last, metres = (np.array([[way[k] for way in own] for own in ways]) for k in (1, 2, 3))
@@ -70,31 +58,3 @@ def _field_order(costs: CostTable, cells: Sequence[Cell], pattern: str, here: in
         order.append(ways[cell][way][0].tolist())
         here = int(far[cell, way])
     return [track for tracks in (order[::-1] if is_backwards else order) for track in tracks]
-
-
-def pattern_orders(
-    problem: Problem, costs: CostTable, cells: Sequence[Cell], pattern: str, searched: Tours
-) -> list[np.ndarray]:
-    """All the tracks: with the fields in the order of the searched tours, and with the nearest always next."""
-    in_cell = np.zeros(len(problem.load), bool)
-    in_cell[[track for cell in cells for line in cell.lines for track in line]] = True
-    by_field: dict[int, list[Cell]] = {int(field): [] for field in np.unique(problem.field)}
-    for cell in cells:
-        by_field[int(problem.field[cell.lines[0][0]])].append(cell)
-    orders = {}
-    for field, own in by_field.items():
-        passes = np.flatnonzero((problem.field == field) & ~in_cell).tolist()
-        is_last = bool(passes and problem.stage[passes[0]])
-        here = costs.depot if not passes else 2 * passes[0] if is_last else 2 * passes[-1] + 1
-        tracks = _field_order(costs, own, pattern, here, is_last) if own else []
-        orders[field] = tracks + passes if is_last else passes + tracks
-    guides = (np.concatenate(searched) >> 1, conventional_order(problem, costs))
-    sequences = {tuple(dict.fromkeys(problem.field[tracks].tolist())): None for tracks in guides}
-    return [np.array([track for field in fields for track in orders[field]]) for fields in sequences]
-
-
-def in_loads(problem: Problem, costs: CostTable, tracks: np.ndarray, capacities: np.ndarray) -> Tours | None:
-    """The cheapest tours that keep the order, if the capacities allow any."""
-    if problem.load.sum() <= capacities[0] and np.isfinite(non_working_m(costs, whole := [directed(costs, tracks)])):
-        return whole
-    return split(costs, tracks, problem.load, capacities)

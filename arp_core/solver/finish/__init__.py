@@ -1,1 +1,0 @@
-"""The objective `time`: the earliest finish of the whole fleet."""
