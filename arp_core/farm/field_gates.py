@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,37 +37,44 @@ class FieldGates:
         network.link(advance)
         self.open: list[Gate] = []
         self.work = _work_ahead_m(network)
-        self.loads = loads = max(self.work.sum() * network.layout.field.load_factor / capacity_m, 1.0)
+        self.loads = loads = max(math.ceil(self.work.sum() * network.layout.field.load_factor / capacity_m), 1)
         left, entered, idle_m = network.round_trip
         self.reaches: dict[Gate, np.ndarray] = {}
         self.to_work: dict[Gate, float] = {}
         self.to_gates: dict[Gate, np.ndarray] = {}
-        first = [lane.nodes for _, lane in network.work[:1] if lane.is_pass]
-        outermost = np.concatenate([np.empty(0, np.int64), *first, *(each ^ 1 for each in first)])
+        self._to_lanes: dict[Gate, np.ndarray] = {}
+        lanes = list(dict.fromkeys(lane for _, lane in network.work))
+        self._lanes_m = np.array([lane.metres[-1] for lane in lanes])
+        stops, firsts = (
+            np.concatenate([[0], *(lane.nodes >> 1 for lane in lanes)])[1:],
+            np.cumsum([0, *(len(lane.nodes) for lane in lanes)]),
+        )
+        is_pass = np.array([lane.is_pass for lane in lanes], bool)
         for gate, node in zip(gates, nodes, strict=True):
-            gate.node = int(node)
-            efforts = self.network.graph.efforts_from(node)
-            self.reaches[gate], self.to_gates[gate] = np.isfinite(efforts), efforts[nodes ^ 1] + gate.stub_m
-            detours = efforts[left] + efforts[entered] - _LONG_LINK_BONUS * idle_m
-            to_work = efforts[(self.work > 0) & self.reaches[gate]]
+            gate.node, prices = int(node), network.graph.costs_from(node)
+            self.reaches[gate], self.to_gates[gate] = np.isfinite(prices), prices[nodes ^ 1] + gate.stub_m
+            detours = prices[left] + prices[entered] - _LONG_LINK_BONUS * idle_m
+            to_work = prices[(self.work > 0) & self.reaches[gate]]
             near_m = detours.min() if np.isfinite(detours).any() else 2 * to_work.min(initial=_FAR_M)
-            mean_m = to_work.mean() if len(to_work) else 0.0
+            # A load of tracks can end at the end where it began. One of a pass ends anywhere on it.
+            to_stops = prices.reshape(-1, 2).min(axis=1)[stops].clip(max=_FAR_M)
+            nearest, sums = (
+                each.reduceat(to_stops, firsts[:-1]) if lanes else to_stops for each in (np.minimum, np.add)
+            )
+            self._to_lanes[gate] = gate.stub_m + np.where(is_pass, sums / np.diff(firsts), nearest)
+            mean_m = self.to_loads_m([gate])
             # One load starts and ends where it suits the round trip. Further ones go wherever work is left.
-            way_m = (near_m / 2 + (loads - 1) * mean_m) / loads
-            self.to_work[gate] = gate.stub_m + way_m + _MEAN_WAY_SHARE * mean_m
-            if len(outermost):
-                self.to_work[gate] += min(efforts[outermost].min(), _FAR_M / 10) / 2
+            first_m = gate.stub_m + near_m / 2 + (min(nearest[0], _FAR_M / 10) / 2 if is_pass[:1].any() else 0.0)
+            self.to_work[gate] = (first_m + (loads - 1) * mean_m) / loads + _MEAN_WAY_SHARE * mean_m
 
     def gain_m(self, gate: Gate) -> float:
         return float(self.work[self.reaches[gate]].sum())
 
     def to_loads_m(self, gates: Sequence[Gate]) -> float:
-        """The mean way to the work from the nearest of these. A load of tracks can end at the end where it began."""
-        efforts = np.min([self.network.graph.efforts_from(gate.node) + gate.stub_m for gate in gates], axis=0)
-        efforts = efforts.reshape(-1, 2).min(axis=1)
-        lanes = list(dict.fromkeys(lane for _, lane in self.network.work))
-        ways_m = np.array([(np.mean if lane.is_pass else np.min)(efforts[lane.nodes >> 1]) for lane in lanes])
-        return float(np.average(ways_m.clip(max=_FAR_M), weights=[lane.metres[-1] for lane in lanes]))
+        """The mean way to the work that they reach, from the nearest of these."""
+        ways_m = np.min([self._to_lanes[gate] for gate in gates], axis=0)
+        weights = self._lanes_m * (ways_m < _FAR_M)
+        return float(ways_m @ weights / max(weights.sum(), 1.0))
 
     def price(self, gate: Gate) -> float:
         return self.to_work[gate] - LOST_GROUND_PRICE * self.gain_m(gate)

@@ -129,6 +129,10 @@ class Graph:
         _search(*self._memory, int(source), np.empty(1, np.int64))
         return self._efforts.copy()
 
+    def costs_from(self, source: int) -> np.ndarray:
+        _search(*self._memory, int(source), np.empty(1, np.int64))
+        return self._costs.copy()
+
     def costs(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         rows, found = np.empty((len(sources), len(targets))), np.empty(1, np.int64)
         for row, source in enumerate(sources.tolist()):

@@ -39,7 +39,7 @@ _LINK = np.dtype(
 )
 _OF_A_TURN = ("tail", "head", "effort", "metres", "price", "backs_up")
 _BACKING_EFFORT = 2.0
-_OFF_THE_LINES_EFFORT = 9.0
+_OFF_THE_LINES_EFFORT = 5.0
 """A sprayer's turn counts this many times, so that it keeps to the wheel lines for as long as it can."""
 IN_CROP_EFFORT = 5.0
 """What a metre in the crop adds."""

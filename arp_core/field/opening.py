@@ -36,9 +36,7 @@ class Step(NamedTuple):
 
 class _Chain(NamedTuple):
     steps: list[Step]
-    effort: float
-    efforts_on: np.ndarray
-    """From its end to each node."""
+    price: float
 
 
 def opening_of(
@@ -54,16 +52,17 @@ def opening_of(
     if standing is not None and network.ground.options.headland_work != "last":
         ports, standing = [standing, *ports], None
     opener, (one, other, idle_m) = _Opener(network, passes, tracks, ports), network.round_trip
+    from_port = network.graph.costs_from(ports[0])
 
     def price(chain: _Chain) -> float:
-        onward = chain.efforts_on
-        if standing is not None:
-            return chain.effort + float(onward[standing ^ 1])
-        detours = np.minimum(onward[one] + opener.from_port[other], onward[other] + opener.from_port[one]) - idle_m
-        return chain.effort + float(detours.min(initial=math.inf))
+        onward = network.graph.costs_from(chain.steps[-1].span.exits[not chain.steps[-1].is_backwards])
+        if standing is not None or not len(idle_m):
+            return chain.price + float(onward[(ports[0] if standing is None else standing) ^ 1])
+        detours = np.minimum(onward[one] + from_port[other], onward[other] + from_port[one]) - idle_m
+        return chain.price + float(detours.min(initial=math.inf))
 
     has_choice = any(span.lane.is_ring for span in passes) and opener.asked_way is None
-    has_choice &= bool(len(idle_m)) or (standing is not None and not network.layout.was_backwards)
+    has_choice &= bool(len(idle_m)) or not network.layout.was_backwards
     steps = min(map(opener.chain, (0, 1) if has_choice else (opener.asked_way,)), key=price).steps
     if cut := [link for step in steps for link in network.links_through(step.span)]:
         network.tolls[cut] = 0
@@ -129,11 +128,12 @@ class _Opener:
                 left.append(rest)
             if span.lane.is_ring and span.is_whole:
                 span = replace(span, first=stop, last=stop + span.last)
-            total += efforts[entry]
-            steps.append(Step(span, bool(way), float(efforts[entry])))
+            way_m = float(min(graph.costs_between(np.array([node]), np.array([entry]))[0], efforts[entry]))
+            total += way_m
+            steps.append(Step(span, bool(way), way_m))
             node = span.exits[1 - way]
             efforts = graph.efforts_from(node)
-        return _Chain(steps, total, efforts)
+        return _Chain(steps, total)
 
     def _nearest(
         self, left: list[Span], efforts: np.ndarray, is_first: bool, first_way: int | None

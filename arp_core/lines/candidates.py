@@ -108,6 +108,7 @@ def _headland_cost_m(ground: Ground, headland: Headland) -> float:
     """Its passes, the changes between them, and the price of what they lose."""
     if not ground.works_headland:
         return _UNWORKED_HEADLAND_PRICE * (ground.field.shape.area - headland.inner.area) / ground.vehicle.width
+    change_m = math.pi * ground.vehicle.radius
     driving = sum(each.line.length for each in headland.passes)
-    driving += ground.vehicle.idle_price * (math.pi * ground.vehicle.radius * len(headland.passes) + headland.detour_m)
+    driving += ground.vehicle.idle_price * (change_m * len(headland.passes) + headland.detour_m)
     return driving + LOST_GROUND_PRICE * headland.lost_m2 / ground.vehicle.width

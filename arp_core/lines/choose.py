@@ -19,7 +19,7 @@ from .depth import Tried, best_headland, better, with_seams
 from .given.alleys import alley_layout
 from .given.as_drawn import given_layout
 from .ground import Ground, straight_line
-from .passes.headland import Headland, headlands
+from .passes.headland import Headland, deepest_m, headlands
 from .patterns import Pattern, Shaped, cheapest_line
 from .tracks.curve_price import CurvePrice
 from .tracks.references import along_a_side, flush_with
@@ -32,6 +32,8 @@ _PROMISING = 0.995
 """A curve is laid out if the quick guess puts it below this share of the straight tracks' price."""
 _WORTH_ROUTING = 0.995
 _DRIVERS_OWN = 0.85
+_MARGINS_M = (0.0, 0.05, 0.15, 0.4)
+"""Added to the clearance of the passes and the tracks."""
 
 
 class Choice(NamedTuple):
@@ -60,8 +62,22 @@ def choose_layout(ground: Ground, advance: Advance = unheard) -> Choice:
     return Choice(_layout_of(straight), _layout_of(rival) if is_worth_it else None)
 
 
-def straight_layout(ground: Ground) -> Layout:
-    return _layout_of(with_seams(best_headland(ground, Pattern(), headlands(ground, unheard))))
+def other_layouts(ground: Ground, fault: str) -> Iterator[Layout]:
+    """For a field whose route has that fault: straight tracks in place of curves, then ever further from the edges."""
+    field, options = ground.field, ground.options
+    if options.tracks or options.rows:
+        return
+    is_curved = any(straight_line(each, options.width) is None for each in field.ab_lines)
+    is_shaped = is_curved or (not field.ab_lines and options.track_shape != "straight")
+    for margin_m in _MARGINS_M[not is_shaped :]:
+        own = Ground(field, replace(options, clearance=options.clearance_m + margin_m * options.scale))
+        if is_shaped:
+            told = f"its tracks are straight, since the route that was found on the curves {fault}"
+            layout = _layout_of(with_seams(best_headland(own, Pattern(), headlands(own, unheard))))
+            layout = replace(layout, warnings=(told,) * (is_curved or options.track_shape != "best"))
+        else:
+            layout = choose_layout(own).layout
+        yield replace(layout, headland_m=min(layout.headland_m, deepest_m(ground)))
 
 
 def _layout_of(best: Tried) -> Layout:

@@ -16,7 +16,7 @@ from .patterns import Pattern
 from .tracks.directions import TrackSet
 from .trial import MOST_ROUTED, Trial, trial_of
 
-_GOOD_ENOUGH = 0.04
+_GOOD_ENOUGH = 0.02
 _GOOD_ENOUGH_RADII = 40
 _FEW_TRACKS = 8
 """So few may vanish altogether in a deeper headland."""
@@ -59,10 +59,7 @@ def best_headland(ground: Ground, pattern: Pattern, deeper: Iterator[Headland]) 
 
     *shallower, likeliest = islice(deeper, likeliest_count(ground) - pass_counts(ground).start + 1)
     candidates = within(likeliest)
-    first = tried(candidates[0])
-    # With these, the first depth is usually the last, so there is time for another direction.
-    if ground.options.headland_passes is not None or not ground.works_headland:
-        first = reduce(better, candidates[1:], first)
+    first = reduce(better, candidates[1:], tried(candidates[0]))
     best = _deepened(first, within, deeper, _angles_of(candidates))
     if best is not first or len(best.candidate.tracks) > MOST_ROUTED:
         return best

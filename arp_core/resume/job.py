@@ -26,15 +26,21 @@ from ..support.units import duration_text
 from ..support.wording import option
 from .layouts import layouts_of, needs_laying_out
 from .moment import positions_at, worked_by
+from .rest import rest_of
 from .ways import roads_driven, ways_in
 
 _ONLY_ONCE = ("done", "positions", "time_limit", "threads")
+_ONLY_FOR_READING = {"threads", "units", "crs", "encoding", "start", "day_length"}
+"""A change to any other option calls for a new route."""
 
 
 def resumed(
     former: Plan, changes: Mapping[str, Any], after_s: float | None, without: Sequence[str | int], monitor: Monitor
-) -> tuple[Job, list[Layout]]:
-    """`changes` are to the options. `without` names the machines that are taken out."""
+) -> tuple[Job, list[Layout], Plan | None]:
+    """With the former plan's own rest, if nothing has changed but the time.
+
+    `changes` are to the options. `without` names the machines that are taken out.
+    """
     keeper, old = WarningKeeper(monitor), former.job
     changes = with_the_tables_settings(changes, changes.get("encoding", old.options.encoding))
     changes = {name: value for name, value in changes.items() if name in DAY_OPTIONS}
@@ -84,7 +90,11 @@ def resumed(
         inputs=(*old.inputs, *files),
     )
     job = replace(with_strips(job), warnings=tuple(keeper.warnings))
-    return job, layouts_of(former, job.fields, after_s or 0.0)
+    differing = {name for name, value in changes.items() if value != getattr(old.options, name)}
+    is_as_planned = {track.number for track in former.tracks} == {row.track for row in former.day.route} - {None}
+    is_as_planned &= bool(former.day.route) and not (without or any(is_edited) or differing - _ONLY_FOR_READING)
+    rest = rest_of(former, job, after_s) if is_as_planned and after_s is not None else None
+    return job, layouts_of(former, job.fields, after_s or 0.0), rest
 
 
 def _check_after(former: Plan, after_s: float, hints: Hints) -> None:

@@ -69,7 +69,7 @@ def _layout(
     work = sorted([*tracks, *kept.values()], key=lambda track: track.number)
     passes = {each.number for each in saved.laid_out if each.is_pass}
     was_backwards = {
-        each.number: _is_reverse_of(row, each)
+        each.number: is_reverse_of(row, each)
         for each in saved.tracks
         if each.number in passes and (row := driven.get(each.number)) and row.end_s > after_s
     }
@@ -90,7 +90,7 @@ def _as_given(ground: Ground, saved: Layout, driven: Mapping[int, Segment]) -> L
     return replace(given_layout(Ground(field, ground.options), unheard), tramlines=saved.tramlines)
 
 
-def _is_reverse_of(row: Segment, track: Track) -> bool:
+def is_reverse_of(row: Segment, track: Track) -> bool:
     starts = [line.interpolate(0.01, normalized=True) for line in (row.line, track.line, track.line.reverse())]
     return bool(starts[0].distance(starts[2]) < starts[0].distance(starts[1]))
 
@@ -133,7 +133,7 @@ def _implements_line(ground: Ground, track: Track, row: Segment) -> Track:
     vehicle = ground.vehicle
     if not vehicle.lead_m:
         return track
-    poses, is_backwards = vehicle.poses_of(track), _is_reverse_of(row, track)
+    poses, is_backwards = vehicle.poses_of(track), is_reverse_of(row, track)
     poses = flipped(poses) if is_backwards else poses
     metres, (down_m, up_m) = along(poses), np.array(vehicle.working_part_m(2 * vehicle.lead_m)) - vehicle.lead_m
     if metres[-1] - up_m <= -down_m:

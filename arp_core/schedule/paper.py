@@ -10,22 +10,20 @@ from ..farm.site import Site
 from ..farm.transfers import Transfers
 from ..field.model import Task
 from ..field.spans import Span
-from ..model import Plan
+from ..model import Plan, Track
 from ..solver import Costs, Problem
 from ..support.progress import unheard
 from ..vehicle import Vehicle
 from .pieces import Piece, block_of, problem_of
 
 
-def paper_problem(site: Site, plan: Plan, spans: list[dict[Span, int]]) -> Problem:
-    """In plain metres, whatever the plan's objective. `spans` has each field's as driven, with their numbers."""
+def paper_problem(site: Site, plan: Plan, spans: list[dict[Span, Track]]) -> Problem:
+    """In plain metres, whatever the plan's objective. `spans` has each field's as they were driven."""
     job, site = site.job, copy(site)
     metres = {track.number: track.line.length for track in plan.tracks}
     fields = []
     for index, (field, own) in enumerate(zip(job.fields, spans, strict=True)):
-        lengths = (
-            metres[number] if field.passable.is_empty else float(span.metres[-1]) for span, number in own.items()
-        )
+        lengths = (metres[line.number] if field.passable.is_empty else line.line.length for line in own.values())
         tasks = (
             Task(span, False, span, each, each * field.load_factor) for span, each in zip(own, lengths, strict=True)
         )

@@ -136,12 +136,18 @@ def totals_of(job: Job, results: Sequence[Result], day: Day, prices: Prices) -> 
 
 
 def is_cheaper(plan: Plan, other: Plan) -> bool:
-    """By every measure that a user may hold it to. Rings are for one machine at a time, so they can slow a fleet."""
-    options, own, theirs = plan.job.options, plan.totals, other.totals
-    lost_m = (theirs.coverage - own.coverage) * own.area_ha * 1e4 / options.pitch_m
+    """By its price, with any ground that it loses. Rings are for one machine at a time, so they can slow a fleet."""
+    own, theirs = plan.totals, other.totals
+    lost_m = (theirs.coverage - own.coverage) * own.area_ha * 1e4 / plan.job.options.pitch_m
+    more = (
+        (own.working_m - theirs.working_m) * (plan.job.options.objective == "distance")
+        + (own.price or 0.0)
+        - (theirs.price or 0.0)
+    )
+    a_metre = 1.0 if plan.job.options.objective == "distance" else (theirs.price or 0.0) / max(theirs.total_m, 1.0)
     return (
         own.skipped <= theirs.skipped
         and (own.price or 0.0) <= (theirs.price or 0.0)
-        and own.total_m + LOST_GROUND_PRICE * max(lost_m, 0) <= theirs.total_m
-        and own.duration_s <= theirs.duration_s * (1 if options.objective == "time" else _HARDLY_LATER)
+        and more + a_metre * LOST_GROUND_PRICE * max(lost_m, 0) <= 0
+        and own.duration_s <= theirs.duration_s * _HARDLY_LATER
     )

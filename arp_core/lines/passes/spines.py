@@ -22,6 +22,8 @@ from .headland import Headland
 _THICKEST_WIDTHS = 1.2
 _SHORTEST_RADII = 6
 _OUTLINE_POINTS = 128
+_WAY_BACK = 0.7
+"""Of its length: the idle driving that a lone pass takes, since it ends far from where it began."""
 
 
 def with_spines(ground: Ground, headland: Headland) -> Headland:
@@ -38,7 +40,10 @@ def with_spines(ground: Ground, headland: Headland) -> Headland:
         if found:
             passes.append(found[0])
         areas += found[1] if found else [area]
-    return replace(headland, passes=tuple(passes), inner=shapely.MultiPolygon(areas))
+    back_m = _WAY_BACK * sum(each.line.length for each in passes[len(headland.passes) :])
+    return replace(
+        headland, passes=tuple(passes), inner=shapely.MultiPolygon(areas), detour_m=headland.detour_m + back_m
+    )
 
 
 def _spine_that_pays(ground: Ground, area: Polygon) -> tuple[Track, list[Polygon]] | None:
@@ -56,9 +61,8 @@ def _spine_that_pays(ground: Ground, area: Polygon) -> tuple[Track, list[Polygon
         return None
     spine = ground.track("headland", ground.run_on(poses, ground.vehicle.width))
     left = area - ground.vehicle.swath([spine])
-    price_m = (
-        spine.line.length + 2 * math.pi * ground.vehicle.radius + LOST_GROUND_PRICE * left.area / ground.vehicle.width
-    )
+    price_m = spine.line.length + LOST_GROUND_PRICE * left.area / ground.vehicle.width
+    price_m += ground.vehicle.idle_price * (2 * math.pi * ground.vehicle.radius + _WAY_BACK * spine.line.length)
     return (spine, polygons_of(left)) if price_m < tracks.estimate_m else None
 
 

@@ -22,6 +22,8 @@ def on_wheel_lines(ground: Ground, ideal: Geometry, line: LineString) -> Geometr
     """`ideal` has the outermost pass for its outline. Each side along the line moves to the first that is clear."""
     width, (a, b) = ground.vehicle.width, shapely.get_coordinates(line) @ (1, 1j)
     forward = (b - a) / abs(b - a)
+    # On the very edge of where the axle may be, a path could leave it without crossing it.
+    clear = ground.drivable.buffer(-ground.vehicle.slack)
 
     def placed(points: np.ndarray) -> np.ndarray:
         moved = a + forward * points
@@ -43,6 +45,6 @@ def on_wheel_lines(ground: Ground, ideal: Geometry, line: LineString) -> Geometr
                 longer = ends + inwards * width * np.array([-1, 1])
                 inside = np.append(ends, ends[::-1]) + 1j * (across + inwards * width * np.array([0, 0, 1, 1]))
                 outside = np.append(longer, longer[::-1]) + 1j * (across - inwards * width * np.array([0, 0, 2, 2]))
-                ideal = (ideal | shapely.polygons(placed(inside)) & ground.drivable) - shapely.polygons(placed(outside))
+                ideal = (ideal | shapely.polygons(placed(inside)) & clear) - shapely.polygons(placed(outside))
                 break
     return ideal

@@ -127,7 +127,7 @@ def _clip(edges: np.ndarray, grid: Any, pitch: float, clips: np.ndarray, heads: 
 
 @inlined
 def _join(
-    clips: np.ndarray, heads: np.ndarray, lowest: int, bands: int, pitch: float, radius: float, runs: np.ndarray
+    clips: np.ndarray, heads: np.ndarray, lowest: int, bands: int, pitch: float, turn_m: float, runs: np.ndarray
 ) -> int:
     count = 0
     for band in range(bands):
@@ -138,7 +138,7 @@ def _join(
             while k != _NONE and (winding != 0 or clips[k].first_u <= run.last_u + pitch):
                 run.last_u, run.area = max(run.last_u, clips[k].last_u), run.area + clips[k].area
                 winding, k = winding + clips[k].winding, clips[k].next
-            count += LOST_GROUND_PRICE * run.area / pitch > run.last_u - run.first_u + math.pi * radius
+            count += LOST_GROUND_PRICE * run.area / pitch > run.last_u - run.first_u + turn_m
     return count
 
 
@@ -183,9 +183,9 @@ def _trips_m(runs: np.ndarray, count: int, pitch: float, tariff: Tariff) -> floa
     for gate_u in (runs[middle].first_u, runs[middle].last_u):
         price = 0.0
         for run in runs[:count]:
-            length, aside = run.last_u - run.first_u, (run.band - runs[middle].band) * pitch
-            near, far = math.hypot(aside, run.first_u - gate_u), math.hypot(aside, run.last_u - gate_u)
-            near, far, tracks = min(near, far), max(near, far), math.floor(tariff.load_m / length)
+            length, aside = run.last_u - run.first_u, abs(run.band - runs[middle].band) * pitch
+            near = aside + min(abs(run.first_u - gate_u), abs(run.last_u - gate_u))
+            far, tracks = near + length, math.floor(tariff.load_m * pitch / run.area)
             if not tracks:
                 price += math.ceil(length / tariff.load_m) * (tariff.stop_m + 2 * near + length)
                 continue
@@ -211,10 +211,10 @@ def _price(
     heads: np.ndarray,
 ) -> int:
     """The last grid's runs stay in `runs`, and their number is returned."""
-    count = 0
+    count, turn_m = 0, math.pi * steering.radius + tariff.idle_price * 2 * steering.lead_m
     for grid in grids:
         lowest, bands = _clip(edges, grid, pitch, clips, heads)
-        count = _join(clips, heads, lowest, bands, pitch, steering.radius, runs)
+        count = _join(clips, heads, lowest, bands, pitch, turn_m, runs)
         lost_m2, shortest = area_m2, math.inf
         for k in range(count):
             length = runs[k].last_u - runs[k].first_u
