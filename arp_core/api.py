@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,7 @@ class Result:
     _plan: Plan = field(repr=False)
 
     def write(self, *paths: Path | str) -> None:
-        """Each path ends in .gpkg, .geojson, .png or .html."""
+        """Each path ends in .gpkg, .geojson, .png, .html or .csv."""
         from .export import write_plan
 
         with _in_python_words():
@@ -61,7 +62,7 @@ def plan_routes(
 def replan_routes(
     plan: Path | str,
     *,
-    after: float | str | None = None,
+    after: float | str | datetime | None = None,
     without: Sequence[str | int] | str | int = (),
     monitor: Monitor | None = None,
     **options: Any,

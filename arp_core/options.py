@@ -8,17 +8,21 @@ QGIS imports this file, so it needs only the standard library, and runs on Pytho
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import MISSING, Field, dataclass, field, fields
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from .support.errors import FieldrouteError
-from .support.option_values import check_degrees, duration, parse
+from .support.option_values import check_degrees, duration, moment, parse
 from .support.wording import flag_for, option, setting
 
 ALGORITHMS = ("enda", "enda-paper", "ga", "tabu", "exact")
-EXPORT_FORMATS = ("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps", "waypoints", "html", "png")
+EXPORT_FORMATS = (
+    *("geojson", "isoxml", "isoxml-v3", "shapefile", "kml", "gpx", "agopengps", "waypoints", "html", "png", "csv"),
+)
 PATTERNS = ("adjacent", "skip", "lands")
 """The orders of tracks that a driver can keep in mind."""
 AT_ENTRANCES = "entrances"
@@ -291,7 +295,22 @@ class Options:
         limits=(0, 500),
     )
     fuel_price: float | None = _option(
-        "number", "Fuel price", "of a litre, in the currency of the hourly cost", advanced=True, limits=(0, 1e6)
+        "number",
+        "Fuel price",
+        "of a litre, or as in 3.80/gal, in the currency of the hourly cost",
+        unit="/l",
+        advanced=True,
+        limits=(0, 1e6),
+    )
+    start: str | None = _option(
+        "moment", "Start", "the first morning, in local time, as in 2027-08-02T07:00 (default: times count from 0:00)"
+    )
+    day_length: float | None = _option(
+        "number",
+        "Day length",
+        "time worked each day; a machine spends the night where it is (default: one unbroken day)",
+        unit="h",
+        limits=(0.25, 24),
     )
     algorithm: str = _option("choice", "Algorithm", "the search method", "enda", choices=ALGORITHMS, advanced=True)
     seed: int = _option(
@@ -431,7 +450,7 @@ PACE_OPTIONS = (
 DAY_OPTIONS = (
     *("stations", "capacity", "machines", "crop_yield", "rate", "done", "positions", "pattern", "trips", "objective"),
     *PACE_OPTIONS,
-    *("fuel_price", "algorithm", "seed", "time_limit", "threads", "units", "crs", "encoding"),
+    *("fuel_price", "start", "day_length", "algorithm", "seed", "time_limit", "threads", "units", "crs", "encoding"),
 )
 """Those that may change when a plan is planned again."""
 ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))
@@ -509,9 +528,11 @@ def flag_of(about: Field[Any]) -> str:
     return flag_for(about.name)
 
 
-def checked_after(value: Any) -> float | None:
-    """The second at which a plan is planned again."""
+def checked_after(value: Any) -> float | datetime | None:
+    """The second at which a plan is planned again, or the date and time."""
     try:
+        if re.match(r"\s*\d{4}-", str(value)):
+            return moment(value)
         return None if value is None else duration(value)
     except ValueError as error:
         raise FieldrouteError(f"{option('after')} {error}") from None

@@ -24,6 +24,12 @@ MACHINE_OPTIONS = (
     *PACE_OPTIONS,
 )
 """What a saved machine may hold, in the order in which it is written."""
+TRACKS_OPTIONS = tuple(
+    name
+    for name, each in OPTIONS.items()
+    if each.metadata.get("layout") or name in (*MACHINE_OPTIONS, "machines", "crop_yield", "fuel_price", "threads")
+)
+"""Those of a job without a route. Which layout is cheapest depends on the whole machine."""
 
 _KEYS = {**{name: flag_of(OPTIONS[name])[2:] for name in MACHINE_OPTIONS}, "machine_name": "name"}
 _NAMES = {**{key: name for name, key in _KEYS.items()}, "machine-name": "machine_name"}

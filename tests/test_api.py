@@ -34,8 +34,8 @@ def test_messages_name_options_as_python_does():
     with pytest.raises(arp_core.FieldrouteError, match=r"^`time_limit` must be") as raised:
         arp_core.plan_routes(EXAMPLE, width=6, radius=6, time_limit=-1)
     assert raised.value.options == ("time_limit",)
-    warnings = arp_core.plan_routes(EXAMPLE, width=24, radius=6, crop_yield=8).warnings
-    assert warnings[0].startswith("`crop_yield` has no effect")
+    warnings = arp_core.plan_routes(EXAMPLE, width=24, radius=6, fuel_price=2).warnings
+    assert warnings[0].startswith("`fuel_price` has no effect")
     assert warnings[-1].endswith("Pass `roads` for real ones.")
 
 

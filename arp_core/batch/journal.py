@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
-import csv
-import io
 import json
 import sqlite3
 from collections.abc import Iterator
@@ -13,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model import Totals
+from ..store.spreadsheet import csv_lines
 from ..store.whole import write_files
 from ..support.errors import FieldrouteError
 from ..support.long_paths import unextended, usable
@@ -91,22 +89,4 @@ class Journal:
             yield json.loads(text)
 
     def write_summary(self) -> None:
-        write_files({self.folder / SUMMARY: self._summary_lines()})
-
-    def _summary_lines(self) -> Iterator[bytes]:
-        yield codecs.BOM_UTF8 + _line(COLUMNS)  # Without the mark, Excel garbles accents.
-        for row in self.rows():
-            yield _line(tuple(_cell(row.get(column)) for column in COLUMNS))
-
-
-def _line(cells: tuple[Any, ...]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerow(cells)
-    return text.getvalue().encode(errors="replace")
-
-
-def _cell(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from taking text for a formula."""
-    if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
-        return "'" + value
-    return round(value, 4) if isinstance(value, float) else value
+        write_files({self.folder / SUMMARY: csv_lines(COLUMNS, (map(row.get, COLUMNS) for row in self.rows()))})

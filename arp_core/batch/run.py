@@ -29,6 +29,7 @@ _SUMMARY_EVERY_S = 10.0
 _MOST_AT_ONCE = 1024
 _MOST_REPEATS = 3
 _MOST_REMEMBERED = 200
+_SUMMED = ("area_ha", "working_m", "non_working_m", "machine_s", "fuel_l", "cost")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ class BatchResult:
     working_m: float
     non_working_m: float
     summary: Path
+    machine_s: float = 0.0
+    fuel_l: float | None = None
+    cost: float | None = None
 
 
 def run_batch(
@@ -167,12 +171,11 @@ class _Batch:
         self.monitor.progress(f"{done:,} of {self.total:,} jobs", done / max(self.total, done, 1))
 
     def result(self) -> BatchResult:
-        sums = (
-            sum(row.get(name, 0.0) for row in self.journal.rows()) for name in ("area_ha", "working_m", "non_working_m")
-        )
-        area_ha, working_m, idle_m = sums
+        sums: dict[str, float] = dict.fromkeys(_SUMMED[:3], 0.0)
+        for row in self.journal.rows():
+            sums |= {name: sums.get(name, 0.0) + row[name] for name in _SUMMED if name in row}
         summary = Path(unextended(self.journal.folder / SUMMARY))
-        return BatchResult(self.entered, self.planned, self.unchanged, self.failed, area_ha, working_m, idle_m, summary)
+        return BatchResult(self.entered, self.planned, self.unchanged, self.failed, summary=summary, **sums)
 
 
 def _identity(path: Path) -> tuple[int, int] | None:

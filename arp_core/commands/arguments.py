@@ -22,6 +22,7 @@ _PLACEHOLDERS = {
     "number": "NUMBER",
     "number_or_column": "NUMBER|COLUMN",
     "place": "LON,LAT|FILE",
+    "moment": "DATETIME",
     "rate": "AMOUNT/AREA",
     "stations": "FILE|entrances",
     "text": "NAME",
@@ -53,7 +54,9 @@ def add_options(parser: Parser, names: Iterable[str], grouped: bool = True, show
     for name in names:
         option = OPTIONS[name]
         about, default = option.metadata, option.default
-        text = about["help"] + (f", in {about['unit']}" if about["kind"] == "number" and "unit" in about else "")
+        text, unit = about["help"], about.get("unit", "/")
+        if about["kind"] == "number" and not unit.startswith("/"):
+            text = re.sub(r"(?= \(default)|$", f", in {unit}", text, count=1)
         text = text if shows_defaults else re.sub(r" \(default: .*\)", "", text)
         settings: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
         if about["kind"] != "flag":

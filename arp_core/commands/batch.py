@@ -9,6 +9,7 @@ from typing import Any
 
 from ..options import OPTIONS
 from ..support.long_paths import usable
+from ..support.spending import spending_text
 from .arguments import add_command, add_options, matching, options_from
 from .console import Console, printable
 
@@ -55,6 +56,8 @@ def run(given: Namespace, console: Console) -> int:
         kept = f", {result.unchanged:,} unchanged since the last run" if result.unchanged else ""
         print(f"{counted(result.jobs, 'job')}: {result.planned:,} planned{kept}, {result.failed:,} failed")
         units = console.words.units
+        if result.machine_s:
+            print(spending_text(vars(result), units))
         driven = f"{units.length(result.working_m)} working, {units.length(result.non_working_m)} non-working"
         print(f"{units.area(result.area_ha * 1e4)}, {driven}")
         print(printable(f"Summary: {result.summary}"))

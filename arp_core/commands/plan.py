@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 from ..options import OPTIONS, is_local_metres
+from ..profiles import TRACKS_OPTIONS
 from ..support.errors import FieldrouteError
 from ..support.long_paths import real, usable
 from ..support.wording import option
@@ -27,7 +28,7 @@ def add_to(commands: Any) -> None:
         add_outputs(parser)
     plan.add_argument("--save-problem", metavar="FILE.npz", type=usable, help="also write the routing problem")
     add_options(plan, OPTIONS)
-    add_options(tracks, [name for name, each in OPTIONS.items() if each.metadata.get("layout") or name == "threads"])
+    add_options(tracks, TRACKS_OPTIONS)
 
 
 def run_plan(given: Namespace, console: Console) -> int:

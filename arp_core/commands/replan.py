@@ -22,7 +22,8 @@ def add_to(commands: Any) -> None:
     parser.add_argument(
         "--after",
         metavar="SECONDS",
-        help="take the ground, positions and loads that the plan has then; or as in 2:30 or 90min",
+        help="take the ground, positions and loads that the plan has then; "
+        "or as in 2:30 or 90min of work, or 2027-08-02T14:30",
     )
     parser.add_argument(
         "--without",
@@ -36,7 +37,7 @@ def add_to(commands: Any) -> None:
 
 def run(given: Namespace, console: Console) -> int:
     changes = {name: checked(name, value) for name in DAY_OPTIONS if (value := getattr(given, name)) is not None}
-    after_s = checked_after(given.after)
+    after = checked_after(given.after)
     from ..export import check_outputs
     from ..plan import replan_job
     from ..resume import resumed
@@ -46,7 +47,7 @@ def run(given: Namespace, console: Console) -> int:
     console.progress("Reading", 0.0)
     former = load_plan(given.plan)
     console.words = console.words.in_units(changes.get("units", former.job.options.units))
-    job, layouts = resumed(former, changes, after_s, given.without, console)
+    job, layouts = resumed(former, changes, after, given.without, console)
     check_outputs(given.output, job.inputs)
     with planning(console):
         plan = replan_job(job, layouts, console)

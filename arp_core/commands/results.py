@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..support.long_paths import usable
-from ..support.units import HECTARE_M2, Units, duration_text
+from ..support.spending import spending
+from ..support.units import HECTARE_M2, Units
 from .arguments import Parser
 from .console import Console, printable
 
@@ -24,7 +25,8 @@ def add_outputs(parser: Parser) -> None:
         type=usable,
         action="append",
         required=True,
-        help="the plan (.gpkg), the route (.geojson), a picture (.png) or a report (.html); may be repeated",
+        help="the plan (.gpkg), the route (.geojson), a picture (.png), a report (.html) or the table of "
+        "fields (.csv); may be repeated",
     )
     parser.add_argument("--json", action="store_true", help="print the totals as one JSON object")
 
@@ -46,13 +48,17 @@ def hand_over(plan: Plan, given: Namespace, console: Console) -> int:
 
 
 def _totals(plan: Plan, units: Units) -> list[tuple[str, str]]:
-    from ..store.views import counted, savings_of
+    from ..store.savings import savings_of
+    from ..store.views import counted
 
     totals, metres = plan.totals, units.distance if units.is_us else units.length
     others = [(totals.skipped, "skipped"), (sum(each.is_done for each in plan.fields), "done")]
     of_what = " of the land inside the headlands" if plan.job.options.headland_work == "none" else ""
     before = f", with {units.area(totals.done_ha * HECTARE_M2)} done before" if totals.done_ha else ""
-    rows = [
+    rows = [*spending(vars(totals), units).items()]
+    if rows and plan.job.calendar.has_days:
+        rows.insert(1, ("When", plan.job.calendar.span(0, totals.duration_s)))
+    rows += [
         (
             "Fields",
             f"{totals.fields:,} ({units.area(totals.area_ha * HECTARE_M2)})"
@@ -66,7 +72,6 @@ def _totals(plan: Plan, units: Units) -> list[tuple[str, str]]:
         rows += [("Non-working", metres(totals.non_working_m)), ("Total", metres(totals.total_m))]
         rows += [(label, f"{share} {text}") for label, share, text in savings_of(plan, metres)]
         rows += [("Stations", f"{len(plan.day.stations):,} used")] * bool(plan.day.stations)
-        rows.append(("Time", duration_text(totals.duration_s)))
     if totals.grade is not None:
         rows.append(
             ("Slopes", f"{totals.grade:.1%} along the work; at most {totals.side_slope:.1%} across the machine")

@@ -15,7 +15,7 @@ from ..store.geopackage import plain
 from ..store.saved_plan import load_plan
 from ..store.whole import check_target, write_files
 from ..support.errors import FieldrouteError
-from ..support.units import HECTARE_M2, Units, duration_text
+from ..support.units import HECTARE_M2, Units, duration_text, money_text
 
 _SAME_WORK = 0.01
 _DISTANCES = {
@@ -70,6 +70,11 @@ class Comparison:
             return units.area(hectares * HECTARE_M2)
 
         rows = [
+            row("Time", "duration_s", duration_text, True),
+            ("Finished", *(_finish(plan) for plan in self.plans)),
+            row("Machine time", "machine_s", duration_text, True),
+            row("Diesel", "fuel_l", units.fuel, True),
+            row("Cost", "cost", money_text, True),
             ("Operation", *(str(each.operation) for each in options)),
             ("Width", *(units.size(each.width) for each in options)),
             ("Radius", *(units.size(each.radius) for each in options)),
@@ -83,13 +88,16 @@ class Comparison:
             *(row(label, label.lower()) for label in ("Machines", "Stations", "Tracks", "Tours")),
             *(row(label, key, units.distance, True) for label, key in _DISTANCES.items()),
             row("Saving on a pattern", "pattern_saving", "{:.1%}".format),
-            row("Time", "duration_s", duration_text, True),
         ]
         return [each for each in rows if any(each[1:])]
 
 
 def _loaded(path: Path, name: str, warn: Callable[[str], None]) -> Plan:
     return as_edited(load_plan(path), lambda text: warn(f"{name}: {text}"))
+
+
+def _finish(plan: Plan) -> str:
+    return plan.job.calendar.when(plan.day.duration_s) if plan.job.calendar.has_days and plan.day.route else ""
 
 
 def _worked_m2(plan: Plan) -> float:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ..maps.pages import pages_of
 from ..maps.pages.tables import page_tables
-from ..model import Day, Plan, with_tracks
+from ..model import Day, Plan, Track, with_tracks
 from ..options import EXPORT_FORMATS, Options
 from ..read.datums import datum_shortfall, is_settled_by_qgis
 from ..read.positions import machine_named
@@ -18,12 +18,14 @@ from ..read.projection import Frame, is_local
 from ..store.edits import as_edited
 from ..store.geopackage import geopackage_of
 from ..store.saved_plan import load_plan
+from ..store.views import with_day
 from ..store.whole import check_target, write_files, write_folder
 from ..support.drafts import DRAFT_LENGTH
 from ..support.errors import FieldrouteError
 from ..support.long_paths import usable
 from ..support.monitor import Monitor
 from ..support.paper import PAPERS
+from ..support.units import HECTARE_M2
 from ..support.wording import Message, Words, command, option, setting
 from .agopengps import agopengps, former_paths
 from .geojson import waypoints_geojson
@@ -34,8 +36,8 @@ from .outputs import no_place_on_earth, rendered
 from .shapefiles import shapefiles
 
 _NEED_A_ROUTE = ("waypoints",)
-_SHOW_A_ROUTE = (*_NEED_A_ROUTE, "html", "png")
-_NEED_NO_EARTH = ("html", "png")
+_NEED_NO_EARTH = ("html", "png", "csv")
+_SHOW_A_ROUTE = (*_NEED_A_ROUTE, *_NEED_NO_EARTH)
 
 
 def export_plan(
@@ -180,23 +182,19 @@ def _machine_number(plan: Plan, machine: int | str) -> int:
 
 
 def share_of(plan: Plan, machine: int) -> Plan:
-    """One machine's tours, with the fields that they enter. Coverage and saving stay those of the whole plan."""
+    """One machine's tours, with the fields that they enter."""
     day = plan.day.of_machine(machine)
     entered, worked = {segment.field for segment in day.route}, {segment.track for segment in day.route}
-    tracks = [track for track in plan.tracks if track.number in worked]
-    fields = with_tracks([each for each in plan.fields if each.field.number in entered], tracks)
-    working_m, idle_m = day.working_m, day.non_working_m
-    totals = replace(
-        plan.totals,
-        fields=len(fields),
-        skipped=0,
-        tracks=len(tracks),
-        tours=len(day.tours),
-        area_ha=sum(each.field.shape.area for each in fields) / 1e4,
-        working_m=working_m,
-        non_working_m=idle_m,
-        total_m=working_m + idle_m,
-        duration_s=day.duration_s,
+
+    def share(tracks: Sequence[Track]) -> float:
+        whole_m = sum(each.line.length for each in tracks)
+        return float(whole_m and sum(each.line.length for each in tracks if each.number in worked) / whole_m)
+
+    fields = with_tracks(
+        [replace(each, share=share(each.layout.tracks)) for each in plan.fields if each.field.number in entered],
+        [track for track in plan.tracks if track.number in worked],
     )
+    area_ha = sum(each.field.shape.area for each in fields) / HECTARE_M2
+    totals = replace(plan.totals, fields=len(fields), skipped=0, area_ha=area_ha)
     entrances = tuple(entrance for entrance in plan.entrances if entrance.field in entered)
-    return replace(plan, fields=fields, day=day, entrances=entrances, totals=totals)
+    return with_day(replace(plan, fields=fields, entrances=entrances, totals=totals, machine=machine), day)

@@ -13,7 +13,7 @@ import shapely
 
 from ..model import WORK_KINDS, Plan, Segment
 from ..read.projection import EARTH, Frame, unwrapped
-from ..store.tables import plan_tables, route_table
+from ..store.tables import route_table, tracks_table
 
 _POSITION = "[%.9f,%.9f]"
 
@@ -21,7 +21,7 @@ _POSITION = "[%.9f,%.9f]"
 def route_geojson(plan: Plan) -> bytes:
     """A layout, which has no route, gives its tracks."""
     is_layout = plan.tracks and not plan.day.route
-    table = next(each for each in plan_tables(plan) if each.name == "tracks") if is_layout else route_table(plan)
+    table = tracks_table("tracks", plan.tracks) if is_layout else route_table(plan)
     lines = Frame.of(plan.job.local_crs).to_lonlat(table.shapes) if table.shapes else []
     rows = (
         {

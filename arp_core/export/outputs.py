@@ -12,9 +12,10 @@ from ..store.whole import check_target, write_files
 from ..support.errors import FieldrouteError
 from ..support.long_paths import real, usable
 from ..support.wording import command
+from .field_table import field_table
 from .geojson import route_geojson
 
-SUFFIXES = (".gpkg", ".geojson", ".png", ".html")
+SUFFIXES = (".gpkg", ".geojson", ".png", ".html", ".csv")
 
 
 def check_outputs(paths: Iterable[Path], inputs: Sequence[Path] = (), is_local: bool = False) -> None:
@@ -47,11 +48,11 @@ def rendered(plan: Plan, suffix: str, folder: Path | None = None) -> bytes:
         from ..maps.report import report
 
         return report(plan)
-    return route_geojson(plan)
+    return field_table(plan) if suffix == ".csv" else route_geojson(plan)
 
 
 def write_plan(plan: Plan, paths: Sequence[Path | str] | Path | str) -> None:
-    """Each path ends in .gpkg, .geojson, .png or .html. If one cannot be written, none is."""
+    """Each path ends in one of `SUFFIXES`. If one cannot be written, none is."""
     targets = [usable(path) for path in ([paths] if isinstance(paths, (str, Path)) else paths)]
     check_outputs(targets, plan.job.inputs, projection.is_local(plan.job.source_crs))
     write_files({path: rendered(plan, path.suffix.lower(), real(path).parent) for path in targets})

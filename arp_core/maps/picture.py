@@ -22,14 +22,16 @@ from shapely import Geometry
 from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
 from ..read.projection import is_local
+from ..store.savings import savings_of
 from ..store.views import counted, marks_of
 from ..support.colours import TOUR_COLOURS, tour_colour
-from ..support.units import HECTARE_M2, Units, duration_text
+from ..support.spending import spending_text
+from ..support.units import HECTARE_M2, Units
 
 _DPI = 170
 _MAP_IN = (11.0, 10.0)
 _LEAST_IN = (7.5, 3.0)
-_TITLE_IN, _LEGEND_ROW_IN, _LEGEND_COLUMN_IN = 0.75, 0.24, 2.1
+_TITLE_IN, _LEGEND_ROW_IN, _LEGEND_COLUMN_IN = 1.0, 0.24, 2.1
 _INK, _PAPER = "#2b2f2b", "#fbfaf6"
 _LEGEND: dict[str, Any] = {"loc": "lower left", "mode": "expand", "frameon": False, "fontsize": 8.5}
 _LABEL: dict[str, Any] = {"fontsize": 8.5, "ha": "center", "va": "center", "color": _INK, "weight": "bold"}
@@ -100,7 +102,7 @@ def picture(plan: Plan) -> bytes:
         text.set(parse_math=False, color=_INK)
     heading, figures = _title(plan)
     figure.text(0.3 / size[0], 1 - 0.36 / height, heading, fontsize=13, weight="bold", color=_INK)
-    figure.text(0.3 / size[0], 1 - 0.6 / height, figures, fontsize=9, color="#565c54")
+    figure.text(0.3 / size[0], 1 - 0.48 / height, figures, fontsize=9, color="#565c54", va="top")
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
@@ -113,15 +115,12 @@ def _title(plan: Plan) -> tuple[str, str]:
     heading = f"{counted(totals.fields, 'field')}, {units.area(totals.area_ha * HECTARE_M2)}"
     heading += f"  ·  {options.operation}, width {units.size(options.width)}, radius {units.size(options.radius)}"
     figures = [f"{totals.coverage:.1%} covered", f"{units.distance(totals.working_m)} working"]
-    if plan.day.route:
-        saving, than = totals.pattern_saving, "a driver's best pattern"
-        if saving is None or options.pattern != "best":
-            saving, than = totals.saving, "conventional"
-        change = f"{abs(saving):.0%} {'less' if saving >= 0 else 'more'} than {than}"
-        figures += [f"{units.distance(totals.non_working_m)} idle, {change}", duration_text(totals.duration_s)]
+    figures += [f"{units.distance(totals.non_working_m)} idle"] * bool(plan.day.route)
     if totals.grade is not None:
         heading += f"  ·  grade {totals.grade:.1%}"
-    return heading, "  ·  ".join(figures)
+    savings = savings_of(plan, units.distance)[:1] * (plan.machine is None)
+    lines = [spending_text(vars(totals), units, plan.job.calendar), "  ·  ".join(figures)]
+    return heading, "\n".join(filter(None, [*lines, *(f"{label}: {share} {text}" for label, share, text in savings)]))
 
 
 def _outline(shapes: Sequence[Geometry]) -> Outline:

@@ -15,6 +15,7 @@ from pyproj import CRS
 from shapely import Geometry, LineString, Point, Polygon
 
 from ..options import Options
+from ..support.workdays import Calendar
 from .day import Segment
 from .price import Pace
 from .track import WORK_KINDS, Track
@@ -157,6 +158,12 @@ class Job:
     """Whether the search is to start from the order in which a former plan drove the layouts."""
     numbers_taken: int = 0
     """The highest that former plans of this job gave to a track."""
+    elapsed_s: float = 0.0
+    """What former plans worked, from the option `start` until this one's second 0."""
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.options.start, self.options.day_length, self.elapsed_s)
 
     def pace_of(self, machine: int) -> Pace:
         """By the machine's index."""

@@ -32,6 +32,8 @@ class FieldOutcome:
     swept: tuple[Polygon, ...] = ()
     """What the implement works. Those of the passes overlap those of the tracks."""
     is_done: bool = False
+    share: float = 1.0
+    """Of its work, where the plan is one machine's part of a fleet's."""
 
     @property
     def field(self) -> Field:
@@ -113,6 +115,10 @@ class Plan:
     entrances: tuple[Entrance, ...]
     totals: Totals
     warnings: tuple[str, ...] = ()
+    machine: int | None = None
+    """The one whose part of a fleet's plan this is. Coverage, prices and savings stay those of the whole."""
+    is_priced_in_metres: bool = False
+    """Whatever its objective, as a plan of an earlier release is."""
 
     @cached_property
     def tracks(self) -> tuple[Track, ...]:

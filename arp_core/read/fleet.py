@@ -74,7 +74,7 @@ def holds_of(options: Options, hints: Hints) -> list[Hold]:
 
 
 def held_by(machine: Machine) -> Hold:
-    return Hold(machine.name, machine.capacity_m * machine.unit_per_m, load_unit(machine.unit) or METRES)
+    return Hold(machine.name, machine.capacity_m * machine.unit_per_m, load_unit(machine.unit) or METRES, machine.own)
 
 
 def fleet_of(options: Options, holds: Sequence[Hold], fields: Sequence[Field], hints: Hints) -> Fleet:
@@ -99,9 +99,12 @@ def fleet_of(options: Options, holds: Sequence[Hold], fields: Sequence[Field], h
                 "but some are in metres or by area."
             )
     machines = []
-    for name, amount, unit in holds:
+    for name, amount, unit, own in holds:
         a_metre = {"length": 1.0, "area": options.pitch_m}.get(unit.kind, width_m * max(rates)) / unit.size
-        machines.append(Machine(name, amount / a_metre, unit.symbol, a_metre) if amount < math.inf else Machine(name))
+        is_limited = amount < math.inf
+        machines.append(
+            Machine(name, amount / a_metre, unit.symbol, a_metre, own) if is_limited else Machine(name, own=own)
+        )
     factors = [each / max(rates) for each in rates]
     _check_loads(max(machines, key=lambda each: each.capacity_m), fields, factors, options.pitch_m)
     return Fleet(tuple(machines), factors, stated)

@@ -29,6 +29,7 @@ from .inner import without_inner_rows
 from .layer import Hints, Layer, Parcel
 from .parcels import Tidier
 from .positions import read_positions
+from .prices import check_prices
 from .sources import given_crs, open_layers
 from .surroundings import ENTRANCE_REACH_M, Surroundings
 from .terrain import open_raster, terrains_of
@@ -58,12 +59,11 @@ def check_options(options: Options) -> None:
     given_crs(hints)
     _check_heights(options)
     given_encoding(hints)
+    check_prices(options, holds_of(options, hints), hints)
     for name, path in side_inputs(options).items():
-        if name == "machines":
-            holds_of(options, hints)
-        elif name == "done":
+        if name == "done":
             log_files(path)
-        elif name != "profile":
+        elif name not in ("profile", "machines"):
             with open_raster(path) if name == "dem" else open_layers(path, hints):
                 pass
 
@@ -125,6 +125,7 @@ def job_of(
         ab_lines = own_ab_lines(stored) if is_free else {}
         are_spare = True
     machines, load_factors, rate = fleet_of(options, holds_of(options, hints), fields, hints)
+    check_prices(options, machines, hints)
     return Job(
         fields=tuple(
             replace(

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ..options import Options
+from ..options import PACE_OPTIONS, Options
 from ..support.amounts import decimal_marks_in, split_amount
 from ..support.errors import FieldrouteError
 from ..support.units import Unit, load_unit
@@ -40,11 +40,12 @@ _EXAMPLE = "Its header should be name,count,capacity, with a row such as Combine
 
 
 class Hold(NamedTuple):
-    """What one machine holds."""
+    """What one machine holds, and its `Machine.own`."""
 
     name: str
     amount: float
     unit: Unit
+    own: Mapping[str, float] = {}
 
 
 class _Kind(NamedTuple):
@@ -58,11 +59,14 @@ class MachineTable:
         self._file, self._hints, table = path.name, hints, _table(path, hints)
         self._rows = list(_machine_rows(table, path.name, hints))
         self._table = _with_its_units(table, self._rows, path.name)
+        self._used = [row for row in self._rows if row.cell(self._table.columns.get("count")) != "0"]
 
     def settings(self) -> dict[str, Setting]:
         """By option, what its other columns say of all the machines."""
-        rows = [row for row in self._rows if row.cell(self._table.columns.get("count")) != "0"]
-        return settings_in(self._table, rows, self._file)
+        return settings_in(self._table, self._used, self._file)
+
+    def _settings_of(self, row: Row) -> dict[str, Setting]:
+        return settings_in(self._table, [row] * (row in self._used), self._file)
 
     def check_against(self, options: Options) -> None:
         for name, (value, heading, text) in self.settings().items():
@@ -85,9 +89,8 @@ class MachineTable:
                 )
             else:
                 self._hints.warn(f"{kinds.pop().where} was taken for a total, not a machine.")
-        _warn_of_counts(
-            self._table, self._rows, {each.heading for each in self.settings().values()}, self._file, self._hints
-        )
+        headings = {each.heading for row in self._rows for each in self._settings_of(row).values()}
+        _warn_of_counts(self._table, self._rows, headings, self._file, self._hints)
         holds: list[Hold] = []
         for _, count, hold in kinds:
             for copy in range(1, count + 1):
@@ -112,10 +115,11 @@ class MachineTable:
             )
         if not capacity:
             self._hints.warn(f"{where} gives no capacity, so that machine never fills up.")
+        own = {name: each.value for name, each in self._settings_of(row).items() if name in PACE_OPTIONS}
         if capacity.casefold() in ("", "inf", "unlimited"):
-            return _Kind(where, int(found[1]), Hold(name, math.inf, METRES))
+            return _Kind(where, int(found[1]), Hold(name, math.inf, METRES, own))
         unit = self._unit_of(row, where) or usual_unit
-        return _Kind(where, int(found[1]), Hold(name, *capacity_in(capacity, unit, where, decimal_marks)))
+        return _Kind(where, int(found[1]), Hold(name, *capacity_in(capacity, unit, where, decimal_marks), own))
 
     def _unit_of(self, row: Row, where: str) -> str:
         """That of its own column, or else of the capacity's heading. Empty if neither names one."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -18,26 +19,32 @@ from ..read.fleet import Fleet, fleet_of, held_by, holds_of, with_the_tables_set
 from ..read.job import files_of_input
 from ..read.layer import Hints
 from ..read.positions import machine_named, read_positions
+from ..read.prices import check_prices
 from ..read.projection import Frame
 from ..read.surroundings import Surroundings
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor, WarningKeeper
 from ..support.units import duration_text
 from ..support.wording import option
+from .days import elapsed_by, second_of
 from .layouts import layouts_of, needs_laying_out
 from .moment import positions_at, worked_by
 from .ways import roads_driven, ways_in
 
 _ONLY_ONCE = ("done", "positions", "time_limit", "threads")
 _KEEP_THE_ORDER = {
-    *("done", "positions", "threads", "units", "crs", "encoding"),
+    *("done", "positions", "threads", "units", "crs", "encoding", "start", "day_length"),
     *("work_speed", "turn_speed", "road_speed", "unload_time"),
 }
 """Any other change calls for a search from the beginning."""
 
 
 def resumed(
-    former: Plan, changes: Mapping[str, Any], after_s: float | None, without: Sequence[str | int], monitor: Monitor
+    former: Plan,
+    changes: Mapping[str, Any],
+    after: float | datetime | None,
+    without: Sequence[str | int],
+    monitor: Monitor,
 ) -> tuple[Job, list[Layout]]:
     """`changes` are to the options. `without` names the machines that are taken out."""
     keeper, old = WarningKeeper(monitor), former.job
@@ -52,7 +59,7 @@ def resumed(
         )
     hints = Hints(keeper.warn, crs=options.crs, encoding=options.encoding)
     around = Surroundings(Frame.of(old.local_crs), old.source_crs, [field.shape for field in old.fields], hints)
-    if after_s is not None:
+    if (after_s := second_of(after, old)) is not None:
         _check_after(former, after_s, hints)
     machines, factors, rate = _fleet(former, options, changes, hints)
     entered, done = ways_in(former), _done(former, options, after_s, around)
@@ -68,6 +75,7 @@ def resumed(
         for k, each in enumerate(former.fields)
     ]
     machines, positions = _less(machines, _positions(former, options, machines, after_s, around), without)
+    check_prices(options, machines, hints)
     files = [
         file.absolute()
         for name, path in changes.items()
@@ -87,6 +95,7 @@ def resumed(
         stations=around.stations(stations) if isinstance(stations, Path) else () if stations else old.stations,
         keeps_order=not (without or any(is_edited)) and changes.keys() <= _KEEP_THE_ORDER and options.pattern == "best",
         numbers_taken=max([old.numbers_taken, *(track.number for track in former.tracks)]),
+        elapsed_s=elapsed_by(old, options, changes, after_s, hints),
         inputs=(*old.inputs, *files),
     )
     job = replace(with_strips(job), warnings=tuple(keeper.warnings))
@@ -104,8 +113,10 @@ def _fleet(former: Plan, options: Options, changes: Mapping[str, Any], hints: Hi
     old = former.job
     if changes.keys() & set(ONE_OF[0]):
         return fleet_of(options, holds_of(options, hints), old.fields, hints)
-    machines = old.machines
-    if old.options.crop_yield is not None and not options.machines and all(each.unit == "m" for each in machines):
+    machines = tuple(
+        replace(each, own={k: v for k, v in each.own.items() if k not in changes}) for each in old.machines
+    )
+    if old.options.crop_yield and not (old.rate or options.machines) and all(each.unit == "m" for each in machines):
         # An earlier release did not save the units, nor the fields' factors.
         return fleet_of(options, holds_of(options, hints), old.fields, hints)
     if changes.keys() & set(ONE_OF[1]):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ..model import Plan
-from .views import number_ranges
+from .views import number_ranges, with_day
 
 OUT_OF_DATE = "The route is out of date"
 """Each warning about an edited plan has it, and the printed maps know them by it."""
@@ -47,6 +47,4 @@ def _tracks(numbers: Iterable[int]) -> str:
 
 def _without_work(plan: Plan, deleted: set[int]) -> Plan:
     route = tuple(replace(row, kind="transfer", track=None) if row.track in deleted else row for row in plan.day.route)
-    day = replace(plan.day, route=route)
-    totals = replace(plan.totals, tracks=len(plan.tracks), working_m=day.working_m, non_working_m=day.non_working_m)
-    return replace(plan, day=day, totals=totals)
+    return with_day(plan, replace(plan.day, route=route))

@@ -26,7 +26,7 @@ from .. import __version__
 from ..model import Plan
 from ..read.projection import LOCAL_NAME, WGS84, Frame, authority, centre_of_map, is_local, parse_crs
 from ..support.own_files import ways_to
-from .tables import Table, plan_tables
+from .tables import Table, account_columns, input_columns, plan_tables
 
 FORMAT_VERSION = 1
 ABOUT_TABLE = "fieldroute"
@@ -120,6 +120,8 @@ def _about(plan: Plan, frame: Frame, folder: Path | None) -> Table:
         "stations": [point.coords[0] for point in plan.job.stations],
         "edited_fields": [field.number for field in plan.job.fields if field.is_edited],
         "numbers_taken": plan.job.numbers_taken,
+        "elapsed_s": plan.job.elapsed_s,
+        "field_columns": dict.fromkeys(account_columns(plan)) | input_columns(plan),
         "totals": plan.totals.known(),
         "warnings": plan.warnings,
         "inputs": ways_to(plan.job.inputs, folder) if folder else [],

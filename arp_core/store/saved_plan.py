@@ -33,6 +33,7 @@ from ..model import (
     Totals,
     Track,
     Unworked,
+    summed,
     with_tracks,
 )
 from ..options import OPTIONS, Options
@@ -76,7 +77,7 @@ def _about(path: Path) -> dict[str, Any]:
 
 
 def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
-    if not (outcomes := _outcomes(layers, about.get("load_factors", []), about.get("edited_fields", []))):
+    if not (outcomes := _outcomes(layers, about)):
         raise ValueError("its fields")
     options = {name: value for name, value in about["options"].items() if name in OPTIONS}
     options["capacity"] = [_as_it_was_read(each or math.inf) for each in options["capacity"]]
@@ -94,6 +95,7 @@ def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
         stations=tuple(map(Point, about.get("stations", []))),
         positions=tuple(_position(point, row, machines, layers.frame) for point, row in layers.rows("positions")),
         numbers_taken=about.get("numbers_taken", 0),
+        elapsed_s=about.get("elapsed_s", 0.0),
         inputs=(path, *(usable(real(path).parent / each) for each in about["inputs"])),
     )
     route = tuple(_built(Segment, row, line=line) for line, row in layers.rows("route"))
@@ -105,7 +107,19 @@ def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
     outcomes = with_tracks(outcomes, sorted(tracks, key=lambda track: track.number))
     if "crop" not in layers:
         outcomes = tuple(_with_crop(each, job.options) for each in outcomes)
-    return Plan(job, outcomes, day, entrances, _built(Totals, about["totals"]), tuple(about["warnings"]))
+    plan = Plan(job, outcomes, day, entrances, _built(Totals, about["totals"]), tuple(about["warnings"]))
+    return _priced(plan) if route and "machine_s" not in about["totals"] else plan
+
+
+def _priced(plan: Plan) -> Plan:
+    """Earlier releases counted no hours, and saved non-working metres whatever the objective."""
+    prices = {
+        name.replace("non_working_m", "price"): metres
+        for name, metres in plan.totals.known().items()
+        if name.endswith("non_working_m")
+    }
+    totals = _built(Totals, vars(plan.totals) | prices, machine_s=summed(plan.accounts.values()).machine_s)
+    return replace(plan, totals=totals, is_priced_in_metres=True)
 
 
 def _as_it_was_read(amount: Any) -> Any:
@@ -116,7 +130,7 @@ def _as_it_was_read(amount: Any) -> Any:
 
 def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
     """What has a default may be missing, since earlier releases did not write it."""
-    wanted = (each.name for each in fields(kind) if each.name in row or each.default is MISSING)
+    wanted = (each.name for each in fields(kind) if each.name in row or each.default is each.default_factory is MISSING)
     return kind(**{name: row[name] for name in wanted if name not in others}, **others)
 
 
@@ -126,15 +140,16 @@ def _position(point: Point, row: dict[str, Any], machines: Sequence[Machine], fr
     return Position(row["machine"], (point.x, point.y, heading), load_m, row.get("ready_s") or 0.0)
 
 
-def _outcomes(layers: Layers, load_factors: Sequence[float], edited: Sequence[int]) -> tuple[FieldOutcome, ...]:
-    """Without their tracks."""
+def _outcomes(layers: Layers, about: dict[str, Any]) -> tuple[FieldOutcome, ...]:
+    """Without their tracks. The input's columns get their own names back."""
+    names = dict.fromkeys(FIELD_COLUMNS) | about.get("field_columns", {})
     guidance, headlands, unworked, crop, lanes, swept = map(
         layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes", "swept")
     )
     passable, rows, tramlines, done, laid_out = map(
         layers.by_field, ("passable", "rows", "tramlines", "done", "laid_out")
     )
-    factors, outcomes = dict(enumerate(load_factors, 1)), []
+    factors, outcomes = dict(enumerate(about.get("load_factors", []), 1)), []
     for shape, row in layers.rows("fields"):
         number = row["field"]
         lines = tuple(GuidanceLine(own["name"] or "", line, own["offset_m"] or 0.0) for line, own in guidance[number])
@@ -142,10 +157,10 @@ def _outcomes(layers: Layers, load_factors: Sequence[float], edited: Sequence[in
             number,
             row["name"] or f"Field {number}",
             shape,
-            {column: value for column, value in row.items() if column not in FIELD_COLUMNS},
+            {name: value for column, value in row.items() if (name := names.get(column, column)) is not None},
             load_factor=factors.get(number, 1.0),
             done=shapely.MultiPolygon([part for part, _ in done[number]]),
-            is_edited=number in edited,
+            is_edited=number in about.get("edited_fields", []),
             guidance=lines,
             passable=shapely.MultiPolygon([part for part, _ in passable[number]]),
             rows=tuple(GuidanceLine(own["name"] or "", line) for line, own in rows[number]),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +13,12 @@ import shapely
 from shapely import Geometry
 
 from ..geometry.shapes import polygons_of
-from ..model import Plan
+from ..model import FieldOutcome, Plan, Track
 from ..read.projection import Frame
+from .bill import accounts_in
 
 FIELD_COLUMNS = {"field": int, "name": str, "status": str, "reason": str, "headland_m": float}
+_ACCOUNT_COLUMNS = {"machine_s": float, "fuel_l": float, "cost": float, "finished_s": float, "finished_at": str}
 _ROADS_KEPT_M = 2000.0
 _MOST_COLUMNS = 1900  # SQLite holds 2,000
 
@@ -31,138 +33,111 @@ class Table:
 
 
 def plan_tables(plan: Plan) -> list[Table]:
-    headlands = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.headland)]
-    unworked = [(each.field.number, land) for each in plan.fields for land in each.unworked]
-    guidance = [(each.field.number, line) for each in plan.fields for line in each.field.guidance]
-    crops = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.layout.crop)]
-    swept = [(each.field.number, part) for each in plan.fields for part in each.swept]
-    lanes = [lane for each in plan.fields for lane in each.layout.lanes]
     depots = [] if plan.day.depot is None else [plan.day.depot]
     return [
         _fields(plan),
-        Table("headlands", "POLYGON", {"field": int}, [row[:1] for row in headlands], [row[1] for row in headlands]),
-        Table(
+        _areas("headlands", plan, lambda each: polygons_of(each.headland)),
+        _table(
             "unworked",
             "POLYGON",
             {"field": int, "reason": str, "area_m2": float},
-            [(field, land.reason, round(land.shape.area, 2)) for field, land in unworked],
-            [land.shape for _, land in unworked],
+            (
+                (land.shape, each.field.number, land.reason, round(land.shape.area, 2))
+                for each in plan.fields
+                for land in each.unworked
+            ),
         ),
-        Table(
-            "tracks",
-            "LINESTRING",
-            {"track": int, "field": int, "kind": str, "tramline": bool},
-            [(track.number, track.field, track.kind, track.is_tramline) for track in plan.tracks],
-            [track.line for track in plan.tracks],
-        ),
+        tracks_table("tracks", plan.tracks),
         route_table(plan),
         _tours(plan),
-        Table(
-            "entrances",
-            "POINT",
-            {"field": int},
-            [(entrance.field,) for entrance in plan.entrances],
-            [entrance.point for entrance in plan.entrances],
-        ),
-        Table("depot", "POINT", {}, [() for _ in depots], depots),
-        Table(
+        _table("entrances", "POINT", {"field": int}, ((each.point, each.field) for each in plan.entrances)),
+        _table("depot", "POINT", {}, zip(depots)),
+        _table(
             "guidance",
             "LINESTRING",
             {"field": int, "name": str, "offset_m": float},
-            [(field, each.name, each.offset_m) for field, each in guidance],
-            [each.line for _, each in guidance],
+            (
+                (own.line, each.field.number, own.name, own.offset_m)
+                for each in plan.fields
+                for own in each.field.guidance
+            ),
         ),
-        Table("crop", "POLYGON", {"field": int}, [row[:1] for row in crops], [row[1] for row in crops]),
-        Table("swept", "POLYGON", {"field": int}, [row[:1] for row in swept], [row[1] for row in swept]),
-        Table(
+        _areas("crop", plan, lambda each: polygons_of(each.layout.crop)),
+        _areas("swept", plan, lambda each: each.swept),
+        _table(
             "lanes",
             "LINESTRING",
             {"field": int, "kind": str},
-            [(lane.field, lane.kind) for lane in lanes],
-            [lane.line for lane in lanes],
+            ((lane.line, lane.field, lane.kind) for each in plan.fields for lane in each.layout.lanes),
         ),
-        *_tables_of_lines(plan),
+        _areas("passable", plan, lambda each: polygons_of(each.field.passable)),
+        _table(
+            "rows",
+            "LINESTRING",
+            {"field": int, "name": str},
+            ((row.line, each.field.number, row.name) for each in plan.fields for row in each.field.rows),
+        ),
+        _table(
+            "tramlines",
+            "LINESTRING",
+            {"track": int, "field": int, "kind": str},
+            ((each.line, each.number, each.field, each.kind) for each in plan.tramlines),
+        ),
         *_tables_of_the_day(plan),
         *_tables_for_planning_again(plan),
     ]
 
 
+def _table(name: str, geometry_type: str, columns: dict[str, type], features: Iterable[tuple[Any, ...]]) -> Table:
+    """A feature is its shape, and then its columns."""
+    listed = list(features)
+    return Table(name, geometry_type, columns, [each[1:] for each in listed], [each[0] for each in listed])
+
+
+def _areas(name: str, plan: Plan, parts_of: Callable[[FieldOutcome], Iterable[Geometry]]) -> Table:
+    parts = ((part, each.field.number) for each in plan.fields for part in parts_of(each))
+    return _table(name, "POLYGON", {"field": int}, parts)
+
+
+def tracks_table(name: str, tracks: Iterable[Track]) -> Table:
+    features = ((each.line, each.number, each.field, each.kind, each.is_tramline) for each in tracks)
+    return _table(name, "LINESTRING", {"track": int, "field": int, "kind": str, "tramline": bool}, features)
+
+
 def _tables_of_the_day(plan: Plan) -> list[Table]:
     job, frame = plan.job, Frame.of(plan.job.local_crs)
-    done = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.field.done)]
     calls = Counter(map(plan.day.station_of, plan.day.tours))
-    positions = [
+    positions = (
         (
+            each.point,
             each.machine,
             (90 - math.degrees(each.pose[2]) - frame.north_deg(*each.pose[:2])) % 360,
             each.load_m * job.machines[each.machine - 1].unit_per_m,
             each.ready_s,
         )
         for each in job.positions
-    ]
-    stations = [(k, calls[k]) for k in range(1, len(plan.day.stations) + 1)]
+    )
+    stations = ((point, k, calls[k]) for k, point in enumerate(plan.day.stations, 1))
     return [
-        Table("stations", "POINT", {"station": int, "tours": int}, stations, plan.day.stations),
-        Table(
-            "positions",
-            "POINT",
-            {"machine": int, "heading_deg": float, "load": float, "ready_s": float},
-            positions,
-            [each.point for each in job.positions],
+        _table("stations", "POINT", {"station": int, "tours": int}, stations),
+        _table(
+            "positions", "POINT", {"machine": int, "heading_deg": float, "load": float, "ready_s": float}, positions
         ),
-        Table("done", "POLYGON", {"field": int}, [row[:1] for row in done], [row[1] for row in done]),
+        _areas("done", plan, lambda each: polygons_of(each.field.done)),
     ]
 
 
 def _tables_for_planning_again(plan: Plan) -> list[Table]:
-    job, lanes = plan.job, [lane for each in plan.fields for lane in each.layout.laid_out]
-    places = [
-        *(field.shape for field in job.fields),
-        *(row.line for row in plan.day.route if row.kind == "road"),
-        *job.stations,
-    ]
+    job, driven = plan.job, [row.line for row in plan.day.route if row.kind == "road"]
+    places = [*(field.shape for field in job.fields), *driven, *job.stations]
     near = shapely.box(*shapely.total_bounds(places)).buffer(_ROADS_KEPT_M, join_style="mitre")
     drawn = () if plan.day.route else plan.tracks
-    roads = [road for road in job.roads if near.intersects(road.line)]
+    roads = ((road.line, road.is_off_ground) for road in job.roads if near.intersects(road.line))
     return [
-        Table(
-            "laid_out",
-            "LINESTRING",
-            {"track": int, "field": int, "kind": str, "tramline": bool},
-            [(each.number, each.field, each.kind, each.is_tramline) for each in lanes],
-            [each.line for each in lanes],
-        ),
-        Table("drawn", "LINESTRING", {"track": int}, [(each.number,) for each in drawn], [each.line for each in drawn]),
-        Table("obstacles", "POLYGON", {}, [()] * len(job.obstacles), job.obstacles),
-        Table(
-            "roads",
-            "LINESTRING",
-            {"off_ground": bool},
-            [(road.is_off_ground,) for road in roads],
-            [road.line for road in roads],
-        ),
-    ]
-
-
-def _tables_of_lines(plan: Plan) -> list[Table]:
-    passable = [(each.field.number, part) for each in plan.fields for part in polygons_of(each.field.passable)]
-    rows = [(each.field.number, row) for each in plan.fields for row in each.field.rows]
-    return [
-        Table("passable", "POLYGON", {"field": int}, [row[:1] for row in passable], [row[1] for row in passable]),
-        Table(
-            "rows",
-            "LINESTRING",
-            {"field": int, "name": str},
-            [(field, row.name) for field, row in rows],
-            [row.line for _, row in rows],
-        ),
-        Table(
-            "tramlines",
-            "LINESTRING",
-            {"track": int, "field": int, "kind": str},
-            [(each.number, each.field, each.kind) for each in plan.tramlines],
-            [each.line for each in plan.tramlines],
-        ),
+        tracks_table("laid_out", (lane for each in plan.fields for lane in each.layout.laid_out)),
+        _table("drawn", "LINESTRING", {"track": int}, ((each.line, each.number) for each in drawn)),
+        _table("obstacles", "POLYGON", {}, zip(job.obstacles)),
+        _table("roads", "LINESTRING", {"off_ground": bool}, roads),
     ]
 
 
@@ -201,25 +176,52 @@ def _tours(plan: Plan) -> Table:
 
 
 def _fields(plan: Plan) -> Table:
-    """An input column whose name is taken, in any letter case, gets `input_` before it."""
+    spent = account_columns(plan)
+    theirs = {
+        name: [each.field.attributes.get(column) for each in plan.fields]
+        for name, column in input_columns(plan).items()
+    }
+    columns = FIELD_COLUMNS | {name: _ACCOUNT_COLUMNS[name] for name in spent}
+    columns |= {name: _type_of(cells) for name, cells in theirs.items()}
+    features = (
+        (
+            each.field.shape,
+            each.field.number,
+            each.field.name,
+            each.status,
+            each.reason or None,
+            each.layout.headland_m,
+            *cells,
+        )
+        for each, *cells in zip(plan.fields, *spent.values(), *theirs.values(), strict=True)
+    )
+    return _table("fields", "POLYGON", columns, features)
+
+
+def account_columns(plan: Plan) -> dict[str, list[Any]]:
+    """The cells of those that this plan's `fields` have."""
+    accounts, calendar = accounts_in(plan), plan.job.calendar
+    columns = {name: [getattr(each, name) for each in accounts] for name in ("machine_s", "fuel_l", "cost")}
+    columns = {name: cells for name, cells in columns.items() if None not in cells}
+    columns["finished_s"] = [each.finished_s and round(each.finished_s, 3) for each in accounts]
+    if calendar.morning:
+        moments = (each.finished_s and calendar.moment(each.finished_s) for each in accounts)
+        columns["finished_at"] = [each.isoformat() if each else None for each in moments]
+    return columns
+
+
+def input_columns(plan: Plan) -> dict[str, str]:
+    """By their names in `fields`. One whose name is taken, in any letter case, gets `input_` before it."""
     theirs = list(dict.fromkeys(column for each in plan.fields for column in each.field.attributes))[:_MOST_COLUMNS]
-    columns = dict(FIELD_COLUMNS)
-    taken = {*columns, "fid", "geom", "geometry", "rowid", "oid", "_rowid_", ""}
-    own = {column.lower() for column in theirs}
+    taken = {*FIELD_COLUMNS, *_ACCOUNT_COLUMNS, "fid", "geom", "geometry", "rowid", "oid", "_rowid_", ""}
+    own, named = {column.lower() for column in theirs}, {}
     for column in theirs:
         name = column.replace("\0", "")
         while name.lower() in taken or (name != column and name.lower() in own):
             name = "input_" + name
         taken.add(name.lower())
-        columns[name] = _type_of([each.field.attributes.get(column) for each in plan.fields])
-    rows = [
-        (
-            *(each.field.number, each.field.name, each.status, each.reason or None, each.layout.headland_m),
-            *(each.field.attributes.get(column) for column in theirs),
-        )
-        for each in plan.fields
-    ]
-    return Table("fields", "POLYGON", columns, rows, [each.field.shape for each in plan.fields])
+        named[name] = column
+    return named
 
 
 def _type_of(values: list[Any]) -> type:

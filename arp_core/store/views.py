@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from dataclasses import replace
 from itertools import groupby
 
 import shapely
 from shapely import Point, Polygon
 
 from ..geometry.shapes import polygons_of
-from ..model import FieldOutcome, Plan
+from ..model import Day, FieldOutcome, Plan, accounts_of, summed
 from ..read.shapes import repaired
 
 
@@ -37,22 +38,22 @@ def number_ranges(numbers: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
-def savings_of(plan: Plan, metres: Callable[[float], str]) -> list[tuple[str, str, str]]:
-    """A label, a share and the rest of its sentence; the fairest figure first."""
-    totals, asked, rows = plan.totals, plan.job.options.pattern, []
-    by_pattern = totals.by_pattern
-    best_m = by_pattern.pop("best", 0.0)
-    if asked in by_pattern and best_m:
-        change = by_pattern[asked] / best_m - 1
-        way = "more" if change >= 0 else "less"
-        more = f"{way} non-working with {asked} than the {metres(best_m)} of the searched order"
-        rows.append(("Pattern", f"{abs(change):.1%}", more))
-    elif by_pattern and totals.pattern_saving is not None:
-        name = min(by_pattern, key=by_pattern.__getitem__)
-        against = f"of the {metres(by_pattern[name])} non-working with {name}, the best of a driver's patterns"
-        rows.append(("Saving", f"{totals.pattern_saving:.1%}", against))
-    against = f"of the {metres(totals.conventional_non_working_m)} non-working when driven track after track"
-    return [*rows, ("" if rows and rows[0][0] == "Saving" else "Saving", f"{totals.saving:.1%}", against)]
+def with_day(plan: Plan, day: Day) -> Plan:
+    """With the totals that follow from it."""
+    spent = summed(accounts_of(plan.job, day).values())
+    totals = replace(
+        plan.totals,
+        tracks=len(plan.tracks),
+        tours=len(day.tours),
+        working_m=day.working_m,
+        non_working_m=day.non_working_m,
+        total_m=day.working_m + day.non_working_m,
+        duration_s=day.duration_s,
+        machine_s=spent.machine_s,
+        fuel_l=spent.fuel_l,
+        cost=spent.cost,
+    )
+    return replace(plan, day=day, totals=totals)
 
 
 def marks_of(plan: Plan) -> dict[str, list[Point]]:

@@ -10,6 +10,8 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Mapping
 
@@ -33,7 +35,10 @@ About = Mapping[str, Any]
 
 _PAIR = re.compile(r"\s*\(?\s*([+-]?[\d.]+)\s*[,; ]\s*([+-]?[\d.]+)\s*\)?\s*")
 _COMMA_IN_DIGITS = re.compile(r"(?<![\d.])(?=((\d[\d.]*),(\d[\d.]*)\s*([^\s\d,;][^\s,;]*)?))")
-_EXAMPLES = {"m": "a length such as 6, 4.5m or 30ft"}
+_MOMENT = re.compile(
+    r"(2\d{3})-(\d\d?)-(\d\d?)(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)?(?:Z|[+-][\d:]{2,5})?", re.I
+)
+_EXAMPLES = {"m": "a length such as 6, 4.5m or 30ft", "h": "hours such as 10 or 9.5"}
 
 
 def _number(value: Any, about: About) -> float:
@@ -48,13 +53,22 @@ def _number(value: Any, about: About) -> float:
 
 
 def duration(value: Any) -> float:
-    """In seconds. Hours and minutes may be given as a driver's sheet has them, and seconds as a plan has: 963.125."""
+    """In seconds. Hours and minutes may be given as in 2:30, and seconds as a plan has: 963.125."""
     example = "the seconds since the start, or a time since then such as 90min, 1.5h or 2:30"
     if isinstance(value, str) and (clock := re.fullmatch(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*", value)):
         return float(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0))
     if (seconds := number(value, SECONDS_IN, example, decimal_marks=".")) < 0:
         raise ValueError(f"must be {example}, not {value!r}.")
     return seconds
+
+
+def moment(value: Any) -> datetime:
+    """As the clock shows it: a time zone is dropped."""
+    if found := _MOMENT.fullmatch(str(value).strip()):
+        year, month, day, hour, minute, second = map(int, found.groups("0"))
+        with suppress(ValueError):
+            return datetime(year, month, day, hour, minute, second)
+    raise ValueError(f"must be a date, with the year first, and a time, as in 2027-08-02T07:00, not {str(value)!r}.")
 
 
 def _whole(value: Any, about: About) -> int:
@@ -208,6 +222,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "flag": _flag,
     "text": _text,
     "place": _place,
+    "moment": lambda value: moment(value).isoformat(),
     "rate": _rate,
     "stations": _stations,
     **dict.fromkeys(("points", "lines", "areas", "shapes", "log", "raster", "table", "profile"), _file),

@@ -40,6 +40,7 @@ _BEGINNINGS = (
     rb"(?s)<!DOCTYPE html>.*content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'.*<title>Route plan",
     rb"(?s)\x89PNG.{0,100}tEXtSoftware\0Fieldroute",
     rb"\xef\xbb\xbfjob,input,field,status,reason,",
+    rb'\xef\xbb\xbf"field","name","status","area_\w+","planned_\w+","amount","unit","hours","fuel_\w+","cost","finished"\r',
 )
 _PROBLEM_ARRAYS = {"cost.npy", "length.npy", "capacity.npy", "field.npy", "version.npy"}
 _PLAN_TABLES, _PAGES_TABLES = {"fieldroute", "route"}, {"pages", "areas", "lines", "marks", "tags"}

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 FOOT_M, MILE_M, ACRE_M2, HECTARE_M2 = 0.3048, 1609.344, 4046.8564224, 1e4
+GALLON_L = 3.785411784
 METRES_IN = {
     "": 1.0,
     "m": 1.0,
@@ -23,7 +24,9 @@ SIZES = {
     "m": METRES_IN,
     "s": SECONDS_IN,
     "km/h": {"": 1.0, "km/h": 1.0, "kph": 1.0, "mph": MILE_M / 1000, "m/s": 3.6},
-    "l/h": {"": 1.0, "l/h": 1.0, "gal/h": 3.785411784},
+    "l/h": {"": 1.0, "l/h": 1.0, "gal/h": GALLON_L},
+    "/l": {"": 1.0, "/l": 1.0, "/gal": 1 / GALLON_L},
+    "h": {"": 1.0, "h": 1.0, "min": 1 / 60},
     "°": {"": 1.0, "°": 1.0},
     "t/ha": {"": 1.0, "t/ha": 1.0},
 }
@@ -48,7 +51,7 @@ _LOAD_UNITS = {
     r"l|lt|ltr|litres?|liters?": Unit("l", "litres", "volume", 1.0),
     r"hl|hectolit(re|er)s?": Unit("hl", "hectolitres", "volume", 100.0),
     r"m3|m³|cbm|cubicmet(re|er)s": Unit("m³", "cubic metres", "volume", 1000.0),
-    r"(us)?gal(lons?)?": Unit("gal", "gallons", "volume", 3.785411784),
+    r"(us)?gal(lons?)?": Unit("gal", "gallons", "volume", GALLON_L),
     r"bu|bushels?": Unit("bu", "bushels", "volume", 35.23907016688),
     r"kgs?|kilos?|kilograms?": Unit("kg", "kilograms", "mass", 1.0),
     r"dt": Unit("dt", "decitonnes", "mass", 100.0),
@@ -82,6 +85,7 @@ class Units:
         self.short, self.short_m = ("ft", FOOT_M) if self.is_us else ("m", 1.0)
         self.long, self.long_m = ("mi", MILE_M) if self.is_us else ("km", 1000.0)
         self.land, self.land_m2 = ("ac", ACRE_M2) if self.is_us else ("ha", HECTARE_M2)
+        self.tank, self.tank_l = ("gal", GALLON_L) if self.is_us else ("l", 1.0)
 
     def size(self, metres: float) -> str:
         """Of a machine, or the like."""
@@ -110,6 +114,14 @@ class Units:
         if symbol == "m":
             return f"{self.length(amount)} of work"
         return f"{amount:,.0f} {symbol}" if amount >= 100 else f"{amount:.1f} {symbol}"
+
+    def fuel(self, litres: float) -> str:
+        return self.load(litres / self.tank_l, self.tank)
+
+
+def money_text(amount: float) -> str:
+    """In whichever currency the prices were given."""
+    return f"{amount:,.2f}"
 
 
 def clock_text(seconds: float) -> str:

@@ -83,10 +83,7 @@ def test_only_the_capacity_is_needed(fleet):
 def test_tonnes(fleet):
     for text in ("name;capacity\nA;7,5", "name,Capacity [t]\nA,7.5", "name,capacity\nA,7500 kg"):
         assert fleet(text, crop_yield=5)[0] == [("A", pytest.approx(2500))]
-    assert fleet("name,capacity_m\nA,900", crop_yield=5) == (
-        [("A", 900)],
-        "--yield has no effect, because no machine has a capacity in tonnes, litres or the like.",
-    )
+    assert fleet("name,capacity_m\nA,900", crop_yield=5) == ([("A", 900)], "")
     assert "Pass --yield" in fleet("name,capacity_t\nA,7.5", reader=refusal)
 
 
@@ -130,6 +127,19 @@ def test_a_width_and_speeds_that_all_machines_share_are_the_jobs(tmp_path):
             run()
 
 
+def test_each_row_has_its_own_pace_and_an_empty_cell_the_jobs(tmp_path):
+    (table := tmp_path / "m.csv").write_text(
+        "Name;Count;Capacity;work_speed_mph;Reversing speed;Gear change;Cost (€/h);Fuel (gal/h);Idle fuel;Fuel\n"
+        "A;2;900;5;3;2;120,50 €;10;20;diesel\nB;1;unlimited;;;4;;8;;diesel\nSold;0;900;fast;;;;;;",
+        encoding="utf-8",
+    )
+    job, warnings = read(frame(), machines=table, work_speed=9, hourly_cost=80)
+    own = {"work_speed": 8.04672, "reverse_speed": 3, "shift_time": 2, "hourly_cost": 120.5, "fuel_idle": 20}
+    assert job.machines[0].own == job.machines[1].own == pytest.approx(own | {"fuel_working": 37.85411784})
+    assert (job.pace_of(2).work_speed, job.pace_of(2).shift_time, job.pace_of(2).hourly_cost) == (2.5, 4, 80)
+    assert not warnings
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -150,6 +160,12 @@ def test_a_width_and_speeds_that_all_machines_share_are_the_jobs(tmp_path):
         ("name,capacity,Road speed\nA,900,fast", "Road speed must be a number"),
         ("name,capacity,speed\nA,900,12", "not clear what the column speed sets"),
         ("name,capacity,unload_time\nA,900,1.200", "could be 1.2 or 1200"),
+        ("name,capacity,work speed,field speed\nA,900,8,9", "has 9 under field speed"),
+        ("name,capacity,hourly cost\nA,900,90\nB,900,", "Only some machines have an hourly cost, and not B"),
+        ("name,capacity,hourly cost\nA,900,90\nB,900,0", "a cost above 0, and not B"),
+        ("name,capacity,fuel_working\nA,900,\nB,900,30", "a fuel consumption, and not A"),
+        ("name,capacity,fuel_idle\nA,900,9\nB,900,8", "Give each --fuel-working too"),
+        ("name,capacity,consumption l/ha\nA,900,9", "not clear what the column consumption l/ha sets"),
         ("PK\x03\x04", "Save it as xlsx, ods or CSV"),
     ],
 )

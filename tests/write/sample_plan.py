@@ -29,7 +29,7 @@ AWKWARD_NAMES = ("<script>", "=1+1", "../x", "Mühlacker 3/4")
 DEPOT = (-40, -20)
 
 
-def sample_plan(names=AWKWARD_NAMES, lon=9.5, lat=55.7, crs="EPSG:25832", attributes=None):
+def sample_plan(names=AWKWARD_NAMES, lon=9.5, lat=55.7, crs="EPSG:25832", attributes=None, **options):
     """Fields of 60 m by 100 m in a row, the last skipped. Each other has a tour; two machines take turns."""
     outcomes, tracks, route, entrances, clock = [], [], [], [], {1: 0.0, 2: 0.0}
     for number, name in enumerate(names, 1):
@@ -64,10 +64,16 @@ def sample_plan(names=AWKWARD_NAMES, lon=9.5, lat=55.7, crs="EPSG:25832", attrib
     working, idle, tours = day.working_m, day.non_working_m, day.tours
     totals = Totals(
         len(names), 1, len(tracks), len(tours), 0.5996 * len(names), 0.74, working, idle, working + idle, 2 * idle, 0.5,
-        max(clock.values()),
+        max(clock.values()), sum(clock.values()), price=idle, conventional_price=2 * idle,
     )  # fmt: skip
     machines = (Machine("Lexion <b>", 9000), Machine("Axial-Flow"), Machine("Spare"))
-    job = Job(tuple(each.field for each in outcomes), Options(6, 6), Frame(lon, lat).crs, CRS(crs), machines)
+    job = Job(
+        tuple(each.field for each in outcomes),
+        Options(6, 6, **{"objective": "distance"} | options),
+        Frame(lon, lat).crs,
+        CRS(crs),
+        machines,
+    )
     return Plan(job, with_tracks(outcomes, tracks), day, tuple(entrances), totals, ("Road distances are estimates.",))
 
 

@@ -116,7 +116,7 @@ def test_the_inputs_columns_survive_also_where_they_clash(tmp_path):
         **{"field": 4, "name": "Mühlacker 3/4", "status": "skipped", "reason": "too wet & <narrow>", "headland_m": 0},
         **{"input_input_Name": "n", "input_Name": "i", "input_FID": 7, "input_status": "sown", "input_geom": "g"},
         **{'a"; --': 1.5, "wet": True, "crop": "rye", "input_CROP": "oats", "sown": "2025-04-01", "tags": '["ä"]'},
-        **{"none": None, "big": str(2**70)},
+        **{"none": None, "big": str(2**70), "machine_s": 0, "finished_s": None},
     }
 
 

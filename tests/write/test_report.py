@@ -4,9 +4,9 @@ import shutil
 import pytest
 import shapely
 from playwright.sync_api import expect, sync_playwright
-from write.sample_plan import AWKWARD_NAMES
+from write.sample_plan import AWKWARD_NAMES, sample_plan
 
-from arp_core.export import export_plan
+from arp_core.export import export_plan, write_plan
 
 BOX = "each => (box => [box.left, box.top, box.right, box.bottom])(each.getBoundingClientRect())"
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -53,7 +53,15 @@ def view(page):
 
 def test_it_reads_even_without_scripts(opened):
     page = opened(java_script_enabled=False)
-    assert page.locator("#totals b").all_inner_texts() == ["2,010 m", "1,234 m", "3,244 m", "18 min", "74.0%", "50.0%"]
+    assert page.locator("#totals b").all_inner_texts() == [
+        "18 min",
+        "27 min",
+        "2,010 m",
+        "1,234 m",
+        "3,244 m",
+        "74.0%",
+        "50.0%",
+    ]
     assert page.locator("#fields td:nth-child(2)").all_inner_texts() == list(AWKWARD_NAMES)
     assert page.locator("#unworked tbody tr").all_inner_texts() == [
         "Skipped: too wet & <narrow>\tMühlacker 3/4\t5,996",
@@ -138,6 +146,19 @@ def test_a_tour_plays_along_its_route(opened, plan):
     page.click("#play")
     expect(page.locator(".ahead")).to_have_count(0, timeout=20_000)
     expect(page.locator("#play")).to_have_text("Play")
+
+
+def test_the_players_clock_skips_the_night(browser, tmp_path):
+    write_plan(sample_plan(start="2027-08-02 23:50", day_length=0.25), tmp_path / "days.html")
+    with browser.new_page(offline=True) as page:
+        page.goto((tmp_path / "days.html").as_uri())
+        for second, shown in (
+            ("30", "Mon 2 Aug 23:50:30"),
+            ("660", "Mon 2 Aug 0:01:00"),
+            ("905", "Tue 3 Aug 23:50:05"),
+        ):
+            page.fill("#time", second)
+            expect(page.locator("#clock")).to_have_text(shown)
 
 
 def test_it_fits_a_phone_and_follows_two_fingers(opened):

@@ -9,7 +9,7 @@ from ...read.projection import is_local
 from ...store.edits import OUT_OF_DATE
 from ...store.views import counted, number_ranges
 from ...support.paper import Paper
-from ...support.units import HECTARE_M2, Units, duration_text
+from ...support.units import HECTARE_M2, Units
 from .enlarged import maps_of
 from .field_map import FieldMap
 from .lettering import one_line
@@ -18,11 +18,11 @@ from .overview import overview_map
 from .page import Page, Step
 from .share import Share, shares_of
 
-_OVERVIEW_HINT = "Times are hours and minutes from the start of the job. A tour is one load, and has its own colour."
+_OVERVIEW_HINT = "A tour is one load, and has its own colour; {}."
 _TRACKS_HINT = "A number stands on its track, or is joined to it by a thin line. H marks a headland pass."
 _ROUTE_HINT = (
     "A number stands on its track and points the way to drive; the black one comes first. H marks a headland pass. "
-    "In the list, an arrow is the way to set off, and times are hours and minutes from the start of the job."
+    "In the list, an arrow is the way to set off, and {}."
 )
 
 
@@ -66,11 +66,10 @@ def _overview(plan: Plan, shares: Sequence[Share], machine: int | None, order: O
     if machine is not None:
         facts.insert(0, f"For {plan.job.machines[machine - 1].name}")
     elif plan.day.route:
-        facts.append(f"finished after {duration_text(plan.day.duration_s)}")
+        facts.append(plan.job.calendar.finish(plan.day.duration_s))
     title = one_line(plan.job.options.farm_name or "Route plan")
-    return Page(
-        "Overview", title, one_line(" · ".join(facts)), drawing, tuple(steps), _OVERVIEW_HINT * bool(plan.day.route)
-    )
+    hint = _OVERVIEW_HINT.format(plan.job.calendar.legend) * bool(plan.day.route)
+    return Page("Overview", title, one_line(" · ".join(facts)), drawing, tuple(steps), hint)
 
 
 def _machine_facts(plan: Plan) -> str:
@@ -85,10 +84,12 @@ def _field_pages(share: Share, number: int, order: Order, paper: Paper) -> list[
     steps = order.in_field(share) if share.visits else [Step("", f"Tracks {number_ranges(numbers)}", True)]
     machine = [plan.job.machines[share.machine - 1].name] if share.machine else []
     working = units.distance(sum(each.line.length for each in share.works))
-    facts = [plan.job.options.farm_name, units.area(field.shape.area), _machine_facts(plan)]
+    ends = (share.visits[0].start_s, share.visits[-1].rows[-1].end_s) if share.visits else ()
+    days = " to ".join(dict.fromkeys(map(plan.job.calendar.day_name, ends)))
+    facts = [days, plan.job.options.farm_name, units.area(field.shape.area), _machine_facts(plan)]
     facts.append(f"{counted(len(numbers), 'track')}, {working}")
     heading = one_line(" · ".join([field.name, *machine])), one_line(" · ".join(filter(None, facts)))
-    hint = _ROUTE_HINT if share.visits else _TRACKS_HINT
+    hint = _ROUTE_HINT.format(plan.job.calendar.legend) if share.visits else _TRACKS_HINT
     see = Step("", f"An enlarged part of map {number}" + (", which has the order of work." if share.visits else "."))
     return [
         Page(

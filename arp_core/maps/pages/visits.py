@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from shapely import MultiPoint, Point
 from ...model import SAME_PLACE_M, WORK_KINDS, Plan, Segment, Tour
 from ...store.views import station_name, track_label
 from ...support.units import Units, duration_text
+from ...support.workdays import Calendar
 
 _ARROWS = "↑↗→↘↓↙←↖"
 _LEAST_WAIT_S = 30
@@ -25,6 +26,10 @@ class Visit(NamedTuple):
     """Without any road on which the machine leaves the field and comes straight back."""
 
     @property
+    def start_s(self) -> float:
+        return self.rows[0].start_s
+
+    @property
     def work(self) -> list[Segment]:
         return [row for row in self.rows if row.kind in WORK_KINDS]
 
@@ -32,6 +37,14 @@ class Visit(NamedTuple):
 def visits_of(tour: Tour) -> list[Visit]:
     in_fields = (row for row in tour.segments if row.kind != "road")
     return [Visit(tour, field or 0, tuple(rows)) for field, rows in groupby(in_fields, lambda row: row.field)]
+
+
+def by_day(visits: Iterable[Visit], calendar: Calendar) -> Iterator[Visit]:
+    """One whose work a night parts comes once for each day. A track belongs to the day on which it is begun."""
+    for visit in visits:
+        days = groupby(visit.rows, lambda row: calendar.day_of(row.start_s))
+        parts = (visit._replace(rows=tuple(rows)) for _, rows in days)
+        yield from [part for part in parts if part.work] or [visit]
 
 
 def tracks_in_order(visit: Visit, tramlines: Container[int | None], width_m: float) -> list[str]:

@@ -102,6 +102,7 @@ const tours = [...map.querySelectorAll(".tour")].map((group) => {
   return { group, segments, trail, marker, start: segments[0].start, end: segments[segments.length - 1].end };
 });
 const slider = byId("time");
+const days = JSON.parse(byId("clock").dataset.days);
 let chosen = tours;
 let lastFrame = null; // null while paused
 
@@ -129,7 +130,9 @@ function setTime(time) {
     for (const { path, end } of tour.segments) path.classList.toggle("ahead", chosen.includes(tour) && end > time + 0.01);
   }
   const two = (number) => String(Math.floor(number)).padStart(2, "0");
-  byId("clock").value = `${Math.floor(time / 3600)}:${two((time / 60) % 60)}:${two(time % 60)}`;
+  const [morning, day, shown] = days.filter(([begins]) => begins <= time).pop() ?? days[0];
+  const clock = (shown + time - morning) % (day ? 86400 : Infinity);
+  byId("clock").value = `${day} ${Math.floor(clock / 3600)}:${two((clock / 60) % 60)}:${two(clock % 60)}`.trim();
   drawMachines();
 }
 

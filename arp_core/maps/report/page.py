@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import hashlib
-from collections import Counter
+import json
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -12,11 +12,14 @@ from string import Template
 from ... import __version__
 from ...model import Plan
 from ...options import OPTIONS, Options
-from ...store.views import counted, savings_of
+from ...store.savings import price_words, prices_of, savings_of
+from ...store.views import counted
 from ...support.paper import SMALL_MM
-from ...support.units import HECTARE_M2, Units, duration_text
+from ...support.spending import spending
+from ...support.units import HECTARE_M2, Units
 from ..pages import pages_of
 from ..pages.lettering import shortened
+from .fields import fields
 from .map import map_svg
 from .printed import PAPER, printed_map
 from .sheets import sheets
@@ -58,12 +61,21 @@ def report(plan: Plan) -> bytes:
         timeline=timeline(plan),
         stations=stations(plan),
         patterns=_patterns(plan, units),
-        fields=_fields(plan, units),
+        fields=fields(plan),
         unworked=_unworked(plan, units),
         sheets=sheets(plan, maps),
+        days=escape(json.dumps(_days(plan))),
+        times=plan.job.calendar.legend,
         version=__version__,
     )
     return page.encode(errors="replace")
+
+
+def _days(plan: Plan) -> list[tuple[float, str, float]]:
+    """For the player: the second at which each begins, its name, and what the clock then shows."""
+    calendar = plan.job.calendar
+    mornings = (morning for morning, _ in calendar.days(plan.day.duration_s))
+    return [(each, calendar.day_name(each + 1), calendar.clock_s(each + 1) - 1) for each in mornings]
 
 
 def _more_keys(plan: Plan) -> str:
@@ -93,33 +105,39 @@ def settings_text(options: Options, units: Units) -> str:
         f"track shape {options.track_shape}" * (options.track_shape != "straight"),
         f"pattern {options.pattern}" * (options.pattern != "best"),
         "may reverse" * options.reverse,
+        options.start and f"first morning {options.start[:16].replace('T', ' ')}",
+        f"{options.day_length:g} h a day" if options.day_length else "",
     ]
     return " · ".join(filter(None, parts))
 
 
 def _totals(plan: Plan, units: Units) -> str:
-    totals = plan.totals
-    # One machine's share of a plan keeps the whole plan's coverage and saving, which then no longer fit its metres.
-    whole = (
-        abs(totals.conventional_non_working_m * (1 - totals.saving) - totals.non_working_m) < 1 or not plan.day.route
-    )
-    of_land = "of the land inside the headlands" if plan.job.options.headland_work == "none" else "of the land"
-    cards = [
-        ("Working", units.distance(totals.working_m), counted(totals.tracks, "track")),
-        ("Coverage", f"{totals.coverage:.1%}", of_land + ("" if whole else ", by the whole fleet")),
-    ]
+    totals, calendar, of_all = plan.totals, plan.job.calendar, "; whole fleet" * (plan.machine is not None)
+    machines = counted(len({tour.machine for tour in plan.day.tours}), "machine")
+    remarks = {
+        "Time": calendar.span(0, totals.duration_s) if calendar.has_days else f"with {machines}",
+        "Machine time": f"of {machines}, from setting out to coming back",
+        "Diesel": "working and idle",
+        "Cost": _paid_for(plan),
+    }
+    cards = [(label, text, remarks[label]) for label, text in spending(vars(totals), units).items()]
+    cards.append(("Working", units.distance(totals.working_m), counted(totals.tracks, "track")))
     if plan.day.route:
-        machines = counted(len({tour.machine for tour in plan.day.tours}), "machine")
-        cards[1:1] = [
-            ("Non-working", units.distance(totals.non_working_m), "turns, transfers and roads"),
-            ("Total distance", units.distance(totals.total_m), counted(totals.tours, "tour")),
-            ("Time", duration_text(totals.duration_s), f"with {machines}"),
-        ]
-        label, share, against = savings_of(plan, units.distance)[0]
-        cards.append((label, share, against + ("" if whole else "; whole fleet")))
+        cards.append(("Non-working", units.distance(totals.non_working_m), "turns, transfers and roads"))
+        cards.append(("Total distance", units.distance(totals.total_m), counted(totals.tours, "tour")))
+    of_land = "of the land inside the headlands" if plan.job.options.headland_work == "none" else "of the land"
+    cards.append(("Coverage", f"{totals.coverage:.1%}", of_land + of_all))
+    cards += [(label, share, against + of_all) for label, share, against in savings_of(plan, units.distance)[:1]]
     if totals.grade is not None:
         cards.append(("Grade", f"{totals.grade:.1%}", f"while working; steepest side slope {totals.side_slope:.1%}"))
     return "".join(f"<div><dt>{label}</dt><dd><b>{value}</b>{remark}</dd></div>" for label, value, remark in cards)
+
+
+def _paid_for(plan: Plan) -> str:
+    pace = plan.job.pace_of(0)
+    if pace.fuel_price is None or pace.fuel_working is None:
+        return "of the hours, without diesel"
+    return "of the diesel alone" if pace.hourly_cost is None else "of hours and diesel"
 
 
 def _warnings(plan: Plan) -> str:
@@ -128,39 +146,21 @@ def _warnings(plan: Plan) -> str:
 
 
 def _patterns(plan: Plan, units: Units) -> str:
-    totals, asked = plan.totals, plan.job.options.pattern
-    if not (best_m := totals.by_pattern.get("best")):
+    totals, prices, (what, text) = plan.totals, prices_of(plan), price_words(plan, units.distance)
+    if not (best := prices.get("best")):
         return ""
-    rows = [
-        (
-            _ORDERS[name] + " (this plan)" * (name == asked),
-            units.distance(metres),
-            f"{metres / best_m - 1:+.1%}" * (name != "best"),
-        )
-        for name, metres in (totals.by_pattern | {"conventional": totals.conventional_non_working_m}).items()
-    ]
+    metres = totals.by_pattern | {"conventional": totals.conventional_non_working_m}
+    columns = {
+        "Order": [_ORDERS[name] + " (this plan)" * (name == plan.job.options.pattern) for name in prices],
+        what.capitalize(): [*map(text, prices.values())],
+        "Against best": [f"{price / best - 1:+.1%}" * (name != "best") for name, price in prices.items()],
+    }
+    columns.setdefault("Non-working", [units.distance(metres[name]) if name in metres else "" for name in prices])
     return (
         '<section id="patterns"><h2>What the order of the tracks costs</h2>'
         '<p class="quiet">For the same tracks and the whole fleet, by the same rules. '
         "All but this plan are estimates.</p>"
-        f"{table(('Order', 'Non-working', 'Against best'), rows, numeric=(1, 2))}</section>"
-    )
-
-
-def _fields(plan: Plan, units: Units) -> str:
-    tracks = Counter(track.field for track in plan.tracks)
-    rows = [
-        (
-            str(each.field.number),
-            each.field.name,
-            f"{each.field.shape.area / units.land_m2:,.2f}",
-            each.status if each.reason else f"{tracks[each.field.number]:,}",
-            "" if each.reason else f"{each.layout.headland_m / units.short_m:.1f}",
-        )
-        for each in plan.fields
-    ]
-    return table(
-        ("No.", "Field", f"Area, {units.land}", "Tracks", f"Headland, {units.short}"), rows, numeric=(0, 2, 3, 4)
+        f"{table([*columns], zip(*columns.values(), strict=True), numeric=(1, 2, 3))}</section>"
     )
 
 

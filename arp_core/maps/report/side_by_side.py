@@ -9,6 +9,7 @@ from string import Template
 
 from ... import __version__
 from ...model import Plan
+from ...support.workdays import Calendar
 from .map import overview_svg
 from .table import table
 from .timeline import bars, keys
@@ -19,11 +20,12 @@ def side_by_side(
 ) -> bytes:
     here, until_s = files(__package__), max(plan.day.duration_s for plan in plans)
     named = list(zip(map(escape, names), plans, strict=True))
+    timelines = (f"<h3>{name}</h3>{bars(plan, until_s, Calendar())}" for name, plan in named if plan.day.route)
     page = Template((here / "side_by_side.html").read_text(encoding="utf-8")).substitute(
         style=(here / "style.css").read_text(encoding="utf-8"),
         warnings="".join(f"<p>{escape(warning)}</p>" for warning in warnings),
         table=table(("", *names), rows, numeric=range(1, len(names) + 1)),
-        timelines="".join(f"<h3>{name}</h3>{bars(plan, until_s)}" for name, plan in named if plan.day.route) + keys(),
+        timelines="".join(timelines) + keys(),
         maps="".join(f"<figure>{overview_svg(plan)}<figcaption>{name}</figcaption></figure>" for name, plan in named),
         version=__version__,
     )

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from ...model import Plan, Tour
 from ...store.views import station_name
-from ...support.units import Units, clock_text
+from ...support.units import Units
 from .table import table
 
 
@@ -14,9 +14,10 @@ def stations(plan: Plan) -> str:
     if not plan.day.stations:
         return ""
     units, machines, calls = Units(plan.job.options.units), plan.job.machines, _calls(plan)
-    by_station: dict[int, list[Tour]] = defaultdict(list)
+    calendar = plan.job.calendar
+    by_station: dict[tuple[int, int], list[Tour]] = defaultdict(list)
     for station, tour in calls:
-        by_station[station].append(tour)
+        by_station[station, calendar.day_of(tour.end_s)].append(tour)
 
     def amount(tours: list[Tour]) -> str:
         sums: dict[str, float] = defaultdict(float)
@@ -25,19 +26,20 @@ def stations(plan: Plan) -> str:
         return " and ".join(units.load(total, unit) for unit, total in sums.items())
 
     what = "To take away" if plan.job.options.operation == "harvest" else "To refill"
-    until_s = plan.job.options.unload_time
     summary = [
         (
             station_name(plan, station),
-            clock_text(own[0].end_s),
-            clock_text(own[-1].end_s + until_s),
+            calendar.when(own[0].end_s),
+            calendar.when(
+                max(tour.end_s + plan.job.pace_of(tour.machine - 1).unload_time for tour in own), own[0].end_s
+            ),
             f"{len(own):,}",
             amount(own),
         )
-        for station, own in by_station.items()
+        for (station, _), own in by_station.items()
     ]
     each_call = [
-        (clock_text(tour.end_s), station_name(plan, station), machines[tour.machine - 1].name, amount([tour]))
+        (calendar.when(tour.end_s), station_name(plan, station), machines[tour.machine - 1].name, amount([tour]))
         for station, tour in calls
     ]
     return (

@@ -6,7 +6,9 @@ from collections.abc import Container, Iterable, Sequence
 from html import escape
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Container[int] = ()) -> str:
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Container[int] = (), total: Sequence[str] = ()
+) -> str:
     def row(tag: str, cells: Sequence[str]) -> str:
         starts = (f'<{tag} class="n">' if index in numeric else f"<{tag}>" for index in range(len(cells)))
         return (
@@ -16,4 +18,5 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Conta
         )
 
     body = "".join(row("td", cells) for cells in rows)
-    return f"<table><thead>{row('th', headings)}</thead><tbody>{body}</tbody></table>"
+    foot = f"<tfoot>{row('th', total)}</tfoot>" if total else ""
+    return f"<table><thead>{row('th', headings)}</thead><tbody>{body}</tbody>{foot}</table>"
