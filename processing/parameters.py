@@ -158,5 +158,6 @@ def _number(option: Field[Any]) -> QgsProcessingParameterDefinition:
     parameter.setMinimum(least)
     parameter.setMaximum(min(most, LARGEST_INTEGER))
     if parameter.dataType() == DOUBLE:
-        parameter.setMetadata({"widget_wrapper": {"decimals": 3 if about["kind"] == "length" else 2}})
+        is_fine = about["kind"] == "length" or option.name == "fuel_price"
+        parameter.setMetadata({"widget_wrapper": {"decimals": 3 if is_fine else 2}})
     return parameter

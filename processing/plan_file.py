@@ -12,6 +12,7 @@ from typing import Any
 from ..arp_core.support.drafts import draft_beside, why_stuck
 from ..arp_core.support.long_paths import usable
 from ..arp_core.support.own_files import ways_to
+from ..arp_core.support.workdays import Calendar
 from .bridge.child import PluginError
 
 # From the top of the map to the bottom.
@@ -60,6 +61,11 @@ def is_plan(path: Path) -> bool:
 def about(plan: Path) -> dict[str, Any]:
     """Its options, machines, totals and warnings."""
     return {key: json.loads(value) for key, value in rows(plan, "SELECT key, value FROM fieldroute")}
+
+
+def calendar_in(facts: dict[str, Any]) -> Calendar:
+    """From a plan's `about`."""
+    return Calendar.of(facts["options"].get("start"), facts["options"].get("day_length"), facts.get("elapsed_s", 0.0))
 
 
 def has_edited_tracks(plan: Path) -> bool:

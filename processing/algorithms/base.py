@@ -108,7 +108,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return parameters if self.steering is None else self.steering.entered(parameters)
 
     def add_options(self, has_fields_layer: bool) -> None:
-        order = [*self.everyday, *MACHINE_OPTIONS, *OPTIONS]
+        order = [*self.everyday, *MACHINE_OPTIONS, "fuel_price", "start", "day_length", *OPTIONS]
 
         def place(option: Field[Any]) -> tuple[bool, int]:
             """Layers take the most room in a dialog, so they come last."""

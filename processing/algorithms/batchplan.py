@@ -22,6 +22,7 @@ from qgis.core import (
 
 from ...arp_core.options import OPTIONS
 from ...arp_core.support.long_paths import usable
+from ...arp_core.support.spending import spending_text
 from ..arguments import option_arguments
 from ..bridge.child import Cancelled
 from ..call import Call
@@ -37,7 +38,7 @@ COUNTS = {
     "planned": "Jobs planned in this run",
     "unchanged": "Jobs unchanged since the last run",
     "failed": "Jobs that failed",
-    **{name: TOTALS[name][0] for name in ("area_ha", "working_m", "non_working_m")},
+    **{name: TOTALS[name][0] for name in ("machine_s", "fuel_l", "cost", "area_ha", "working_m", "non_working_m")},
 }
 
 
@@ -100,6 +101,8 @@ class BatchPlan(Algorithm):
                 details = QgsProcessingContext.LayerDetails(plan.stem, call.context.project())
                 load_as_group(call.context, details, plan, f"Plan: {plan.stem}")
         call.reporter.note("{planned} planned, {unchanged} unchanged, {failed} failed. See {summary}".format(**result))
+        if result["machine_s"]:
+            call.reporter.note(spending_text(result, call.reporter.words.units))
         return {
             "OUTPUT": str(folder),
             "SUMMARY": result["summary"],

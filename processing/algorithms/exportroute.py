@@ -35,6 +35,7 @@ FORMATS = {
     "waypoints": ("GeoJSON waypoints", (".geojson", ".json")),
     "html": ("HTML report", (".html", ".htm")),
     "png": ("PNG picture", (".png",)),
+    "csv": ("CSV table of fields, with hours and costs", (".csv",)),
 }
 KNOWN_ENDINGS = {".gpkg", *(ending for _, endings in FORMATS.values() for ending in endings)}
 

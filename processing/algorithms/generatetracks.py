@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...arp_core.options import OPTIONS
+from ...arp_core.profiles import TRACKS_OPTIONS
 from .planning import PlanningAlgorithm
 
 
@@ -16,7 +17,7 @@ class GenerateTracks(PlanningAlgorithm):
         "in a field are <b>obstacles</b> too. Layers may be in any CRS; lengths are true ground lengths.",
         "You can edit the Tracks layer, and then have the Fieldroute panel, or Plan again, route it.",
     )
-    options = tuple(option for option in OPTIONS.values() if option.metadata.get("layout") or option.name == "threads")
+    options = tuple(OPTIONS[name] for name in TRACKS_OPTIONS)
     everyday = ("profile", "width", "radius", "operation", "track_shape", "angle")
     command = "tracks"
     product = "Tracks"

@@ -26,12 +26,13 @@ from ..parameters import FARM_LAYERS, described
 from ..plan_file import LAYER_TITLES, about, layer_source, publish, record_inputs, tables
 from ..results import load_as_group, take_request
 from ..styles import store_styles
-from ..totals import TOTALS, headline, line_of
+from ..totals import TOTALS, headline, lines_of
 from .base import Algorithm
 
 # Further files that a plan can be written as: label, kind of file, suffix, and the command's flag.
 EXTRA_FILES = {
     "REPORT": ("Report with driver's sheets", "HTML", ".html", "--output"),
+    "FIELD_TABLE": ("Table of fields, with hours and costs", "CSV", ".csv", "--output"),
     "GEOJSON": ("Route as GeoJSON", "GeoJSON", ".geojson", "--output"),
     "PICTURE": ("Picture", "PNG", ".png", "--output"),
     "SAVE_PROBLEM": ("Routing problem", "NumPy", ".npz", "--save-problem"),
@@ -108,11 +109,9 @@ class PlanningAlgorithm(Algorithm):
 
         if to_open is not None:
             subject = (is_temporary(plan) and about(plan)["options"].get("farm_name")) or plan.stem
-            load_as_group(
-                call.context, to_open, plan, f"{self.product}: {subject}", headline(totals, call.reporter.words.units)
-            )
-        for name in (name for name in self.totals if name in totals):
-            call.reporter.note(line_of(name, totals[name], call.reporter.words.units))
+            load_as_group(call.context, to_open, plan, f"{self.product}: {subject}", headline(about(plan)))
+        for line in lines_of(totals, self.totals, call.reporter.words.units):
+            call.reporter.note(line)
         return {
             "OUTPUT": str(plan),
             **{name: str(path) for name, path in extras.items()},

@@ -44,12 +44,12 @@ class Replan(PlanningAlgorithm):
         "With nothing set, it routes the plan's tracks as you have edited and saved them.",
     )
     options = tuple(_as_a_change(OPTIONS[name]) for name in DAY_OPTIONS)
-    everyday = ("done", "positions")
+    everyday = ("done", "positions", "start")
     command = "replan"
     product = "Plan"
     layers = tuple(LAYER_TITLES)
     totals = tuple(TOTALS)
-    extra_files = ("REPORT", "GEOJSON", "PICTURE")
+    extra_files = ("REPORT", "FIELD_TABLE", "GEOJSON", "PICTURE")
 
     def add_inputs(self) -> None:
         after, without = (
@@ -58,7 +58,7 @@ class Replan(PlanningAlgorithm):
         )
         for parameter, text in (
             (QgsProcessingParameterVectorLayer("INPUT", "Former plan"), "any layer of a plan, or its GeoPackage"),
-            (after, "seconds, or as in 2:30 or 90min: the ground, positions and loads that the plan has then"),
+            (after, "seconds, or as in 2:30 or 2027-08-02 14:30: the ground, positions and loads that it has then"),
             (without, "their numbers or names, parted by commas"),
         ):
             self.addParameter(described(parameter, text))

@@ -17,7 +17,7 @@ from ..open_plans import NO_FIELDS_PROPERTY, layers_of, plan_layer
 from ..parameters import FARM_LAYERS
 from ..results import group_of
 from ..styles.symbols import fill
-from .clock import as_clock, seconds_shown, start_clock, stop_clock
+from .clock import as_clock, calendar_of, seconds_shown, start_clock, stop_clock
 from .job import Job
 from .places import farm_folder, file_after, file_for_farm, opened
 from .runner import Runner, Then
@@ -103,13 +103,13 @@ class Corrections(QObject):
         if (route := self._layer(plan, "route")) is None:
             return
         self.end_step()
-        canvas = iface.mapCanvas()
+        canvas, calendar = iface.mapCanvas(), calendar_of(plan)
 
         def seconds() -> int:
             return seconds_shown(canvas, plan_layer(QgsProject.instance(), plan, "route")) or 0
 
         def show_time() -> None:
-            self.step.go.setText(f"Plan the rest from {as_clock(seconds())}")
+            self.step.go.setText(f"Plan the rest from {(calendar.when if calendar.has_days else as_clock)(seconds())}")
 
         def give_up() -> None:
             canvas.temporalRangeChanged.disconnect(show_time)

@@ -44,7 +44,7 @@ _OF_A_BATCH = (
     *FLEETS,
     *RATES[:2],
     AT_ENTRANCES_BOX,
-    "OBJECTIVE",
+    *("OBJECTIVE", "FUEL_PRICE", "START", "DAY_LENGTH"),
     "DEPOT",
     "UNITS",
     "FARM_NAME",

@@ -140,7 +140,7 @@ class Job:
         return {
             "REVERSE": bool(machine and machine.reverse),
             "CAPACITY": capacities_text(self.holds) if is_counted and self.count > 1 else None,
-            "OBJECTIVE": "time" if is_counted and len(self.holds) > 1 else "distance",
+            "OBJECTIVE": "time" if is_counted and len(self.holds) > 1 else "cost",
         }
 
     def values(self) -> dict[str, Any]:

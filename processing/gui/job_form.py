@@ -16,14 +16,15 @@ from ..algorithms.base import LABELS
 from ..machines import first_machine
 from ..open_plans import fields_layers
 from ..parameters import AT_ENTRANCES_BOX
+from .days_form import DAYS_AND_PRICES, DaysForm
 from .job import Job, parameters, rivals_of
 from .machine_chooser import MachineChooser
 from .memory import as_given
 from .widgets import OPERATIONS, Text, narrow, rate_hint, row_of
 
-_AIMS = {"time": "Earliest finish", "distance": "Least driving"}
+_AIMS = {"time": "Earliest finish", "cost": "Least cost", "distance": "Least driving"}
 _MOST_MACHINES = 20
-_SHOWN = ("INPUT", "PROFILE", "OPERATION", "OBJECTIVE", "RATE", AT_ENTRANCES_BOX)
+_SHOWN = ("INPUT", "PROFILE", "OPERATION", "OBJECTIVE", "RATE", AT_ENTRANCES_BOX, *DAYS_AND_PRICES)
 _TYPED_MACHINE = "As given under More options"
 
 
@@ -54,6 +55,8 @@ class JobForm(QWidget):
             *((" ", self.at_entrances), ("Also", self._more)),
         ):
             self._form.addRow(label, widget)
+        self.days = DaysForm()
+        self._form.addRow(self.days)
         self.machine.chosen.connect(lambda: self._change(lambda job: job.take_machine(self.machine.list.key)))
         self.operation.currentIndexChanged.connect(
             lambda: self._change(lambda job: job.turn_to(self.operation.currentData()))
@@ -68,6 +71,7 @@ class JobForm(QWidget):
             self.selected.clicked,
             self.at_entrances.clicked,
             self.rate.editingFinished,
+            self.days.edited,
         ):
             signal.connect(lambda *_: self.keep())
 
@@ -112,6 +116,7 @@ class JobForm(QWidget):
             source = QgsProcessingFeatureSourceDefinition(source, self.selected.isChecked())
         rate = self.rate.text() if self.rate.text() != self._rate_shown else job.kept.get("RATE")
         job.change({"INPUT": source, "RATE": rate, AT_ENTRANCES_BOX: self.at_entrances.isChecked()})
+        job.change(self.days.changes())
         change(job)
         self._is_busy = True
         job.remember()
@@ -134,6 +139,7 @@ class JobForm(QWidget):
         cast(QLabel, self._form.labelForField(self.rate)).setText("Yield" if is_harvest else "Rate")
         self.at_entrances.setText(f"{'Unload' if is_harvest else 'Refill'} at the field")
         self.at_entrances.setChecked(AT_ENTRANCES_BOX in kept)
+        self.days.show_job(job)
         self.also.setText(", ".join(job.told(_others(job))))
         kinds = {unit.kind for each in job.holds if (unit := load_unit(str(each).partition(" ")[2]))}
         needs_rate = (job.has_own_fleet or kinds & {"mass", "volume"}) and not kept.keys() & rivals_of("RATE")

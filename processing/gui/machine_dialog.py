@@ -21,7 +21,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...arp_core.options import OPTIONS, Options
+from ...arp_core.options import OPTIONS, PACE_OPTIONS, Options
 from ...arp_core.profiles import MACHINE_OPTIONS, is_yes, machine_of
 from ...arp_core.support.errors import FieldrouteError
 from ...arp_core.support.wording import DialogWords
@@ -38,6 +38,9 @@ _HINTS = {
     "machine_name": "as in Red combine",
     "clearance": "half the width",
     "capacity": "as in 8 t or 3000 l",
+    "hourly_cost": "with its driver, without fuel",
+    "fuel_working": "as in 45, or 12 gal/h",
+    "fuel_idle": "as while working",
 }
 _HELP = {
     "machine_name": "what the list, the plan and the printed maps call it",
@@ -61,10 +64,10 @@ class MachineDialog(QDialog):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Save | QDialogButtonBox.StandardButton.Cancel)
         self.buttons.accepted.connect(self._save)
         self.buttons.rejected.connect(self.reject)
-        form, side, grid = QFormLayout(), QVBoxLayout(), QGridLayout(self)
+        form, pace, side, grid = QFormLayout(), QFormLayout(), QVBoxLayout(), QGridLayout(self)
         for name, box in self.boxes.items():
             unit = OPTIONS[name].metadata.get("unit") if name != "capacity" else None
-            form.addRow(_LABELS[name] + (f" ({unit})" if unit else ""), box)
+            (pace if name in PACE_OPTIONS else form).addRow(_LABELS[name] + (f" ({unit})" if unit else ""), box)
             box.installEventFilter(self)
         for widget in (self.sketch, self.help, self.complaint):
             side.addWidget(widget)
@@ -72,7 +75,8 @@ class MachineDialog(QDialog):
         side.addStretch()
         grid.addLayout(form, 0, 0)
         grid.addLayout(side, 0, 1)
-        grid.addWidget(self.buttons, 1, 0, 1, 2)
+        grid.addLayout(pace, 0, 2)
+        grid.addWidget(self.buttons, 1, 0, 1, 3)
         self._redraw()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -137,4 +141,6 @@ class MachineDialog(QDialog):
         machine = machine_of(texts)
         if machine.rate and any(isinstance(each, float) for each in machine.capacity):
             raise FieldrouteError("Give the capacity's unit, as in 8 t or 3000 l.")
+        if machine.fuel_working is None and machine.fuel_idle is not None:
+            raise FieldrouteError(f"“{_LABELS['fuel_idle']}” needs “{_LABELS['fuel_working']}” too.")
         return machine

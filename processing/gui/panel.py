@@ -17,7 +17,7 @@ from qgis.utils import iface
 from ...arp_core.options import EXPORT_FORMATS
 from ...arp_core.support.units import Units
 from ..open_plans import is_edited, open_plans, plan_in_view, plan_layer
-from ..plan_file import about
+from ..plan_file import about, calendar_in
 from ..results import group_of
 from ..totals import headline
 from .corrections import Corrections
@@ -157,8 +157,8 @@ class Panel(QgsDockWidget):
         if self._shown != (shown := (plan, facts, warnings)):  # Filling the list anew would scroll it to its top.
             self._shown, units = shown, Units(facts["options"].get("units", "metric"))
             self.title.setText(plan.stem)
-            self.totals.setText(headline(facts["totals"], units))
-            self.list.show_plan(plan, warnings, units)
+            self.totals.setText(headline(facts))
+            self.list.show_plan(plan, warnings, units, calendar_in(facts))
 
     def open_example(self) -> None:
         try:
@@ -175,6 +175,8 @@ class Panel(QgsDockWidget):
     def make_plan(self) -> None:
         self.corrections.end_step()
         self.form.keep()
+        if self.form.days.complaint.text():
+            return
         values = Job().values()
         for name, layer in values.items():
             if isinstance(layer, LostLayer):

@@ -14,8 +14,9 @@ from qgis.PyQt.QtWidgets import QListView, QListWidget, QListWidgetItem
 from qgis.utils import iface
 
 from ...arp_core.support.colours import tour_colour
-from ...arp_core.support.units import Units, clock_text, duration_text
+from ...arp_core.support.units import Units, duration_text
 from ...arp_core.support.wording import field_labels
+from ...arp_core.support.workdays import Calendar
 from ..plan_file import layer_source, rows
 from .widgets import zoom_to
 
@@ -32,7 +33,7 @@ class PlanList(QListWidget):
         self.itemClicked.connect(self._zoom_to)
         self.itemActivated.connect(self._zoom_to)
 
-    def show_plan(self, plan: Path, warnings: Sequence[str], units: Units) -> None:
+    def show_plan(self, plan: Path, warnings: Sequence[str], units: Units, calendar: Calendar) -> None:
         self.clear()
         self._plan = plan
         fields = rows(plan, "SELECT field, name, status FROM fields ORDER BY field")
@@ -42,9 +43,10 @@ class PlanList(QListWidget):
         tours = rows(plan, f"SELECT {columns} FROM tours ORDER BY machine, tour")  # nosec B608  # our own columns
         for (_, name), group in groupby(tours, lambda row: row[:2]):
             own = [row[2:] for row in group]
-            self._add(f"{name}: {duration_text(own[-1][2])}", "tours", [row[0] for row in own], None)
+            finish = calendar.finish(own[-1][2]) if calendar.has_days else duration_text(own[-1][2])
+            self._add(f"{name}: {finish}", "tours", [row[0] for row in own], None)
             for tour, start_s, end_s, working_m in own:
-                text = f"Tour {tour}: {clock_text(start_s)} to {clock_text(end_s)}, {units.distance(working_m)}"
+                text = f"Tour {tour}: {calendar.span(start_s, end_s)}, {units.distance(working_m)}"
                 self._add(text, "tours", [tour], _swatch(tour_colour(tour)))
         self._add("Fields", "fields", [], None)
         for number, name, status in fields:

@@ -21,20 +21,30 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDateTime, QTimeZone
 
 from ...arp_core.support.colours import tour_colour
-from ..plan_file import rows
+from ...arp_core.support.workdays import DAY_S, Calendar
+from ..plan_file import about, calendar_in, rows
 from .symbols import line, marker, number_tracks, renderer, rule
 
 START_HOUR = 8
 ARROWS_FROM_SCALE = 15_000
 WORKING = "\"kind\" IN ('track', 'headland')"
+_ISO = "'yyyy-MM-ddTHH:mm:ss'"
 
 
 def style_route(layer: QgsVectorLayer, plan: Path) -> None:
-    today = datetime.date.today()
-    start = f"make_datetime({today.year}, {today.month}, {today.day}, {START_HOUR}, 0, 0)"
-    # Seconds into the plan; NULL while the Temporal Controller is off. QGIS filters layers by the map's time as read
-    # off the clock, whatever its time zone, so this does too.
-    now = f"(epoch(to_datetime(format_date(@map_end_time, 'yyyy-MM-ddTHH:mm:ss'))) - epoch({start})) / 1000"
+    calendar = calendar_in(about(plan))
+    morning = calendar.morning or datetime.datetime.combine(datetime.date.today(), datetime.time(START_HOUR))
+    # QGIS filters layers by the map's time as read off the clock, whatever its time zone, so this does too. Sums are
+    # done in UTC, which has no summer time.
+    first = f"to_datetime('{morning.isoformat()}Z')"
+
+    def moment(passed_s: object) -> str:
+        return f"to_datetime(format_date({first} + make_interval(seconds:={passed_s}), {_ISO}))"
+
+    # Seconds into the plan; NULL while the Temporal Controller is off.
+    now = _second_at(
+        f"((epoch(to_datetime(format_date(@map_end_time, {_ISO}) || 'Z')) - epoch({first})) / 1000)", calendar
+    )
     driven = f'(@map_end_time IS NULL OR "end_s" <= {now})'
     tours = [_tour(tour, machine, driven) for tour, machine in _tours(plan)]
     layer.setRenderer(renderer(*tours, _machines(plan, now)))
@@ -44,10 +54,24 @@ def style_route(layer: QgsVectorLayer, plan: Path) -> None:
     [(last_s,)] = rows(plan, "SELECT coalesce(max(end_s), 0) FROM route")
     timing = layer.temporalProperties()
     timing.setMode(_from_expressions())
-    timing.setStartExpression(f'{start} + make_interval(seconds:="start_s")')
+    timing.setStartExpression(moment(_passed_s('"start_s"', calendar)))
     # A row stays once it is driven. The margin gives the animation a last frame with every machine home.
-    timing.setEndExpression(f"{start} + make_interval(seconds:={round(last_s * 1.01) + 60})")
+    timing.setEndExpression(moment(round(calendar.passed_s(last_s * 1.01 + 60))))
     timing.setIsActive(True)
+
+
+def _passed_s(second: str, calendar: Calendar) -> str:
+    """`Calendar.passed_s` as an expression, since a style must do without the plugin."""
+    _, day_s, before_s = calendar
+    worked = f"({second} + {before_s})"
+    return f"{worked} + floor({worked} / {day_s}) * {DAY_S - day_s}" if calendar.has_days else second
+
+
+def _second_at(passed_s: str, calendar: Calendar) -> str:
+    """`Calendar.second_at` as an expression."""
+    _, day_s, before_s = calendar
+    worked = f"floor({passed_s} / {DAY_S}) * {day_s} + min({passed_s} % {DAY_S}, {day_s})"
+    return f"({worked} - {before_s})" if calendar.has_days else passed_s
 
 
 def day_of(route: QgsVectorLayer) -> QgsDateTimeRange:

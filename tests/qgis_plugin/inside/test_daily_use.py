@@ -111,7 +111,7 @@ def test_a_deleted_track_is_not_exported_and_the_log_says_so(project, farm, tmp_
 
 def test_the_report_speaks_of_the_dialogs_fields(farm, tmp_path):
     report, again = tmp_path / "report.html", tmp_path / "again.html"
-    values = {"DEPOT": "500060,6199960", "YIELD": 8, "REPORT": str(report), "OUTPUT": str(tmp_path / "p.gpkg")}
+    values = {"DEPOT": "500060,6199960", "FUEL_PRICE": 2, "REPORT": str(report), "OUTPUT": str(tmp_path / "p.gpkg")}
     log = log_when_done(started("planroutes", **values))
     log_when_done(started("exportroute", INPUT=values["OUTPUT"], FORMAT=8, OUTPUT=str(again)))
     for text in (
@@ -119,7 +119,7 @@ def test_the_report_speaks_of_the_dialogs_fields(farm, tmp_path):
         *(re.findall('<section id="warnings">.*?</section>', path.read_text())[0] for path in (report, again)),
     ):
         assert "Set “Roads” for real ones" in text
-        assert "“Yield” has no effect" in text
+        assert "“Fuel price” has no effect" in text
         assert not re.search(r"--[a-z]", text)
 
 

@@ -1,5 +1,6 @@
 """The daily job in the panel: plan, look, export, print, save, and plan again."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -51,7 +52,8 @@ def test_a_first_route_takes_two_clicks_and_no_data(panel, project, tmp_path):
     click(panel.example_button)
     click(panel.plan_button)
     assert panel.plan == tmp_path / "Example farm harvest.gpkg"
-    assert panel.totals.text().startswith("99.")
+    assert re.match(r"\d h \d\d min\. 99\.", panel.totals.text())
+    assert about(panel.plan)["options"]["objective"] == "cost"
     assert about(panel.plan)["options"]["farm_name"] == "Example farm"
     assert not project.crs().isGeographic()
     assert [panel.form.fields.itemText(k) for k in range(panel.form.fields.count())] == ["Example farm"]
