@@ -58,7 +58,7 @@ def headline(facts: dict[str, Any]) -> str:
     working, idle = (f"{totals[name] / units.long_m:,.1f} {units.long}" for name in ("working_m", "non_working_m"))
     parts = [f"{totals['coverage']:.1%} of {units.area(totals['area_ha'] * HECTARE_M2)} covered", f"{working} working"]
     if totals["tours"]:
-        parts = [f"{spending_text(totals, units, calendar_in(facts))}. {parts[0]}", parts[1], f"{idle} idle"]
+        parts = [f"{spending_text(totals, units, calendar_in(facts))}; {parts[0]}", parts[1], f"{idle} idle"]
     if totals["skipped"]:
         parts.append(f"{totals['skipped']} of {totals['fields']} fields skipped (the warnings say why)")
     return ", ".join(parts) + "."

@@ -71,38 +71,34 @@ class DaysForm(QWidget):
         self.opener.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self._rows.setHidden(not is_open)
 
-    def _texts(self) -> dict[str, str]:
-        start = self.start.dateTime().toString(_ISO) * self.has_start.isChecked()
-        return {"start": start, **{name: box.text().strip() for name, box in self.boxes.items()}}
-
     def changes(self) -> dict[str, Any]:
         """For `Job.change`: what was typed since the job was shown. A wrong value is left out, with a complaint."""
+        texts = {name: box.text().strip() for name, box in self.boxes.items()}
+        texts["start"] = self.start.dateTime().toString(_ISO) * self.has_start.isChecked()
         changes = {}
         self.complaint.setText("")
-        for name, text in self._texts().items():
+        for name, text in texts.items():
             try:
-                if text != self._shown.get(name, ""):
-                    changes[name.upper()] = checked(name, text or None)
-                    self._shown[name] = text
+                if (value := checked(name, text or None)) != self._shown.get(name):
+                    changes[name.upper()] = self._shown[name] = value
             except FieldrouteError as error:
                 self.complaint.setText(DialogWords(LABELS, {}).of(error.message))
                 self.opener.setChecked(True)
         return changes
 
     def show_job(self, job: Job) -> None:
-        """A wrong value stays in its box, to be put right."""
-        wrong = {name for name, text in self._texts().items() if text != self._shown.get(name, "")}
-        wrong, start = wrong if self.complaint.text() else set(), None
+        """A text stays as it was typed until the job has another value."""
+        values, start = {name: job.kept.get(name.upper()) for name in self.boxes}, None
         with suppress(FieldrouteError):  # It was typed in the dialog, and the run says what is wrong with it.
             start = checked("start", job.kept.get("START"))
-        if start:
+        if start and start != self._shown.get("start"):
             self.start.setDateTime(QDateTime.fromString(start, _ISO))
         self.has_start.setChecked(bool(start))
         self.start.setEnabled(bool(start))
         for name, box in self.boxes.items():
             box.setPlaceholderText(job.machines_own().get(name, _NUMBERS[name][1]))
-            if name not in wrong:
-                box.setText(written(job.kept[name.upper()]) if name.upper() in job.kept else "")
-        if not any(self._shown.values()) and any(self._texts().values()):
+            if values[name] != self._shown.get(name):
+                box.setText("" if values[name] is None else written(values[name]))
+        if not any(self._shown.values()) and (start or any(values.values())):
             self.opener.setChecked(True)
-        self._shown.update({name: text for name, text in self._texts().items() if name not in wrong})
+        self._shown = {**values, "start": start}

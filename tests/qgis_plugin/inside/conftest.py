@@ -44,6 +44,7 @@ def planned(tmp_path_factory):
         OBJECTIVE="time",
         OUTPUT=str(folder / "plan.gpkg"),
         REPORT=str(folder / "report.html"),
+        FIELD_TABLE=str(folder / "fields.csv"),
         GEOJSON=str(folder / "route.geojson"),
         PICTURE=str(folder / "plan.png"),
         SAVE_PROBLEM=str(folder / "problem.npz"),

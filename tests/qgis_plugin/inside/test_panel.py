@@ -52,7 +52,7 @@ def test_a_first_route_takes_two_clicks_and_no_data(panel, project, tmp_path):
     click(panel.example_button)
     click(panel.plan_button)
     assert panel.plan == tmp_path / "Example farm harvest.gpkg"
-    assert re.match(r"\d h \d\d min\. 99\.", panel.totals.text())
+    assert re.match(r"\d h \d\d min; 99\.", panel.totals.text())
     assert about(panel.plan)["options"]["objective"] == "cost"
     assert about(panel.plan)["options"]["farm_name"] == "Example farm"
     assert not project.crs().isGeographic()

@@ -45,7 +45,7 @@ def test_the_panel_takes_days_and_prices_and_the_map_plays_the_nights(panel, pro
     totals = about(panel.plan)["totals"]
     assert totals["cost"] == pytest.approx((90 + 45) * totals["machine_s"] / 3600)
     assert "(Sat 27 Mar, 07:30 to " in panel.totals.text()
-    assert f"of diesel, cost {totals['cost']:.2f}. " in panel.totals.text()
+    assert f"of diesel, cost {totals['cost']:.2f}; " in panel.totals.text()
     assert any(text.startswith("Tour 1: Sat 27 Mar, 07:30 to ") for text in listed())
     assert Job().values()["START"] == "2027-03-27T07:30:00"
 
