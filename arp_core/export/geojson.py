@@ -37,7 +37,6 @@ def route_geojson(plan: Plan) -> bytes:
 
 def waypoints_geojson(plan: Plan) -> bytes:
     frame = Frame.of(plan.job.local_crs)
-    names = {each.field.number: each.field.name for each in plan.fields}
     features = []
     for segments in (tour.segments for tour in plan.day.tours):
         stops = [stop for segment in segments for stop in _waypoints(segment, frame)]
@@ -47,7 +46,7 @@ def waypoints_geojson(plan: Plan) -> bytes:
             stops.append((end, stops[-1][1] | rest))
         for number, (place, about) in enumerate(stops, 1):
             position = _POSITION % tuple(unwrapped(place, 0)[0])
-            about = {"waypoint": number, **about, "field_name": names.get(about["field"])}
+            about = {"waypoint": number, **about, "field_name": plan.names.get(about["field"])}
             features.append(_feature(about, f'{{"type":"Point","coordinates":{position}}}'))
     return _collection(features)
 

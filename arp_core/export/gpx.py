@@ -13,10 +13,9 @@ from .markup import Element, add, degrees, document
 def gpx(plan: Plan) -> bytes:
     root = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="Fieldroute")
     frame = Frame.of(plan.job.local_crs)
-    names = {each.field.number: each.field.name for each in plan.fields}
     marks = [("Depot", "depot", plan.day.depot)] if plan.day.depot else []
     marks += [(f"Station {k}", "station", point) for k, point in enumerate(plan.day.stations, 1)]
-    marks += [(names[each.field], "entrance", each.point) for each in plan.entrances]
+    marks += [(plan.names[each.field], "entrance", each.point) for each in plan.entrances]
     gated = {each.field for each in plan.entrances}
     marks += [
         (each.field.name, "field", each.field.shape.representative_point())

@@ -32,7 +32,6 @@ _TYPES = {
 
 def shapefiles(plan: Plan) -> dict[str, bytes]:
     frame = Frame.of(plan.job.local_crs)
-    names = {each.field.number: each.field.name for each in plan.fields}
     boundaries = [
         (each.field.shape, (each.field.name, each.field.number, each.status, each.field.shape.area / 1e4))
         for each in plan.fields
@@ -45,7 +44,7 @@ def shapefiles(plan: Plan) -> dict[str, bytes]:
     for guide in sorted(
         (guide for guides in guides_by_field(plan).values() for guide in guides), key=lambda guide: guide.order
     ):
-        row = (guide.name, guide.order, guide.field, names[guide.field], guide.track, guide.kind)
+        row = (guide.name, guide.order, guide.field, plan.names[guide.field], guide.track, guide.kind)
         driven = (guide.tour, guide.machine, plan.job.options.pitch_m)
         if guide.is_straight:
             heading = EARTH.inv(*frame.lonlat_points(shapely.get_coordinates(guide.line)).ravel())[0] % 360

@@ -23,7 +23,7 @@ from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
 from ..read.projection import is_local
 from ..store.savings import savings_of
-from ..store.views import counted, marks_of
+from ..store.views import counted, marks_of, roads_of, round_below
 from ..support.colours import TOUR_COLOURS, tour_colour
 from ..support.spending import spending_text
 from ..support.units import HECTARE_M2, Units
@@ -190,14 +190,9 @@ def _draw_arrows(axes: Axes, lines: Sequence[Geometry], size_m: float) -> None:
 
 
 def _draw_driving(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:
-    idle: dict[str, list[Geometry]] = {name: [] for name in _IDLE}
-    for row in plan.day.route:
-        if row.kind not in WORK_KINDS:
-            idle["Road" if row.kind == "road" else "Reversing" if row.reversing else "Turn or transfer"].append(
-                row.line
-            )
-    # Dashes of a road that is driven many times would fill each other's gaps.
-    idle["Road"] = list(shapely.get_parts(shapely.line_merge(shapely.union_all(idle["Road"], grid_size=0.01))))
+    rows = [row for row in plan.day.route if row.kind not in (*WORK_KINDS, "road")]
+    turns, backing = ([row.line for row in rows if row.reversing == way] for way in (False, True))
+    idle = dict(zip(_IDLE, (turns, backing, roads_of(plan.day.route)), strict=True))
     for name, lines in idle.items():
         thickness = _IDLE[name]["linewidth"] * (1 if name == "Road" else np.clip(track_pt / 5, 0.45, 1.6))
         _draw_lines(axes, lines, zorder=5, **_IDLE[name] | {"linewidth": thickness})
@@ -223,8 +218,7 @@ def _draw_names(axes: Axes, plan: Plan, inches_per_m: float) -> None:
 
 
 def _draw_scale(axes: Axes, x: float, y: float, most_m: float, has_north: bool, units: Units) -> None:
-    power = 10 ** math.floor(math.log10(most_m / units.short_m))
-    count = max(step * power for step in (1, 2, 5) if step * power <= most_m / units.short_m)
+    count = round_below(most_m / units.short_m)
     metres, tick = count * units.short_m, most_m / 30
     axes.plot([x, x, x + metres, x + metres], [y + tick, y, y, y + tick], color=_INK, linewidth=1)
     axes.text(

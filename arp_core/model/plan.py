@@ -125,6 +125,11 @@ class Plan:
         return tuple(sorted((each for own in self.fields for each in own.layout.tracks), key=lambda each: each.number))
 
     @cached_property
+    def names(self) -> dict[int, str]:
+        """By field number."""
+        return {each.field.number: each.field.name for each in self.fields}
+
+    @cached_property
     def loads(self) -> dict[int, float]:
         """What each tour ends with, or has used up, in the unit of its machine's capacity."""
         aboard_m, loads = {position.machine: position.load_m for position in self.job.positions}, {}

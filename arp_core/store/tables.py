@@ -142,7 +142,6 @@ def _tables_for_planning_again(plan: Plan) -> list[Table]:
 
 
 def route_table(plan: Plan) -> Table:
-    names = {each.field.number: each.field.name for each in plan.fields}
     columns = {"tour": int, "seq": int, "machine": int, "kind": str, "field": int, "track": int, "reversing": bool}
     columns |= {"length_m": float, "start_s": float, "end_s": float, "machine_name": str, "field_name": str}
     columns |= {"cut_m": float}
@@ -152,7 +151,7 @@ def route_table(plan: Plan) -> Table:
             *(row.tour, row.seq, row.machine, row.kind, row.field, row.track, row.reversing),
             *(round(float(value), 3) for value in (metres, row.start_s, row.end_s)),
             plan.job.machines[row.machine - 1].name,
-            names.get(row.field or 0),
+            plan.names.get(row.field or 0),
             None if row.cut_m is None else round(row.cut_m, 3),
         )
         for row, metres in zip(plan.day.route, shapely.length(lines), strict=True)

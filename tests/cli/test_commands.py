@@ -36,10 +36,8 @@ def test_plan_then_solve_then_export(run):
     outputs = ("-o", "p.gpkg", "-o", "out/r.geojson", "-o", "p.html", "--save-problem", "p.npz")
     ran = run("plan", "farm.shp", *outputs, "--width", "20ft", "--radius", 6, "--capacity", "4000,3000", "--json")
     totals = json.loads(ran.out)
-    assert (ran.status, list(totals)) == (
-        0,
-        [each.name for each in fields(Totals) if each.name not in ("grade", "side_slope", "done_ha")],
-    )
+    unknown = {each.name for each in fields(Totals)} - {*totals, "searched_price"}
+    assert (ran.status, unknown) == (0, {"fuel_l", "cost", "grade", "side_slope", "done_ha"})
     assert gpd.read_file("out/r.geojson").length_m.sum() == pytest.approx(totals["total_m"], abs=0.5)
     assert totals["working_m"] == pytest.approx(37_600 / 6.096, rel=0.15)
 
@@ -54,7 +52,7 @@ def test_plan_then_solve_then_export(run):
 def test_the_table_and_the_progress_bar(run):
     ran = run("plan", "farm.shp", "-o", "p.gpkg", *MACHINE, "--progress", "bar")
     assert [line.split()[0] for line in ran.out.splitlines() if line[0] != " "] == [
-        *("Fields", "Coverage", "Tracks", "Working", "Non-working", "Total", "Saving", "Time", "Written")
+        *("Time", "Fields", "Coverage", "Tracks", "Working", "Non-working", "Total", "Saving", "Written")
     ]
     assert "100% |" in ran.err
 

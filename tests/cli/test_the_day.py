@@ -57,7 +57,9 @@ def test_us_units_are_for_people_alone(harvest, tmp_path, capsys):
 
 def test_a_pattern_is_priced_against_the_best(tmp_path, capsys):
     text = printed(capsys, "plan", FARM, "-o", tmp_path / "a.gpkg", *MACHINE, "--pattern", "adjacent")
-    assert re.search(r"Pattern +\d+\.\d% more non-working with adjacent than the [\d,]+ m of the searched order", text)
+    assert re.search(
+        r"Pattern +\d+\.\d% more machine time with adjacent than the [\d h]+ min of the searched order", text
+    )
 
 
 def test_replan_keeps_the_plans_options_and_its_loads_unit(harvest, tmp_path, capsys):

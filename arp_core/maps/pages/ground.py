@@ -10,6 +10,7 @@ from shapely import Geometry, LineString, Point, Polygon
 
 from ...geometry.shapes import polygons_of
 from ...model import WORK_KINDS, FieldOutcome, Plan, Segment
+from ...store.views import roads_of
 from .frames import Frame
 from .page import Drawing, Mark, Shape
 from .room import Room, level_tag
@@ -51,9 +52,7 @@ def add_lines(
 
 def add_driving(drawing: Drawing, rows: Sequence[Segment]) -> list[LineString]:
     """Returns what shows of the forward driving within fields."""
-    roads = [row.line for row in rows if row.kind == "road"]
-    # Dashes of a road that is driven many times would fill each other's gaps.
-    add_lines(drawing, "road", shapely.get_parts(shapely.line_merge(shapely.union_all(roads, grid_size=0.01))))
+    add_lines(drawing, "road", roads_of(rows))
     idle = [row for row in rows if row.kind not in (*WORK_KINDS, "road")]
     add_lines(drawing, "reversing", [row.line for row in idle if row.reversing])
     return add_lines(drawing, "idle", [row.line for row in idle if not row.reversing])

@@ -11,6 +11,7 @@ import shapely
 from shapely import Geometry
 
 from ...model import Plan
+from ...store.views import round_below
 from ...support.map_keys import AREAS, BOLD_TAGS, DART, DART_WIDTH, INK, LINES, MARKS, TAGS, WHITE, WHITE_TAGS, Look
 from ...support.paper import PAPERS, Paper
 from ...support.units import Units
@@ -99,9 +100,7 @@ def _tag(tag: Tag) -> str:
 def _scale_and_north(plan: Plan, drawing: Drawing) -> str:
     """Its width is a share of the map's, so that it stays true if a printer shrinks the page."""
     units, frame = Units(plan.job.options.units), drawing.frame
-    most = _MOST_BAR_MM * frame.m_per_mm / units.short_m
-    power = 10 ** math.floor(math.log10(most))
-    count = max(step * power for step in (1, 2, 5) if step * power <= most)
+    count = round_below(_MOST_BAR_MM * frame.m_per_mm / units.short_m)
     half = count * units.short_m / frame.m_per_mm / 2
     return (
         f'<svg class="scale" viewBox="0 0 62 13" style="width:{62 / frame.width_mm:.2%}">'

@@ -42,11 +42,11 @@ def sheets(plan: Plan, pages: Sequence[Page]) -> str:
 
 def _days(plan: Plan, tours: Sequence[Tour]) -> Iterator[str]:
     options, calendar, day_before = plan.job.options, plan.job.calendar, ""
-    units, names = Units(options.units), {each.field.number: each.field.name for each in plan.fields}
+    units = Units(options.units)
     tramlines = {track.number for track in plan.tracks if track.is_tramline}
     for tour in tours:
         rows = [
-            (visit.start_s, names[visit.field], _listed(tracks_in_order(visit, tramlines, options.width)))
+            (visit.start_s, plan.names[visit.field], _listed(tracks_in_order(visit, tramlines, options.width)))
             for visit in by_day(visits_of(tour), calendar)
         ]
         rows.append((tour.end_s, ending_of(plan, tour), ""))
