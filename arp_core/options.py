@@ -308,7 +308,7 @@ class Options:
     day_length: float | None = _option(
         "number",
         "Day length",
-        "time worked each day; a machine spends the night where it is (default: one unbroken day)",
+        "time worked each day, after which a machine stays where it is (default: one unbroken day)",
         unit="h",
         limits=(0.25, 24),
     )

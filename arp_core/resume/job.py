@@ -33,7 +33,7 @@ from .ways import roads_driven, ways_in
 
 _ONLY_ONCE = ("done", "positions", "time_limit", "threads")
 _KEEP_THE_ORDER = {
-    *("done", "positions", "threads", "units", "crs", "encoding", "start", "day_length"),
+    *("done", "positions", "threads", "units", "crs", "encoding"),
     *("work_speed", "turn_speed", "road_speed", "unload_time"),
 }
 """Any other change calls for a search from the beginning."""

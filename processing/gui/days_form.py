@@ -97,8 +97,8 @@ class DaysForm(QWidget):
         self.start.setEnabled(bool(start))
         for name, box in self.boxes.items():
             box.setPlaceholderText(job.machines_own().get(name, _NUMBERS[name][1]))
-            if values[name] != self._shown.get(name):
-                box.setText("" if values[name] is None else written(values[name]))
+            if (value := values[name]) != self._shown.get(name):
+                box.setText("" if value is None else written(value))
         if not any(self._shown.values()) and (start or any(values.values())):
             self.opener.setChecked(True)
         self._shown = {**values, "start": start}

@@ -22,8 +22,9 @@ from arp_core.batch.local import run_locally
 from arp_core.batch.sources import stems_of
 from arp_core.batch.task import Task, run_task
 from arp_core.cli import main
-from arp_core.export import export_plan, whole
+from arp_core.export import export_plan
 from arp_core.options import Options
+from arp_core.store import whole
 from arp_core.support.errors import FieldrouteError
 from arp_core.support.monitor import Monitor
 
