@@ -13,7 +13,7 @@ import shapely
 
 from ..model import WORK_KINDS, Plan, Segment
 from ..read.projection import EARTH, Frame, unwrapped
-from ..store.tables import plan_tables, route_table
+from ..store.tables import route_table, tracks_table
 
 _POSITION = "[%.9f,%.9f]"
 
@@ -21,7 +21,7 @@ _POSITION = "[%.9f,%.9f]"
 def route_geojson(plan: Plan) -> bytes:
     """A layout, which has no route, gives its tracks."""
     is_layout = plan.tracks and not plan.day.route
-    table = next(each for each in plan_tables(plan) if each.name == "tracks") if is_layout else route_table(plan)
+    table = tracks_table("tracks", plan.tracks) if is_layout else route_table(plan)
     lines = Frame.of(plan.job.local_crs).to_lonlat(table.shapes) if table.shapes else []
     rows = (
         {
@@ -37,7 +37,6 @@ def route_geojson(plan: Plan) -> bytes:
 
 def waypoints_geojson(plan: Plan) -> bytes:
     frame = Frame.of(plan.job.local_crs)
-    names = {each.field.number: each.field.name for each in plan.fields}
     features = []
     for segments in (tour.segments for tour in plan.day.tours):
         stops = [stop for segment in segments for stop in _waypoints(segment, frame)]
@@ -47,7 +46,7 @@ def waypoints_geojson(plan: Plan) -> bytes:
             stops.append((end, stops[-1][1] | rest))
         for number, (place, about) in enumerate(stops, 1):
             position = _POSITION % tuple(unwrapped(place, 0)[0])
-            about = {"waypoint": number, **about, "field_name": names.get(about["field"])}
+            about = {"waypoint": number, **about, "field_name": plan.names.get(about["field"])}
             features.append(_feature(about, f'{{"type":"Point","coordinates":{position}}}'))
     return _collection(features)
 

@@ -26,7 +26,7 @@ def crossings_of(site: Site) -> Crossings:
     transfers = site.transfers
     on_the_way: list[list[int]] = [[] for _ in site.fields]
     between, by_station = transfers.between.copy(), transfers.by_station.copy()
-    if not site.job.options.spares_headland or len(site.fields) == 1 or not site.depot:
+    if not site.job.options.spares_headland or not site.depot:
         return Crossings(on_the_way, between, by_station)
     for index in (index for index, field in enumerate(site.fields) if field.spans):
         for other in _crossed_to(site, index):
@@ -38,7 +38,9 @@ def crossings_of(site: Site) -> Crossings:
     for table, stops in ((between, False), (by_station, True)):
         for a, b in combinations_with_replacement(is_open, 2):
             if table[a, b] < np.inf:
-                crossed = set(transfers.fields_crossed(a, b, stops)) - is_open[a] - is_open[b]
+                # Out of a crop and into it again, only to turn round, is never worth it.
+                own = {transfers.gate(each).field for each in (a, b) if each != DEPOT}
+                crossed = set(transfers.fields_crossed(a, b, stops)) - ((is_open[a] | is_open[b]) - own)
                 table[a, b] = table[b, a] = table[a, b] + _TRAMPLING_M * any(site.fields[k].opening for k in crossed)
     return Crossings(on_the_way, between, by_station)
 

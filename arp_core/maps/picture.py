@@ -22,14 +22,16 @@ from shapely import Geometry
 from ..geometry.shapes import polygons_of
 from ..model import WORK_KINDS, Plan
 from ..read.projection import is_local
-from ..store.views import counted, marks_of
+from ..store.savings import savings_of
+from ..store.views import counted, marks_of, roads_of, round_below
 from ..support.colours import TOUR_COLOURS, tour_colour
-from ..support.units import HECTARE_M2, Units, duration_text
+from ..support.spending import spending_text
+from ..support.units import HECTARE_M2, Units
 
 _DPI = 170
 _MAP_IN = (11.0, 10.0)
 _LEAST_IN = (7.5, 3.0)
-_TITLE_IN, _LEGEND_ROW_IN, _LEGEND_COLUMN_IN = 0.75, 0.24, 2.1
+_TITLE_IN, _LEGEND_ROW_IN, _LEGEND_COLUMN_IN = 1.0, 0.24, 2.1
 _INK, _PAPER = "#2b2f2b", "#fbfaf6"
 _LEGEND: dict[str, Any] = {"loc": "lower left", "mode": "expand", "frameon": False, "fontsize": 8.5}
 _LABEL: dict[str, Any] = {"fontsize": 8.5, "ha": "center", "va": "center", "color": _INK, "weight": "bold"}
@@ -100,7 +102,7 @@ def picture(plan: Plan) -> bytes:
         text.set(parse_math=False, color=_INK)
     heading, figures = _title(plan)
     figure.text(0.3 / size[0], 1 - 0.36 / height, heading, fontsize=13, weight="bold", color=_INK)
-    figure.text(0.3 / size[0], 1 - 0.6 / height, figures, fontsize=9, color="#565c54")
+    figure.text(0.3 / size[0], 1 - 0.48 / height, figures, fontsize=9, color="#565c54", va="top")
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
@@ -113,15 +115,12 @@ def _title(plan: Plan) -> tuple[str, str]:
     heading = f"{counted(totals.fields, 'field')}, {units.area(totals.area_ha * HECTARE_M2)}"
     heading += f"  ·  {options.operation}, width {units.size(options.width)}, radius {units.size(options.radius)}"
     figures = [f"{totals.coverage:.1%} covered", f"{units.distance(totals.working_m)} working"]
-    if plan.day.route:
-        saving, than = totals.pattern_saving, "a driver's best pattern"
-        if saving is None or options.pattern != "best":
-            saving, than = totals.saving, "conventional"
-        change = f"{abs(saving):.0%} {'less' if saving >= 0 else 'more'} than {than}"
-        figures += [f"{units.distance(totals.non_working_m)} idle, {change}", duration_text(totals.duration_s)]
+    figures += [f"{units.distance(totals.non_working_m)} idle"] * bool(plan.day.route)
     if totals.grade is not None:
         heading += f"  ·  grade {totals.grade:.1%}"
-    return heading, "  ·  ".join(figures)
+    savings = savings_of(plan, units.distance)[:1] * (plan.machine is None)
+    lines = [spending_text(vars(totals), units, plan.job.calendar), "  ·  ".join(figures)]
+    return heading, "\n".join(filter(None, [*lines, *(f"{label}: {share} {text}" for label, share, text in savings)]))
 
 
 def _outline(shapes: Sequence[Geometry]) -> Outline:
@@ -191,14 +190,9 @@ def _draw_arrows(axes: Axes, lines: Sequence[Geometry], size_m: float) -> None:
 
 
 def _draw_driving(axes: Axes, plan: Plan, track_pt: float) -> list[Any]:
-    idle: dict[str, list[Geometry]] = {name: [] for name in _IDLE}
-    for row in plan.day.route:
-        if row.kind not in WORK_KINDS:
-            idle["Road" if row.kind == "road" else "Reversing" if row.reversing else "Turn or transfer"].append(
-                row.line
-            )
-    # Dashes of a road that is driven many times would fill each other's gaps.
-    idle["Road"] = list(shapely.get_parts(shapely.line_merge(shapely.union_all(idle["Road"], grid_size=0.01))))
+    rows = [row for row in plan.day.route if row.kind not in (*WORK_KINDS, "road")]
+    turns, backing = ([row.line for row in rows if row.reversing == way] for way in (False, True))
+    idle = dict(zip(_IDLE, (turns, backing, roads_of(plan.day.route)), strict=True))
     for name, lines in idle.items():
         thickness = _IDLE[name]["linewidth"] * (1 if name == "Road" else np.clip(track_pt / 5, 0.45, 1.6))
         _draw_lines(axes, lines, zorder=5, **_IDLE[name] | {"linewidth": thickness})
@@ -224,8 +218,7 @@ def _draw_names(axes: Axes, plan: Plan, inches_per_m: float) -> None:
 
 
 def _draw_scale(axes: Axes, x: float, y: float, most_m: float, has_north: bool, units: Units) -> None:
-    power = 10 ** math.floor(math.log10(most_m / units.short_m))
-    count = max(step * power for step in (1, 2, 5) if step * power <= most_m / units.short_m)
+    count = round_below(most_m / units.short_m)
     metres, tick = count * units.short_m, most_m / 30
     axes.plot([x, x, x + metres, x + metres], [y + tick, y, y, y + tick], color=_INK, linewidth=1)
     axes.text(

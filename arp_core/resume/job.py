@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,14 @@ from ..read.fleet import Fleet, fleet_of, held_by, holds_of, with_the_tables_set
 from ..read.job import files_of_input
 from ..read.layer import Hints
 from ..read.positions import machine_named, read_positions
+from ..read.prices import check_prices
 from ..read.projection import Frame
 from ..read.surroundings import Surroundings
 from ..support.errors import FieldrouteError
 from ..support.monitor import Monitor, WarningKeeper
 from ..support.units import duration_text
 from ..support.wording import option
+from .days import elapsed_by, second_of
 from .layouts import layouts_of, needs_laying_out
 from .moment import positions_at, worked_by
 from .rest import rest_of
@@ -35,7 +38,11 @@ _ONLY_FOR_READING = {"threads", "units", "crs", "encoding", "start", "day_length
 
 
 def resumed(
-    former: Plan, changes: Mapping[str, Any], after_s: float | None, without: Sequence[str | int], monitor: Monitor
+    former: Plan,
+    changes: Mapping[str, Any],
+    after: float | datetime | None,
+    without: Sequence[str | int],
+    monitor: Monitor,
 ) -> tuple[Job, list[Layout], Plan | None]:
     """With the former plan's own rest, if nothing has changed but the time.
 
@@ -53,7 +60,7 @@ def resumed(
         )
     hints = Hints(keeper.warn, crs=options.crs, encoding=options.encoding)
     around = Surroundings(Frame.of(old.local_crs), old.source_crs, [field.shape for field in old.fields], hints)
-    if after_s is not None:
+    if (after_s := second_of(after, old)) is not None:
         _check_after(former, after_s, hints)
     machines, factors, rate = _fleet(former, options, changes, hints)
     entered, done = ways_in(former), _done(former, options, after_s, around)
@@ -69,6 +76,7 @@ def resumed(
         for k, each in enumerate(former.fields)
     ]
     machines, positions = _less(machines, _positions(former, options, machines, after_s, around), without)
+    check_prices(options, machines, hints)
     files = [
         file.absolute()
         for name, path in changes.items()
@@ -87,12 +95,14 @@ def resumed(
         roads=old.roads or tuple(roads_driven(former)),
         stations=around.stations(stations) if isinstance(stations, Path) else () if stations else old.stations,
         numbers_taken=max([old.numbers_taken, *(track.number for track in former.tracks)]),
+        elapsed_s=elapsed_by(old, options, changes, after_s, hints),
         inputs=(*old.inputs, *files),
     )
     job = replace(with_strips(job), warnings=tuple(keeper.warnings))
     differing = {name for name, value in changes.items() if value != getattr(old.options, name)}
     is_as_planned = {track.number for track in former.tracks} == {row.track for row in former.day.route} - {None}
-    is_as_planned &= bool(former.day.route) and not (without or any(is_edited) or differing - _ONLY_FOR_READING)
+    is_as_planned &= bool(former.day.route) and machines == old.machines
+    is_as_planned &= not (any(is_edited) or differing - _ONLY_FOR_READING)
     rest = rest_of(former, job, after_s) if is_as_planned and after_s is not None else None
     return job, layouts_of(former, job.fields, after_s or 0.0), rest
 
@@ -108,8 +118,10 @@ def _fleet(former: Plan, options: Options, changes: Mapping[str, Any], hints: Hi
     old = former.job
     if changes.keys() & set(ONE_OF[0]):
         return fleet_of(options, holds_of(options, hints), old.fields, hints)
-    machines = old.machines
-    if old.options.crop_yield is not None and not options.machines and all(each.unit == "m" for each in machines):
+    machines = tuple(
+        replace(each, own={k: v for k, v in each.own.items() if k not in changes}) for each in old.machines
+    )
+    if old.options.crop_yield and not (old.rate or options.machines) and all(each.unit == "m" for each in machines):
         # An earlier release did not save the units, nor the fields' factors.
         return fleet_of(options, holds_of(options, hints), old.fields, hints)
     if changes.keys() & set(ONE_OF[1]):

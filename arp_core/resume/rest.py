@@ -25,7 +25,7 @@ _NO_WAY_M = 0.01
 def rest_of(former: Plan, job: Job, second: float) -> Plan:
     """`job` has the ground that is done by then, and where the machines are."""
     route = tuple(_rows_left(former.day, second))
-    ends = shapely.multipoints([tour.end for tour in Day(route).tours])
+    ends = shapely.MultiPoint([tour.end for tour in Day(route).tours])
     day = Day(
         route, former.day.depot if route else None, tuple(at for at in former.day.stations if at.intersects(ends))
     )

@@ -56,7 +56,7 @@ def test_a_reversing_machine_works_a_strip_from_one_end(angle):
 
 def test_a_field_is_entered_only_at_its_given_entrances_and_may_use_several():
     given = [(0, 40), (200, 40), (260, 40)]
-    plan = planned(box(0, 0, 200, 80), box(260, 0, 360, 80), entrances=given, depot=(-50, 40))
+    plan = planned(box(0, 0, 200, 80), box(260, 0, 360, 80), entrances=given, depot=(-50, 40), road_speed=6)
     assert sorted(entrance.point.coords[0] for entrance in plan.entrances) == given
 
 

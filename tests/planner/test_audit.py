@@ -91,7 +91,17 @@ def test_a_turn_outside_a_field_has_to_be_steerable_too():
     )
 
 
-def test_a_field_that_fails_the_audit_is_skipped_and_the_rest_planned(monkeypatch):
+def test_a_field_that_fails_the_audit_is_laid_out_again_and_the_other_keeps_its_lines(monkeypatch):
+    first, faults = planned(*FARM), iter([[Fault(2, "jumps")], []])
+    monkeypatch.setattr(stages, "faults_of", lambda *_: next(faults))
+    plan = stages.plan_job(job_of(*FARM), Monitor())
+    lanes = [[[lane.line for lane in each.layout.lanes] for each in own.fields] for own in (first, plan)]
+    assert (lanes[0][0] == lanes[1][0], lanes[0][1] == lanes[1][1]) == (True, False)
+    assert plan.totals.coverage == pytest.approx(first.totals.coverage, abs=0.003)
+    assert not faults_of(plan)
+
+
+def test_a_field_whose_every_layout_fails_is_skipped_and_the_rest_planned(monkeypatch):
     monkeypatch.setattr(
         stages, "faults_of", lambda plan, _: [Fault(2, "jumps") for row in plan.day.route if row.field == 2]
     )

@@ -7,8 +7,6 @@ import pytest
 from drawn_farms import job_of, planned
 from shapely import box
 
-from arp_core.drive.problem import problem_of
-from arp_core.farm.connections import Connections
 from arp_core.farm.site import Site
 from arp_core.field import within
 from arp_core.field.graph import Graph, NoPathError
@@ -17,6 +15,8 @@ from arp_core.lines.choose import choose_layout
 from arp_core.lines.ground import Ground
 from arp_core.model import Field
 from arp_core.plan import plan_job
+from arp_core.schedule.pieces import block_of, pieces_of, problem_of
+from arp_core.solver import Costs
 from arp_core.solver.problem_file import dense_costs
 from arp_core.support.monitor import Monitor
 from arp_core.support.progress import unheard
@@ -43,7 +43,7 @@ def test_the_search_finds_what_trying_every_way_finds(seed):
     for source, (near, metres) in enumerate(graph.nearest(everyone, everyone, 5)):
         assert metres == pytest.approx(least[source, near])
         assert len(set(near)) == min(5, np.isfinite(least[source]).sum())
-    assert graph.metres(everyone, everyone) == pytest.approx(least)
+    assert graph.costs(everyone, everyone) == pytest.approx(least)
 
 
 @pytest.fixture(scope="module")
@@ -53,14 +53,15 @@ def site():
 
 
 def priced(site):
-    connections = Connections(site.transfers, site.work, 1, unheard)
-    return connections, dense_costs(problem_of(site.job, site.work, site.working_m, connections.costs))[1:, 1:]
+    pieces, between = pieces_of(0, site.fields[0], np.inf), site.transfers.between
+    problem = problem_of(pieces, Costs((block_of(site, between, pieces, unheard),), between), [np.inf], None)
+    return [node for piece in pieces for node in piece.exits], dense_costs(problem)[1:, 1:]
 
 
 def test_a_connection_is_drawn_as_it_was_priced(site):
-    (connections, metres), network = priced(site), site.networks[0]
+    (exits, metres), network = priced(site), site.networks[0]
     for left, entered in np.random.default_rng(0).integers(0, len(metres), (60, 2)).tolist():
-        edges = network.graph.path(connections.ends[left].exit, connections.ends[entered].exit ^ 1)
+        edges = network.graph.path(exits[left], exits[entered] ^ 1)
         assert sum(along(network.draw(edge))[-1] for edge in edges) == pytest.approx(metres[left, entered], abs=0.01)
 
 

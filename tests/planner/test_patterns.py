@@ -5,7 +5,7 @@ import pytest
 from drawn_farms import planned, rows
 from shapely import box
 
-from arp_core.solver.patterns import places_in
+from arp_core.schedule.patterns import places_in
 
 FIELD = box(0, 0, 126, 300)
 SETTINGS = {"width": 6, "radius": 6, "angle": 0}
@@ -40,7 +40,7 @@ def test_the_route_keeps_the_pattern_and_costs_what_was_estimated(pattern, more)
 
 
 def test_the_honest_saving_is_against_the_best_pattern():
-    totals = planned(FIELD, width=3, radius=7, angle=0).totals
+    totals = planned(FIELD, width=3, radius=7, angle=0, objective="distance").totals
     assert totals.skip_non_working_m < 0.7 * totals.adjacent_non_working_m
     assert totals.pattern_saving == pytest.approx(
         1 - totals.non_working_m / min(totals.skip_non_working_m, totals.lands_non_working_m)

@@ -14,7 +14,7 @@ FARM = [Polygon([(0, 0), (200, 0), (160, 110), (0, 110)]), box(0, 110, 100, 200)
 
 @pytest.mark.parametrize("settings", [{}, {"reverse": True}, {"capacity": (2500, 1500), "depot": (230, -40)}])
 def test_the_solver_pays_for_the_lines_that_are_drawn(settings):
-    plan, problem = plan_with_problem(job_of(*FARM, headland_work="none", **settings), Monitor())
+    plan, problem = plan_with_problem(job_of(*FARM, headland_work="none", objective="distance", **settings), Monitor())
     assert plan.totals.non_working_m == pytest.approx(solve(problem).non_working_m, abs=1e-3)
     assert plan.totals.working_m == pytest.approx(problem.length.sum())
 
@@ -25,7 +25,7 @@ def test_a_saved_problem_has_each_track_of_a_harvest_though_the_search_takes_the
 
 
 def test_the_plan_beats_driving_track_after_track():
-    totals = planned(*FARM).totals
+    totals = planned(*FARM, objective="distance").totals
     assert totals.saving == pytest.approx(1 - totals.non_working_m / totals.conventional_non_working_m)
     assert totals.saving > 0.15
 

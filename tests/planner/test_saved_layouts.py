@@ -38,7 +38,7 @@ def test_a_saved_layout_is_whole_and_is_routed_again(tmp_path, settings):
         assert (before.layout.crop ^ after.layout.crop).area < 0.01
         lanes = zip(before.layout.lanes, after.layout.lanes, strict=True)
         assert max(shapely.hausdorff_distance(a.line, b.line) for a, b in lanes) < 1e-4
-    again, _ = route_layouts(saved.job, [each.layout for each in saved.fields], Monitor())
+    again = route_layouts(saved.job, [each.layout for each in saved.fields], Monitor()).plan
     lanes = shapely.union_all([lane.line.buffer(0.01) for each in first.fields for lane in each.layout.lanes])
     for before, after in zip(first.tracks, again.tracks, strict=True):
         assert (before.number, before.field, before.kind) == (after.number, after.field, after.kind)
@@ -58,7 +58,7 @@ def test_numbers_last_when_tracks_are_taken_out(tmp_path):
         for each in saved.fields
     ]
     kept = {track.number: track.line for layout in layouts for track in layout.tracks}
-    again, _ = route_layouts(saved.job, layouts, Monitor())
+    again = route_layouts(saved.job, layouts, Monitor()).plan
     worked = {row.track: row.line for row in again.day.route if row.track}
     assert worked.keys() == kept.keys() < {track.number for track in saved.tracks}
     assert max(shapely.hausdorff_distance(worked[number], line) for number, line in kept.items()) < 0.02

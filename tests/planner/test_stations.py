@@ -8,7 +8,7 @@ import shapely
 from drawn_farms import job_of, planned, rows, swept_share
 from shapely import Point, box
 
-from arp_core.model import WORK_KINDS
+from arp_core.model import WORK_KINDS, Field
 from arp_core.plan import plan_job
 from arp_core.support.errors import FieldrouteError
 from arp_core.support.monitor import Monitor
@@ -16,6 +16,7 @@ from arp_core.support.monitor import Monitor
 FARM = box(0, 0, 200, 150), box(400, 0, 560, 120)
 FAR_DEPOT = (-1500, 0)
 LONG = box(0, 0, 700, 90)
+LENGTHWISE = Field(1, "Long", LONG, bearing_deg=90)
 
 
 def with_stations(*points, **settings):
@@ -23,7 +24,7 @@ def with_stations(*points, **settings):
     return plan_job(replace(job, stations=tuple(map(Point, points))), Monitor())
 
 
-@pytest.mark.parametrize("objective", ["distance", "time"])
+@pytest.mark.parametrize("objective", ["distance", "time", "cost"])
 def test_tours_hang_together_by_way_of_the_entrances(objective):
     settings = {"depot": FAR_DEPOT, "capacity": (1500, 1500), "objective": objective}
     plan, by_depot = planned(*FARM, stations="entrances", **settings), planned(*FARM, **settings)
@@ -39,7 +40,7 @@ def test_tours_hang_together_by_way_of_the_entrances(objective):
             assert before.end.distance(Point(after.segments[0].line.coords[0])) < 0.01
             assert after.start_s >= before.end_s + 300 - 1e-6
     assert (
-        objective == "distance"
+        objective != "time"
         or plan.totals.duration_s < 0.65 * sum(row.end_s - row.start_s for row in plan.day.route) + 1500
     )
 
@@ -77,7 +78,7 @@ def test_stations_without_a_capacity_are_told_of():
 @pytest.mark.parametrize("operation", ["harvest", "sow", "spray"])
 @pytest.mark.parametrize("capacity", [(450,), (300, 300)])
 def test_a_track_longer_than_a_load_is_split(operation, capacity):
-    plan = planned(LONG, width=9, capacity=capacity, operation=operation, angle=90)
+    plan = planned(LENGTHWISE, width=9, capacity=capacity, operation=operation)
     assert max(tour.working_m for tour in plan.day.tours) <= capacity[0] * 1.0001
     assert swept_share(plan, LONG) > 0.985
     if operation == "spray":
@@ -89,7 +90,7 @@ def test_a_track_longer_than_a_load_is_split(operation, capacity):
 
 def test_a_tank_too_small_to_turn_round_with_is_refused():
     with pytest.raises(FieldrouteError, match="too little to work it in parts"):
-        planned(LONG, capacity=(50,), angle=90)
+        planned(LENGTHWISE, capacity=(50,))
 
 
 def test_a_fleet_that_is_badly_used_is_told_of():

@@ -7,9 +7,7 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 
-from arp_core.solver import Block, Costs, Problem, Timing
-
-TIMING = Timing(work_m_per_s=2.0, turn_m_per_s=1.5, road_m_per_s=5.0, unload_s=60.0)
+from arp_core.solver import Block, Costs, Problem
 
 
 def turn_m(gap, radius):
@@ -43,7 +41,6 @@ def farm(seed, counts, capacity=(np.inf,), trips=None, rings=0, forbidden=0.0):
         np.concatenate([np.arange(count) >= rings for count in counts]).astype(int) * (rings > 0),
         np.array(capacity) * length.sum(),
         trips,
-        TIMING,
     )
 
 
@@ -53,7 +50,7 @@ def with_loads(problem, load, capacity, trips):
 
 
 def link(problem, a, b):
-    """The metres from node `a` to node `b`, and how many of them are road."""
+    """The metres from node `a` to node `b`."""
 
     def locate(node):
         if node == 0:
@@ -66,9 +63,9 @@ def link(problem, a, b):
 
     (block, row, ways_out), (other, column, ways_in) = locate(a), locate(b)
     if block is other:
-        return (block.within[row, column] if block else 0.0), 0.0
+        return block.within[row, column] if block else 0.0
     between = problem.costs.between
-    return min((out + between[g, h] + into, between[g, h]) for out, g in ways_out for into, h in ways_in)
+    return min(out + between[g, h] + into for out, g in ways_out for into, h in ways_in)
 
 
 def nodes_of(tour):
@@ -78,7 +75,7 @@ def nodes_of(tour):
 
 
 def idle_m(problem, tours):
-    return math.fsum(link(problem, a, b)[0] for tour in tours for a, b in nodes_of(tour))
+    return math.fsum(link(problem, a, b) for tour in tours for a, b in nodes_of(tour))
 
 
 def keeps_stages(problem, tracks):
@@ -118,7 +115,7 @@ def ways_to_cut(order):
 def brute_force(problem, orders=None):
     """The least cost over every order, every way to cut it into tours and every direction."""
     nodes = range(2 * len(problem.length) + 1)
-    cost = [[link(problem, a, b)[0] for b in nodes] for a in nodes]
+    cost = [[link(problem, a, b) for b in nodes] for a in nodes]
     known = {}
 
     def least(tour):
@@ -130,20 +127,3 @@ def brute_force(problem, orders=None):
     orders = orders or permutations(range(1, len(problem.length) + 1))
     plans = (tours for order in orders if keeps_stages(problem, order) for tours in ways_to_cut(order))
     return min((sum(map(least, tours)) for tours in plans if fits(problem, tours)), default=math.inf)
-
-
-def finish_s(problem, solution):
-    """When the last machine is back, with each waiting where a field's first stage is not finished."""
-    timing, free, opened = problem.timing, {}, {}
-    for tour, machine in zip(solution.tours, solution.machines, strict=True):
-        clock = free[machine] + timing.unload_s if machine in free else 0.0
-        for track, (a, b) in zip((*tour, 0), nodes_of(tour), strict=True):
-            metres, road = link(problem, a, b)
-            clock += road / timing.road_m_per_s + (metres - road) / timing.turn_m_per_s
-            if track:
-                field, late = problem.field[abs(track) - 1], problem.stage[abs(track) - 1]
-                clock = max(clock, opened.get(field, 0.0) * late) + problem.length[abs(track) - 1] / timing.work_m_per_s
-                if not late:
-                    opened[field] = max(opened.get(field, 0.0), clock)
-        free[machine] = clock
-    return max(free.values())

@@ -1,4 +1,4 @@
-"""Whatever the algorithm, objective and size, a solution keeps the rules."""
+"""Whatever the algorithm and size, a solution keeps the rules."""
 
 from dataclasses import replace
 
@@ -20,25 +20,23 @@ HEURISTICS = ["enda", "enda-paper", "ga", "tabu"]
 FLEETS = [((np.inf,), 1), ((np.inf,) * 3, None), ((0.6, 0.45), 1), ((0.1, 0.07), None), ((0.2, 0.1, 0.07), 3)]
 
 
-@pytest.mark.parametrize("objective", ["distance", "time"])
 @pytest.mark.parametrize("seed", range(15))
-def test_enda_on_random_farms(seed, objective):
+def test_enda_on_random_farms(seed):
     rng = np.random.default_rng(seed)
     counts = rng.integers(10, 90, rng.integers(2, 16))
     problem = farm(seed, counts, *FLEETS[seed % 5], rings=seed % 3, forbidden=0.05 * (seed % 2))
-    solution = solve(problem, objective=objective, seed=seed, effort=0.01)
+    solution = solve(problem, seed=seed, effort=0.01)
     assert_keeps_the_rules(problem, solution)
-    assert objective == "time" or solution.non_working_m <= conventional(problem).non_working_m
+    assert solution.non_working_m <= conventional(problem).non_working_m
 
 
-@pytest.mark.parametrize("objective", ["distance", "time"])
 @pytest.mark.parametrize("algorithm", HEURISTICS[1:])
 @pytest.mark.parametrize("fleet", FLEETS)
-def test_the_papers_algorithms_keep_stages_and_loads(fleet, algorithm, objective):
+def test_the_papers_algorithms_keep_stages_and_loads(fleet, algorithm):
     problem = farm(1, [12, 9, 14], *fleet, rings=2)
-    solution = solve(problem, algorithm=algorithm, objective=objective, effort=0.05)
+    solution = solve(problem, algorithm=algorithm, effort=0.05)
     assert_keeps_the_rules(problem, solution)
-    assert objective == "time" or solution.non_working_m < conventional(problem).non_working_m
+    assert solution.non_working_m < conventional(problem).non_working_m
 
 
 @pytest.mark.parametrize("fleet", [((np.inf,), 1), ((0.02, 0.015), None)])
@@ -148,8 +146,7 @@ def test_tracks_that_cannot_be_shared_out_whole_are_refused():
     ("settings", "message"),
     [
         ({"algorithm": "ants"}, "no --algorithm ants"),
-        ({"objective": "fuel"}, "no --objective fuel"),
-        ({"algorithm": "exact", "objective": "time"}, "distances only"),
+        ({"objective": "time"}, "has no speeds"),
     ],
 )
 def test_unknown_settings_are_refused(settings, message):

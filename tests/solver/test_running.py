@@ -27,12 +27,11 @@ class Recorder(Monitor):
         self.warnings.append(message)
 
 
-@pytest.mark.parametrize("objective", ["distance", "time"])
 @pytest.mark.parametrize("fleet", [(0.2, 0.15), (np.inf,)])
 @pytest.mark.parametrize("counts", [[20, 30], [60] * 8])
-def test_the_plan_does_not_depend_on_the_threads(counts, fleet, objective):
+def test_the_plan_does_not_depend_on_the_threads(counts, fleet):
     problem = farm(0, counts, fleet, rings=2)
-    plans = [solve(problem, objective=objective, seed=-3, threads=threads, effort=0.02) for threads in (1, 2, 5)]
+    plans = [solve(problem, seed=-3, threads=threads, effort=0.02) for threads in (1, 2, 5)]
     assert len({(plan.tours, plan.machines) for plan in plans}) == 1
 
 
@@ -44,12 +43,10 @@ def test_calls_from_several_threads_do_not_disturb_each_other():
         assert list(pool.map(tours, range(8))) == list(map(tours, range(8)))
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "objective"), [("enda", "distance"), ("enda", "time"), ("tabu", "distance"), ("exact", "distance")]
-)
-def test_progress_rises_to_one(algorithm, objective):
+@pytest.mark.parametrize("algorithm", ["enda", "tabu", "exact"])
+def test_progress_rises_to_one(algorithm):
     monitor = Recorder()
-    solve(farm(0, [5, 4], (0.6, 0.6)), algorithm=algorithm, objective=objective, monitor=monitor)
+    solve(farm(0, [5, 4], (0.6, 0.6)), algorithm=algorithm, monitor=monitor)
     assert len(monitor.done) > 1
     assert (np.diff([0, *monitor.done]) > -1e-9).all()
     assert monitor.done[-1] == 1
@@ -62,23 +59,21 @@ def test_stop_ends_an_endless_search_with_a_sound_plan(algorithm):
     assert len(monitor.done) == 3
 
 
-@pytest.mark.parametrize("objective", ["distance", "time"])
 @pytest.mark.parametrize("counts", [[30, 30], [60] * 8])
-def test_stop_from_another_thread_ends_enda(counts, objective):
+def test_stop_from_another_thread_ends_enda(counts):
     problem, monitor = farm(0, counts, (0.3, 0.2), rings=2), Monitor()
     with ThreadPoolExecutor(1) as pool:
-        search = pool.submit(solve, problem, objective=objective, effort=1e6, monitor=monitor)
+        search = pool.submit(solve, problem, effort=1e6, monitor=monitor)
         was_running = search in wait([search], timeout=0.3).not_done
         monitor.stop.set()
         assert was_running
         assert_keeps_the_rules(problem, search.result())
 
 
-@pytest.mark.parametrize("objective", ["distance", "time"])
 @pytest.mark.parametrize("time_limit", [1e-9, 0.2])
-def test_a_time_limit_ends_an_endless_search_with_a_sound_plan(time_limit, objective):
+def test_a_time_limit_ends_an_endless_search_with_a_sound_plan(time_limit):
     problem = farm(0, [60] * 8, (0.3, 0.2), rings=2)
-    assert_keeps_the_rules(problem, solve(problem, objective=objective, time_limit=time_limit, effort=1e6))
+    assert_keeps_the_rules(problem, solve(problem, time_limit=time_limit, effort=1e6))
 
 
 def test_a_search_stopped_at_once_still_shortens_the_turns():
