@@ -17,7 +17,7 @@ from ..field.spans import Span
 from ..field.swaths import metres_cut
 from ..geometry.poses import flipped
 from ..model import SAME_PLACE_M, Entrance, Segment, Track
-from ..schedule.schedule import Findings, Schedule
+from ..schedule.schedule import Cramped, Findings, Schedule
 from ..support.progress import Advance
 from .driver import Driver, Load
 from .entrances import entrances_at
@@ -82,7 +82,7 @@ def day_of(site: Site, schedule: Schedule, advance: Advance) -> tuple[Routed, Fi
     entrances = entrances_at(site.job, site.gates, route, stations)
     times, in_the_way = times_of(site, route, [row for load in loads for row in load.stretches], entrances)
     timed = [replace(row, start_s=start_s, end_s=end_s) for row, (start_s, end_s) in zip(route, times, strict=True)]
-    findings = Findings(driver.ways, _overloads(site, loads, route), frozenset(in_the_way))
+    findings = Findings(driver.ways, _cramped(site, loads, route), frozenset(in_the_way))
     return Routed(timed, tracks, entrances, driver.tracks, stations, findings.in_the_way), findings
 
 
@@ -98,14 +98,17 @@ def _metres_cut(site: Site, work: Sequence[Stretch]) -> dict[Stretch, float]:
     return found
 
 
-def _overloads(site: Site, loads: Sequence[Load], route: Sequence[Segment]) -> list[tuple[list[int], float]]:
+def _cramped(site: Site, loads: Sequence[Load], route: Sequence[Segment]) -> list[Cramped]:
     """A smaller load is no help to a machine that is only working its way out of the crop."""
     job, found = site.job, []
     aboard_m = {machine: outset.position.load_m for machine, outset in site.outsets.items()}
     for load, (_, rows) in zip(loads, groupby(route, lambda row: row.tour), strict=True):
         load_m = aboard_m.pop(load.machine, 0.0) + sum(map(job.load_m, rows))
-        if load.task_rows and load_m > job.machines[load.machine].capacity_m * (1 + _ROUNDING):
-            found.append((load.task_rows, load_m - load.planned_m))
+        over_m = load_m - job.machines[load.machine].capacity_m * (1 + _ROUNDING)
+        if load.task_rows and (over_m > 0 or load.lacking_m):
+            found.append(
+                Cramped(load.task_rows, over_m, (load_m + load.lacking_m - load.planned_m) * bool(load.lacking_m))
+            )
     return found
 
 

@@ -26,6 +26,9 @@ class Load:
     machine: int
     planned_m: float = 0.0
     """What its tasks add up to, with what the machine has aboard at first."""
+    kept_free_m: float = 0.0
+    lacking_m: float = 0.0
+    """What it tramples, and would work on its way if it had room."""
     task_rows: list[int] = field(default_factory=list)
     stretches: list[Stretch] = field(default_factory=list)
 
@@ -56,6 +59,7 @@ class Driver:
                 self._loads[machine] += [Load(machine)] * call.stops
                 self._loads[machine][-1].planned_m += call.task.load_m
                 self._loads[machine][-1].task_rows += call.rows
+                self._loads[machine][-1].kept_free_m = call.kept_free_m
         for machine, index, calls in self._visits:
             tasks[index] += [(machine, call.task) for call in calls]
         self.tracks = _cut_tracks(site, tasks)
@@ -159,16 +163,21 @@ class Driver:
             along(stretch.path)[-1] * vehicle.weights.working * (self._site.job.options.objective != "distance")
         )
 
+    @property
+    def _load(self) -> Load:
+        """The one that is being drawn."""
+        return self._loads[self._pen.machine][self._drawn[self._pen.machine]]
+
     def _set_spare(self) -> None:
-        machine = self._pen.machine
-        self._pen.spare_m[machine] = (
-            self._site.job.usable_m[machine] - self._loads[machine][self._drawn[machine]].planned_m
-        )
+        machine, load = self._pen.machine, self._load
+        self._pen.spare_m[machine] = self._site.job.usable_m[machine] - load.planned_m - load.kept_free_m
 
     def _add(self, stretches: list[Stretch]) -> None:
         for stretch in stretches:
             stretch.turn = self._turn
-        self._loads[self._pen.machine][self._drawn[self._pen.machine]].stretches += stretches
+        load = self._load
+        load.stretches += stretches
+        load.lacking_m, self._pen.lacking_m = load.lacking_m + self._pen.lacking_m, 0.0
 
 
 def _joined(calls: list[Call]) -> list[Call]:

@@ -42,6 +42,7 @@ def _settled(site: Site, search: Search, draft: Draft, advance: Advance) -> tupl
     while True:
         routed, findings = day_of(site, draft.schedule(), advance)
         is_sound, other = draft.learn(findings), draft.split_again()
-        if is_sound and (not tries_left or other.score > draft.score * (1 - _WORTH_DRAWING_AGAIN) - 1e-9):
+        is_better = bool(findings.cramped) or other.score < draft.score * (1 - _WORTH_DRAWING_AGAIN)
+        if is_sound and not (tries_left and is_better and other.fits):
             return routed, draft
         draft, advance, tries_left = other if other.fits else search.dealt_again(other), unheard, tries_left - is_sound

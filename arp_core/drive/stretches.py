@@ -15,7 +15,7 @@ from ..farm.site import Site
 from ..farm.transfers import Leg, Passage
 from ..field.crop import Crop
 from ..field.lanes import Lane
-from ..field.model import Task
+from ..field.model import MOST_WORKED_WAY_REACHES, Task
 from ..field.opening import OUTER_MARGIN_M
 from ..field.passages import Passages
 from ..field.spans import Span
@@ -48,6 +48,8 @@ class Pen:
         """The one that drives what is drawn next."""
         self.spare_m: dict[int, float] = {}
         """For each, the room that its present load has for work on the way."""
+        self.lacking_m = 0.0
+        """The load that was trampled for lack of room, since this was last cleared."""
 
     def go_on(self, field: int, task: Task, position: Position) -> list[Stretch]:
         """With what the machine is at as the plan begins."""
@@ -123,7 +125,9 @@ class Pen:
         field, crop = passage.field, self._crops[passage.field]
         adjoins = from_opening if crop.is_sown else to_opening
         leads_in = adjoins and (crop.is_shut or (from_opening and to_opening))
-        path, harm_m, _ = self._passages[field].between(passage.source, passage.target, self.machine, leads_in)
+        room_m = self.spare_m[self.machine] / self._site.job.fields[field].load_factor
+        room_m += adjoins * MOST_WORKED_WAY_REACHES * self._vehicle.reach
+        path, harm_m, _ = self._passages[field].between(passage.source, passage.target, self.machine, leads_in, room_m)
         if not harm_m or (crop.is_shut and self._site.job.options.spares_headland and not adjoins):
             return [Stretch("transfer", field, path, crop.is_for_one)]
         path = densified(path[::-1], _STEP_M * self._vehicle.scale)[::-1].copy()
@@ -158,10 +162,12 @@ class Pen:
             is_needed = bool(harmed.any() and crop.is_deep(path[first : stop + 1]).any())
             # The way onto a pass is in the load already.
             is_planned = adjoins and (from_opening if crop.is_sown else to_opening)
+            is_planned &= bool(harmed.sum() < MOST_WORKED_WAY_REACHES * self._vehicle.reach)
             has_room = is_planned or load_m < _SPARE_SHARE * self.spare_m[self.machine]
-            is_worth_it = harmed.sum() > (0 if adjoins else width / 2) and has_room
+            is_worth_it = harmed.sum() > (0 if adjoins else width / 2)
             is_worth_it &= not self._site.networks[field].ground.has_given_tracks
-            is_worked[first:stop] = (is_needed or is_worth_it) and (adjoins or not is_shut)
+            is_worked[first:stop] = (is_needed or (is_worth_it and has_room)) and (adjoins or not is_shut)
+            self.lacking_m += load_m * (is_worth_it and not (has_room or is_needed or is_shut) and load_m > 2 * width)
             self.spare_m[self.machine] -= load_m * (is_worked[first] and not is_planned)
         return is_worked
 

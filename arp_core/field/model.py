@@ -19,9 +19,9 @@ from .spans import Span
 from .swaths import metres_cut
 from .work import Work
 
-_MOST_WORKED_WAY_REACHES = 2
+MOST_WORKED_WAY_REACHES = 2
 """A longer way to a pass runs mostly over ground that is worked already."""
-_PLACES_TO_STOP_A_LOAD = 32
+_PLACES_TO_STOP_A_LOAD = 24
 _SHORTEST_TASK_WIDTHS = 2
 
 
@@ -137,7 +137,7 @@ def _opening(network: Network, steps: Sequence[Step], part_m: float, loads_crop:
     first_round = sum(step.span.lane.track.band == 1 for step in steps) or 1
     loop_m, so_far_m, shut_m = TURNING_ROUND_RADII * vehicle.radius, 0.0, 0.0
     for number, step in enumerate(steps):
-        way_m = min(step.way_m, _MOST_WORKED_WAY_REACHES * vehicle.reach) * works_ways
+        way_m = min(step.way_m, MOST_WORKED_WAY_REACHES * vehicle.reach) * works_ways
         spans = _parted(step, max(part_m, _SHORTEST_TASK_WIDTHS * vehicle.width))
         for k, span in enumerate(spans):
             task, is_end = _task(network, span, step), k == len(spans) - 1

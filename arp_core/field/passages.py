@@ -14,6 +14,7 @@ from .network import IN_CROP_EFFORT, NO_LANE, Network
 
 _BACKING_HARM = 5.0
 """Times that of a metre forwards, where the implement can work its way. Beyond the headland it is cubed."""
+_TRAMPLING_EFFORT = 10 * IN_CROP_EFFORT
 _NO_HARM_M = 0.3
 _MOST_TRIES = 12
 _TURN_REACHES = 2.0
@@ -33,10 +34,22 @@ class Found(NamedTuple):
 class Passages:
     def __init__(self, network: Network, crop: Crop) -> None:
         self._network, self._crop, self._vehicle = network, crop, network.vehicle
-        self._tolls = np.empty(0)
+        self._tolls, self._crop_effort = np.empty(0), IN_CROP_EFFORT
 
-    def between(self, source: int, target: int, machine: int, leads_in: bool) -> Found:
-        """A way that `leads_in` to the next pass of the opening is meant to be worked. Raises NoPathError."""
+    def between(self, source: int, target: int, machine: int, leads_in: bool, room_m: float) -> Found:
+        """A way that `leads_in` to the next pass of the opening is meant to be worked. Raises NoPathError.
+
+        `room_m` is the crop that the machine has room to work on its way. Any more would be trampled.
+        """
+        found = []
+        for effort in (IN_CROP_EFFORT, _TRAMPLING_EFFORT):
+            self._crop_effort = effort
+            found.append(self._cheapest(source, target, machine, leads_in))
+            if leads_in or found[-1].harm_m <= max(room_m, self._vehicle.width):
+                break
+        return min(found, key=lambda each: each.harm_m)
+
+    def _cheapest(self, source: int, target: int, machine: int, leads_in: bool) -> Found:
         network = self._network
         edges = network.graph.path(source, target)
         parts = [network.draw(edge) for edge in edges]
@@ -88,7 +101,7 @@ class Passages:
         weights = np.ones(len(harm_m))
         if len(backing := np.flatnonzero(harm_m * path[1:, 3])):
             weights[backing] = _BACKING_HARM ** (1 + 2 * self._crop.is_deep(path[backing]))
-        return float(harm_m.sum()), IN_CROP_EFFORT * float(harm_m @ weights)
+        return float(harm_m.sum()), self._crop_effort * float(harm_m @ weights)
 
     def _priced(self, source: int, parts: list[np.ndarray], machine: int) -> Found:
         path = self._joined(source, parts)
@@ -117,14 +130,14 @@ class Passages:
         """Each link's from its two ends."""
         network, links, (through, tracks) = self._network, self._network.links, self._tracks
         in_crop = self._crop.is_harmed(network.poses, machine) / 2
-        tolls = IN_CROP_EFFORT * links["metres"] * (in_crop[links["tail"] >> 1] + in_crop[links["head"] >> 1])
+        tolls = self._crop_effort * links["metres"] * (in_crop[links["tail"] >> 1] + in_crop[links["head"] >> 1])
         tolls[links["backs_up"]] *= _BACKING_HARM
         is_sure = links["clips_crop"] | (network.tolls >= network.layout.field.shape.length)
         self._tolls = np.maximum(tolls, network.tolls * is_sure)
-        self._tolls[through] = IN_CROP_EFFORT * links["metres"][through] * ~self._crop.clear_tracks(machine)[tracks]
+        self._tolls[through] = self._crop_effort * links["metres"][through] * ~self._crop.clear_tracks(machine)[tracks]
         if len(others := self._others[0]):
             shares = self._crop.is_harmed(self._others[1], machine).reshape(len(others), -1).mean(axis=1)
-            self._tolls[others] = IN_CROP_EFFORT * links["metres"][others] * shares
+            self._tolls[others] = self._crop_effort * links["metres"][others] * shares
 
     def _by_a_loop(self, source: int, target: int, machine: int) -> list[Found]:
         """A harvester that is full on a narrow headland cuts itself room to turn round. A drill does so as it comes."""
@@ -137,7 +150,7 @@ class Passages:
         wishes["may_back"] = False
         loops = vehicle.turns(network.ground.fence, network.poses, wishes)
         found = []
-        for node in loops["head"][(onward[loops["head"]] + IN_CROP_EFFORT * loops["metres"]).argsort()[:1]].tolist():
+        for node in loops["head"][(onward[loops["head"]] + self._crop_effort * loops["metres"]).argsort()[:1]].tolist():
             parts = [vehicle.granted_turn(network.ground.fence, network.poses, here, node, may_back=False)]
             parts += [network.draw(edge) for edge in network.graph.path(node, there)]
             found.append(
@@ -162,7 +175,7 @@ class Passages:
                     known.add(link)
                     toll = self._harm(part, machine)[1]
                     missed, tolls[link] = missed + toll - tolls[link], toll
-            if missed < IN_CROP_EFFORT * _NO_HARM_M:
+            if missed < self._crop_effort * _NO_HARM_M:
                 break
         return min(tried, key=lambda each: each[0].price)
 

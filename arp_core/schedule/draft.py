@@ -17,7 +17,9 @@ from .pieces import Piece, problem_of
 from .schedule import Call, Findings, Schedule, Visit
 from .tables import price_unit
 
-_MORE_ROOM = 1.02
+_MOST_WANTED = 0.25
+"""Of a load. More is not set aside only to spare a headland's crop."""
+_MORE_ROOM = 1.2
 """What a tour has turned out to work on its way is set aside this many times, since the next try will differ."""
 
 
@@ -62,12 +64,14 @@ class Draft:
         if not self.fits:
             raise self._why_unfit()
         ways, taken = self._played.ways, self.tables.fields["first_task"].copy()
-        visits: list[Visit] = []
+        visits, kept_m = list[Visit](), self.tables.tasks["kept_free"].tolist()
         for field, machine, count in self.visits.tolist():
             rows, first = range(taken[field], taken[field] + count), self.tables.fields["first_task"][field]
             calls = [
-                Call((row,), self.orders[field][row - first], None if leaving < 0 else (leaving, entering), bool(stops))
-                for row, (*_, leaving, entering, stops) in zip(rows, ways[rows].tolist(), strict=True)
+                Call(
+                    (row,), self.orders[field][row - first], None if out < 0 else (out, into), bool(stops), kept_m[row]
+                )
+                for row, (*_, out, into, stops) in zip(rows, ways[rows].tolist(), strict=True)
             ]
             taken[field] += count
             self._add(visits, Visit(machine, field, calls))
@@ -110,11 +114,14 @@ class Draft:
             else:
                 tables.tasks["link"][entered] = price
         self.score = play(tables, self._played, self.visits, AS_THEY_ARE)
-        for rows, more_m in findings.overloads:
-            tables.tasks["spare_last"][rows] = np.maximum(tables.tasks["spare_last"][rows], _MORE_ROOM * more_m)
+        for rows, over_m, wanted_m in findings.cramped:
+            spare_m, kept_m = tables.tasks["spare_last"], tables.tasks["kept_free"]
+            kept_m[rows] = np.maximum(kept_m[rows], (kept_m[rows[-1]] + _MORE_ROOM * over_m) * (over_m > 0))
+            if wanted_m < _MOST_WANTED * tables.machines["capacity"].min():
+                spare_m[rows] = np.maximum(spare_m[rows], _MORE_ROOM * wanted_m)
         must_leave = [machine for machine in findings.in_the_way if self._stays_in_its_field(machine)]
         tables.from_start[must_leave] = math.inf
-        return not findings.overloads and not must_leave
+        return not any(each.over_m > 0 for each in findings.cramped) and not must_leave
 
     def _stays_in_its_field(self, machine: int) -> bool:
         own = self._played.machines[machine]

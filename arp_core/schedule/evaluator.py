@@ -22,6 +22,7 @@ VISIT = np.dtype(_record(np.int64, "field machine tasks"))
 TASK = np.dtype(
     [
         *_record(np.float64, "working_m lead_m load spare_first spare_last"),
+        ("kept_free", np.float64),  # besides, in a load that ends with it: for work on the way that cannot be left out
         ("link", np.float64),  # from the task before it, if there is a way within their field
         ("gates", np.int64),
         ("is_lone", np.int64),  # whether a machine has the field to itself
@@ -134,17 +135,13 @@ def _split(tables: Tables, played: Played, number: int, fee: float, is_greedy: b
 
     `load_starts` holds the places at which the present load may have begun, less those that a later one beats.
     """
-    machine, own, starts, spare = tables.machines[number], played.machines[number], played.load_starts, played.ways[-1]
+    machine, own, starts, way = tables.machines[number], played.machines[number], played.load_starts, played.ways[-1]
     starts[0].place, starts[0].price, starts[0].carried = -1, 0.0, 0.0
     starts[0].room_from = -tables.tasks[played.order[own.first]].spare_first
     head, tail, carried, left = 0, 1, machine.first_load, machine.first_row
     for place in range(own.first, own.stop + 1):
-        best = head
-        while (
-            place > own.first
-            and best < tail
-            and carried + tables.tasks[left].spare_last - starts[best].room_from > machine.capacity
-        ):
+        best, spare_m = head, tables.tasks[left].spare_last + tables.tasks[left].kept_free
+        while place > own.first and best < tail and carried + spare_m - starts[best].room_from > machine.capacity:
             head += best == head and carried - starts[best].carried > machine.capacity
             best += 1
         if best == tail and (head == tail or place == own.stop):
@@ -154,7 +151,7 @@ def _split(tables: Tables, played: Played, number: int, fee: float, is_greedy: b
             break
         row = played.order[place]
         if best < tail and left != tables.depot:
-            added = _find_way(tables, number, left, row, 1, spare) - _find_way(tables, number, left, row, 0, spare)
+            added = _find_way(tables, number, left, row, 1, way) - _find_way(tables, number, left, row, 0, way)
             price = starts[best].price + fee + (-float(place) if is_greedy else added)
             room_from = carried - tables.tasks[row].spare_first
             while tail > head and starts[tail - 1].price >= price and starts[tail - 1].room_from <= room_from:

@@ -17,6 +17,8 @@ class Call(NamedTuple):
     """By which it leaves and enters, unless it stays in the field."""
     stops: bool
     """Whether it unloads or refills on the way."""
+    kept_free_m: float
+    """Of a load that ends with it, for work on the way that cannot be left out."""
 
 
 class Visit(NamedTuple):
@@ -44,9 +46,18 @@ class DrawnWay(NamedTuple):
     price: float
 
 
+class Cramped(NamedTuple):
+    """A tour that has too little room for what it has to work on its way."""
+
+    rows: list[int]
+    over_m: float
+    """By how much it is overloaded, if it is."""
+    wanted_m: float
+    """The room, besides its tasks, with which it would trample nothing; 0 if it does not."""
+
+
 class Findings(NamedTuple):
     ways: list[DrawnWay]
-    overloads: list[tuple[list[int], float]]
-    """For each tour that holds too much: its tasks' rows, and what it works on the way besides those."""
+    cramped: list[Cramped]
     in_the_way: frozenset[int]
     """The machines that have to wait where they start, though another passes there."""

@@ -41,7 +41,7 @@ _PARTS_A_LOAD = 8
 _HALF_A_DAY = {"cost": 0.004, "distance": 0.04}
 """The share of the price that halving the day is worth, so that a fleet is used."""
 _BUSY_WHEN_TIMED = 0.05
-_TRIALS_A_PAIR, _MOST_TRIALS = 300, 80_000
+_TRIALS_A_PAIR, _MOST_TRIALS = 300, 20_000
 _HOT = 0.25
 """Of a usual way between two gates, and of this many turns more."""
 _HOT_REACHES = 5
