@@ -44,7 +44,7 @@ def plan_with_problem(job: Job, monitor: Monitor) -> tuple[Plan, Problem]:
 def replan_job(job: Job, layouts: Sequence[Layout], rest: Plan | None, monitor: Monitor) -> Plan:
     """Routes what is left of a former plan's layouts. If nothing has changed, that plan's own `rest` is the route."""
     with _compiling(monitor) as monitor:
-        return _finished(rest if rest and not faults_of(rest) else route_layouts(job, layouts, monitor).plan, monitor)
+        return _finished(rest or route_layouts(job, layouts, monitor).plan, monitor)
 
 
 def lay_out_job(job: Job, monitor: Monitor) -> Plan:

@@ -19,11 +19,11 @@ from ..geometry.poses import flipped
 from ..model import SAME_PLACE_M, Entrance, Segment, Track
 from ..schedule.schedule import Cramped, Findings, Schedule
 from ..support.progress import Advance
-from .driver import Driver, Load
+from .driver import Driver
 from .entrances import entrances_at
 from .lifting import lifted
 from .steering import steered
-from .stretch import Stretch
+from .stretch import Load, Stretch
 from .stretches import with_ways_joined
 from .times import times_of
 
@@ -106,9 +106,9 @@ def _cramped(site: Site, loads: Sequence[Load], route: Sequence[Segment]) -> lis
         load_m = aboard_m.pop(load.machine, 0.0) + sum(map(job.load_m, rows))
         over_m = load_m - job.machines[load.machine].capacity_m * (1 + _ROUNDING)
         if load.task_rows and (over_m > 0 or load.lacking_m):
-            found.append(
-                Cramped(load.task_rows, over_m, (load_m + load.lacking_m - load.planned_m) * bool(load.lacking_m))
-            )
+            needed_m = max(load_m - load.planned_m - load.by_choice_m, over_m) * (over_m > 0)
+            wanted_m = (load_m + load.lacking_m - load.planned_m) * bool(load.lacking_m)
+            found.append(Cramped(load.task_rows, needed_m, wanted_m))
     return found
 
 

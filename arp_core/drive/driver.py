@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import count
 
 from ..farm.outsets import OUTDOORS, End
@@ -15,23 +15,8 @@ from ..geometry.poses import along
 from ..model import Track
 from ..schedule.schedule import Call, DrawnWay, Schedule, Visit
 from ..support.progress import Advance, scaled, watched
-from .stretch import Stretch
+from .stretch import Load, Stretch
 from .stretches import Pen
-
-
-@dataclass
-class Load:
-    """One tour of the machine with this index."""
-
-    machine: int
-    planned_m: float = 0.0
-    """What its tasks add up to, with what the machine has aboard at first."""
-    kept_free_m: float = 0.0
-    lacking_m: float = 0.0
-    """What it tramples, and would work on its way if it had room."""
-    task_rows: list[int] = field(default_factory=list)
-    stretches: list[Stretch] = field(default_factory=list)
-
 
 Part = Leg | Passage | None
 """Of a way. None is the stop to unload."""
@@ -81,7 +66,8 @@ class Driver:
         for visit in self._visits:
             self._turn += 1
             machine, index, calls = visit
-            self._pen.machine, before = machine, None
+            self._take(machine)
+            before = None
             for call in watched(calls, scaled(advance, len(calls) / calls_in_all)):
                 parts = self._way(End(index, before.task.left), index, call) if before else rests[machine]
                 self._drive(parts, before, call, is_first=bool(before) or not call.gates)
@@ -93,8 +79,8 @@ class Driver:
 
     def _begin(self, machine: int) -> None:
         """What is under way comes first for all machines, whenever their visits do."""
-        self._pen.machine, outset = machine, self._site.outsets.get(machine)
-        self._set_spare()
+        self._take(machine)
+        outset = self._site.outsets.get(machine)
         if outset and (task := self._under_way.get(machine)):
             self._add(self._pen.go_on(outset.end.field, task, outset.position))
         elif outset:
@@ -102,7 +88,8 @@ class Driver:
 
     def _leave(self, machine: int, visit: Visit | None, following: Visit | None) -> list[Part]:
         """Draws the way on as far as its longest road, or all of the way home. Returns the rest."""
-        self._pen.machine, before, outset = machine, visit and visit.calls[-1], self._site.outsets.get(machine)
+        self._take(machine)
+        before, outset = visit and visit.calls[-1], self._site.outsets.get(machine)
         left = End(visit.field, before.task.left) if visit and before else outset and outset.end
         if following is None:
             parts: list[Part] = [
@@ -136,12 +123,12 @@ class Driver:
         self, parts: list[Part], before: Call | None, after: Call | None, is_first: bool, gate: int | None = None
     ) -> None:
         """`is_first` if the parts start where the machine left a task, or stood. `gate` is for a way out alone."""
-        machine, gates = self._pen.machine, after and after.gates
+        machine, gates = self._pen.load.machine, after and after.gates
         last_task = before.task if before else self._under_way.get(machine)
         for k, part in enumerate(parts):
             if part is None:
                 self._drawn[machine] += 1
-                self._set_spare()
+                self._take(machine)
             elif isinstance(part, Leg):
                 self._add([self._pen.leg(part)])
             else:
@@ -163,21 +150,13 @@ class Driver:
             along(stretch.path)[-1] * vehicle.weights.working * (self._site.job.options.objective != "distance")
         )
 
-    @property
-    def _load(self) -> Load:
-        """The one that is being drawn."""
-        return self._loads[self._pen.machine][self._drawn[self._pen.machine]]
-
-    def _set_spare(self) -> None:
-        machine, load = self._pen.machine, self._load
-        self._pen.spare_m[machine] = self._site.job.usable_m[machine] - load.planned_m - load.kept_free_m
+    def _take(self, machine: int) -> None:
+        self._pen.load = self._loads[machine][self._drawn[machine]]
 
     def _add(self, stretches: list[Stretch]) -> None:
         for stretch in stretches:
             stretch.turn = self._turn
-        load = self._load
-        load.stretches += stretches
-        load.lacking_m, self._pen.lacking_m = load.lacking_m + self._pen.lacking_m, 0.0
+        self._pen.load.stretches += stretches
 
 
 def _joined(calls: list[Call]) -> list[Call]:

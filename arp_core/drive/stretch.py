@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,3 +40,20 @@ class Stretch:
     @property
     def is_backing(self) -> bool:
         return bool(self.path[-1, 3])
+
+
+@dataclass
+class Load:
+    """One tour of the machine with this index. Its figures are of that machine's capacity."""
+
+    machine: int
+    task_rows: list[int] = dataclasses.field(default_factory=list)
+    stretches: list[Stretch] = dataclasses.field(default_factory=list)
+    planned_m: float = 0.0
+    """What its tasks add up to, with what the machine has aboard at first."""
+    kept_free_m: float = 0.0
+    on_the_way_m: float = 0.0
+    """What it works besides, and the part of that which it could have left."""
+    by_choice_m: float = 0.0
+    lacking_m: float = 0.0
+    """What it tramples, and would work on its way if it had room."""

@@ -22,7 +22,7 @@ from ..field.spans import Span
 from ..field.under_way import driven_on
 from ..geometry.poses import along, densified, flipped, in_gear, parted, runs_of, thinned
 from ..model import Position, Track
-from .stretch import Stretch
+from .stretch import Load, Stretch
 
 _STEP_M = 1.0
 _SPARE_SHARE = 0.999
@@ -44,12 +44,8 @@ class Pen:
         self._passages = [Passages(*pair) for pair in zip(site.networks, self._crops, strict=True)]
         self._given = {each.number: each.line for own in site.networks for each in own.layout.tracks if each.name}
         self._given.pop(0, None)
-        self.machine = 0
-        """The one that drives what is drawn next."""
-        self.spare_m: dict[int, float] = {}
-        """For each, the room that its present load has for work on the way."""
-        self.lacking_m = 0.0
-        """The load that was trampled for lack of room, since this was last cleared."""
+        self.load = Load(0)
+        """The tour that is being drawn."""
 
     def go_on(self, field: int, task: Task, position: Position) -> list[Stretch]:
         """With what the machine is at as the plan begins."""
@@ -91,7 +87,7 @@ class Pen:
             down_m, up_m = min(down_m, first_m), max(up_m, last_m)
         before, _, after = parted(poses, down_m, up_m)
         # A lead that lies in the crop, as where a track is cut short, has to be worked too.
-        with crop.holding(holds, self.machine):
+        with crop.holding(holds, self.load.machine):
             down_m = 0.0 if self._lies_in_crop(field, before) else down_m
             crop.work(span)
             up_m = length_m if self._lies_in_crop(field, after) else up_m
@@ -107,7 +103,7 @@ class Pen:
             return is_spared
         crop, lead = self._crops[field], densified(lead, _STEP_M / 2 * self._vehicle.scale)
         probes = (lead[1:] + lead[:-1]) / 2
-        return bool(crop.is_deep(probes[crop.is_harmed(probes, self.machine)]).any())
+        return bool(crop.is_deep(probes[crop.is_harmed(probes, self.load.machine)]).any())
 
     def leg(self, leg: Leg) -> Stretch:
         is_for_one = leg.field is not None and self._crops[leg.field].is_for_one
@@ -115,19 +111,27 @@ class Pen:
 
     def passage(self, passage: Passage, before: Task | None, after: Task | None) -> list[Stretch]:
         holds = frozenset().union(*(_held_for(task) for task in (before, after) if task))
-        with self._crops[passage.field].holding(holds, self.machine):
+        with self._crops[passage.field].holding(holds, self.load.machine):
             stretches = self._passage(passage, bool(before and before.is_opening), bool(after and after.is_opening))
         for stretch in stretches:
             stretch.holds = holds
         return stretches
 
+    @property
+    def _spare_m(self) -> float:
+        """The room that the present load has left for work on the way."""
+        load = self.load
+        return self._site.job.usable_m[load.machine] - load.planned_m - load.kept_free_m - load.on_the_way_m
+
     def _passage(self, passage: Passage, from_opening: bool, to_opening: bool) -> list[Stretch]:
         field, crop = passage.field, self._crops[passage.field]
         adjoins = from_opening if crop.is_sown else to_opening
         leads_in = adjoins and (crop.is_shut or (from_opening and to_opening))
-        room_m = self.spare_m[self.machine] / self._site.job.fields[field].load_factor
+        room_m = self._spare_m / self._site.job.fields[field].load_factor
         room_m += adjoins * MOST_WORKED_WAY_REACHES * self._vehicle.reach
-        path, harm_m, _ = self._passages[field].between(passage.source, passage.target, self.machine, leads_in, room_m)
+        path, harm_m, _ = self._passages[field].between(
+            passage.source, passage.target, self.load.machine, leads_in, room_m
+        )
         if not harm_m or (crop.is_shut and self._site.job.options.spares_headland and not adjoins):
             return [Stretch("transfer", field, path, crop.is_for_one)]
         path = densified(path[::-1], _STEP_M * self._vehicle.scale)[::-1].copy()
@@ -146,7 +150,7 @@ class Pen:
         """Those forwards through the crop. The implement does not go down for a mere step, or up for one."""
         crop, metres, width = self._crops[field], along(path), self._vehicle.width
         is_forwards, factor = path[1:, 3] == 0, self._site.job.fields[field].load_factor
-        harm_m = crop.harm_m(path, self.machine)
+        harm_m = crop.harm_m(path, self.load.machine)
         if crop.is_sown and not crop.is_for_one:  # A headland that was sown first has to be turned on all the same.
             harm_m[crop.was_done(middles := (path[1:] + path[:-1]) / 2) & ~crop.is_deep(middles)] = 0
         is_worked = (harm_m > 0) & is_forwards
@@ -163,12 +167,15 @@ class Pen:
             # The way onto a pass is in the load already.
             is_planned = adjoins and (from_opening if crop.is_sown else to_opening)
             is_planned &= bool(harmed.sum() < MOST_WORKED_WAY_REACHES * self._vehicle.reach)
-            has_room = is_planned or load_m < _SPARE_SHARE * self.spare_m[self.machine]
+            has_room = is_planned or load_m < _SPARE_SHARE * self._spare_m
             is_worth_it = harmed.sum() > (0 if adjoins else width / 2)
             is_worth_it &= not self._site.networks[field].ground.has_given_tracks
             is_worked[first:stop] = (is_needed or (is_worth_it and has_room)) and (adjoins or not is_shut)
-            self.lacking_m += load_m * (is_worth_it and not (has_room or is_needed or is_shut) and load_m > 2 * width)
-            self.spare_m[self.machine] -= load_m * (is_worked[first] and not is_planned)
+            self.load.lacking_m += load_m * (
+                is_worth_it and not (has_room or is_needed or is_shut) and load_m > 2 * width
+            )
+            self.load.on_the_way_m += load_m * (is_worked[first] and not is_planned)
+            self.load.by_choice_m += load_m * (is_worked[first] and not (is_planned or is_needed))
         return is_worked
 
     def _kind_of(self, field: int, path: np.ndarray) -> str:

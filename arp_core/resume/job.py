@@ -29,7 +29,7 @@ from ..support.wording import option
 from .days import elapsed_by, second_of
 from .layouts import layouts_of, needs_laying_out
 from .moment import positions_at, worked_by
-from .rest import rest_of
+from .rest import is_whole, rest_of
 from .ways import roads_driven, ways_in
 
 _ONLY_ONCE = ("done", "positions", "time_limit", "threads")
@@ -100,10 +100,8 @@ def resumed(
     )
     job = replace(with_strips(job), warnings=tuple(keeper.warnings))
     differing = {name for name, value in changes.items() if value != getattr(old.options, name)}
-    is_as_planned = {track.number for track in former.tracks} == {row.track for row in former.day.route} - {None}
-    is_as_planned &= bool(former.day.route) and machines == old.machines
-    is_as_planned &= not (any(is_edited) or differing - _ONLY_FOR_READING)
-    rest = rest_of(former, job, after_s) if is_as_planned and after_s is not None else None
+    is_changed = machines != old.machines or any(is_edited) or differing - _ONLY_FOR_READING
+    rest = None if is_changed or after_s is None or not is_whole(former) else rest_of(former, job, after_s)
     return job, layouts_of(former, job.fields, after_s or 0.0), rest
 
 

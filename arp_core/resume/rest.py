@@ -10,6 +10,7 @@ from dataclasses import replace
 import shapely
 from shapely.ops import substring
 
+from ..audit.motion import joint_faults
 from ..drive.route import Prices
 from ..lines.ground import Ground
 from ..model import Day, FieldOutcome, Job, Plan, Position, Segment, Track
@@ -20,6 +21,13 @@ from .layouts import is_reverse_of
 from .moment import driven_m, pose_at, worked_along
 
 _NO_WAY_M = 0.01
+
+
+def is_whole(plan: Plan) -> bool:
+    """Whether it has a route, and its user has deleted no row of that and none of its tracks."""
+    driven = {row.track for row in plan.day.route} - {None}
+    gaps = (gap for machine in {tour.machine for tour in plan.day.tours} for gap in joint_faults(plan, machine))
+    return bool(plan.day.route) and driven == {track.number for track in plan.tracks} and not any(gaps)
 
 
 def rest_of(former: Plan, job: Job, second: float) -> Plan:

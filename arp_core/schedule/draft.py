@@ -114,14 +114,17 @@ class Draft:
             else:
                 tables.tasks["link"][entered] = price
         self.score = play(tables, self._played, self.visits, AS_THEY_ARE)
-        for rows, over_m, wanted_m in findings.cramped:
+        for rows, needed_m, wanted_m in findings.cramped:
             spare_m, kept_m = tables.tasks["spare_last"], tables.tasks["kept_free"]
-            kept_m[rows] = np.maximum(kept_m[rows], (kept_m[rows[-1]] + _MORE_ROOM * over_m) * (over_m > 0))
+            if needed_m:
+                # The loads after it will shift, and meet the same ground.
+                near = [*rows, *range(rows[-1], min(rows[-1] + len(rows), tables.depot))]
+                kept_m[near] = np.maximum(kept_m[near], _MORE_ROOM * max(needed_m, kept_m[rows[-1]]))
             if wanted_m < _MOST_WANTED * tables.machines["capacity"].min():
                 spare_m[rows] = np.maximum(spare_m[rows], _MORE_ROOM * wanted_m)
         must_leave = [machine for machine in findings.in_the_way if self._stays_in_its_field(machine)]
         tables.from_start[must_leave] = math.inf
-        return not any(each.over_m > 0 for each in findings.cramped) and not must_leave
+        return not any(each.needed_m for each in findings.cramped) and not must_leave
 
     def _stays_in_its_field(self, machine: int) -> bool:
         own = self._played.machines[machine]

@@ -50,8 +50,8 @@ class Cramped(NamedTuple):
     """A tour that has too little room for what it has to work on its way."""
 
     rows: list[int]
-    over_m: float
-    """By how much it is overloaded, if it is."""
+    needed_m: float
+    """If it is overloaded, the room that it cannot do without, besides its tasks; or else 0."""
     wanted_m: float
     """The room, besides its tasks, with which it would trample nothing; 0 if it does not."""
 
