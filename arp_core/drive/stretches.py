@@ -90,7 +90,9 @@ class Pen:
         with crop.holding(holds, self.load.machine):
             down_m = 0.0 if self._lies_in_crop(field, before) else down_m
             crop.work(span)
-            up_m = length_m if self._lies_in_crop(field, after) else up_m
+            if self._lies_in_crop(field, after) or (vehicle.sows_ahead and crop.is_deep(after).any()):
+                up_m = length_m
+                crop.work_on_the_way(after)
         before, work.path, after = map(in_gear, parted(poses, down_m, up_m))
         leads = [Stretch("transfer", field, each, is_for_one, holds=holds) for each in (before, after)]
         return [leads[0], work, leads[1]]
@@ -154,6 +156,9 @@ class Pen:
         if crop.is_sown and not crop.is_for_one:  # A headland that was sown first has to be turned on all the same.
             harm_m[crop.was_done(middles := (path[1:] + path[:-1]) / 2) & ~crop.is_deep(middles)] = 0
         is_worked = (harm_m > 0) & is_forwards
+        if self._vehicle.sows_ahead:
+            for first, stop in runs_of(crop.is_deep(path[1:]) & is_forwards):
+                is_worked[first:stop] = np.maximum.accumulate(is_worked[first:stop])
         is_shut = crop.is_shut and self._site.job.options.spares_headland
         for first, stop in runs_of(~is_worked):
             is_between_work = (first or from_opening) and (stop < len(is_worked) or to_opening)

@@ -40,7 +40,7 @@ class Ground:
         self.has_given_tracks = field.has_given_tracks(options)
         has_own_direction = field.ab_lines or field.bearing_deg is not None or options.tramlines or options.tracks
         self.may_have_seams = options.spares_headland or (self.works_headland and options.operation == "spray")
-        self.may_add_passes = self.may_have_seams and not has_own_direction
+        self.may_add_passes = self.may_have_seams and not (has_own_direction or vehicle.sows_ahead)
         """Whether passes may take over from tracks inside the headland. Not where the rows are already sown."""
         has_passes = self.works_headland and options.headland_passes != 0
         self.tramline_round = options.tracks_a_tramline // 2 + 1 if options.tramlines and has_passes else None

@@ -30,7 +30,7 @@ _LANE_STEPS_PER_REACH = 3
 _TURNING_ROUND_RADII = 20
 _SHUNTING_ROUND_RADII = 6
 _TURNS_TO_A_SIDE = 2
-_FAR_SURCHARGE = 1.5
+_FAR_SURCHARGE = 2.0
 """Ways between far ends come out longer than the edge of the crop suggests, most of all in a tight headland."""
 _DETOUR = 1.4
 """From one edge of the crop to another, over the straight distance."""

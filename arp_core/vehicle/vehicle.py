@@ -62,6 +62,8 @@ class Vehicle:
         self.swing_m = math.hypot(self.radius + self.clearance, self.body.offset_m) - self.radius - self.clearance
         """How much further out a mounted implement goes in a bend."""
         self._operation = options.crop_rule
+        self.sows_ahead = options.crop_rule == "sow" and self.behind_m < 0
+        """Such a drill cannot be lifted in the crop, since the wheels would run on over its seed."""
         self.may_reverse = bool(options.reverse)
         body = self.body if self.body.offset_m or self.body.shunt_m else None
         self.weights = weights = Pace.of(options, {}).weights
