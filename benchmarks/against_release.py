@@ -82,7 +82,7 @@ def main() -> None:
         inputs = {"FIELDS": given.data.resolve() / "fields", "WIDE": wide_field(scratch, 2500)}
         inputs["FARM"] = CHECKOUT / "examples" / "farm.geojson"
         for code in codes:
-            compile_first(scratch, code)
+            compile_first(scratch, code=code)
         print_head("Run", "Release, s", "Now, s", "Ratio", "Release, MB", "Now, MB")
         for run in (each for each in given.only if each in RUNS):
             print_ratio(run, [[timed(run, code, inputs, scratch) for code in codes] for _ in range(ROUNDS[run])])

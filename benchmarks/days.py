@@ -42,7 +42,7 @@ def as_the_checker_needs(plan: Path) -> list[str]:
 
 
 def stations(data: Path, scratch: Path) -> None:
-    print_head("More options", "Faults", "Tours", "Idle km", "Of it road", "Hours")
+    print_head("More options", "Faults", "Tours", "Idle km", "Of it road", "Machine hours", "Hours")
     for more in ("", "--stations entrances", "--stations entrances --objective time"):
         totals, figures = planned(
             data, data / "farms" / "bulgaria.shp", scratch / "a.gpkg", f"{_BULGARIAN} {more}".split()
@@ -53,7 +53,7 @@ def stations(data: Path, scratch: Path) -> None:
             f"{figures['faulty']:.0f}",
             str(totals["tours"]),
             *driven,
-            f"{totals['duration_s'] / 3600:.1f}",
+            *(f"{totals[key] / 3600:.1f}" for key in ("machine_s", "duration_s")),
         )
 
 
@@ -83,7 +83,7 @@ def again(data: Path, scratch: Path) -> None:
         totals, whole = planned(data, farm, first, options)
         both: tuple[tuple[str | Path, ...], ...] = (
             ("plan", farm, "-o", first, *options),
-            ("replan", first, "-o", second, "--after", str(totals["duration_s"] / 2)),
+            ("replan", first, "-o", second, "--after", str(totals["duration_s"] / 2), "--seed", "1"),
         )
         quietly(*both[1])
         ratios = [
@@ -104,7 +104,7 @@ def patterns(data: Path, scratch: Path) -> None:
     print_head(
         "Farm",
         "Faults",
-        "`best`, idle km",
+        "`best`, hours",
         *(f"`{name}` (estimate)" for name in PATTERNS),
         "Saving",
         "On track after track",
@@ -115,17 +115,17 @@ def patterns(data: Path, scratch: Path) -> None:
             planned(data, farm, scratch / "a.gpkg", [*options, "--pattern", each]) for each in ("best", *PATTERNS)
         )
         cells = (
-            f"{totals['non_working_m'] / 1000:.1f} ({best[f'{pattern}_non_working_m'] / 1000:.1f})"
+            f"{totals['price'] / 3600:.2f} ({best[f'{pattern}_price'] / 3600:.2f})"
             for pattern, (totals, _) in zip(PATTERNS, others, strict=True)
         )
         faults = sum(figures["faulty"] for _, figures in others)
         print_row(
             name,
             f"{faults:.0f}",
-            f"{best['non_working_m'] / 1000:.1f}",
+            f"{best['price'] / 3600:.2f}",
             *cells,
-            f"{best['pattern_saving']:.0%}",
-            f"{best['saving']:.0%}",
+            f"{best['pattern_saving']:.1%}",
+            f"{best['saving']:.1%}",
         )
 
 

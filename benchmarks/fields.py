@@ -14,7 +14,7 @@ RUNS = {
     "spraying": "--width 24 --radius 8 --operation spray",
     "header": "--width 6 --radius 6 --implement-offset -4 --steering-distance 2 --reverse",
     "trailer": "--width 6 --radius 6 --implement-offset 1 --trailer-length 5 --steering-distance 3 --operation sow",
-    "tracks-only": "--width 6 --radius 6 --headland-work none --headland-passes 3",
+    "tracks-only": "--width 6 --radius 6 --headland-work none --headland-passes 3 --objective distance",
     "narrow": "--width 2.5 --radius 7",
     "wide": "--width 21 --radius 6 --headland-work last",
     "reversing": "--width 4.5 --radius 5.5 --reverse",

@@ -36,10 +36,9 @@ def shapes(data: Path, scratch: Path) -> None:
         for name in ("straight", "best")
     )
     changes = [
-        [float(best[key]) - float(straight[key]) for key in ("non_working_m", "total_m")]
-        for straight, best in zip(*summaries, strict=True)
+        float(best["machine_s"]) - float(straight["machine_s"]) for straight, best in zip(*summaries, strict=True)
     ]
-    cheaper, dearer = sum(min(own) < 0 for own in changes), sum(max(own) > 0 for own in changes)
+    cheaper, dearer = sum(each < 0 for each in changes), sum(each > 0 for each in changes)
     print(f"\nbest is cheaper on {cheaper} fields, and dearer on {dearer}\n")
 
 

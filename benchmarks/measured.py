@@ -8,10 +8,12 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+_PLAIN = ("--width", "6", "--radius", "6", "--capacity", "9000")
 
 
 class Run(NamedTuple):
@@ -49,11 +51,8 @@ def fieldroute(*words: str | Path, code: Path = CHECKOUT, cache: Path | None = N
     return Run(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def compile_first(folder: Path, code: Path = CHECKOUT) -> None:
-    farm = CHECKOUT / "examples" / "farm.geojson"
-    fieldroute(
-        "plan", farm, "-o", folder / "warm-up.gpkg", "--width", "6", "--radius", "6", "--capacity", "9000", code=code
-    )
+def compile_first(folder: Path, machine: Sequence[str] = _PLAIN, code: Path = CHECKOUT) -> None:
+    fieldroute("plan", CHECKOUT / "examples" / "farm.geojson", "-o", folder / "warm-up.gpkg", *machine, code=code)
 
 
 def judged(data: Path, fields: Path, plan: Path, options: list[str]) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import shapely
@@ -90,14 +90,14 @@ def _trampled_m(plan: Plan, outcome: FieldOutcome, crop: Geometry, idle: list[Se
     )
     is_deep = shapely.contains_xy(crop, *points.T)
     points, row = points[is_deep], row[is_deep]
-    probes, tracks = shapely.STRtree(shapely.points(points)), {track.number: track for track in outcome.layout.tracks}
-    within_m = options.width / 2 + options.implement_reach_m + _STUBBLE_M
-    near = [
-        work[k] for k in np.unique(probes.query(np.array([each.line for each in work], object), "dwithin", within_m)[0])
-    ]
-    near = [each for each in near if each.track in tracks]
-    swaths = np.array([vehicle.swept([tracks[each.track or 0]]) for each in near], object)
-    margin_m = (_SEED_M if is_sown else _STUBBLE_M) * options.scale
+    tracks, margin_m = {track.number: track for track in outcome.layout.tracks}, _STUBBLE_M * options.scale
+    work, turned = [row for row in work if row.track in tracks], _squared_up([row.line for row in work])
+    probes = shapely.STRtree(shapely.points(turned(points)))
+    boxes = shapely.bounds(shapely.transform([row.line for row in work], turned)).reshape(-1, 4)
+    boxes += (options.width / 2 + options.implement_reach_m + margin_m) * np.array([-1, -1, 1, 1])
+    near = [work[k] for k in np.unique(probes.query(shapely.box(*boxes.T))[0])]
+    swaths = shapely.transform(np.array([vehicle.swept([tracks[row.track or 0]]) for row in near], object), turned)
+    margin_m = _SEED_M * options.scale if is_sown else margin_m
     swath, point = probes.query(shapely.buffer(swaths, margin_m, quad_segs=2), "contains")
     (starts_s, ends_s), (from_s, until_s) = _times(near)[swath].T, _times(idle)[row[point]].T
     is_swept, is_before = np.zeros((2, len(points)), bool)
@@ -108,6 +108,14 @@ def _trampled_m(plan: Plan, outcome: FieldOutcome, crop: Geometry, idle: list[Se
     is_harmed = is_before if is_sown else is_swept & ~is_before
     is_harmed[is_harmed] = ~is_at_entrance(plan, points[is_harmed], options.gate_zone_m)
     return float((shapely.length(lines) / counts)[row[is_harmed]].sum())
+
+
+def _squared_up(lines: list[LineString]) -> Callable[[np.ndarray], np.ndarray]:
+    """Turns points so that most of the lines run along an axis. Only then does a tree of boxes tell them apart."""
+    ends = (shapely.get_coordinates(shapely.get_point(lines, k)) @ (1, 1j) for k in (0, -1))
+    angle = np.angle((np.subtract(*ends) ** 2).sum()) / 2
+    rotation = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    return lambda points: points @ rotation
 
 
 def _times(rows: list[Segment]) -> np.ndarray:

@@ -45,7 +45,7 @@ class Routed(NamedTuple):
 def day_of(site: Site, schedule: Schedule, advance: Advance) -> tuple[Routed, Findings]:
     driver = Driver(site, schedule)
     loads, is_sown = driver.loads(advance), site.job.options.crop_rule == "sow"
-    starts = {machine: np.array(outset.position.pose[:2]) for machine, outset in site.outsets.items()}
+    starts = {machine: np.array(departure.position.pose[:2]) for machine, departure in site.departures.items()}
     for load in loads:
         rows = lifted(with_ways_joined(load.stretches, is_sown), site.networks)
         load.stretches = steered(rows, site.vehicle, starts.pop(load.machine, None))
@@ -101,7 +101,7 @@ def _metres_cut(site: Site, work: Sequence[Stretch]) -> dict[Stretch, float]:
 def _cramped(site: Site, loads: Sequence[Load], route: Sequence[Segment]) -> list[Cramped]:
     """A smaller load is no help to a machine that is only working its way out of the crop."""
     job, found = site.job, []
-    aboard_m = {machine: outset.position.load_m for machine, outset in site.outsets.items()}
+    aboard_m = {machine: departure.position.load_m for machine, departure in site.departures.items()}
     for load, (_, rows) in zip(loads, groupby(route, lambda row: row.tour), strict=True):
         load_m = aboard_m.pop(load.machine, 0.0) + sum(map(job.load_m, rows))
         over_m = load_m - job.machines[load.machine].capacity_m * (1 + _ROUNDING)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import count
 
-from ..farm.outsets import OUTDOORS, End
+from ..farm.departures import OUTDOORS, End
 from ..farm.site import Site
 from ..farm.transfers import DEPOT, Leg, Passage, flipped_way
 from ..field.model import Task
@@ -29,16 +29,16 @@ class Driver:
         self.ways: list[DrawnWay] = []
         self._loads = {machine: [Load(machine)] for machine in schedule.home_by}
         self._under_way = {
-            machine: task._replace(is_opening=site.opens_field(outset))
-            for machine, outset in site.outsets.items()
+            machine: task._replace(is_opening=site.opens_field(departure))
+            for machine, departure in site.departures.items()
             if (task := site.under_way(machine))
         }
         tasks: list[list[tuple[int, Task]]] = [[] for _ in site.fields]
-        for machine, outset in site.outsets.items():
-            self._loads[machine][0].planned_m = outset.position.load_m
+        for machine, departure in site.departures.items():
+            self._loads[machine][0].planned_m = departure.position.load_m
             if task := self._under_way.get(machine):
                 self._loads[machine][0].planned_m += task.load_m
-                tasks[outset.end.field].append((machine, task))
+                tasks[departure.end.field].append((machine, task))
         for machine, _, calls in schedule.visits:
             for call in calls:
                 self._loads[machine] += [Load(machine)] * call.stops
@@ -80,17 +80,17 @@ class Driver:
     def _begin(self, machine: int) -> None:
         """What is under way comes first for all machines, whenever their visits do."""
         self._take(machine)
-        outset = self._site.outsets.get(machine)
-        if outset and (task := self._under_way.get(machine)):
-            self._add(self._pen.go_on(outset.end.field, task, outset.position))
-        elif outset:
-            self._add([self._pen.leg(leg) for leg in outset.legs])
+        departure = self._site.departures.get(machine)
+        if departure and (task := self._under_way.get(machine)):
+            self._add(self._pen.go_on(departure.end.field, task, departure.position))
+        elif departure:
+            self._add([self._pen.leg(leg) for leg in departure.legs])
 
     def _leave(self, machine: int, visit: Visit | None, following: Visit | None) -> list[Part]:
         """Draws the way on as far as its longest road, or all of the way home. Returns the rest."""
         self._take(machine)
-        before, outset = visit and visit.calls[-1], self._site.outsets.get(machine)
-        left = End(visit.field, before.task.left) if visit and before else outset and outset.end
+        before, departure = visit and visit.calls[-1], self._site.departures.get(machine)
+        left = End(visit.field, before.task.left) if visit and before else departure and departure.end
         if following is None:
             parts: list[Part] = [
                 *self._way_out(left, gate := self._home_by[machine]),

@@ -60,7 +60,7 @@ def times_of(
         if not (run_into := [run for run in rest if run.first in clock.run_into]):
             break
         kept_free_s |= {run.first: clock.times[run.first, 0] + _MARGIN_S for run in run_into}
-    for machine in first_tours.keys() - {each + 1 for each in site.outsets}:
+    for machine in first_tours.keys() - {each + 1 for each in site.departures}:
         # One that would wait at its first field sets out that much later.
         places = [k for k, row in enumerate(route) if row.tour == first_tours[machine]]
         if road := list(takewhile(lambda k: rows[k].kind == "road", places)):
@@ -73,10 +73,10 @@ class _Clock:
 
     def __init__(self, site: Site, lines: Sequence[LineString], traffic: Traffic | None) -> None:
         self._job, self._lines, self._traffic = site.job, lines, traffic
-        self._is_out = set(site.outsets)
+        self._is_out = set(site.departures)
         self._empty_s: dict[Hashable, float] = defaultdict(float)
         self._shared_s: dict[int | None, float] = defaultdict(float)
-        self._back_s = defaultdict(float, {machine: each.position.ready_s for machine, each in site.outsets.items()})
+        self._back_s = defaultdict(float, {machine: each.position.ready_s for machine, each in site.departures.items()})
         self.times = np.zeros((len(lines), 2))
         self.run_into: set[int] = set()
         """The rows before which that happens to a machine."""

@@ -22,8 +22,8 @@ from ..support.progress import Advance, scaled, side_by_side
 from ..support.wording import option
 from ..vehicle import Vehicle
 from .access import Access
+from .departures import OUTDOORS, Departure, End, by_its_former_way, field_under, through_a_gate
 from .depot import place_or_move, place_outdoors, place_stations
-from .outsets import OUTDOORS, End, Outset, by_its_former_way, field_under, through_a_gate
 from .outside import LONGEST_DRIVEWAY_M, Outside
 from .transfers import DEPOT, Transfers
 
@@ -70,7 +70,9 @@ class Site:
             work.append(work_of(network, ports))
         self.fields = [model_of(*pair, job.usable_m, job.loads_crop) for pair in zip(self.networks, work, strict=True)]
         numbers = dict(zip(places, count(len(self.transfers.between) - len(places)), strict=False))
-        self.outsets = {each.machine - 1: self._outset(each, work, numbers) for each in job.positions if self.depot}
+        self.departures = {
+            each.machine - 1: self._departure(each, work, numbers) for each in job.positions if self.depot
+        }
         """By the machine's index."""
         taken = (track.number for each in layouts for track in (*each.tracks, *each.laid_out))
         unused = count(1 + max([job.numbers_taken, *taken]))
@@ -78,10 +80,10 @@ class Site:
         self.tracks = {span: span.track(self.vehicle, span.number or next(unused)) for span in spans}
         """In a driver's order. Those of kind `track` are the implement's lines, not yet the axle's."""
         self.first_free_number = next(unused)
-        for outset in self.outsets.values():
-            gates, prices = self.ways_out(outset.end)
+        for departure in self.departures.values():
+            gates, prices = self.ways_out(departure.end)
             if np.isinf(prices + self.transfers.between[gates, DEPOT]).all():
-                raise stuck(job, outset.position)
+                raise stuck(job, departure.position)
 
     def ways_out(self, end: End) -> tuple[np.ndarray, np.ndarray]:
         """The gates that a machine there can leave by, and the price of getting out by each."""
@@ -113,33 +115,33 @@ class Site:
         )
         return bool(is_near or index in self._stations.on_edges or self.job.depot is None)
 
-    def _outset(self, position: Position, work: Sequence[Work], outdoors: Mapping[Position, int]) -> Outset:
+    def _departure(self, position: Position, work: Sequence[Work], outdoors: Mapping[Position, int]) -> Departure:
         field = self._standing[position]
         if field is not None and (step := work[field].under_way.get(position.machine)):
-            return Outset(position, End(field, step.span.exits[not step.is_backwards]), step=step)
-        if outset := through_a_gate(position, [gate for own in self.gates for gate in own], self.transfers):
-            return outset
+            return Departure(position, End(field, step.span.exits[not step.is_backwards]), step=step)
+        if departure := through_a_gate(position, [gate for own in self.gates for gate in own], self.transfers):
+            return departure
         if field is not None:
             start, gates = self.networks[field].starts[position.machine], self.gates[field]
             if way_out := by_its_former_way(position, gates, self.transfers, self.vehicle.radius):
                 efforts = self.networks[field].graph.efforts_from(start)
                 if np.isinf(efforts[[gate.node ^ 1 for gate in gates]]).all():
                     return way_out
-            return Outset(position, End(field, start))
+            return Departure(position, End(field, start))
         if position not in outdoors:
             raise stuck(self.job, position)
-        return Outset(position, End(OUTDOORS, outdoors[position]))
+        return Departure(position, End(OUTDOORS, outdoors[position]))
 
-    def opens_field(self, outset: Outset) -> bool:
+    def opens_field(self, departure: Departure) -> bool:
         """Whether its step is part of the opening. A track is, if it has to be finished before outer passes."""
-        if outset.step is None or outset.step.span.lane.is_pass:
-            return outset.step is not None
-        layout = self.networks[outset.end.field].layout
-        passes = [self.tracks[span].line for span in self.fields[outset.end.field].spans if span.kind == "headland"]
+        if departure.step is None or departure.step.span.lane.is_pass:
+            return departure.step is not None
+        layout = self.networks[departure.end.field].layout
+        passes = [self.tracks[span].line for span in self.fields[departure.end.field].spans if span.kind == "headland"]
         is_outer = shapely.dwithin(layout.field.shape.exterior, passes, layout.headland_m + OUTER_MARGIN_M)
         return self.job.options.headland_work == "first" and bool(is_outer.any())
 
     def under_way(self, machine: int) -> Task | None:
         """By the machine's index."""
-        outset = self.outsets.get(machine)
-        return self.fields[outset.end.field].under_way[machine + 1] if outset and outset.step else None
+        departure = self.departures.get(machine)
+        return self.fields[departure.end.field].under_way[machine + 1] if departure and departure.step else None

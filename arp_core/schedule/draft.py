@@ -75,7 +75,7 @@ class Draft:
             ]
             taken[field] += count
             self._add(visits, Visit(machine, field, calls))
-        drivers = sorted({visit.machine for visit in visits} | self._site.outsets.keys())
+        drivers = sorted({visit.machine for visit in visits} | self._site.departures.keys())
         return Schedule(visits, {machine: int(ways["leaving"][self.tables.depot + machine]) for machine in drivers})
 
     def _add(self, visits: list[Visit], visit: Visit) -> None:
@@ -89,7 +89,7 @@ class Draft:
             visits[last].calls.extend(visit.calls)
 
     def _why_unfit(self) -> FieldrouteError:
-        if self.result["fines"] < UNFIT:
+        if self.result["penalties"] < UNFIT:
             return FieldrouteError(
                 "No route was found that reaches every track. Give the fields other entrances, or another "
                 f"{option('depot')}."

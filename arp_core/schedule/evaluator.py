@@ -41,7 +41,7 @@ MACHINE = np.dtype(
 FIELD = np.dtype([("first_task", np.int64), ("begun_s", np.float64)])
 WAY = np.dtype([*_record(np.float64, "out road into"), *_record(np.int64, "leaving entering stops")])
 """Its gates are -1 if it stays within a field."""
-RESULT = np.dtype(_record(np.float64, "price fines finish_s machine_s field_m road_m"))
+RESULT = np.dtype(_record(np.float64, "price penalties finish_s machine_s field_m road_m"))
 _MACHINE_STATE = np.dtype([*_record(np.int64, "first stop row field"), *_record(np.float64, "clock_s set_out_s")])
 _FIELD_STATE = np.dtype([("next_task", np.int64), *_record(np.float64, "empty_s shared_s")])
 _LOAD_START = np.dtype([("place", np.int64), *_record(np.float64, "price carried room_from")])
@@ -49,10 +49,10 @@ _LOAD_START = np.dtype([("place", np.int64), *_record(np.float64, "price carried
 CHEAPEST, WHEN_FULL, AS_THEY_ARE = range(3)
 """Where to stop."""
 UNFIT = 1e8
-"""The least fine for a day that the fleet cannot drive."""
+"""The least penalty for a day that the fleet cannot drive."""
 _NO_WAY = 1e9
 _FEWEST_STOPS = 1e6
-_FINE_A_METRE_OVER = 1e4
+_PENALTY_A_METRE_OVER = 1e4
 _OTHERS_WEIGHT = 0.5
 """Pull on the machines that are not last, without which most changes would seem to do nothing for the finish."""
 
@@ -74,7 +74,7 @@ class Tables(NamedTuple):
     price_weight: float
     day_weight: float
     """What a unit of the price, and a second until the fleet is back, add to a day's score."""
-    return_fine: float
+    return_penalty: float
     """For taking up a field again after working in another."""
 
 
@@ -167,7 +167,7 @@ def _split(tables: Tables, played: Played, number: int, fee: float, is_greedy: b
 
 @inlined
 def _place_stops(tables: Tables, played: Played, number: int, rule: int) -> float:
-    """Returns the fine, if the machine cannot carry its work in the trips that it has."""
+    """Returns the penalty, if the machine cannot carry its work in the trips that it has."""
     machine, own = tables.machines[number], played.machines[number]
     if own.first == own.stop or machine.capacity == math.inf:
         for place in range(own.first, own.stop):
@@ -183,7 +183,7 @@ def _place_stops(tables: Tables, played: Played, number: int, rule: int) -> floa
     over = machine.first_load - (machine.most_stops + 1) * machine.capacity
     for place in range(own.first, own.stop):
         over += tables.tasks[played.order[place]].load
-    return UNFIT + _FINE_A_METRE_OVER * max(over, 0.0)
+    return UNFIT + _PENALTY_A_METRE_OVER * max(over, 0.0)
 
 
 @inlined
@@ -224,7 +224,9 @@ def _drive_to(tables: Tables, played: Played, number: int, row: int, way: Any, e
 def _visit(tables: Tables, played: Played, visit: Any) -> None:
     machine, own = tables.machines[visit.machine], played.machines[visit.machine]
     field, result = played.fields[visit.field], played.result[0]
-    result.fines += tables.return_fine * (own.field != visit.field and played.has_worked[visit.machine, visit.field])
+    result.penalties += tables.return_penalty * (
+        own.field != visit.field and played.has_worked[visit.machine, visit.field]
+    )
     own.field, played.has_worked[visit.machine, visit.field] = visit.field, True
     for row in range(field.next_task, field.next_task + visit.tasks):
         task = tables.tasks[row]
@@ -244,7 +246,9 @@ def _visit(tables: Tables, played: Played, visit: Any) -> None:
 def score_of(tables: Tables, played: Played, visits: np.ndarray, rule: int | np.int64) -> float:
     """What the search minimises. It is not finite if a field is worked while one on the way to it is not open."""
     result = played.result[0]
-    result.price = result.fines = result.finish_s = result.machine_s = result.field_m = result.road_m = squares = 0.0
+    result.price = result.penalties = result.finish_s = result.machine_s = result.field_m = result.road_m = squares = (
+        0.0
+    )
     _deal(tables, played, visits)
     for index in range(len(tables.fields)):
         field = played.fields[index]
@@ -252,7 +256,7 @@ def score_of(tables: Tables, played: Played, visits: np.ndarray, rule: int | np.
         field.empty_s = field.shared_s = tables.fields[index].begun_s
     for number in range(len(tables.machines)):
         machine, own = tables.machines[number], played.machines[number]
-        result.fines += 0.0 if rule == AS_THEY_ARE else _place_stops(tables, played, number, int(rule))
+        result.penalties += 0.0 if rule == AS_THEY_ARE else _place_stops(tables, played, number, int(rule))
         own.row, own.field, own.set_out_s = machine.first_row, machine.first_field, machine.ready_s
         own.clock_s, result.price = machine.ready_s + machine.begun_s, result.price + machine.begun_price
         for index in range(len(tables.fields)):
@@ -266,7 +270,7 @@ def score_of(tables: Tables, played: Played, visits: np.ndarray, rule: int | np.
             result.finish_s, squares = max(result.finish_s, own.clock_s), squares + own.clock_s**2
             result.machine_s += own.clock_s - own.set_out_s
     day_s = (result.finish_s + _OTHERS_WEIGHT * math.sqrt(squares / len(tables.machines))) / (1 + _OTHERS_WEIGHT)
-    score = tables.price_weight * result.price + tables.day_weight * day_s + result.fines
+    score = tables.price_weight * result.price + tables.day_weight * day_s + result.penalties
     return score if result.finish_s < math.inf and score < math.inf else math.inf
 
 

@@ -37,7 +37,7 @@ class FieldOrders:
         self.pieces = pieces_of(index, self._field, part_m)
         self._is_one_load = sum(piece.load_m for piece in self.pieces) <= capacity_m
         self.effort = _ONE_LOAD_EFFORT if self._is_one_load else _EFFORT
-        start = next((each.end.exit for each in site.outsets.values() if each.end.field == index), None)
+        start = next((each.end.exit for each in site.departures.values() if each.end.field == index), None)
         self._is_anchored_last = self._field.closes and bool(self._field.opening or start is None)
         if start is not None and not self._field.opening:
             self.pieces = [Piece(index, (start, start), (), 0.0, 0), *(each._replace(stage=1) for each in self.pieces)]

@@ -58,7 +58,7 @@ class Search:
     def __init__(self, site: Site, advance: Advance) -> None:
         self._site, self._options, self._crossings = site, site.job.options, crossings_of(site)
         check_fleet(whole_job(site))
-        self._is_flat = self._options.objective == "distance" and not (site.transfers.has_stations or site.outsets)
+        self._is_flat = self._options.objective == "distance" and not (site.transfers.has_stations or site.departures)
         part_m = min(site.job.usable_m) / _PARTS_A_LOAD if self._is_flat else _FULL_PART * max(site.job.usable_m)
         self._worked = [index for index, field in enumerate(site.fields) if field.opening or field.tracks]
         self._sizes = [len(site.fields[index].tracks) + 1 for index in self._worked]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..farm.crossings import Crossings
-from ..farm.outsets import OUTDOORS
+from ..farm.departures import OUTDOORS
 from ..farm.site import Site
 from ..farm.transfers import DEPOT
 from ..field.model import Task
@@ -18,7 +18,7 @@ from .evaluator import FIELD, GATEWAY, MACHINE, TASK, Tables
 
 _TIE = 1e-3
 """Settles one in favour of fewer stops."""
-_RETURN_FINE = 1e6
+_RETURN_PENALTY = 1e6
 _ANY_STOPS = 1 << 40
 
 
@@ -40,7 +40,7 @@ def tables_of(site: Site, crossings: Crossings, orders: Sequence[Sequence[Task]]
         if order:
             _fill_field(site, index, order, *(each[firsts[index] : firsts[index + 1]] for each in (tasks, gateways)))
     machines = _machines(site, depot)
-    for machine, (position, end, _, _) in site.outsets.items():
+    for machine, (position, end, _, _) in site.departures.items():
         gates, prices = site.ways_out(end)
         tasks["gates"][depot + 1 + machine], own = len(gates), gateways[depot + 1 + machine, : len(gates)]
         own["gate"], own["out"] = gates, prices
@@ -49,12 +49,12 @@ def tables_of(site: Site, crossings: Crossings, orders: Sequence[Sequence[Task]]
                 np.array([end.exit]), np.array([task.entered for task in order])
             )
             from_start[machine, firsts[end.field] : firsts[end.field + 1]] = ways[0]
-        if site.opens_field(site.outsets[machine]):
+        if site.opens_field(site.departures[machine]):
             fields["begun_s"][end.field] = position.ready_s + machines["begun_s"][machine]
     waiting, needs = _needs(site, crossings, firsts)
     rows = np.arange(len(tasks))
     tasks["first_need"], tasks["last_need"] = waiting.searchsorted(rows), waiting.searchsorted(rows, "right")
-    fine = _RETURN_FINE * (site.job.options.objective != "distance")
+    penalty = _RETURN_PENALTY * (site.job.options.objective != "distance")
     return Tables(
         tasks,
         gateways,
@@ -67,7 +67,7 @@ def tables_of(site: Site, crossings: Crossings, orders: Sequence[Sequence[Task]]
         depot,
         1.0,
         0.0,
-        fine,
+        penalty,
     )
 
 
@@ -110,11 +110,11 @@ def _machines(site: Site, depot: int) -> np.ndarray:
             strict=True,
         ):
             machine[f"{name}_price"] = price + _TIE * (name == "stop")
-        if outset := site.outsets.get(number):
-            machine["first_row"], machine["ready_s"] = depot + 1 + number, outset.position.ready_s
-            task, idle_m = site.under_way(number), sum(along(leg.path)[-1] for leg in outset.legs)
-            machine["first_load"] = outset.position.load_m + (task.load_m if task else 0.0)
-            machine["first_field"] = outset.end.field if task else -1
+        if departure := site.departures.get(number):
+            machine["first_row"], machine["ready_s"] = depot + 1 + number, departure.position.ready_s
+            task, idle_m = site.under_way(number), sum(along(leg.path)[-1] for leg in departure.legs)
+            machine["first_load"] = departure.position.load_m + (task.load_m if task else 0.0)
+            machine["first_field"] = departure.end.field if task else -1
             for kind in ("s", "price"):
                 machine[f"begun_{kind}"] = (
                     idle_m * machine[f"field_{kind}"] + (task.working_m if task else 0.0) * machine[f"working_{kind}"]

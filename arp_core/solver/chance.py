@@ -39,6 +39,6 @@ def uniform(random: np.ndarray) -> float:
 
 
 @inlined
-def allowance_at(heat: float, random: np.ndarray) -> float:
+def allowance_at(temperature: float, random: np.ndarray) -> float:
     """What a move may add at this temperature."""
-    return heat * _EXPONENTIAL[draw(random) & 255]
+    return temperature * _EXPONENTIAL[draw(random) & 255]

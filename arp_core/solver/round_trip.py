@@ -13,7 +13,7 @@ from .table.link_table import Part
 from .table.scale import typical_turn_m
 
 _TRIALS_PER_TRACK = 250
-_HEAT = 0.4
+_HOT = 0.4
 
 
 def round_trip(metres: np.ndarray) -> np.ndarray:
@@ -27,4 +27,4 @@ def round_trip(metres: np.ndarray) -> np.ndarray:
     costs = cost_table(problem)
     others = Part([alternating[1:]], problem.capacity, between=(1, 0))
     allowance = Budget(None, 1, 1.0, Monitor()).whole(_TRIALS_PER_TRACK * tracks)
-    return np.append(0, annealed(problem, costs, others, typical_turn_m(costs, [alternating]), _HEAT, 0, allowance)[0])
+    return np.append(0, annealed(problem, costs, others, typical_turn_m(costs, [alternating]), _HOT, 0, allowance)[0])

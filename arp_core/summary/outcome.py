@@ -53,7 +53,7 @@ class Result(NamedTuple):
 def result_of(ground: Ground, layout: Layout, reason: str, advance: Advance, is_done: bool = False) -> Result:
     field = ground.field
     inner = inside_headland(ground, layout.headland_m)
-    target = field.shape if ground.works_headland else inner
+    target = field.shape if ground.works_headland or reason else inner
     target = target - field.passable if field.passable.area else target
     if reason:
         outcome = FieldOutcome(Layout(field), reason, Polygon(), (Unworked(field.shape, reason),))

@@ -33,7 +33,7 @@ WITHOUT: dict[str, tuple[dict[str, Any], tuple[str, ...]]] = {
     "ruin and rebuild": (for_both(founding_share=0, rounds_per_bundle=0), FLEET + LONE),
     "chains of three cuts": ({"most_cuts": 2}, FLEET + LONE),
     "long links as leaps": ({"long_link": np.inf}, FLEET + LONE),
-    "early overloads": ({"fines": (1e6, 1e6)}, FLEET),
+    "early overloads": ({"penalties": (1e6, 1e6)}, FLEET),
     "the founders' order of fields": ({"orders_fields": False}, LONE[1:]),
     "elitism": (for_both(narrowing=(0.0, 1.0)), FLEET + LONE),
     "further populations": ({"founds_again": False}, LONE),

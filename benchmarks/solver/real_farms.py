@@ -18,6 +18,7 @@ MACHINES = {
     "brazil": "--width 12 --radius 8",
 }
 FLEETS = {"finland": "9000,7000,7000", "denmark": "9000,6000", "bulgaria": "9000,9000", "brazil": "60000,60000,40000"}
+_IN_METRES = ("--objective", "distance")
 
 
 class _Caught(BaseException):
@@ -26,7 +27,7 @@ class _Caught(BaseException):
 
 def planning(shared: Path, name: str, *options: str) -> list[str]:
     """The command's arguments, but for its output."""
-    return ["plan", str(shared / "data" / "farms" / f"{name}.shp"), *MACHINES[name].split(), *options]
+    return ["plan", str(shared / "data" / "farms" / f"{name}.shp"), *MACHINES[name].split(), *_IN_METRES, *options]
 
 
 def run_quietly(arguments: list[str]) -> None:
@@ -39,7 +40,7 @@ def problem_of(arguments: list[str]) -> Problem:
     def catch(problem: Problem, **_: object) -> None:
         raise _Caught(problem)
 
-    with tempfile.TemporaryDirectory() as folder, patch("arp_core.drive.routing.solve", catch):
+    with tempfile.TemporaryDirectory() as folder, patch("arp_core.schedule.search.solve", catch):
         try:
             run_quietly([*arguments, "-o", f"{folder}/plan.gpkg"])
         except _Caught as caught:

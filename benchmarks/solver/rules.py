@@ -1,4 +1,4 @@
-"""What the order of cut and sown ground, stations and starts in the field add to the idle driving on the real farms."""
+"""What the order of cut and sown ground adds to the idle driving, and what stations save, on the real farms."""
 
 from __future__ import annotations
 
@@ -24,24 +24,23 @@ def in_any_order(problem: Problem) -> Problem:
     return replace(problem, stage=np.zeros_like(problem.stage))
 
 
-def half_way(arguments: list[str]) -> Problem:
+def planned_idle_m(arguments: list[str]) -> float:
     with tempfile.TemporaryDirectory() as folder:
         run_quietly([*arguments, "-o", plan := f"{folder}/plan.gpkg"])
-        after_s = arp_core.compare_plans(plan)[0]["duration_s"] / 2
-        return problem_of(["replan", plan, "--after", str(after_s), "--seed", "1"])
+        return float(arp_core.compare_plans(plan)[0]["non_working_m"])
 
 
 def costs_of_rules(shared: Path, name: str, seeds: int) -> list[str]:
     fleet = planning(shared, name, "--capacity", FLEETS[name])
-    cut, sown = (problem_of([*fleet, "--headland-work", when]) for when in ("first", "last"))
-    plain, with_stations, begun = problem_of(fleet), problem_of([*fleet, "--stations", "entrances"]), half_way(fleet)
-    pairs = [(cut, in_any_order(cut)), (sown, in_any_order(sown)), (with_stations, plain)]
-    return [beside(*pair, seeds) for pair in (*pairs, (begun, replace(begun, starts=())))]
+    ruled = (problem_of([*fleet, "--headland-work", when]) for when in ("first", "last"))
+    stations_m, depot_m = planned_idle_m([*fleet, "--stations", "entrances"]), planned_idle_m(fleet)
+    with_stations = f"{stations_m / 1000:.1f} km, {percent_over(stations_m, depot_m)}"
+    return [*(beside(each, in_any_order(each), seeds) for each in ruled), with_stations]
 
 
 def main() -> None:
     given = parser_for(__doc__, seeds=1).parse_args()
-    print_row(["farm", "capacity", "cut ground", "sown ground", "stations", "starts in the field"], is_header=True)
+    print_row(["farm", "capacity", "cut ground", "sown ground", "stations"], is_header=True)
     for name, fleet in FLEETS.items():
         print_row([name, fleet, *costs_of_rules(given.shared, name, given.seeds)])
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from drawn_farms import job_of, planned, rows
+from drawn_farms import job_of, planned, random_farm, random_operation, rows
 from shapely import Point, Polygon, box
 
 from arp_core.export import write_plan
@@ -15,6 +15,7 @@ from arp_core.model import WORK_KINDS, Field, Position
 from arp_core.options import checked
 from arp_core.plan import plan_job, replan_job
 from arp_core.resume import resumed
+from arp_core.resume.moment import driven_m
 from arp_core.store.saved_plan import load_plan
 from arp_core.support.errors import FieldrouteError
 from arp_core.support.monitor import Monitor
@@ -153,3 +154,17 @@ def test_the_headings_of_a_saved_pass_without_a_straight_are_found_again():
     steps = 2 * 6 * np.sin(np.abs(turns) / 2) * np.exp(1j * (headings[:-1] + turns / 2))
     points = np.append(0, steps.cumsum())
     assert poses_of_arcs(np.column_stack([points.real, points.imag]))[:, 2] == pytest.approx(headings)
+
+
+@pytest.mark.parametrize("seed", range(500, 508))
+def test_with_nothing_changed_the_day_ends_as_it_was_planned_to(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    machine = random_operation(rng) | {"width": 6, "clearance": None}
+    capacity = [(), (1500,), (2500, 1500)][seed % 3]
+    first = planned(*random_farm(rng, 170, 3), capacity=capacity, **machine)
+    for after_s in rng.uniform(0, first.totals.duration_s, 4):
+        second = again(first, tmp_path, after_s)
+        assert second.totals.duration_s == pytest.approx(first.totals.duration_s - after_s, rel=0.01)
+        assert second.totals.coverage == pytest.approx(first.totals.coverage, abs=0.003)
+        left_m = sum(row.line.length - driven_m(row, after_s) for row in first.day.route)
+        assert second.totals.total_m == pytest.approx(left_m, abs=0.1)

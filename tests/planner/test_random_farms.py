@@ -5,6 +5,27 @@ import pytest
 from drawn_farms import planned, random_farm, random_field, random_machine, random_operation, rows
 from shapely import affinity
 
+from arp_core.vehicle import Vehicle
+
+# A combine, a drill and a sprayer, each with about what it covers of the most awkward real farm.
+REAL_MACHINES = [
+    ({"width": 7.5, "radius": 7, "implement_offset": -3.5, "reverse": True, "capacity": (1400,)}, 0.98),
+    ({"width": 4, "radius": 6, "implement_offset": 1, "trailer_length": 4, "operation": "sow"}, 0.98),
+    ({"width": 24, "radius": 8, "operation": "spray", "capacity": (8000,)}, 0.95),
+]
+
+
+def covered_within_reach(plan):
+    """Of the land that the machine's turning circle fits into."""
+    vehicle, within_m2, left_m2 = Vehicle(plan.job.options), 0.0, 0.0
+    circle_m = vehicle.radius + vehicle.swing_m
+    for outcome in plan.fields:
+        shape = outcome.field.shape
+        within = shape.buffer(-circle_m - vehicle.clearance).buffer(circle_m + vehicle.width / 2) & shape
+        within_m2 += within.area
+        left_m2 += sum((patch.shape & within).area for patch in outcome.unworked)
+    return 1 - left_m2 / within_m2
+
 
 @pytest.mark.parametrize("seed", range(24))
 def test_a_random_field_is_drivable_and_worked(seed):
@@ -51,7 +72,15 @@ def test_a_random_vehicle_does_a_random_operation_on_a_random_field(seed):
     rng = np.random.default_rng(seed)
     machine = random_operation(rng) | {"clearance": None}
     field = random_field(rng, 14 * max(machine["width"], machine["radius"] + machine.get("trailer_length", 0) / 2, 7))
-    assert planned(field, **machine).totals.coverage > (0.9 if field.area > 2e4 else 0.6)
+    assert covered_within_reach(planned(field, **machine)) > (0.95 if field.area > 2e4 else 0.8)
+
+
+@pytest.mark.parametrize("seed", range(600, 609))
+def test_real_machines_cover_a_random_farm_as_they_do_real_ones(seed):
+    machine, least = REAL_MACHINES[seed % 3]
+    plan = planned(*random_farm(np.random.default_rng(seed), 400, 5), **machine)
+    assert plan.totals.coverage > least
+    assert covered_within_reach(plan) > 0.985
 
 
 @pytest.mark.parametrize("seed", range(400, 408))

@@ -25,7 +25,7 @@ def test_a_saved_problem_has_the_same_costs_and_optimum(tmp_path):
     save_problem(problem, tmp_path / "farm.npz")
     assert [path.name for path in tmp_path.iterdir()] == ["farm.npz"]
     with np.load(tmp_path / "farm.npz") as file:
-        assert np.allclose(file["cost"], [[link(problem, a, b)[0] for b in range(15)] for a in range(15)])
+        assert np.allclose(file["cost"], [[link(problem, a, b) for b in range(15)] for a in range(15)])
         assert (file["cost"] == file["cost"].T).all()
         assert file["version"] == 1
         assert file["capacity"].sum() > 2 * problem.length.sum()

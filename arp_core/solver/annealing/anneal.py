@@ -19,14 +19,20 @@ _TRIALS_A_SLICE = 50_000
 
 @kernel
 def _sweeps(
-    table: LinkTable, proposer: Proposer, move: Move, best: np.ndarray, best_m: float, trials: int, heats: np.ndarray
+    table: LinkTable,
+    proposer: Proposer,
+    move: Move,
+    best: np.ndarray,
+    best_m: float,
+    trials: int,
+    temperatures: np.ndarray,
 ) -> float:
     """Returns the length of the plan that is then in `best`."""
-    for heat in heats:
+    for temperature in temperatures:
         list_leaps(table, proposer)
         now_m = length_m(table)
         for _ in range(trials):
-            tours, added = propose(table, proposer, move, allowance_at(heat, proposer.random))
+            tours, added = propose(table, proposer, move, allowance_at(temperature, proposer.random))
             if tours and (not table.stages.shape[2] or adopt_stages(table, move, tours)):
                 make(table, move, tours)
                 now_m += added
@@ -41,6 +47,6 @@ def anneal(table: LinkTable, proposer: Proposer, hot: float, cold: float, allowa
     move, best, best_m = blank_move(table), table.ends["partner"].copy(), float(table.ends["link_m"].sum() / 2)
     for trials, before, after in allowance.slices(min(_TRIALS_A_SLICE, allowance.steps)):
         count = math.ceil(trials / (2 * len(table.ends)))
-        heats = hot * (cold / hot) ** (before + (after - before) / count * np.arange(1, count + 1))
-        best_m = _sweeps(table, proposer, move, best, best_m, math.ceil(trials / count), heats)
+        temperatures = hot * (cold / hot) ** (before + (after - before) / count * np.arange(1, count + 1))
+        best_m = _sweeps(table, proposer, move, best, best_m, math.ceil(trials / count), temperatures)
     return best

@@ -17,19 +17,19 @@ from .propose import proposer_for
 
 _TRIALS_PER_TRACK = 2000
 _MOST_TRACKS = 350
-_HEAT, _COLD = 0.12, 0.03
+_HOT, _COLD = 0.12, 0.03
 """In typical turns."""
 
 
 def annealed(
-    problem: Problem, costs: CostTable, part: Part, turn_m: float, heat: float, seed: int, allowance: Allowance
+    problem: Problem, costs: CostTable, part: Part, turn_m: float, temperature: float, seed: int, allowance: Allowance
 ) -> Tours:
-    """The part is a stretch of one tour. `heat` is in typical turns."""
+    """The part is a stretch of one tour. `temperature` is in typical turns."""
     if allowance.budget.is_over():
         return part.tours
     bundles = Bundles(problem, costs, part)
     proposer = proposer_for(bundles.table, turn_m, np.random.default_rng(seed))
-    best = anneal(bundles.table, proposer, heat * turn_m, _COLD * turn_m, allowance)
+    best = anneal(bundles.table, proposer, temperature * turn_m, _COLD * turn_m, allowance)
     return bundles.tours(best)
 
 
@@ -38,7 +38,7 @@ def polish(problem: Problem, costs: CostTable, tours: Tours, budget: Budget, rng
     parts = [part for tour in tours for part in visits(problem, costs, tour, _MOST_TRACKS)]
     turn_m = typical_turn_m(costs, tours)
     runs = [
-        (part.tracks, partial(annealed, problem, costs, part, turn_m, _HEAT, int(rng.integers(1 << 62))))
+        (part.tracks, partial(annealed, problem, costs, part, turn_m, _HOT, int(rng.integers(1 << 62))))
         for part in parts
     ]
     return rejoin(costs, parts, budget.spend(1.0, _TRIALS_PER_TRACK * sum(map(len, tours)), runs))

@@ -14,8 +14,8 @@ from ..budget import Allowance
 from ..cost_table import CostTable, Tours
 from ..problem import Problem
 from ..table.link_table import Bundles, LinkTable, Part
-from .brood import MOST_MEMBERS, blank_brood, succeed
-from .generation import Custom, blank_bench, breed, steps_of_a_round
+from .generation import BreedingRules, blank_bench, breed, steps_of_a_round
+from .offspring import MOST_MEMBERS, blank_offspring, succeed
 from .recipe import Cooling, Recipe
 
 Share = TypeVar("Share", float, np.ndarray)
@@ -60,65 +60,72 @@ class _Population:
         self.recipe, self.breeding, self.rng = recipe, recipe.breeding(is_shared), rng
         self.ends, self.tours = len(table.ends), len(table.tours)
         self.size = int(min(max(size, _FEWEST_MEMBERS), MOST_MEMBERS))
-        self.custom = Custom(
+        self.rules = BreedingRules(
             scale_m=max(setting.turn_m, _ROAD_SHARE * setting.road_m * is_shared),
             children=self.breeding.children,
             keeps_variety=self.breeding.keeps_variety,
             orders_fields=recipe.orders_fields and not is_shared and bool(table.ends["field"].max() > 0),
         )
-        self.brood = blank_brood(table, self.size, recipe.strictness, rng)
-        self.fine_unit = self.custom.scale_m / max(table.ends["load"][: table.depot].mean(), 1e-9)
-        self.fine = self.fine_unit * recipe.fines[0]
+        self.offspring = blank_offspring(table, self.size, recipe.strictness, rng)
+        self.penalty_unit = self.rules.scale_m / max(table.ends["load"][: table.depot].mean(), 1e-9)
+        self.penalty = self.penalty_unit * recipe.penalties[0]
         long_m = recipe.long_link * setting.turn_m
         self.benches = [blank_bench(table, recipe.most_cuts, long_m) for _ in range(min(threads, self.size))]
         self.pool = ThreadPoolExecutor(len(self.benches))
         self.members = np.zeros(0, np.int64)
 
-    def _heats(self, cooling: Cooling, rounds: int) -> np.ndarray:
-        return self.custom.scale_m * _between(*cooling, np.arange(rounds) / max(rounds - 1, 1))
+    def _temperatures(self, cooling: Cooling, rounds: int) -> np.ndarray:
+        return self.rules.scale_m * _between(*cooling, np.arange(rounds) / max(rounds - 1, 1))
 
-    def _generation(self, members: np.ndarray, mates: np.ndarray, heats: np.ndarray) -> tuple[int, bool]:
+    def _generation(self, members: np.ndarray, mates: np.ndarray, temperatures: np.ndarray) -> tuple[int, bool]:
         """Returns the steps that it took, and whether any member changed."""
         lanes = len(self.benches)
 
         def work(lane: int) -> int:
             own, own_mates = members[lane::lanes].copy(), mates[lane::lanes].copy()
-            return breed(self.benches[lane], self.brood, self.custom, own, own_mates, heats, self.fine)
+            return breed(self.benches[lane], self.offspring, self.rules, own, own_mates, temperatures, self.penalty)
 
         others = [self.pool.submit(work, lane) for lane in range(1, lanes)]
         steps = _STEPS_IN_PYTHON + work(0) + sum(other.result() for other in others)
-        return steps, succeed(self.brood, members) > 0
+        return steps, succeed(self.offspring, members) > 0
 
     def found(self, so_far: np.ndarray, steps: float, spend: Spend) -> float:
         """The first founder is the plan `so_far`. Returns how far on the run then is."""
         rounds = self.breeding.founding_share * steps / self.size / steps_of_a_round(self.ends, self.tours)
-        heats = self._heats(self.recipe.founding, int(min(rounds, _MOST_FOUNDING_ROUNDS)))
-        self.brood.heirs[0], lot, done = so_far, max(self.size // _FOUNDING_LOTS, _FEWEST_MEMBERS), 0.0
+        temperatures = self._temperatures(self.recipe.founding, int(min(rounds, _MOST_FOUNDING_ROUNDS)))
+        self.offspring.successors[0], lot, done = so_far, max(self.size // _FOUNDING_LOTS, _FEWEST_MEMBERS), 0.0
         while len(self.members) < self.size and done < _MOST_FOUNDING_SHARE:
             founders = np.arange(len(self.members), min(len(self.members) + lot, self.size))
             self.members = np.append(self.members, founders)
-            done = spend(self._generation(founders, founders, heats)[0])
+            done = spend(self._generation(founders, founders, temperatures)[0])
         return done
 
     def ranked(self) -> np.ndarray:
-        scores = self.brood.scores[self.members]
-        return np.argsort(scores["metres"] + self.fine * scores["overload"], kind="stable")
+        scores = self.offspring.scores[self.members]
+        return np.argsort(scores["metres"] + self.penalty * scores["overload"], kind="stable")
 
     def best(self) -> np.ndarray:
-        scores = self.brood.scores[self.members]
-        return self.brood.records[np.lexsort((scores["record_m"], scores["record_overload"]))[0]]
+        scores = self.offspring.scores[self.members]
+        return self.offspring.records[np.lexsort((scores["record_m"], scores["record_overload"]))[0]]
 
     def evolve(self, done: float, spend: Spend) -> float:
         """Until the run is over or nothing changes. Ever fewer of the best breed, but all can be mates."""
-        heats = self._heats(self.recipe.cooling, math.ceil(self.breeding.rounds_per_bundle * self.ends / 2))
+        temperatures = self._temperatures(
+            self.recipe.cooling, math.ceil(self.breeding.rounds_per_bundle * self.ends / 2)
+        )
         (start, last_share), breeders, idle = self.breeding.narrowing, self.members, 0.0
         while done < 1 and idle < _IDLE_GENERATIONS:
             count = max(1, round(self.size * last_share ** (max(done - start, 0) / (1 - start))))
-            self.fine = self.fine_unit * _between(*self.recipe.fines, done)
+            self.penalty = self.penalty_unit * _between(*self.recipe.penalties, done)
             if count < len(self.members):
                 breeders = self.ranked()[:count]
-            steps, has_changed = self._generation(breeders, self.rng.permutation(self.members)[: len(breeders)], heats)
-            done, idle = spend(steps), 0.0 if has_changed or len(heats) else idle + len(breeders) / len(self.members)
+            steps, has_changed = self._generation(
+                breeders, self.rng.permutation(self.members)[: len(breeders)], temperatures
+            )
+            done, idle = (
+                spend(steps),
+                0.0 if has_changed or len(temperatures) else idle + len(breeders) / len(self.members),
+            )
         return done
 
 

@@ -75,10 +75,10 @@ class Recipe:
     """Whether a lone tour's founders descend on their order of fields."""
     founding: Cooling = (1.4, 0.07)
     cooling: Cooling = (0.45, 0.07)
-    fines: tuple[float, float] = (3.0, 130.0)
+    penalties: tuple[float, float] = (3.0, 130.0)
     """For an overload of one bundle, first and last. A plan that only just fits is reached by some that do not."""
     strictness: float = 8.0
-    """Every other member pays this many times the fine, so that not all are drawn to plans that will never fit."""
+    """Every other member pays this many times the penalty, so that not all are drawn to plans that will never fit."""
     founds_again: bool = True
     """Whether a population that agrees early is followed by another."""
 

@@ -28,7 +28,7 @@ class End(NamedTuple):
     """The node at which the machine leaves; or `OUTDOORS`, the number of the gate or the place."""
 
 
-class Outset(NamedTuple):
+class Departure(NamedTuple):
     position: Position
     end: End
     """Where it is once it has driven its legs, or worked its step."""
@@ -44,7 +44,7 @@ def field_under(job: Job, position: Position) -> int | None:
     return None if index is None or job.fields[index].room().boundary.dwithin(point, _INSIDE_M) else index
 
 
-def through_a_gate(position: Position, gates: Sequence[Gate], transfers: Transfers) -> Outset | None:
+def through_a_gate(position: Position, gates: Sequence[Gate], transfers: Transfers) -> Departure | None:
     """For a machine on the straight drive in or out."""
     for gate in gates:
         skew = abs(math.remainder(position.pose[2] - gate.port[2], math.tau))
@@ -57,20 +57,24 @@ def through_a_gate(position: Position, gates: Sequence[Gate], transfers: Transfe
             continue
         # Any way off the line is made up for over what is left of it.
         if skew < ARC_STEP and abs(offset.imag) < SAME_PLACE_M + ARC_STEP / 2 * (gate.stub_m - offset.real):
-            return Outset(position, End(gate.field, gate.node), _on_in(position, gate, offset.real))
+            return Departure(position, End(gate.field, gate.node), _on_in(position, gate, offset.real))
         if math.pi - skew < ARC_STEP and abs(offset.imag) < SAME_PLACE_M + ARC_STEP / 2 * offset.real:
             out = straight_leg(gate.field, np.array(position.pose), gate.point, outwards(gate))
-            return Outset(position, End(OUTDOORS, transfers.number_of(gate)), [out] if offset.real > _INSIDE_M else [])
+            return Departure(
+                position, End(OUTDOORS, transfers.number_of(gate)), [out] if offset.real > _INSIDE_M else []
+            )
     return None
 
 
-def by_its_former_way(position: Position, gates: Sequence[Gate], transfers: Transfers, radius: float) -> Outset | None:
+def by_its_former_way(
+    position: Position, gates: Sequence[Gate], transfers: Transfers, radius: float
+) -> Departure | None:
     """For one that is so far into its turn towards an entrance that no other turn fits."""
     if position.way_out is not None:
         points = shapely.get_coordinates(position.way_out)
         for gate in (gate for gate in gates if math.dist(gate.point, points[-1]) < SAME_PLACE_M):
             leg = Leg(gate.field, in_gear(poses_along(points, radius)))
-            return Outset(position, End(OUTDOORS, transfers.number_of(gate)), [leg])
+            return Departure(position, End(OUTDOORS, transfers.number_of(gate)), [leg])
     return None
 
 

@@ -16,20 +16,20 @@ MOST_MEMBERS = 250
 _URGING, _MOST_URGENCY = 1.4, 1e9
 _SCORE = np.dtype(
     [
-        ("overload", np.float64),  # of the heir
+        ("overload", np.float64),  # of the successor
         ("metres", np.float64),
         ("record_overload", np.float64),
         ("record_m", np.float64),
-        ("urgency", np.float64),  # how many times the common fine this member pays for an overload
+        ("urgency", np.float64),  # how many times the common penalty this member pays for an overload
         ("least_urgency", np.float64),
     ]
 )
 
 
-class Brood(NamedTuple):
+class Offspring(NamedTuple):
     members: np.ndarray
     """For each, every end's partner; -1 until it is founded."""
-    heirs: np.ndarray
+    successors: np.ndarray
     """The same for the next generation. Threads write only here, so each sees the same parents."""
     records: np.ndarray
     """The shortest of each member's plans with the least overload. The member itself may carry a little more."""
@@ -42,9 +42,9 @@ class Brood(NamedTuple):
     """What a link adds to the distribution's entropy, by its count."""
 
 
-def blank_brood(table: LinkTable, size: int, strictness: float, rng: np.random.Generator) -> Brood:
+def blank_offspring(table: LinkTable, size: int, strictness: float, rng: np.random.Generator) -> Offspring:
     members, shares = np.full((size, len(table.ends)), -1, np.int64), np.arange(size + 2) / size
-    return Brood(
+    return Offspring(
         members,
         members.copy(),
         members.copy(),
@@ -74,29 +74,29 @@ def urge(score: Any) -> float:
 
 
 @kernel_part
-def variety_lost(brood: Brood, child: Child, parent: np.ndarray) -> float:
+def variety_lost(offspring: Offspring, child: Child, parent: np.ndarray) -> float:
     """By the distribution, if the child took its parent's place."""
-    lost, counts = 0.0, brood.counts
+    lost, counts = 0.0, offspring.counts
     for end in child.touched[: child.touched[-1]]:
         old, new = parent[end], child.partners[end]
         if old != new and end < old:
-            lost += brood.variety[counts[end, old]] - brood.variety[counts[end, old] - 1]
+            lost += offspring.variety[counts[end, old]] - offspring.variety[counts[end, old] - 1]
         if old != new and end < new:
-            lost += brood.variety[counts[end, new]] - brood.variety[counts[end, new] + 1]
+            lost += offspring.variety[counts[end, new]] - offspring.variety[counts[end, new] + 1]
     return lost
 
 
 @kernel
-def succeed(brood: Brood, members: np.ndarray) -> int:
-    """Their heirs take their places. Returns how many ends that changes."""
+def succeed(offspring: Offspring, members: np.ndarray) -> int:
+    """Their successors take their places. Returns how many ends that changes."""
     changed = 0
     for member in members:
-        old, new = brood.members[member], brood.heirs[member]
+        old, new = offspring.members[member], offspring.successors[member]
         for end in range(len(old)):
             if old[end] != new[end]:
                 if end < old[end]:
-                    brood.counts[end, old[end]] -= 1
+                    offspring.counts[end, old[end]] -= 1
                 if end < new[end]:
-                    brood.counts[end, new[end]] += 1
+                    offspring.counts[end, new[end]] += 1
                 old[end], changed = new[end], changed + 1
     return changed
