@@ -26,7 +26,7 @@ def test_a_plan_of_version_1_opens_whole():
 
 def test_the_layouts_of_a_plan_of_version_1_are_routed_again():
     saved = load_plan(PLAN)
-    again, _ = route_layouts(saved.job, [each.layout for each in saved.fields], Heard())
+    again = route_layouts(saved.job, [each.layout for each in saved.fields], Heard()).plan
     assert all(0 < each.layout.crop.area < each.field.shape.area for each in saved.fields)
     assert [track.number for track in again.tracks] == list(range(1, 22))
     for before, after in zip(saved.tracks, again.tracks, strict=True):
