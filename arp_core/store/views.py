@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
 
 import shapely
-from shapely import LineString, Point, Polygon
+from shapely import Polygon
 
 from ..geometry.shapes import polygons_of
-from ..model import Day, FieldOutcome, Plan, Segment, accounts_of, summed
+from ..model import Day, FieldOutcome, Plan, accounts_of, summed
 from ..read.shapes import repaired
 
 
@@ -55,28 +54,6 @@ def with_day(plan: Plan, day: Day) -> Plan:
         cost=spent.cost,
     )
     return replace(plan, day=day, totals=totals)
-
-
-def marks_of(plan: Plan) -> dict[str, list[Point]]:
-    """The places that a map marks, the most important last."""
-    return {
-        "Entrance": [each.point for each in plan.entrances],
-        "Station": list(plan.day.stations),
-        "Start": [each.point for each in plan.job.positions],
-        "Depot": [plan.day.depot] if plan.day.depot else [],
-    }
-
-
-def roads_of(rows: Iterable[Segment]) -> list[LineString]:
-    """Each stretch once: dashes of a road that is driven many times would fill each other's gaps."""
-    roads = shapely.union_all([row.line for row in rows if row.kind == "road"], grid_size=0.01)
-    return list(shapely.get_parts(shapely.line_merge(roads)))
-
-
-def round_below(most: float) -> float:
-    """For a scale bar: 1, 2 or 5 times a power of ten."""
-    power = 10 ** math.floor(math.log10(most))
-    return float(max(step * power for step in (1, 2, 5) if step * power <= most))
 
 
 def station_name(plan: Plan, station: int | None) -> str:

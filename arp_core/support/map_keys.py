@@ -21,6 +21,8 @@ class Look(NamedTuple):
     shape: str = ""
     """Of a mark, by QGIS's name for it."""
     size: float = 0.0
+    opacity: float = 1.0
+    """Below 1 only on a screen: QGIS's layout does not heed it."""
 
 
 AREAS = {

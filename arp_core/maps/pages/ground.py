@@ -9,8 +9,9 @@ import shapely
 from shapely import Geometry, LineString, Point, Polygon
 
 from ...geometry.shapes import polygons_of
-from ...model import WORK_KINDS, FieldOutcome, Plan, Segment
-from ...store.views import roads_of
+from ...model import FieldOutcome, Plan, Segment
+from ...support.map_keys import AREAS
+from ..layers import driving_of, land_of
 from .frames import Frame
 from .page import Drawing, Mark, Shape
 from .room import Room, level_tag
@@ -25,14 +26,12 @@ def land(plan: Plan, frame: Frame, subjects: Container[int]) -> Drawing:
     """Fields that are not among the `subjects` are bare outlines."""
     drawing = Drawing(frame)
     for each in fields_in(plan, frame):
-        field = each.field
-        areas = {"skipped" if each.status == "skipped" else "neighbour": field.shape}
-        if field.number in subjects:
-            holes = [Polygon(ring) for part in polygons_of(field.shape) for ring in part.interiors]
-            areas = {"field": field.shape, "headland": each.headland, "done": field.done, "passable": field.passable}
-            areas |= {"obstacle": shapely.MultiPolygon(_without_fields(holes, plan)), "boundary": field.shape}
-        for key, area in areas.items():
-            drawing.areas += [Shape(key, part) for part in polygons_of(frame.to_paper(area))]
+        areas = {"skipped" if each.status == "skipped" else "neighbour": [each.field.shape]}
+        if each.field.number in subjects:
+            areas = land_of([each])
+            areas["obstacle"] = _without_fields(areas["obstacle"], plan)
+        for key in (key for key in AREAS if key in areas):
+            drawing.areas += [Shape(key, part) for area in areas[key] for part in polygons_of(frame.to_paper(area))]
     return drawing
 
 
@@ -52,10 +51,8 @@ def add_lines(
 
 def add_driving(drawing: Drawing, rows: Sequence[Segment]) -> list[LineString]:
     """Returns what shows of the forward driving within fields."""
-    add_lines(drawing, "road", roads_of(rows))
-    idle = [row for row in rows if row.kind not in (*WORK_KINDS, "road")]
-    add_lines(drawing, "reversing", [row.line for row in idle if row.reversing])
-    return add_lines(drawing, "idle", [row.line for row in idle if not row.reversing])
+    shown = {key: add_lines(drawing, key, lines) for key, lines in driving_of(rows).items()}
+    return shown["idle"]
 
 
 def mark_places(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from shapely import Geometry, Polygon
 
+from ...support.map_keys import AREAS, LINES, MARKS, Look
 from .frames import Frame
 
 
@@ -14,8 +15,13 @@ class Shape(NamedTuple):
     key: str
     geometry: Geometry
     colour: str = ""
-    """This and the next overrule the key's."""
     width_mm: float = 0.0
+
+    @property
+    def look(self) -> Look:
+        """The key's, with any colour and width of its own."""
+        usual = AREAS.get(self.key) or LINES[self.key]
+        return usual._replace(stroke=self.colour or usual.stroke, width=self.width_mm or usual.width)
 
 
 class Mark(NamedTuple):
@@ -25,6 +31,12 @@ class Mark(NamedTuple):
     bearing_deg: float = 0.0
     colour: str = ""
     size_mm: float = 0.0
+
+    @property
+    def look(self) -> Look:
+        """The key's, with any colour and size of its own."""
+        usual = MARKS[self.key]
+        return usual._replace(fill=self.colour or usual.fill, size=self.size_mm or usual.size)
 
 
 class Tag(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, Point
 
-from ...support.map_keys import BOLD_TAGS, MARKS
+from ...support.map_keys import BOLD_TAGS
 from .lettering import width_mm
 from .page import Drawing, Mark, Shape, Tag
 
@@ -57,8 +57,7 @@ class Room:
 
     def mark(self, mark: Mark) -> None:
         """A mark stands where its thing is, whatever else is there."""
-        look = MARKS[mark.key]
-        radius_mm = (mark.size_mm or look.size) * (0.71 if look.shape == "square" else 0.5)
+        radius_mm = mark.look.size * (0.71 if mark.look.shape == "square" else 0.5)
         self.drawing.marks.append(mark)
         self.take(Point(mark.x, mark.y).buffer(radius_mm, quad_segs=3))
 

@@ -9,7 +9,6 @@ import shapely
 
 from ...model import Plan
 from ...store.tables import Table
-from ...support.map_keys import LINES, MARKS
 from ...support.paper import LABEL_WIDTH_MM, LINE_MM, TEXT_MM, TITLE_MM, Paper
 from ...support.units import Units
 from .atlas import north_of, notice_of
@@ -56,13 +55,13 @@ def _features(drawing: Drawing) -> Iterator[tuple[Any, ...]]:
     for area in drawing.areas:
         yield "areas", shapely.MultiPolygon([area.geometry]), area.key
     alike: dict[tuple[str, str, float], list[shapely.Geometry]] = {}
-    for key, line, colour, width_mm in drawing.lines:
-        alike.setdefault((key, colour or LINES[key].stroke, width_mm or LINES[key].width), []).append(line)
+    for line in drawing.lines:
+        alike.setdefault((line.key, line.look.stroke, line.look.width), []).append(line.geometry)
     for look, lines in alike.items():
         yield "lines", shapely.MultiLineString(lines), *look
-    for key, x, y, bearing_deg, colour, size_mm in drawing.marks:
-        look_of_mark = colour or MARKS[key].fill, size_mm or MARKS[key].size
-        yield "marks", shapely.MultiPoint([(x, y)]), key, *look_of_mark, bearing_deg
+    for mark in drawing.marks:
+        at = shapely.MultiPoint([(mark.x, mark.y)])
+        yield "marks", at, mark.key, mark.look.fill, mark.look.size, mark.bearing_deg
     frame = drawing.frame
     for tag in drawing.tags:
         middle = frame.west + tag.x * frame.m_per_mm, frame.south + tag.y * frame.m_per_mm

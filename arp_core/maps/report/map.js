@@ -11,7 +11,7 @@ function show() {
   const { clientWidth: across, clientHeight: down } = map;
   const box = [view.x - (across * view.pixel) / 2, view.y - (down * view.pixel) / 2, across * view.pixel, down * view.pixel];
   map.setAttribute("viewBox", box.join(" "));
-  map.style.setProperty("--pixel", `${view.pixel}px`);
+  map.style.setProperty("--pixel", view.pixel);
   map.classList.toggle("close", map.dataset.width / view.pixel > 18);
   for (const { label, name } of names) {
     const room = label.dataset.room / view.pixel;
@@ -117,7 +117,7 @@ function drawMachines() {
     const length = now.path.getTotalLength();
     const driven = length * Math.max((time - now.start) / (now.end - now.start || 1), 0);
     const [behind, here, before] = [-0.3, 0, 0.3].map((step) => now.path.getPointAtLength(Math.max(driven + step, 0)));
-    const turned = now.path.classList.contains("back") ? 180 : 0;
+    const turned = now.path.classList.contains("reversing") ? 180 : 0;
     const heading = (Math.atan2(before.y - behind.y, before.x - behind.x) * 180) / Math.PI + turned;
     tour.marker.setAttribute("transform", `translate(${here.x} ${here.y}) rotate(${heading}) scale(${view.pixel})`);
     tour.trail.style.strokeDasharray = `${driven} ${length + 1}`;

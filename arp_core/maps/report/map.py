@@ -1,100 +1,100 @@
-"""The plan as SVG, in local metres with y turned over."""
+"""The map of a whole plan as SVG, in local metres with y turned over."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
+from importlib.resources import files
 
-import numpy as np
-import shapely
 from shapely import Geometry, Point
 
-from ...geometry.shapes import polygons_of
-from ...model import WORK_KINDS, Plan, Segment
-from ...store.views import marks_of, track_label
+from ...model import Plan, Segment
+from ...store.views import track_label
 from ...support.colours import tour_colour
 from ...support.units import Units
-from .svg import numbers, path
+from ..layers import SCREEN, Layers, bounds_of, driving_of, key_of, room_for_name, setting_of
+from .svg import css, legend, mark_path, numbers, path
 
-_IDLE_CLASSES = {"idle": ("turn", "transfer"), "road": ("road",)}
-_OVERVIEW_PX = 330
+_MAP_PX, _OVERVIEW_PX = 700, 330
+"""About how large each is shown, where no script measures it."""
+_TOO_FINE_FOR_AN_OVERVIEW = ("headland", "swept", "unworked", "row", "tramline")
+
+
+def style_sheet() -> str:
+    """With a class for each layer."""
+    looks = "".join(f".{key}{{{css(look, 'mm')}}}" for key, look in SCREEN.items())
+    return looks + (files(__package__) / "style.css").read_text(encoding="utf-8")
 
 
 def map_svg(plan: Plan) -> str:
-    width, units = plan.job.options.pitch_m, Units(plan.job.options.units)
+    """The one that zooms and plays. Each row of the route is a path of its own, with its times."""
+    units = Units(plan.job.options.units)
     scales = escape(json.dumps([(units.short, units.short_m), (units.long, units.long_m)]))
-    box = _view_box([*(each.field.shape for each in plan.fields), *(segment.line for segment in plan.day.route)])
-    land = [
-        _area("headland", [each.headland for each in plan.fields]),
-        _area("done", [each.field.done for each in plan.fields]),
-        _area("swept", shapely.orient_polygons([part for each in plan.fields for part in each.swept])),
-        _area("unworked", [land.shape for each in plan.fields for land in each.unworked]),
-        _area("passable", [each.field.passable for each in plan.fields]),
-        _lines("rows", [row.line for each in plan.fields for row in each.field.rows]),
-    ]
-    tours = [
+    tours = "".join(
         f'<g class="tour" data-tour="{tour.number}" color="{tour_colour(tour.number)}">'
         f"{''.join(map(_segment, tour.segments))}</g>"
         for tour in plan.day.tours
-    ]
-    loose = (
-        []
-        if tours
-        else [f'<path class="work" color="{tour_colour(1)}" d="{path(each.line)}"/>' for each in plan.tracks]
     )
-    labels = [
+    work = tours or _work([each.line for each in plan.tracks], tour_colour(1))
+    labels = "".join(
         _text(track.line.interpolate(0.5, normalized=True), track_label(track.kind, track.number))
         for track in plan.tracks
-    ]
-    fields = [each.field.shape for each in plan.fields]
-    return (
-        f'<svg id="map" role="img" aria-label="Map of the plan" tabindex="0" viewBox="{numbers(box)}" '
-        f'data-units="{scales}" '
-        f'data-width="{width}" style="--track:{0.6 * width:.2f}px;--pixel:{box[2:].max() / 700:.3f}px">'
-        f"<g>{_area('field', fields)}{''.join(land)}{_area('boundary', fields)}</g>{''.join(tours + loose)}"
-        f"{_lines('tramlines', [each.line for each in plan.tramlines])}"
-        f'<g id="numbers">{"".join(labels)}</g><g id="marks">{_marks(plan)}</g>'
-        f'<g id="names">{_names(plan)}</g><g id="machines"></g></svg>'
     )
+    return (
+        f'<svg id="map" aria-label="Map of the plan" tabindex="0" data-units="{scales}" '
+        f'data-width="{plan.job.options.pitch_m}" {_view(plan, _MAP_PX)}>{_drawn(setting_of(plan), work)}'
+        f'<g id="numbers">{labels}</g><g id="names">{_names(plan)}</g><g id="machines"></g></svg>'
+    )
+
+
+def map_legend(plan: Plan) -> str:
+    shown = {key for key, shapes in setting_of(plan).items() if shapes} | {"work", *map(key_of, plan.day.route)}
+    return legend(look for key, look in SCREEN.items() if key in shown)
 
 
 def overview_svg(plan: Plan) -> str:
     """Small and still, with a colour for each machine."""
-    fields = [each.field.shape for each in plan.fields]
-    box, rows = _view_box([*fields, *(row.line for row in plan.day.route)]), plan.day.route
-    drives = [_lines(kind, [row.line for row in rows if row.kind in own]) for kind, own in _IDLE_CLASSES.items()]
-    work = [
-        f'<g color="{tour_colour(machine)}">'
-        f"{_lines('work', [row.line for row in rows if row.machine == machine and row.kind in WORK_KINDS])}</g>"
+    rows = [row for row in plan.day.route if key_of(row) == "work"]
+    work = "".join(
+        _work([row.line for row in rows if row.machine == machine], tour_colour(machine))
         for machine in sorted({row.machine for row in rows})
-    ]
+    )
+    setting = {key: shapes for key, shapes in setting_of(plan).items() if key not in _TOO_FINE_FOR_AN_OVERVIEW}
+    drawn = _drawn(setting | driving_of(plan.day.route), work)
+    return f'<svg aria-label="Map" {_view(plan, _OVERVIEW_PX)}>{drawn}</svg>'
+
+
+def _view(plan: Plan, pixels: int) -> str:
+    """The attributes that fit the plan into about that many pixels."""
+    west, south, east, north = bounds_of(plan)
+    margin = 0.05 * max(east - west, north - south, 20)
+    size = east - west + 2 * margin, north - south + 2 * margin
     return (
-        f'<svg role="img" aria-label="Map" viewBox="{numbers(box)}" '
-        f'style="--track:{0.6 * plan.job.options.pitch_m:.2f}px;--pixel:{box[2:].max() / _OVERVIEW_PX:.3f}px">'
-        f"{_area('field boundary', fields)}{_area('done', [each.field.done for each in plan.fields])}"
-        f"{''.join(work + drives)}{_marks(plan)}</svg>"
+        f'class="map" role="img" viewBox="{numbers([west - margin, -north - margin, *size])}" '
+        f'style="--track:{0.6 * plan.job.options.pitch_m:.2f}px;--pixel:{max(size) / pixels:.3f}"'
     )
 
 
-def _view_box(shapes: Sequence[Geometry]) -> np.ndarray:
-    west, south, east, north = shapely.total_bounds(shapes)
-    margin = 0.05 * max(east - west, north - south, 20)
-    return np.array([west - margin, -north - margin, east - west + 2 * margin, north - south + 2 * margin])
+def _drawn(layers: Layers, work: str) -> str:
+    drawn = {key: _layer(key, shapes) for key, shapes in layers.items() if shapes} | {"work": work}
+    stations = (_text(point, f"S{k}", ' dy="-1.3em"') for k, point in enumerate(layers["station"], 1))
+    return "".join(drawn.get(key, "") for key in SCREEN) + "".join(stations)
 
 
-def _area(kind: str, shapes: Iterable[Geometry]) -> str:
-    rings = [ring for shape in shapes for part in polygons_of(shape) for ring in (part.exterior, *part.interiors)]
-    return f'<path class="{kind}" d="{"".join(path(ring) + "z" for ring in rings)}"/>'
+def _layer(key: str, shapes: Iterable[Geometry]) -> str:
+    if not SCREEN[key].shape:
+        return f'<path class="{key}" d="{"".join(map(path, shapes))}"/>'
+    mark = f'<path class="mark {key}" d="{mark_path(SCREEN[key])}"/>'
+    return "".join(f'<g transform="translate({numbers([at.x, -at.y])})">{mark}</g>' for at in shapes)
 
 
-def _lines(kind: str, lines: Sequence[Geometry]) -> str:
-    return f'<path class="{kind}" d="{"".join(map(path, lines))}"/>' if lines else ""
+def _work(lines: Iterable[Geometry], colour: str) -> str:
+    return f'<g color="{colour}">{_layer("work", lines)}</g>'
 
 
 def _segment(row: Segment) -> str:
-    kind = "work" if row.kind in WORK_KINDS else "road" if row.kind == "road" else "back" if row.reversing else "idle"
-    return f'<path class="{kind}" data-s="{row.start_s:.1f} {row.end_s:.1f}" d="{path(row.line)}"/>'
+    return f'<path class="{key_of(row)}" data-s="{row.start_s:.1f} {row.end_s:.1f}" d="{path(row.line)}"/>'
 
 
 def _text(at: Point, text: str, more: str = "") -> str:
@@ -103,20 +103,7 @@ def _text(at: Point, text: str, more: str = "") -> str:
 
 def _names(plan: Plan) -> str:
     labels = []
-    for each in plan.fields:
-        room = shapely.maximum_inscribed_circle(each.field.shape, 1.0)
-        more = f' class="name" data-room="{room.length:.0f}" data-number="{each.field.number}"'
-        labels.append(_text(Point(room.coords[0]), each.field.name, more))
+    for field in (each.field for each in plan.fields):
+        at, room_m = room_for_name(field)
+        labels.append(_text(at, field.name, f' class="name" data-room="{room_m:.0f}" data-number="{field.number}"'))
     return "".join(labels)
-
-
-def _marks(plan: Plan) -> str:
-    """Dots are lines of no length, whose caps keep their size on the screen."""
-    marks = [(kind.lower(), point) for kind, points in marks_of(plan).items() for point in points]
-    labels = [_text(point, f"S{k}", ' dy="-1.1em"') for k, point in enumerate(plan.day.stations, 1)]
-    dots = "".join(
-        f'<path class="{kind}{layer}" d="M{point.x:.2f} {-point.y:.2f}h0.001"/>'
-        for kind, point in marks
-        for layer in (" rim", "")
-    )
-    return dots + "".join(labels)

@@ -20,7 +20,7 @@ from ...support.units import HECTARE_M2, Units
 from ..pages import pages_of
 from ..pages.lettering import shortened
 from .fields import fields
-from .map import map_svg
+from .map import map_legend, map_svg, style_sheet
 from .printed import PAPER, printed_map
 from .sheets import sheets
 from .stations import stations
@@ -49,13 +49,13 @@ def report(plan: Plan) -> bytes:
         title=escape(f"Route plan: {farm}" if farm else "Route plan"),
         running_title="".join(f"\\{ord(letter):06x}" for letter in shortened(farm or "", SMALL_MM, 150)),
         settings=f"{counted(plan.totals.fields, 'field')}, {size} · {settings_text(plan.job.options, units)}",
-        style=(here / "style.css").read_text(encoding="utf-8"),
+        style=style_sheet(),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         totals=_totals(plan, units),
         map=map_svg(plan),
         overview=printed_map(plan, overview),
-        more_keys=_more_keys(plan),
+        legend=map_legend(plan),
         tour_options="".join(tours),
         warnings=_warnings(plan),
         timeline=timeline(plan),
@@ -76,18 +76,6 @@ def _days(plan: Plan) -> list[tuple[float, str, float]]:
     calendar = plan.job.calendar
     mornings = (morning for morning, _ in calendar.days(plan.day.duration_s))
     return [(each, calendar.day_name(each + 1), calendar.clock_s(each + 1) - 1) for each in mornings]
-
-
-def _more_keys(plan: Plan) -> str:
-    shown = {
-        ("passable", "Passable"): any(each.field.passable.area for each in plan.fields),
-        ("rows", "Row"): any(each.field.rows for each in plan.fields),
-        ("tramlines", "Tramline"): bool(plan.tramlines),
-        ("done", "Done before"): bool(plan.totals.done_ha),
-        ("station", "Station"): bool(plan.day.stations),
-        ("start", "Start"): bool(plan.job.positions),
-    }
-    return "".join(f'<li><i class="swatch key-{key}"></i>{name}</li>' for (key, name), is_so in shown.items() if is_so)
 
 
 def settings_text(options: Options, units: Units) -> str:

@@ -10,7 +10,7 @@ from string import Template
 from ... import __version__
 from ...model import Plan
 from ...support.workdays import Calendar
-from .map import overview_svg
+from .map import overview_svg, style_sheet
 from .table import table
 from .timeline import bars, keys
 
@@ -22,7 +22,7 @@ def side_by_side(
     named = list(zip(map(escape, names), plans, strict=True))
     timelines = (f"<h3>{name}</h3>{bars(plan, until_s, Calendar())}" for name, plan in named if plan.day.route)
     page = Template((here / "side_by_side.html").read_text(encoding="utf-8")).substitute(
-        style=(here / "style.css").read_text(encoding="utf-8"),
+        style=style_sheet(),
         warnings="".join(f"<p>{escape(warning)}</p>" for warning in warnings),
         table=table(("", *names), rows, numeric=range(1, len(names) + 1)),
         timelines="".join(timelines) + keys(),
