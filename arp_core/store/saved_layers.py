@@ -15,13 +15,9 @@ from pyproj import CRS
 from shapely import Geometry
 
 from ..read.projection import WGS84, Frame, local_map, parse_crs
+from .migration import LATER_LAYERS
 
 Row = tuple[Geometry, dict[str, Any]]
-_NOT_IN_EVERY_PLAN = (
-    *("guidance", "crop", "lanes", "swept", "passable", "rows", "tramlines"),
-    *("stations", "positions", "done", "laid_out", "drawn", "obstacles", "roads"),
-)
-"""Earlier releases did not write these."""
 _HEADER_BYTES = (8, 40, 56, 56, 72)
 """Before a shape's WKB, by the kind of box that its flags name."""
 
@@ -35,8 +31,9 @@ class Layers:
             "FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
         )
         self._layers = {name: rest for name, *rest in found}
+        self._by_field: dict[str, dict[int, list[Row]]] = {}
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self._layers
 
     def crs_of(self, name: str) -> CRS:
@@ -46,7 +43,7 @@ class Layers:
 
     def rows(self, name: str) -> list[Row]:
         """Those that have a shape."""
-        if name in _NOT_IN_EVERY_PLAN and name not in self:
+        if name in LATER_LAYERS and name not in self:
             return []
         shape_column = self._layers[name][0]
         about = self._database.execute(f'PRAGMA table_info("{name}")').fetchall()
@@ -63,8 +60,12 @@ class Layers:
         local = self.frame.to_local(shapes, self.crs_of(name)) if shapely.get_num_coordinates(shapes).any() else shapes
         return [(shape, row) for shape, row in zip(local, rows, strict=True) if shape]
 
-    def by_field(self, name: str) -> dict[int, list[Row]]:
-        rows = defaultdict(list)
-        for shape, row in self.rows(name):
-            rows[row["field"]].append((shape, row))
-        return rows
+    def shapes(self, name: str) -> tuple[Geometry, ...]:
+        return tuple(shape for shape, _ in self.rows(name))
+
+    def of_field(self, name: str, field: int) -> list[Row]:
+        if name not in self._by_field:
+            self._by_field[name] = defaultdict(list)
+            for shape, row in self.rows(name):
+                self._by_field[name][row["field"]].append((shape, row))
+        return self._by_field[name][field]

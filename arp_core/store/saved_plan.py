@@ -6,13 +6,14 @@ import json
 import math
 import sqlite3
 from collections.abc import Sequence
-from dataclasses import MISSING, fields, replace
+from dataclasses import MISSING, fields
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 import shapely
-from shapely import LineString, Point
+from shapely import LineString, MultiPolygon, Point, Polygon
 from shapely.errors import ShapelyError
 
 from ..model import (
@@ -33,18 +34,17 @@ from ..model import (
     Totals,
     Track,
     Unworked,
-    summed,
     with_tracks,
 )
-from ..options import OPTIONS, Options
+from ..options import Options
 from ..read.formats import main_file
 from ..read.projection import Frame
-from ..support.amounts import readings, split_amount, written
 from ..support.errors import FieldrouteError
 from ..support.long_paths import real, usable
 from ..support.own_files import read_only
 from ..support.wording import command
 from .geopackage import FORMAT_VERSION
+from .migration import upgraded_about, upgraded_plan
 from .saved_layers import Layers, Row
 from .tables import FIELD_COLUMNS
 
@@ -55,7 +55,8 @@ def load_plan(path: Path) -> Plan:
     about = _about(main_file(path))
     try:
         with read_only(main_file(path)) as database:
-            return _plan(path, about, Layers(database, about))
+            layers = Layers(database, about)
+            return upgraded_plan(_plan(path, upgraded_about(about), layers), about, layers)
     except (KeyError, TypeError, ValueError, IndexError, sqlite3.Error, ShapelyError, NotImplementedError) as error:
         raise FieldrouteError(
             f"{path.name} has been changed since it was planned, and lacks something ({error}). Plan it again."
@@ -77,11 +78,9 @@ def _about(path: Path) -> dict[str, Any]:
 
 
 def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
-    if not (outcomes := _outcomes(layers, about)):
+    if not (outcomes := [_outcome(shape, row, layers, about) for shape, row in layers.rows("fields")]):
         raise ValueError("its fields")
-    options = {name: value for name, value in about["options"].items() if name in OPTIONS}
-    options["capacity"] = [_as_it_was_read(each or math.inf) for each in options["capacity"]]
-    options |= {name: _as_it_was_read(options.get(name)) for name in ("rate", "crop_yield")}
+    options = about["options"] | {"capacity": [each or math.inf for each in about["options"]["capacity"]]}
     machines = tuple(_built(Machine, each, capacity_m=each["capacity_m"] or math.inf) for each in about["machines"])
     job = Job(
         fields=tuple(each.field for each in outcomes),
@@ -89,43 +88,22 @@ def _plan(path: Path, about: dict[str, Any], layers: Layers) -> Plan:
         local_crs=layers.frame.crs,
         source_crs=layers.crs_of("fields"),
         machines=machines,
-        rate=Rate(*about["rate"]) if about.get("rate") else None,
-        obstacles=tuple(shape for shape, _ in layers.rows("obstacles")),
+        rate=Rate(*about["rate"]) if about["rate"] else None,
+        obstacles=layers.shapes("obstacles"),
         roads=tuple(Road(line, bool(row["off_ground"])) for line, row in layers.rows("roads")),
-        stations=tuple(map(Point, about.get("stations", []))),
+        stations=tuple(map(Point, about["stations"])),
         positions=tuple(_position(point, row, machines, layers.frame) for point, row in layers.rows("positions")),
-        numbers_taken=about.get("numbers_taken", 0),
-        elapsed_s=about.get("elapsed_s", 0.0),
+        numbers_taken=about["numbers_taken"],
+        elapsed_s=about["elapsed_s"],
         inputs=(path, *(usable(real(path).parent / each) for each in about["inputs"])),
     )
     route = tuple(_built(Segment, row, line=line) for line, row in layers.rows("route"))
-    stations = tuple(point for point, _ in layers.rows("stations"))
-    day = Day(route, next((point for point, _ in layers.rows("depot")), None), stations)
+    day = Day(route, next(iter(layers.shapes("depot")), None), layers.shapes("stations"))
     tracks = _tracks(layers, job, day, outcomes)
     entrances = tuple(Entrance(row["field"], point) for point, row in layers.rows("entrances"))
     _check_references(job, day, [*tracks, *route, *entrances], layers.rows("tours"))
-    outcomes = with_tracks(outcomes, sorted(tracks, key=lambda track: track.number))
-    if "crop" not in layers:
-        outcomes = tuple(_with_crop(each, job.options) for each in outcomes)
-    plan = Plan(job, outcomes, day, entrances, _built(Totals, about["totals"]), tuple(about["warnings"]))
-    return _priced(plan) if route and "machine_s" not in about["totals"] else plan
-
-
-def _priced(plan: Plan) -> Plan:
-    """Earlier releases counted no hours, and saved non-working metres whatever the objective."""
-    prices = {
-        name.replace("non_working_m", "price"): metres
-        for name, metres in plan.totals.known().items()
-        if name.endswith("non_working_m")
-    }
-    totals = _built(Totals, vars(plan.totals) | prices, machine_s=summed(plan.accounts.values()).machine_s)
-    return replace(plan, totals=totals, is_priced_in_metres=True)
-
-
-def _as_it_was_read(amount: Any) -> Any:
-    """A plan may hold a text such as 1,500 kg/ha, from a release in which every such mark was a decimal one."""
-    found = split_amount(amount)
-    return f"{written(readings(found[0])[0])} {found[1]}" if found and found[1] and readings(found[0])[1:] else amount
+    planned = with_tracks(outcomes, sorted(tracks, key=lambda track: track.number))
+    return Plan(job, planned, day, entrances, _built(Totals, about["totals"]), tuple(about["warnings"]))
 
 
 def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
@@ -140,55 +118,40 @@ def _position(point: Point, row: dict[str, Any], machines: Sequence[Machine], fr
     return Position(row["machine"], (point.x, point.y, heading), load_m, row.get("ready_s") or 0.0)
 
 
-def _outcomes(layers: Layers, about: dict[str, Any]) -> tuple[FieldOutcome, ...]:
-    """Without their tracks. The input's columns get their own names back."""
-    names = dict.fromkeys(FIELD_COLUMNS) | about.get("field_columns", {})
-    guidance, headlands, unworked, crop, lanes, swept = map(
-        layers.by_field, ("guidance", "headlands", "unworked", "crop", "lanes", "swept")
+def _outcome(shape: Polygon, row: dict[str, Any], layers: Layers, about: dict[str, Any]) -> FieldOutcome:
+    """From a row of `fields`, without its tracks. The input's columns get their own names back."""
+    number, names = row["field"], dict.fromkeys(FIELD_COLUMNS) | about["field_columns"]
+    rows = partial(layers.of_field, field=number)
+
+    def area(layer: str) -> MultiPolygon:
+        return MultiPolygon([part for part, _ in rows(layer)])
+
+    field = Field(
+        number,
+        row["name"] or f"Field {number}",
+        shape,
+        {name: value for column, value in row.items() if (name := names.get(column, column)) is not None},
+        load_factor=dict(enumerate(about["load_factors"], 1)).get(number, 1.0),
+        done=area("done"),
+        is_edited=number in about["edited_fields"],
+        guidance=tuple(GuidanceLine(own["name"] or "", line, own["offset_m"] or 0.0) for line, own in rows("guidance")),
+        passable=area("passable"),
+        rows=tuple(GuidanceLine(own["name"] or "", line) for line, own in rows("rows")),
     )
-    passable, rows, tramlines, done, laid_out = map(
-        layers.by_field, ("passable", "rows", "tramlines", "done", "laid_out")
+    layout = Layout(
+        field,
+        row["headland_m"] or 0.0,
+        area("crop"),
+        tuple(Track(0, number, own.get("kind") or "headland", line) for line, own in rows("lanes")),
+        tramlines=tuple(Track(0, number, own["kind"] or "track", line) for line, own in rows("tramlines")),
+        laid_out=tuple(
+            Track(own["track"] or 0, number, own["kind"], line, is_tramline=bool(own["tramline"]))
+            for line, own in rows("laid_out")
+        ),
     )
-    factors, outcomes = dict(enumerate(about.get("load_factors", []), 1)), []
-    for shape, row in layers.rows("fields"):
-        number = row["field"]
-        lines = tuple(GuidanceLine(own["name"] or "", line, own["offset_m"] or 0.0) for line, own in guidance[number])
-        field = Field(
-            number,
-            row["name"] or f"Field {number}",
-            shape,
-            {name: value for column, value in row.items() if (name := names.get(column, column)) is not None},
-            load_factor=factors.get(number, 1.0),
-            done=shapely.MultiPolygon([part for part, _ in done[number]]),
-            is_edited=number in about.get("edited_fields", []),
-            guidance=lines,
-            passable=shapely.MultiPolygon([part for part, _ in passable[number]]),
-            rows=tuple(GuidanceLine(own["name"] or "", line) for line, own in rows[number]),
-        )
-        layout = Layout(
-            field,
-            row["headland_m"] or 0.0,
-            shapely.MultiPolygon([part for part, _ in crop[number]]),
-            tuple(Track(0, number, own.get("kind") or "headland", line) for line, own in lanes[number]),
-            tramlines=tuple(Track(0, number, own["kind"] or "track", line) for line, own in tramlines[number]),
-            laid_out=tuple(
-                Track(own["track"] or 0, number, own["kind"], line, is_tramline=bool(own["tramline"]))
-                for line, own in laid_out[number]
-            ),
-        )
-        headland = shapely.MultiPolygon([part for part, _ in headlands[number]])
-        left = tuple(Unworked(patch, own["reason"]) for patch, own in unworked[number])
-        outcomes.append(
-            FieldOutcome(
-                layout,
-                row["reason"] or "",
-                headland,
-                left,
-                tuple(part for part, _ in swept[number]),
-                row["status"] == "done",
-            )
-        )
-    return tuple(outcomes)
+    unworked = tuple(Unworked(patch, own["reason"]) for patch, own in rows("unworked"))
+    swept = tuple(part for part, _ in rows("swept"))
+    return FieldOutcome(layout, row["reason"] or "", area("headlands"), unworked, swept, row["status"] == "done")
 
 
 def _tracks(layers: Layers, job: Job, day: Day, outcomes: Sequence[FieldOutcome]) -> list[Track]:
@@ -216,18 +179,6 @@ def _is_same(line: LineString, was: LineString, options: Options) -> bool:
     most_m = _MOVED_M * options.scale
     is_equal = shapely.equals_exact([line, line.reverse()], was, most_m).any()
     return bool(is_equal or shapely.hausdorff_distance(line, was) <= most_m)
-
-
-def _with_crop(outcome: FieldOutcome, options: Options) -> FieldOutcome:
-    from ..lines.ground import Ground  # It loads numba, which an export needs for nothing else.
-
-    if outcome.reason:
-        return outcome
-    layout = outcome.layout
-    crop = Ground(layout.field, options).crop(
-        layout.headland_m, [each for each in layout.tracks if each.kind == "headland"]
-    )
-    return replace(outcome, layout=replace(layout, crop=crop))
 
 
 def _check_references(job: Job, day: Day, rows: Sequence[Track | Segment | Entrance], tours: list[Row]) -> None:
