@@ -22,17 +22,8 @@ def route_geojson(plan: Plan) -> bytes:
     """A layout, which has no route, gives its tracks."""
     is_layout = plan.tracks and not plan.day.route
     table = tracks_table("tracks", plan.tracks) if is_layout else route_table(plan)
-    lines = Frame.of(plan.job.local_crs).to_lonlat(table.shapes) if table.shapes else []
-    rows = (
-        {
-            name: None if value is None else kind(value)
-            for (name, kind), value in zip(table.columns.items(), row, strict=True)
-        }
-        for row in table.rows
-    )
-    return _collection(
-        _feature(row, _line(shapely.get_coordinates(line))) for row, line in zip(rows, lines, strict=True)
-    )
+    lines = map(shapely.get_coordinates, Frame.of(plan.job.local_crs).to_lonlat(table.shapes))
+    return _collection(_feature(row, _line(line)) for row, line in zip(table.records(), lines, strict=True))
 
 
 def waypoints_geojson(plan: Plan) -> bytes:

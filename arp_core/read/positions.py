@@ -52,10 +52,9 @@ def read_positions(path: Path, machines: Sequence[Machine], around: Surroundings
             raise FieldrouteError(
                 f"{where} has no heading. Give it a column heading_deg, in degrees clockwise from true north."
             ) from None
-        x, y = point.coords[0] if point else (0.0, 0.0)
-        heading = math.radians(90 - heading_deg - around.frame.north_deg(x, y))
+        pose = around.frame.pose(point, heading_deg)
         load_m = _load_m(_filled(cells, "load"), machines[machine - 1], where)
-        positions[machine] = Position(machine, (x, y, heading), load_m, _ready_s(_filled(cells, "readys"), where))
+        positions[machine] = Position(machine, pose, load_m, _ready_s(_filled(cells, "readys"), where))
     return tuple(positions.values())
 
 

@@ -5,6 +5,7 @@ Everything goes by way of WGS 84, so that the slow look-up of a datum shift happ
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -154,3 +155,11 @@ class Frame:
         here = self.lonlat_points(np.array([[x, y]]))
         east, north = self.local_points(here + np.array([0, 1e-4]))[0] - (x, y)
         return float(np.degrees(np.arctan2(east, north)))
+
+    def pose(self, at: shapely.Point, heading_deg: float) -> tuple[float, float, float]:
+        """From a compass heading, which is clockwise from true north."""
+        return at.x, at.y, math.radians(90 - heading_deg - self.north_deg(at.x, at.y))
+
+    def heading_deg(self, x: float, y: float, heading: float) -> float:
+        """The compass heading of a pose."""
+        return (90 - math.degrees(heading) - self.north_deg(x, y)) % 360

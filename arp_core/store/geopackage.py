@@ -14,19 +14,19 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import asdict
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
+from shapely import Geometry
 
 from .. import __version__
 from ..model import Plan
 from ..read.projection import LOCAL_NAME, WGS84, Frame, authority, centre_of_map, is_local, parse_crs
 from ..support.own_files import ways_to
-from .tables import Table, account_columns, input_columns, plan_tables
+from .tables import Table, account_columns, as_text, input_columns, plan_tables
 
 FORMAT_VERSION = 1
 ABOUT_TABLE = "fieldroute"
@@ -67,12 +67,11 @@ def geopackage(plan: Plan, folder: Path | None = None) -> bytes:
 def geopackage_of(tables: Sequence[Table], frame: Frame, crs: CRS) -> bytes:
     """The tables are in the frame's metres, and are written in `crs`."""
     systems = [_system(WGS84, frame), _system(crs, frame)]
-    shapes = _blobs(frame.to_crs([shape for table in tables for shape in table.shapes], crs), systems[1][1])
     with closing(sqlite3.connect(":memory:")) as database:
         database.executescript(_SKELETON)
         database.executemany("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)", systems)
         for table in tables:
-            _add(database, table, list(islice(shapes, len(table.shapes))), systems[1][1])
+            _add(database, table, frame.to_crs(table.shapes, crs), systems[1][1])
         database.commit()
         return _as_file(database)
 
@@ -142,33 +141,24 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _blobs(shapes: Any, srs_id: int) -> Iterator[tuple[bytes, list[float]]]:
-    """Each with its bounds."""
-    for wkb, box in zip(
-        shapely.to_wkb(shapes, flavor="iso", byte_order=1), shapely.bounds(shapes).tolist(), strict=True
-    ):
-        west, south, east, north = box
-        yield _BLOB_HEADER.pack(b"GP", 0, _LITTLE_ENDIAN_WITH_BOX, srs_id, west, east, south, north) + wkb, box
+def _blobs(shapes: Sequence[Geometry], srs_id: int) -> Iterator[bytes]:
+    wkbs, boxes = shapely.to_wkb(shapes, flavor="iso", byte_order=1), shapely.bounds(shapes).tolist()
+    for wkb, (west, south, east, north) in zip(wkbs, boxes, strict=True):
+        yield _BLOB_HEADER.pack(b"GP", 0, _LITTLE_ENDIAN_WITH_BOX, srs_id, west, east, south, north) + wkb
 
 
-def _add(database: sqlite3.Connection, table: Table, shapes: list[tuple[bytes, list[float]]], srs_id: int) -> None:
-    columns = ['"' + _text(name).replace('"', '""') + f'" {_SQL_TYPES[kind]}' for name, kind in table.columns.items()]
-    casts = [_text if kind is str else kind for kind in table.columns.values()]
-    rows = [
-        [None if value is None else cast(value) for cast, value in zip(casts, row, strict=True)] for row in table.rows
-    ]
-    box: list[float | None] = [None] * 4
+def _add(database: sqlite3.Connection, table: Table, shapes: Sequence[Geometry], srs_id: int) -> None:
+    """`shapes` are the table's, in the file's CRS."""
+    columns = ['"' + as_text(name).replace('"', '""') + f'" {_SQL_TYPES[kind]}' for name, kind in table.columns.items()]
+    rows = [list(cells.values()) for cells in table.records()]
     if table.geometry_type:
         columns.insert(0, f"geom {table.geometry_type}")
+        rows = [[blob, *row] for blob, row in zip(_blobs(shapes, srs_id), rows, strict=True)]
         database.execute(
             "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
             (table.name, table.geometry_type, srs_id),
         )
-    if shapes:
-        wests, souths, easts, norths = zip(*(bounds for _, bounds in shapes), strict=True)
-        box = [min(wests), min(souths), max(easts), max(norths)]
-        for row, (blob, _) in zip(rows, shapes, strict=True):
-            row.insert(0, blob)
+    box = shapely.total_bounds(shapes).tolist() if len(shapes) else [None] * 4
     kind, srs = ("features", srs_id) if table.geometry_type else ("attributes", None)
     database.execute(
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) "
@@ -180,8 +170,3 @@ def _add(database: sqlite3.Connection, table: Table, shapes: list[tuple[bytes, l
     )
     insert = f'INSERT INTO "{table.name}" VALUES (NULL{", ?" * len(columns)})'  # nosec B608  # our own table's name
     database.executemany(insert, rows)
-
-
-def _text(value: Any) -> str:
-    text = json.dumps(value, ensure_ascii=False, default=str) if isinstance(value, (dict, list)) else str(value)
-    return text.encode(errors="replace").decode()

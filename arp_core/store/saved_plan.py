@@ -113,15 +113,14 @@ def _built(kind: Any, row: dict[str, Any], **others: Any) -> Any:
 
 
 def _position(point: Point, row: dict[str, Any], machines: Sequence[Machine], frame: Frame) -> Position:
-    heading = math.radians(90 - row["heading_deg"] - frame.north_deg(point.x, point.y))
     load_m = (row["load"] or 0.0) / machines[row["machine"] - 1].unit_per_m
-    return Position(row["machine"], (point.x, point.y, heading), load_m, row.get("ready_s") or 0.0)
+    return Position(row["machine"], frame.pose(point, row["heading_deg"]), load_m, row.get("ready_s") or 0.0)
 
 
 def _outcome(shape: Polygon, row: dict[str, Any], layers: Layers, about: dict[str, Any]) -> FieldOutcome:
     """From a row of `fields`, without its tracks. The input's columns get their own names back."""
     number, names = row["field"], dict.fromkeys(FIELD_COLUMNS) | about["field_columns"]
-    rows = partial(layers.of_field, field=number)
+    rows, factors = partial(layers.of_field, field=number), about["load_factors"]
 
     def area(layer: str) -> MultiPolygon:
         return MultiPolygon([part for part, _ in rows(layer)])
@@ -131,7 +130,7 @@ def _outcome(shape: Polygon, row: dict[str, Any], layers: Layers, about: dict[st
         row["name"] or f"Field {number}",
         shape,
         {name: value for column, value in row.items() if (name := names.get(column, column)) is not None},
-        load_factor=dict(enumerate(about["load_factors"], 1)).get(number, 1.0),
+        load_factor=factors[number - 1] if 0 < number <= len(factors) else 1.0,
         done=area("done"),
         is_edited=number in about["edited_fields"],
         guidance=tuple(GuidanceLine(own["name"] or "", line, own["offset_m"] or 0.0) for line, own in rows("guidance")),

@@ -133,7 +133,7 @@ def test_a_long_order_of_work_runs_on_to_further_sheets():
     plan = dense_plan(1200)
     whole = pages_of(plan, A4)[1]
     sheets = page_tables(plan, [whole], A4)[0]
-    texts, has_map = ([row[list(sheets.columns).index(name)] for row in sheets.rows] for name in ("steps", "has_map"))
+    texts, has_map = ([row[name] for row in sheets.records()] for name in ("steps", "has_map"))
     assert has_map == [True, False, False]
     assert listed_in("".join(texts)) == list(range(1, 1201))
     for text, box in zip(texts, (A4.order, A4.more_order, A4.more_order), strict=True):

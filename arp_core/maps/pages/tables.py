@@ -31,7 +31,6 @@ _LAYERS: dict[str, tuple[str, dict[str, type]]] = {
 def page_tables(plan: Plan, pages: Sequence[Page], paper: Paper) -> list[Table]:
     """`pages` has a row for each sheet of paper. The other layers' rows say which they belong on."""
     sheets: list[tuple[Any, ...]] = []
-    frames = []
     features: dict[str, list[tuple[Any, ...]]] = {name: [] for name in _LAYERS}
     notice, north, unit = notice_of(plan), north_of(plan), Units(plan.job.options.units).short
     for page in pages:
@@ -41,12 +40,11 @@ def page_tables(plan: Plan, pages: Sequence[Page], paper: Paper) -> list[Table]:
         subtitle = shortened(page.subtitle, TEXT_MM, paper.head.width)
         for k, steps in enumerate(_texts(page, paper)):
             label = f"{page.label} ({k + 1})" if k else page.label
-            sheets.append((len(sheets) + 1, not k, label, title, subtitle, notice, steps, page.hint, north, unit))
-            frames.append(page.drawing.frame.ground)
-    tables = [Table("pages", "POLYGON", _PAGE_COLUMNS, sheets, frames)]
+            texts = label, title, subtitle, notice, steps, page.hint, north, unit
+            sheets.append((page.drawing.frame.ground, len(sheets) + 1, not k, *texts))
+    tables = [Table("pages", "POLYGON", _PAGE_COLUMNS, sheets)]
     for name, (kind, columns) in _LAYERS.items():
-        rows, shapes = [row[1:] for row in features[name]], [row[0] for row in features[name]]
-        tables.append(Table(name, kind, {"page": int, "key": str, **columns}, rows, shapes))
+        tables.append(Table(name, kind, {"page": int, "key": str, **columns}, features[name]))
     return tables
 
 
