@@ -17,17 +17,6 @@ from .support.long_paths import usable
 from .support.monitor import Monitor, Relay
 from .support.wording import PythonWords, Words
 
-__all__ = [
-    "FieldrouteError",
-    "Monitor",
-    "Result",
-    "compare_plans",
-    "plan_batch",
-    "plan_routes",
-    "replan_routes",
-    "solve_problem",
-]
-
 _WORDS = PythonWords()
 
 

@@ -10,14 +10,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import MISSING, Field, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from .support.errors import FieldrouteError
 from .support.option_values import check_degrees, duration, moment, parse
-from .support.wording import flag_for, option, setting
+from .support.wording import option, setting
 
 ALGORITHMS = ("enda", "enda-paper", "ga", "tabu", "exact")
 EXPORT_FORMATS = (
@@ -522,10 +522,6 @@ def replaced_by(given: Collection[str]) -> set[str]:
 
 def is_local_metres(crs: str | None) -> bool:
     return (crs or "").strip().lower() == "local"
-
-
-def flag_of(about: Field[Any]) -> str:
-    return flag_for(about.name)
 
 
 def checked_after(value: Any) -> float | datetime | None:

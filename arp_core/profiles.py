@@ -10,10 +10,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .options import OPTIONS, PACE_OPTIONS, Options, checked, flag_of, replaced_by
+from .options import OPTIONS, PACE_OPTIONS, Options, checked, replaced_by
 from .support.errors import FieldrouteError
 from .support.option_values import check_commas, parse
-from .support.wording import option
+from .support.wording import flag_for, option
 
 FORMAT_VERSION = 1
 SUFFIX = ".ini"
@@ -31,7 +31,7 @@ TRACKS_OPTIONS = tuple(
 )
 """Those of a job without a route. Which layout is cheapest depends on the whole machine."""
 
-_KEYS = {**{name: flag_of(OPTIONS[name])[2:] for name in MACHINE_OPTIONS}, "machine_name": "name"}
+_KEYS = {**{name: flag_for(name)[2:] for name in MACHINE_OPTIONS}, "machine_name": "name"}
 _NAMES = {**{key: name for name, key in _KEYS.items()}, "machine-name": "machine_name"}
 _VERSION_KEY = "format-version"
 _SECTION = "[machine]"

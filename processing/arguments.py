@@ -7,10 +7,10 @@ from dataclasses import Field
 from pathlib import Path
 from typing import Any
 
-from ..arp_core.options import AT_ENTRANCES, flag_of
+from ..arp_core.options import AT_ENTRANCES
 from ..arp_core.support.amounts import written
 from ..arp_core.support.option_values import capacities_text
-from ..arp_core.support.wording import MACHINE_TABLE
+from ..arp_core.support.wording import MACHINE_TABLE, flag_for
 from .bridge.child import PluginError
 from .call import Call, is_blank, is_entrances
 from .depot import depot_argument
@@ -24,10 +24,10 @@ def option_arguments(call: Call) -> list[str]:
     for option in call.algorithm.options:
         if option.metadata["kind"] == "flag":
             if call.has(name := name_of(option)):
-                arguments.append(flag_of(option) if call.is_ticked(name) else f"--no-{flag_of(option)[2:]}")
+                arguments.append(flag_for(option.name) if call.is_ticked(name) else f"--no-{flag_for(option.name)[2:]}")
         elif (value := _value(call, option)) is not None:
             # Joined by "=", a negative number or a column called "-x" is not taken for a flag.
-            arguments.append(f"{flag_of(option)}={value}")
+            arguments.append(f"{flag_for(option.name)}={value}")
     return arguments
 
 

@@ -24,8 +24,8 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ..arp_core.options import flag_of
 from ..arp_core.profiles import MACHINE_OPTIONS
+from ..arp_core.support.wording import flag_for
 
 INTEGER, DOUBLE = QgsProcessingParameterNumber.Type.Integer, QgsProcessingParameterNumber.Type.Double
 LARGEST_INTEGER = 2**31 - 1
@@ -47,7 +47,7 @@ SECOND_FORM = {"number_or_column": "_COLUMN", "place": "_LAYER", "table": "_FILE
 
 
 def name_of(option: Field[Any]) -> str:
-    return flag_of(option)[2:].replace("-", "_").upper()
+    return flag_for(option.name)[2:].replace("-", "_").upper()
 
 
 def label_of(option: Field[Any]) -> str:

@@ -14,7 +14,6 @@ from arp_core.support.wording import (
     example,
     line_of,
     option,
-    parts_of,
     setting,
 )
 
@@ -38,7 +37,7 @@ DIALOG = DialogWords(
 )
 def test_each_front_end_has_its_own_words(mention, in_command, in_python, in_dialog):
     message = Message("Job: ", Message(f"{mention}."))
-    sent = Message.of_parts(json.loads(json.dumps(parts_of(message))))
+    sent = Message.of_parts(json.loads(json.dumps(Message(message).parts)))
     assert message == f"Job: {in_command}."
     for words, expected in ((Words(), in_command), (PythonWords(), in_python), (DIALOG, in_dialog)):
         assert words.of(sent) == words.of(pickle.loads(pickle.dumps(message))) == f"Job: {expected}."

@@ -13,7 +13,7 @@ from pyproj import CRS
 from ..options import Options
 from ..read.job import side_inputs
 from ..read.layer import Feature, Layer, Parcel
-from ..support.wording import Message, parts_of
+from ..support.wording import Message
 from .task import Outcome, Task
 
 
@@ -57,7 +57,10 @@ def task_from(packed: Mapping[str, Any]) -> Task:
 
 def packed_outcome(outcome: Outcome) -> dict[str, Any]:
     """With only the sizes of its files. Their bytes follow it as they are."""
-    messages = {"failure": parts_of(outcome.failure), "warnings": [parts_of(each) for each in outcome.warnings]}
+    messages = {
+        "failure": Message(outcome.failure).parts,
+        "warnings": [Message(each).parts for each in outcome.warnings],
+    }
     return vars(outcome) | messages | {"files": {suffix: len(data) for suffix, data in outcome.files.items()}}
 
 

@@ -9,10 +9,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ..options import OPTIONS, Options, checked, flag_of
+from ..options import OPTIONS, Options, checked
 from ..profiles import options_of
 from ..support.errors import FieldrouteError
 from ..support.long_paths import usable
+from ..support.wording import flag_for
 
 _PLACEHOLDERS = {
     "length": "M",
@@ -65,7 +66,7 @@ def add_options(parser: Parser, names: Iterable[str], grouped: bool = True, show
             if shows_defaults and isinstance(default, (str, int, float)):
                 text += f" (default: {default if isinstance(default, str) else format(default, 'g')})"
         group = rarer if about.get("advanced") else usual
-        group.add_argument(flag_of(option), dest=name, help=text.replace("%", "%%"), **settings)
+        group.add_argument(flag_for(name), dest=name, help=text.replace("%", "%%"), **settings)
 
 
 def matching(paths: Iterable[Path]) -> list[Path]:

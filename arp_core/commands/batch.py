@@ -10,6 +10,7 @@ from typing import Any
 from ..options import OPTIONS
 from ..support.long_paths import usable
 from ..support.spending import spending_text
+from ..support.wording import counted
 from .arguments import add_command, add_options, matching, options_from
 from .console import Console, printable
 
@@ -33,7 +34,6 @@ def add_to(commands: Any) -> None:
 def run(given: Namespace, console: Console) -> int:
     options = options_from(given)
     from ..batch import run_batch
-    from ..store.views import counted
 
     try:
         result = run_batch(

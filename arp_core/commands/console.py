@@ -10,15 +10,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any
 
 from ..support.long_paths import unextended
 from ..support.monitor import Monitor
-from ..support.wording import Words, parts_of
+from ..support.wording import Message, Words
 
 INTERRUPTED = 130
 INTERRUPTED_MESSAGE = "Interrupted. No file was left half written."
 PROGRESS_STYLES = ("auto", "bar", "lines", "json", "none")
+_PREFIXES = {"warning": "Warning: ", "note": "", "error": "Error: "}
 _CONTROL_CHARACTERS = {code: f"\\x{code:02x}" for code in (*range(10), *range(11, 32), *range(127, 160))}
 
 
@@ -36,15 +36,18 @@ class Console(Monitor):
         sys.stderr.write(printable(text) + "\n")
         sys.stderr.flush()
 
+    def _tell(self, kind: str, message: str) -> None:
+        self._say(_PREFIXES[kind] + self.words.of(message))
+
     def warn(self, message: str) -> None:
-        self._say(f"Warning: {self.words.of(message)}")
+        self._tell("warning", message)
 
     def note(self, message: str) -> None:
-        self._say(self.words.of(message))
+        self._tell("note", message)
 
     def error(self, message: str) -> None:
         self.close()
-        self._say(f"Error: {self.words.of(message)}")
+        self._tell("error", message)
 
     def close(self) -> None:
         """Clears the way for the results."""
@@ -89,30 +92,16 @@ class JsonLines(Console):
         super().__init__()
         self._last = ("", 0.0)
 
-    def _send(self, **message: Any) -> None:
-        self._say(json.dumps(message))
-
     def _tell(self, kind: str, message: str) -> None:
-        """With its `parts`, if it mentions something that another front end may have its own word for."""
-        parts = parts_of(message)
-        self._send(
-            **{kind: self.words.of(message)},
-            **({} if all(isinstance(part, str) for part in parts) else {"parts": parts}),
-        )
+        """A message gets its `parts` too, if it mentions something that another front end may word its own way."""
+        parts = Message(message).parts
+        more = {} if all(isinstance(part, str) for part in parts) else {"parts": parts}
+        self._say(json.dumps({kind: self.words.of(message), **more}))
 
     def progress(self, stage: str, done: float) -> None:
         if (now := (stage, round(float(done), 3))) != self._last:
             self._last = now
-            self._send(stage=stage, done=now[1])
-
-    def warn(self, message: str) -> None:
-        self._tell("warning", message)
-
-    def note(self, message: str) -> None:
-        self._tell("note", message)
-
-    def error(self, message: str) -> None:
-        self._tell("error", message)
+            self._say(json.dumps({"stage": stage, "done": now[1]}))
 
 
 def console_for(style: str) -> Console:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ..support.long_paths import usable
 from ..support.spending import spending
 from ..support.units import HECTARE_M2, Units
+from ..support.wording import counted
 from .arguments import Parser
 from .console import Console, printable
 
@@ -49,7 +50,6 @@ def hand_over(plan: Plan, given: Namespace, console: Console) -> int:
 
 def _totals(plan: Plan, units: Units) -> list[tuple[str, str]]:
     from ..store.savings import savings_of
-    from ..store.views import counted
 
     totals, metres = plan.totals, units.distance if units.is_us else units.length
     others = [(totals.skipped, "skipped"), (sum(each.is_done for each in plan.fields), "done")]

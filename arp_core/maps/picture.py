@@ -22,11 +22,11 @@ from shapely import Geometry
 from ..model import WORK_KINDS, Plan
 from ..read.projection import is_local
 from ..store.savings import savings_of
-from ..store.views import counted
 from ..support.colours import TOUR_COLOURS, tour_colour
 from ..support.map_keys import Look
 from ..support.spending import spending_text
 from ..support.units import HECTARE_M2, Units
+from ..support.wording import counted
 from .layers import SCREEN, SCREEN_INK, bounds_of, driving_of, room_for_name, scale_bar, setting_of
 
 _DPI = 170

@@ -11,7 +11,7 @@ from shapely import Geometry, Polygon
 from ..geometry.shapes import polygons_of
 from ..model import Field
 from ..support.errors import FieldrouteError
-from ..support.wording import far, option, patch, setting, size
+from ..support.wording import counted, far, option, patch, setting, size
 from . import limits
 from .layer import Parcel
 from .projection import EARTH, Frame, crs_label, is_local, lonlat
@@ -100,10 +100,7 @@ def without_overlaps(
             )
         kept[larger] = kept[larger] - shapes[smaller]
     if slivers:
-        warn(
-            f"Trimmed {slivers} {'sliver' if slivers == 1 else 'slivers'} "
-            f"where fields overlap by under {size(SLIVER_M)}."
-        )
+        warn(f"Trimmed {counted(slivers, 'sliver')} where fields overlap by under {size(SLIVER_M)}.")
     return kept
 
 

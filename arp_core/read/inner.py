@@ -12,7 +12,7 @@ from shapely import Geometry
 
 from ..geometry.shapes import polygons_of
 from ..support.errors import FieldrouteError
-from ..support.wording import option
+from ..support.wording import first_few, option
 from .layer import Parcel
 
 WHOLLY = 0.99
@@ -21,7 +21,6 @@ _LARGEST_SHARE = 0.7
 """Of the field. A larger shape may as well be another year's boundary, or a pivot's circle."""
 _FARMS_SHARE = 1 / 3
 """Several shapes that fill more of another are likelier to be fields than ponds."""
-_MOST_NAMED = 5
 
 
 def is_obstacle_in(inner: Geometry, outer: Geometry) -> bool:
@@ -65,7 +64,8 @@ def without_inner_rows(read: Callable[[], Iterable[Parcel]], warn: Callable[[str
         if index in holes and index not in obstacles:
             inside = [held[inner] for inner in holes[index]]
             _check_it_is_no_farm(parcel, inside)
-            warn(_told(parcel, inside))
+            names = first_few([each.label for each in inside])
+            warn(f"Took what lies wholly inside {parcel.name} for an obstacle, not a field: {names}.")
             left = parcel.shape - shapely.union_all([each.shape for each in inside])
             yield replace(parcel, shape=shapely.MultiPolygon(polygons_of(left)))
         elif index not in obstacles:
@@ -79,9 +79,3 @@ def _check_it_is_no_farm(outer: Parcel, inside: list[Parcel]) -> None:
             f"{len(inside):,} shapes fill {sum(shares):.0%} of {outer.label}, which may be a farm's outline round its "
             f"fields. If so, remove that row. If they are obstacles, move them to a file for {option('obstacles')}."
         )
-
-
-def _told(field: Parcel, inside: list[Parcel]) -> str:
-    names = ", ".join(each.label for each in inside[:_MOST_NAMED])
-    more = f" and {len(inside) - _MOST_NAMED:,} more" if inside[_MOST_NAMED:] else ""
-    return f"Took what lies wholly inside {field.name} for an obstacle, not a field: {names}{more}."

@@ -14,7 +14,7 @@ from shapely import Geometry, MultiPolygon, Polygon
 
 from ..geometry.shapes import polygons_of
 from ..support.errors import FieldrouteError
-from ..support.wording import Message, size
+from ..support.wording import Message, first_few, size
 from . import limits
 from .choice import no_polygons
 from .columns import name_in
@@ -41,10 +41,7 @@ class Tidier:
 
     @property
     def repairs(self) -> list[str]:
-        return [
-            Message(f"{what}: {', '.join(names)}{f' and {count - len(names):,} more' if count > len(names) else ''}.")
-            for what, (count, names) in self._mended.items()
-        ]
+        return [Message(f"{what}: {first_few(names, total=count)}.") for what, (count, names) in self._mended.items()]
 
     def _note(self, what: str, name: str) -> None:
         count, names = self._mended.get(what, (0, []))

@@ -19,7 +19,7 @@ from ..options import is_local_metres
 from ..support.errors import FieldrouteError
 from ..support.long_paths import real, usable, way_from
 from ..support.unforeseen import lack_of_room
-from ..support.wording import example, option, setting
+from ..support.wording import counted, example, first_few, option, setting
 from . import limits
 from .archive import Unpacker
 from .closed import refuse_if_closed
@@ -157,8 +157,7 @@ def named(layers: list[Layer], name: str, file: str) -> Layer:
 
 
 def listed(layers: list[Layer]) -> str:
-    names = [f"{layer.name} ({layer.count:,} {'row' if layer.count == 1 else 'rows'})" for layer in layers[:30]]
-    return ", ".join(names) + (f" and {len(layers) - 30} more" if layers[30:] else "")
+    return first_few([f"{layer.name} ({counted(layer.count, 'row')})" for layer in layers], 30)
 
 
 def given_crs(hints: Hints) -> CRS | None:

@@ -66,7 +66,7 @@ class Surroundings:
     def _layers(self, layers: list[Layer], path: Path, role: str, pick: Picker, what: str) -> list[Layer]:
         found = holding([layer for layer in layers if layer.role in ("", _KEPT_AS.get(role, role))], pick)
         if not found:
-            raise FieldrouteError(f"--{role.replace('_', '-')} needs {what}, and {path.name} holds none.")
+            raise FieldrouteError(f"{option(role)} needs {what}, and {path.name} holds none.")
         stem = role.replace("_", "").rstrip("s")
         if pick is _spots and not any(stem in layer.name.casefold() for layer in found):
             found = holding(found, points_in) or found
@@ -115,7 +115,7 @@ class Surroundings:
         """A layer that is called `rather` is taken before any other."""
         with open_layers(path, self.hints) as layers:
             if not holding(layers, parts):
-                self.hints.warn(f"{path.name} holds no shapes, so --{role.replace('_', '-')} has no effect.")
+                self.hints.warn(f"{path.name} holds no shapes, so {option(role)} has no effect.")
                 return []
             meant = [layer for layer in holding(layers, pick) if layer.name == rather] if rather else []
             meant = meant or self._layers(layers, path, role, pick, what)

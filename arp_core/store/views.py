@@ -61,7 +61,3 @@ def station_name(plan: Plan, station: int | None) -> str:
         return "Depot"
     point = plan.day.stations[station - 1]
     return f"Station {station}, by {min(plan.job.fields, key=lambda field: field.shape.distance(point)).name}"
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -67,10 +67,18 @@ size, length, far, patch, area = map(_measure, _MEASURES)
 """Metres or square metres, to be worded by the method of `Units` that has the same name."""
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Sequence[str], most: int = 5, total: int = 0) -> str:
+    """The first names, and how many more there are. `total` is for a list that holds only the first."""
+    more = (total or len(names)) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
+
+
 def listing(names: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - _MOST_LISTED:,} more" if distinct[_MOST_LISTED:] else ""
-    return ", ".join(distinct[:_MOST_LISTED]) + more
+    return first_few(list(dict.fromkeys(names)), _MOST_LISTED)
 
 
 def field_labels(names: Sequence[str]) -> list[str]:
@@ -194,11 +202,6 @@ class Message(str):
         message = super().__new__(cls, Words().of(draft))
         message.parts = draft.parts
         return message
-
-
-def parts_of(message: str) -> Sequence[str | Mention]:
-    """For JSON."""
-    return Message(message).parts
 
 
 def _split(text: str) -> list[str | Mention]:

@@ -15,7 +15,8 @@ from shapely import Point, box
 
 from arp_core.cli import main
 from arp_core.model import Totals
-from arp_core.options import OPTIONS, flag_of
+from arp_core.options import OPTIONS
+from arp_core.support.wording import flag_for
 
 
 class Ran(NamedTuple):
@@ -167,7 +168,7 @@ def test_every_option_has_a_flag_and_stands_in_the_manual(run, capsys):
         run("plan", "--help")
     help_text = capsys.readouterr().out
     manual = (Path(__file__).parents[2] / "docs/command.md").read_text(encoding="utf-8")
-    assert [flag for flag in map(flag_of, OPTIONS.values()) if flag not in help_text or f"`{flag}" not in manual] == []
+    assert [flag for flag in map(flag_for, OPTIONS) if flag not in help_text or f"`{flag}" not in manual] == []
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")

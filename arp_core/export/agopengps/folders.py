@@ -12,11 +12,11 @@ from shapely import Geometry, Polygon
 from ...geometry.shapes import polygons_of
 from ...model import Field, FieldOutcome, Plan
 from ...read.projection import Frame
-from ...store.views import counted, inside_of_headland
+from ...store.views import inside_of_headland
 from ...support.file_names import Names
 from ...support.monitor import Monitor
 from ...support.own_files import AGOPENGPS_MARK
-from ...support.wording import Words, size
+from ...support.wording import Words, counted, size
 from ..guides import guides_by_field
 from .poses import FieldMap, listed, with_headings
 from .recorded_paths import OUR_NAME, recorded_paths, visits_by_field

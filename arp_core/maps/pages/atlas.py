@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from ...model import Plan
 from ...read.projection import is_local
 from ...store.edits import OUT_OF_DATE
-from ...store.views import counted, number_ranges
+from ...store.views import number_ranges
 from ...support.paper import Paper
 from ...support.units import HECTARE_M2, Units
+from ...support.wording import counted
 from .enlarged import maps_of
 from .field_map import FieldMap
 from .lettering import one_line

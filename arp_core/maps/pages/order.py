@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from ...model import Plan, Tour
-from ...store.views import counted
 from ...support.paper import TEXT_MM, Paper
+from ...support.wording import counted
 from .lettering import filled, one_line
 from .page import Step
 from .share import Share

@@ -13,10 +13,10 @@ from ... import __version__
 from ...model import Plan
 from ...options import OPTIONS, Options
 from ...store.savings import price_words, prices_of, savings_of
-from ...store.views import counted
 from ...support.paper import SMALL_MM
 from ...support.spending import spending
 from ...support.units import HECTARE_M2, Units
+from ...support.wording import counted
 from ..pages import pages_of
 from ..pages.lettering import shortened
 from .fields import fields

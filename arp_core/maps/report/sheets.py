@@ -8,9 +8,9 @@ from html import escape
 from itertools import groupby
 
 from ...model import Plan, Tour
-from ...store.views import counted
 from ...support.colours import tour_colour
 from ...support.units import Units
+from ...support.wording import counted
 from ..pages.page import Page
 from ..pages.visits import by_day, ending_of, tracks_in_order, visits_of
 from .printed import printed_page

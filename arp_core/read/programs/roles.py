@@ -11,6 +11,7 @@ from shapely import LineString
 from ...geometry.shapes import polygons_of
 from ...support.amounts import number
 from ...support.errors import FieldrouteError
+from ...support.wording import first_few
 from ..columns import text_under
 from ..layer import Feature, Hints, Layer
 from ..shapes import lines_in, repaired
@@ -85,7 +86,6 @@ def _of_farmos(layer: Layer, hints: Hints) -> Layer:
         else:
             fields.append(row)
     if left_out:
-        more = f" and {len(left_out) - 5:,} more" * (len(left_out) > 5)
-        hints.warn(f"Left out what is archived, holds fields, or is a bed in one: {', '.join(left_out[:5])}{more}.")
+        hints.warn(f"Left out what is archived, holds fields, or is a bed in one: {first_few(left_out)}.")
     obstacles = [Layer.of("obstacles", layer.file, layer.crs, landmarks, role="obstacles")] * bool(landmarks)
     return replace(Layer.of(layer.name, layer.file, layer.crs, fields), companions=tuple(obstacles))
