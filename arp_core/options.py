@@ -31,6 +31,7 @@ TRANSFORMATIONS_VARIABLE = "FIELDROUTE_TRANSFORMATIONS"
 HEADLAND_FORMS = ("none", "area", "inner-edge")
 """How ISOXML carries the headland."""
 _NARROWEST_FARM_MACHINE_M = 2.0
+_SPEEDS = (0.1, 200)
 _SAME_WIDTH = 0.002
 _USUAL_OPERATION = {"first": "harvest", "last": "sow", "none": "spray"}
 
@@ -42,6 +43,12 @@ def _option(kind: str, label: str, text: str, default: Any = None, **more: Any) 
 
 def _machine_length(label: str, text: str, least: float, most: float) -> Any:
     return _option("length", label, text, 0.0, unit="m", layout=True, advanced=True, limits=(least, most))
+
+
+def _advanced_number(
+    label: str, text: str, unit: str, limits: tuple[float, float], default: float | None = None
+) -> Any:
+    return _option("number", label, text, default, unit=unit, advanced=True, limits=limits)
 
 
 @dataclass(frozen=True)
@@ -246,35 +253,15 @@ class Options:
         choices=("distance", "time", "cost"),
         layout=True,
     )
-    work_speed: float = _option(
-        "number", "Working speed", "speed while working", 8.0, unit="km/h", advanced=True, limits=(0.1, 200)
+    work_speed: float = _advanced_number("Working speed", "speed while working", "km/h", _SPEEDS, 8.0)
+    turn_speed: float = _advanced_number("Turning speed", "speed while idle in a field", "km/h", _SPEEDS, 6.0)
+    road_speed: float = _advanced_number("Road speed", "speed outside the fields", "km/h", _SPEEDS, 20.0)
+    reverse_speed: float = _advanced_number(
+        "Reversing speed", "speed while backing up, if the turning speed is not less", "km/h", _SPEEDS, 4.0
     )
-    turn_speed: float = _option(
-        "number", "Turning speed", "speed while idle in a field", 6.0, unit="km/h", advanced=True, limits=(0.1, 200)
-    )
-    road_speed: float = _option(
-        "number", "Road speed", "speed outside the fields", 20.0, unit="km/h", advanced=True, limits=(0.1, 200)
-    )
-    reverse_speed: float = _option(
-        "number",
-        "Reversing speed",
-        "speed while backing up, if the turning speed is not less",
-        4.0,
-        unit="km/h",
-        advanced=True,
-        limits=(0.1, 200),
-    )
-    shift_time: float = _option(
-        "number", "Gear change", "time for each change of gear", 3.0, unit="s", advanced=True, limits=(0, 600)
-    )
-    unload_time: float = _option(
-        "number",
-        "Unloading time",
-        "time at the depot or a station between two tours",
-        300.0,
-        unit="s",
-        advanced=True,
-        limits=(0, 86400),
+    shift_time: float = _advanced_number("Gear change", "time for each change of gear", "s", (0, 600), 3.0)
+    unload_time: float = _advanced_number(
+        "Unloading time", "time at the depot or a station between two tours", "s", (0, 86400), 300.0
     )
     hourly_cost: float | None = _option(
         "number",
@@ -283,24 +270,12 @@ class Options:
         advanced=True,
         limits=(0, 1e9),
     )
-    fuel_working: float | None = _option(
-        "number", "Fuel while working", "what it burns at work", unit="l/h", advanced=True, limits=(0, 500)
+    fuel_working: float | None = _advanced_number("Fuel while working", "what it burns at work", "l/h", (0, 500))
+    fuel_idle: float | None = _advanced_number(
+        "Fuel while driving idle", "what it burns in turns and on the road (default: as while working)", "l/h", (0, 500)
     )
-    fuel_idle: float | None = _option(
-        "number",
-        "Fuel while driving idle",
-        "what it burns in turns and on the road (default: as while working)",
-        unit="l/h",
-        advanced=True,
-        limits=(0, 500),
-    )
-    fuel_price: float | None = _option(
-        "number",
-        "Fuel price",
-        "of a litre, or as in 3.80/gal, in the currency of the hourly cost",
-        unit="/l",
-        advanced=True,
-        limits=(0, 1e6),
+    fuel_price: float | None = _advanced_number(
+        "Fuel price", "of a litre, or as in 3.80/gal, in the currency of the hourly cost", "/l", (0, 1e6)
     )
     start: str | None = _option(
         "moment", "Start", "the first morning, in local time, as in 2027-08-02T07:00 (default: times count from 0:00)"

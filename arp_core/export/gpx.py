@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ..model import Plan
 from ..read.projection import Frame
-from ..store.views import track_name
+from ..store.views import tour_name, track_name
 from .markup import Element, add, degrees, document
 
 
@@ -27,10 +27,7 @@ def gpx(plan: Plan) -> bytes:
         waypoint = add(root, "wpt", lat=lat, lon=lon)
         add(waypoint, "name", name)
         add(waypoint, "type", kind)
-    paths = {
-        f"Tour {tour.number}, {plan.job.machines[tour.machine - 1].name}": [row.line for row in tour.segments]
-        for tour in plan.day.tours
-    }
+    paths = {tour_name(plan, tour): [row.line for row in tour.segments] for tour in plan.day.tours}
     for name, lines in (paths or {track_name(each.kind, each.number): [each.line] for each in plan.tracks}).items():
         track = add(root, "trk")
         add(track, "name", name)

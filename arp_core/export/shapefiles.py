@@ -12,8 +12,7 @@ from shapely import Geometry
 
 from ..geometry.shapes import polygons_of
 from ..model import Plan
-from ..read.engines import engine
-from ..read.engines.source import Column
+from ..read.engines import Column, engine
 from ..read.layer import Feature
 from ..read.projection import EARTH, Frame
 from ..support.errors import DiskError

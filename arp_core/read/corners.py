@@ -22,7 +22,7 @@ _MOST_CORNERS = 100
 
 def outlines_of(points: Layer, hints: Hints) -> Layer:
     rows = list(points.features())
-    column = _field_column(rows, points.file, hints)
+    column = _field_column(rows, hints)
     fields: dict[Any, list[Feature]] = {}
     for name, row in zip(_filled_down(rows, column), rows, strict=True):
         fields.setdefault(name, []).append(row)
@@ -47,7 +47,7 @@ def _filled_down(rows: Sequence[Feature], column: str | None) -> list[Any]:
     return list(accumulate((row.attributes.get(column or "") for row in rows), lambda above, own: own or above))
 
 
-def _field_column(rows: Sequence[Feature], file: str, hints: Hints) -> str | None:
+def _field_column(rows: Sequence[Feature], hints: Hints) -> str | None:
     """The one that tells the fields apart. A column of names may name the corners instead."""
     if not rows:
         return None

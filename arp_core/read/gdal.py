@@ -16,8 +16,7 @@ from shapely.errors import ShapelyError
 from ..support.errors import FieldrouteError
 from ..support.own_files import read_only
 from . import limits
-from .engines import engine
-from .engines.source import Source
+from .engines import Source, engine
 from .formats import parts_of
 from .layer import Feature, Hints, Layer, in_batches
 from .projection import parse_crs
@@ -81,9 +80,8 @@ def _check_sound(path: Path) -> None:
     """fiona can crash on a damaged GeoPackage. Of a large one, only the list of tables is checked."""
     with suppress(sqlite3.OperationalError), read_only(path) as database:  # such as a lock, or an unknown extension
         database.execute("SELECT count(*) FROM sqlite_master")
-        if path.stat().st_size < limits.MOST_TEXT_BYTES and database.execute("PRAGMA quick_check(1)").fetchone() != (
-            "ok",
-        ):
+        is_small = path.stat().st_size < limits.MOST_TEXT_BYTES
+        if is_small and database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
             raise ValueError("its tables do not hold together")
 
 

@@ -16,8 +16,13 @@ LATER_LAYERS = (
 )
 """A plan without one of these has no such rows."""
 _LATER_KEYS: dict[str, Any] = {
-    **{"rate": None, "load_factors": [], "stations": [], "edited_fields": []},
-    **{"numbers_taken": 0, "elapsed_s": 0.0, "field_columns": {}},
+    "rate": None,
+    "load_factors": [],
+    "stations": [],
+    "edited_fields": [],
+    "numbers_taken": 0,
+    "elapsed_s": 0.0,
+    "field_columns": {},
 }
 
 

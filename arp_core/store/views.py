@@ -10,7 +10,7 @@ import shapely
 from shapely import Polygon
 
 from ..geometry.shapes import polygons_of
-from ..model import Day, FieldOutcome, Plan, accounts_of, summed
+from ..model import Day, FieldOutcome, Plan, Tour, accounts_of, summed
 from ..read.shapes import repaired
 
 
@@ -25,6 +25,10 @@ def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:
 def track_name(kind: str, number: int) -> str:
     """A track has one number wherever it is shown: that of its row in the tracks layer."""
     return f"{'Headland' if kind == 'headland' else 'Track'} {number}"
+
+
+def tour_name(plan: Plan, tour: Tour) -> str:
+    return f"Tour {tour.number}, {plan.job.machines[tour.machine - 1].name}"
 
 
 def track_label(kind: str, number: int | None) -> str:

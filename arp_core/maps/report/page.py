@@ -13,6 +13,7 @@ from ... import __version__
 from ...model import Plan
 from ...options import OPTIONS, Options
 from ...store.savings import price_words, prices_of, savings_of
+from ...store.views import tour_name
 from ...support.paper import SMALL_MM
 from ...support.spending import spending
 from ...support.units import HECTARE_M2, Units
@@ -39,10 +40,7 @@ _ORDERS = {
 def report(plan: Plan) -> bytes:
     here, units = files(__package__), Units(plan.job.options.units)
     script = (here / "map.js").read_text(encoding="utf-8")
-    tours = [
-        f'<option value="{tour.number}">Tour {tour.number}, {escape(plan.job.machines[tour.machine - 1].name)}</option>'
-        for tour in plan.day.tours
-    ]
+    tours = [f'<option value="{tour.number}">{escape(tour_name(plan, tour))}</option>' for tour in plan.day.tours]
     farm, size = plan.job.options.farm_name, units.area(plan.totals.area_ha * HECTARE_M2)
     overview, *maps = pages_of(plan, PAPER)
     page = Template((here / "page.html").read_text(encoding="utf-8")).substitute(

@@ -7,7 +7,31 @@ from __future__ import annotations
 
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
+
+
+class Source(NamedTuple):
+    path: Path
+    driver: str
+    layer: str | None
+    encoding: str | None
+
+
+class Contents(NamedTuple):
+    has_shapes: bool
+    crs: str | None
+    rows: int
+    columns: tuple[str, ...]
+
+
+class Column(NamedTuple):
+    """Of a shapefile."""
+
+    kind: type
+    width: int
+    decimals: int = 0
 
 
 @cache

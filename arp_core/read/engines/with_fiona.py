@@ -14,7 +14,7 @@ from fiona.errors import FionaError
 
 from ..layer import Feature
 from ..shapes import shape_from
-from .source import Column, Contents, Source
+from . import Column, Contents, Source
 
 
 class _Complaints(logging.Handler):

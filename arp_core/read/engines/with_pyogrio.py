@@ -16,7 +16,7 @@ import shapely
 from pyogrio import raw
 
 from ..layer import Feature
-from .source import Column, Contents, Source
+from . import Column, Contents, Source
 
 _ROWS_AT_ONCE = 1000
 _AS_TEXT = {

@@ -15,6 +15,7 @@ from ...support.amounts import number, split_amount
 from ...support.errors import FieldrouteError
 from ...support.units import METRES_IN
 from ...support.wording import size
+from ...support.workdays import DAY_S
 from ..layer import Feature
 from ..sheets import word_of
 from .sections import sections_named, sections_unnamed, widths_by_spacing
@@ -36,7 +37,6 @@ _LIKE_THE_WIDTH, _UNLIKE_THE_WIDTH = 1.7, 100
 _UNDERSTOOD = 0.9
 """The share of its cells that makes a column a flag. The others, such as n/a, are no work."""
 _IN_ORDER = 0.9
-_DAY_S = 86400
 _METRES_IN = {**{unit: METRES_IN[unit] for unit in ("m", "ft", "cm", "in")}, "mm": 0.001}
 
 
@@ -137,12 +137,12 @@ def _seconds_of(rows: Sequence[Feature]) -> np.ndarray:
     """By the finest clock. With the date in a column of its own, each new one is a day later."""
     times = (seconds_in(_cells(rows, column)) for column in _columns(rows, _TIMES))
     seconds = max(times, key=lambda each: len(np.unique(each)), default=np.full(len(rows), math.nan))
-    if np.ptp(seconds) < _DAY_S:
+    if np.ptp(seconds) < DAY_S:
         for column in _columns(rows, _DATES)[:1]:
             dates = list(map(str, _cells(rows, column)))
             days = {date: day for day, date in enumerate(dict.fromkeys(dates))}
             if len(days) < len(rows) / 2:
-                seconds = seconds + _DAY_S * np.array([days[date] for date in dates])
+                seconds = seconds + DAY_S * np.array([days[date] for date in dates])
     return seconds
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...support.errors import FieldrouteError
 from ...support.long_paths import real
+from ...support.workdays import DAY_S
 from .. import limits
 from ..formats import beside
 from ..layer import Hints
@@ -27,7 +28,6 @@ _POSITION = {"A": "i", "B": "i", "C": "i", "D": "B", "E": "H", "F": "H", "G": "B
 _VALUE = struct.Struct("<Bi")
 _DEGREE = 1e-7
 _NO_FIX = (0, 14)
-_DAY_S = 86400
 
 
 def is_time_log(path: Path) -> bool:
@@ -116,7 +116,7 @@ def _records(template: Element, data: bytes) -> tuple[np.ndarray, np.ndarray, Va
             if has_changed:
                 states.extend(now)
                 moment, has_changed = moment + 1, False
-            fixes.append((lon, lat, numbers[0] / 1000 + numbers[1] * _DAY_S if has_time else math.nan))
+            fixes.append((lon, lat, numbers[0] / 1000 + numbers[1] * DAY_S if has_time else math.nan))
             moments.append(moment)
     table = np.reshape(states, (moment + 1, len(telling)))
     return np.array(fixes), np.array(moments), dict(zip(telling, table.T, strict=True))
