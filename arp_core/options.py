@@ -380,7 +380,7 @@ class Options:
 
     @property
     def pitch_m(self) -> float:
-        """From one track to the next."""
+        """The distance from one track to the next."""
         return self.width - self.overlap
 
     @property
@@ -433,7 +433,7 @@ ONE_OF = (("capacity", "machines"), ("crop_yield", "rate"))
 
 
 def implied_operation(tramlines: object, rows: object, headland_work: str | None) -> str:
-    """That of a job which names none."""
+    """The operation of a job that names none."""
     return "sow" if tramlines else _USUAL_OPERATION[headland_work or ("none" if rows else "first")]
 
 

@@ -51,7 +51,7 @@ def profile_path(given: Path) -> Path:
 
 
 def read_profile(path: Path) -> dict[str, str]:
-    """As `texts_in` gives it, once each value is known to be right."""
+    """A saved machine's values as they were typed, once each is known to be right."""
     texts = texts_in(path)
     for name, text in texts.items():
         typed_value(name, text, f"{path.name}: {_KEYS[name]}")
@@ -140,7 +140,7 @@ def _entries(path: Path) -> dict[str, str]:
 
 
 def _bare(key: str, text: str) -> str:
-    """Without quotes, or a comment after it. A name has none, since it may be Combine #2."""
+    """A value without its quotes, or a comment after it. A name has no comment, since it may be Combine #2."""
     text = text if _NAMES.get(key) == "machine_name" else re.sub(r"\s+#.*", "", text)
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1] else text
 

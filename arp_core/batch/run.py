@@ -103,7 +103,7 @@ def _clash(path: Path, inputs: Collection[tuple[int, int]]) -> str:
 
 
 def _check_clashes(paths: Sequence[Path], folder: Path, protected: Sequence[Path], suffixes: Sequence[str]) -> None:
-    """With --each-field the names are not known yet. And an edited plan is in the way only if its job has changed."""
+    """Refuses outputs that are in the way. An edited plan is not, unless its job turns out to have changed."""
     inputs = {identity for path in protected if (identity := _identity(path))}
     for output in (usable(folder / (stem + suffix)) for stem in stems_of(paths) for suffix in suffixes):
         if (_identity(output) in inputs or not is_ours(output)) and (clash := _clash(output, inputs)):

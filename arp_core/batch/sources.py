@@ -137,7 +137,7 @@ def _warn_of(path: Path, hints: Hints, message: str) -> None:
 
 
 def count_fields(paths: Sequence[Path], hints: Hints) -> int:
-    """For the progress bar alone; a file that cannot be read is one job, which fails."""
+    """How many jobs the progress bar should expect. A file that cannot be read is one job, which fails."""
     total, quiet = 0, replace(hints, tell=lambda _: None)
     for path in paths:
         try:

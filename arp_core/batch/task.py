@@ -23,7 +23,7 @@ _OWN_ENTRANCE_M = 10.0
 
 
 def suffixes_for(options: Options) -> tuple[str, ...]:
-    """Those of a job's files. GeoJSON needs a place on Earth."""
+    """The endings of a job's files. GeoJSON needs a place on Earth."""
     return (".gpkg",) if is_local_metres(options.crs) else (".gpkg", ".geojson")
 
 

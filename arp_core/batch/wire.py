@@ -56,7 +56,7 @@ def task_from(packed: Mapping[str, Any]) -> Task:
 
 
 def packed_outcome(outcome: Outcome) -> dict[str, Any]:
-    """With only the sizes of its files. Their bytes follow it as they are."""
+    """An outcome for JSON, with only the sizes of its files. Their bytes follow it as they are."""
     messages = {
         "failure": Message(outcome.failure).parts,
         "warnings": [Message(each).parts for each in outcome.warnings],
@@ -73,7 +73,7 @@ def outcome_from(packed: Mapping[str, Any], rest: IO[bytes]) -> Outcome:
 
 
 def plain_value(value: Any) -> Any:
-    """For what JSON has no type: a NumPy number becomes Python's, and a date becomes text, as it does in a plan."""
+    """A value that JSON has no type for, as a Python number or, like a date in a plan, as text."""
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 

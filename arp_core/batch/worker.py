@@ -80,7 +80,7 @@ def _send(pipe: IO[bytes] | None, message: object, *attached: bytes) -> None:
 
 
 def _relay(pipe: IO[bytes], deliver: Callable[[Any], None]) -> None:
-    """Until the other side is gone."""
+    """Delivers each message from the pipe, until the other side is gone."""
     with suppress(OSError, ValueError):
         for line in pipe:
             deliver(json.loads(line))

@@ -54,7 +54,7 @@ class Console(Monitor):
 
 
 class Lines(Console):
-    """For a log file: a line every few seconds, so a short run prints none."""
+    """Progress for a log file: a line every few seconds, so a short run prints none."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -123,7 +123,7 @@ def _on_interrupt(react: Callable[[], None]) -> Iterator[None]:
 
 
 def _tell_aside(tell: Callable[[str], None], message: str) -> None:
-    """From another thread, because the interrupted code may be in the middle of writing to stderr itself."""
+    """Tells it from another thread: the interrupted code may be in the middle of writing to stderr itself."""
     messenger = threading.Thread(target=tell, args=(message,), daemon=True)
     messenger.start()
     messenger.join(0.2)

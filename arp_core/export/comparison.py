@@ -47,7 +47,7 @@ class Comparison:
             warn(warning)
 
     def figures(self) -> list[dict[str, Any]]:
-        """Metric, for JSON."""
+        """Each plan's figures in metric units, for JSON."""
         return [
             plain({"plan": str(path), **plan.totals.known(), **_more(plan)})
             for path, plan in zip(self.paths, self.plans, strict=True)

@@ -80,7 +80,7 @@ def _line(places: np.ndarray) -> str:
 
 
 def _cut_at_180(places: np.ndarray) -> list[np.ndarray]:
-    """As RFC 7946 asks, so that no line seems to go round the world."""
+    """A line's pieces either side of the 180th meridian, as RFC 7946 asks, so that none seems to circle the world."""
     if np.abs(places[:, 0]).max() <= 180:
         return [places]
     pieces = [[places[0]]]

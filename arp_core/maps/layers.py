@@ -82,7 +82,7 @@ def key_of(row: Segment) -> str:
 
 
 def driving_of(rows: Iterable[Segment]) -> Layers:
-    """Without the work. Each stretch of road comes once: the dashes of many drives would fill each other's gaps."""
+    """The idle lines. Each stretch of road comes once: the dashes of many drives would fill each other's gaps."""
     lines: Layers = {"road": [], "reversing": [], "idle": []}
     for row in rows:
         lines.get(key_of(row), []).append(row.line)

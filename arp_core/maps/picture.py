@@ -151,7 +151,7 @@ def _chevron(line: Geometry, size_m: float) -> Geometry:
 
 
 def _draw_names(axes: Axes, plan: Plan, inches_per_m: float) -> None:
-    """Beneath the marks."""
+    """Names the fields, beneath the marks. A field that is small in the picture gets its number."""
     halo, level = [withStroke(linewidth=2.6, foreground="white")], list(SCREEN).index("road")
     for each in plan.fields if len(plan.fields) > 1 else ():
         at, room_m = room_for_name(each.field)

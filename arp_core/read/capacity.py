@@ -18,7 +18,7 @@ METRES = Unit("m", "metres", "length", 1.0)
 
 
 def unit_in_heading(heading: str) -> str | None:
-    """None for a heading that is not the capacity's; empty for one that names no unit."""
+    """The unit that the capacity's heading names, which may be empty. None for any other heading."""
     if not (found := _HEADING.fullmatch(word_of(heading))):
         return None
     return found[1] if not found[1] or load_unit(found[1]) or re.fullmatch(_TONS, found[1]) else None

@@ -22,7 +22,7 @@ _BY_SUFFIX = {
 
 
 def refuse_if_closed(path: Path, file: str) -> None:
-    """For a file or a folder in which nothing else could be read."""
+    """Names the way out, if a file or folder in which nothing could be read holds a closed format."""
     for each in (path, *sorted(path.rglob("*"))):
         if (suffix := each.suffix.lower()) in _BY_SUFFIX:
             maker, program = _BY_SUFFIX[suffix]

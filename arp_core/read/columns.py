@@ -30,7 +30,7 @@ def column_named(attributes: Mapping[str, Any], name: str, option_name: str) -> 
 
 
 def name_in(attributes: Mapping[str, Any], hints: Hints) -> str:
-    """Empty where the row has none."""
+    """A row's name; empty where it has none."""
     if hints.name_column:
         return _as_text(attributes[column_named(attributes, hints.name_column, "name_column")])
     return text_under(attributes, NAME_WORDS)

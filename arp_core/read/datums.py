@@ -47,7 +47,7 @@ def _operations_of_qgis() -> list[dict[str, Any]]:
 
 
 def way_to_wgs84(crs: CRS) -> WayToWgs84:
-    """With x before y on both sides."""
+    """The transformation that QGIS uses, or else PROJ's own. It has x before y on both sides."""
     try:
         for operation in _operations_of_qgis():
             if _are_same(crs, CRS(operation["crs"])):

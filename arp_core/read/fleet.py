@@ -111,7 +111,7 @@ def fleet_of(options: Options, holds: Sequence[Hold], fields: Sequence[Field], h
 
 
 def _unit_in(cells: Sequence[Any]) -> str:
-    """That of a column whose cells each name their own."""
+    """The unit of a column whose cells each name their own."""
     return (split_amount(str(cells[0])) or ("", ""))[1]
 
 
@@ -146,7 +146,7 @@ def _lacks_rate(hold: Hold) -> FieldrouteError:
 
 
 def _usual_unit(hold: Hold) -> str:
-    """That of a rate which fits what the machine holds."""
+    """The unit of a rate that fits what the machine holds."""
     return f"{hold.unit.symbol}/{'ac' if hold.unit.symbol in ('gal', 'bu', 'lb') else 'ha'}"
 
 
@@ -158,7 +158,7 @@ def _cell_of(field: Field, rate: _Rate) -> Any:
 
 
 def _per_square_metre(field: Field, cell: Any, decimal_marks: str, rate: _Rate, holds: Sequence[Hold]) -> float:
-    """In kilograms or litres."""
+    """A field's rate, in kilograms or litres a square metre."""
     unit, given = rate.unit, f"{option(rate.name)} {rate.amount}"
     if cell is None or isinstance(cell, (int, float)) or not str(cell).strip():
         amount = float(cell) if isinstance(cell, (int, float)) else math.nan

@@ -121,14 +121,14 @@ def trimble_features(path: Path) -> list[Path]:
 
 
 def deere_shape_files(path: Path) -> list[Path]:
-    """Those that a MasterData.xml may name. A link that leads elsewhere is not among them."""
+    """The files that a MasterData.xml may name. A link that leads elsewhere is not among them."""
     folders = (each for each in path.parent.iterdir() if each.name.lower() == "spatialfiles" and each.is_dir())
     found = (file for folder in folders for file in folder.iterdir() if file.is_file())
     return sorted(file for file in found if real(path).parent in real(file).parents)
 
 
 def greenstar_catalogs(path: Path) -> list[Path]:
-    """Those in a folder, or in that of one of GreenStar's XML files, and in the folders below."""
+    """The catalogues in and below a folder, or that of one of GreenStar's XML files."""
     folder = path if path.is_dir() else path.parent
     found = (each for each in folder.rglob("*") if each.suffix.lower() == ".spatialcatalog" and each.is_file())
     return sorted(each for each in found if not each.name.startswith(".") and real(folder) in real(each).parents)
@@ -165,13 +165,13 @@ def inputs_below(folder: Path, skip: Path | None = None) -> Iterator[Path]:
 
 
 def inputs_within(folder: Path) -> list[Path]:
-    """Those of a folder that is read as one input. Recordings count only where there is nothing else."""
+    """The inputs of a folder that is read as one. Recordings count only where there is nothing else."""
     found = list(inputs_below(folder))
     return [path for path in found if format_of(path) not in RECORDINGS] or found
 
 
 def _holds_shapes(path: Path) -> bool:
-    """For a name that could be anything, such as a data set's description or a table of machines."""
+    """Whether a file has shapes, when by its name it could as well be a description or a table of machines."""
     try:
         found = format_of(path)
         if found == "table":

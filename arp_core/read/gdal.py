@@ -86,7 +86,7 @@ def _check_sound(path: Path) -> None:
 
 
 def _largest_shape_bytes(path: Path, driver: str, layer: str | None) -> int:
-    """From the file's index, where it has one: fiona would take ten times as much memory to read that shape."""
+    """The largest shape's size by the file's index, or 0. fiona would take ten times as much memory to read it."""
     if driver == "ESRI Shapefile":
         return 2 * int(np.fromfile(path.with_suffix(".shx"), ">u4", offset=100)[1::2].max(initial=0))
     if driver == "GPKG":
@@ -128,7 +128,7 @@ def _whole_shapefile(path: Path, scratch: Path, file: str, hints: Hints) -> tupl
 
 
 def _table_encoding(copy: Path, file: str, hints: Hints) -> str | None:
-    """None leaves it to GDAL, which knows the code pages that a .cpg file or the table's header can name."""
+    """The table's code page. None leaves it to GDAL, which knows those that a .cpg file or the header can name."""
     with copy.with_suffix(".dbf").open("rb") as table:
         header = table.read(32).ljust(32, b"\0")
         columns = table.read(max(int.from_bytes(header[8:10], "little") - 32, 0))

@@ -44,7 +44,7 @@ def guidance_line(line: LineString, about: Mapping[str, Any], width: float) -> G
 
 
 def number_in(attributes: Mapping[str, Any], column: str, option_name: str, field_name: str) -> float | None:
-    """None for an empty cell."""
+    """The degrees in a field's column; None for an empty cell."""
     value = attributes[column_named(attributes, column, option_name)]
     if value is None or not str(value).strip():
         return None
@@ -66,7 +66,7 @@ def bearing_of(field: Field, angle: float | str | None, frame: Frame) -> float |
 def match_ab_lines(
     fields: Sequence[Field], rows: Sequence[int], lines: Sequence[GuidanceLine], file: str, warn: Callable[[str], None]
 ) -> dict[int, tuple[GuidanceLine, ...]]:
-    """By field number, those that run farthest inside it first. The parts of one input row share their lines.
+    """Each field's lines, by its number, those that run farthest inside it first. Parts of one row share theirs.
 
     A line that only grazes a field, or lies beside it, counts if it suits no other field better.
     """
@@ -90,7 +90,7 @@ def match_ab_lines(
 def lines_of_fields(
     fields: Sequence[Field], rows: Sequence[int], own: Sequence[Layer], frame: Frame, width: float
 ) -> dict[int, list[StoredLine]]:
-    """By field number. Where the format does not say whose a line is, it is the nearest field's."""
+    """The lines stored with each field, by its number. One that names no owner is the nearest field's."""
     of_row: dict[int, list[StoredLine]] = {row: [] for row in rows}
     tree = shapely.STRtree([field.shape for field in fields])
     for layer in (layer for layer in own if layer.role == "ab_lines"):
@@ -108,7 +108,7 @@ def lines_of_fields(
 
 
 def own_ab_lines(stored: Mapping[int, Sequence[StoredLine]]) -> dict[int, tuple[GuidanceLine, ...]]:
-    """By field number, the longest first. A former plan's passes are no lines to lay tracks by."""
+    """The stored lines to lay each field's tracks by, the longest first. A former plan's passes are not among them."""
     shown = {
         number: [line.kept for line in own if not (line.is_hidden or _EXPORTED_PASS.match(line.kept.name))]
         for number, own in stored.items()

@@ -36,7 +36,7 @@ def _pairs(boxes: np.ndarray) -> np.ndarray:
 
 
 def with_inner_parts_as_holes(parts: Sequence[Geometry]) -> tuple[list[Geometry], int]:
-    """For the valid parts of one row; and how many became holes. An island in a pond is land again."""
+    """The land of one row's valid parts, and how many of them became holes. An island in a pond is land again."""
     around: dict[int, list[int]] = {}
     for inner, outer in _pairs(shapely.bounds(parts).reshape(-1, 4)).tolist():
         if is_obstacle_in(parts[inner], parts[outer]):

@@ -90,7 +90,7 @@ def read_job(path: Any, options: Options, monitor: Monitor) -> Job:
 
 
 def named_after(job: Job, fields: Path) -> Job:
-    """Unless the farm was given a name."""
+    """The job with its farm named after the fields' file, unless it was given a name."""
     return replace(job, options=replace(job.options, farm_name=job.options.farm_name or farm_name_of(fields)))
 
 
@@ -157,7 +157,7 @@ def job_of(
 def _with_land(
     fields: Sequence[Field], around: Surroundings, own: Sequence[Layer], options: Options, crs: CRS
 ) -> list[Field]:
-    """With the lines, the passable ground, the worked ground and the heights that lie in each."""
+    """The fields with the lines, the passable ground, the worked ground and the heights that lie in each."""
     _check_heights(options)
     hints = around.hints
     found: dict[str, Sequence[Any]] = {"passable": areas_by_field(fields, around.passable(options.passable, own))}

@@ -24,7 +24,7 @@ class Feature(NamedTuple):
 
 
 def in_batches(rows: Iterable[Feature]) -> Iterator[list[Feature]]:
-    """For work that is slow to start. A batch has few points in all, so memory stays small."""
+    """The rows in lots, for work that is slow to start. A batch has few points in all, so memory stays small."""
     batch, vertices = [], 0
     for row in rows:
         batch.append(row)
@@ -77,7 +77,7 @@ class Parcel:
 
 
 def row_label(name: str, row: int) -> str:
-    """For a message that asks the user to mend that row. A field without a name is called by its row already."""
+    """What a message calls a row that the user must mend. A field without a name is called by its row already."""
     return name if name == f"Field {row}" else f"{name} (row {row})"
 
 

@@ -62,7 +62,7 @@ class Setting(NamedTuple):
 
 
 def settings_in(table: Table, rows: Sequence[Row], file: str) -> dict[str, Setting]:
-    """By option, those in which the rows agree. They may differ only in `PACE_OPTIONS`, or leave those to the job."""
+    """The settings in which the rows agree, by option. They may differ only in `PACE_OPTIONS`, or leave those out."""
     found: dict[str, Setting] = {}
     differing = set()
     for at, heading in enumerate(table.header):

@@ -122,7 +122,7 @@ class MachineTable:
         return _Kind(where, int(found[1]), Hold(name, *capacity_in(capacity, unit, where, decimal_marks), own))
 
     def _unit_of(self, row: Row, where: str) -> str:
-        """That of its own column, or else of the capacity's heading. Empty if neither names one."""
+        """The unit in a row's own column, or else in the capacity's heading. Empty if neither names one."""
         at = self._table.columns["capacity"]
         in_heading, in_row = unit_in_heading(self._table.header[at]) or "", row.cell(self._table.columns.get("unit"))
         if not in_row:
@@ -138,7 +138,7 @@ class MachineTable:
 
 
 def _with_its_units(table: Table, rows: list[Row], file: str) -> Table:
-    """With the column of units among its columns. One called units that holds numbers is that of the counts."""
+    """The table with its column of units found. One called units that holds numbers is that of the counts."""
     columns = dict(table.columns)
     for at, heading in enumerate(table.header):
         if re.fullmatch(_UNITS, word_of(heading)):
@@ -180,7 +180,7 @@ def _table(path: Path, hints: Hints) -> Table:
 
 
 def _machine_rows(table: Table, file: str, hints: Hints) -> Iterator[Row]:
-    """Without totals and footnotes."""
+    """The table's rows without its totals and footnotes."""
     ended = False
     for row in table.rows:
         filled = [cell for cell in row.cells if cell]
@@ -215,7 +215,7 @@ def _adds_up_the_others(kinds: list[_Kind]) -> bool:
 
 
 def _warn_of_counts(table: Table, rows: list[Row], settings: set[str], file: str, hints: Hints) -> None:
-    """Of a column that may be the count and is not used, and of one that is used and may be none."""
+    """Warns of a column that may be the count and is not used, and of one that is used and may be none."""
     used = table.columns.get("count")
     for at in range(max((len(row.cells) for row in rows), default=0)):
         heading, cells = Row(0, table.header).cell(at), [row.cell(at) for row in rows if row.cell(at)]

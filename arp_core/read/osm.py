@@ -48,7 +48,7 @@ def osm_layer(path: Path, file: str, hints: Hints) -> Layer:
 
 
 def tags_of(attributes: Mapping[str, Any]) -> dict[str, str]:
-    """From columns, from GDAL's other_tags, from a nested object, or from Geofabrik's fclass."""
+    """A line's tags, from its columns, GDAL's other_tags, a nested object, or Geofabrik's fclass."""
     nested = attributes.get("tags")
     given = {**(nested if isinstance(nested, dict) else {}), **attributes}
     tags = {key.casefold(): str(value).strip().casefold() for key, value in given.items() if value is not None}

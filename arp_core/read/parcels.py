@@ -82,7 +82,7 @@ class Tidier:
             raise no_polygons(self.layer.file, f", only {' and '.join(sorted(others, reverse=True))}" if others else "")
 
     def _flat(self, shape: Geometry, name: str, crs: CRS) -> Geometry:
-        """Without heights, and in one piece across the 180th meridian."""
+        """The shape without heights, and in one piece across the 180th meridian."""
         points = shapely.get_coordinates(shape)
         places = lonlat(points, crs)
         if not np.isfinite(places).all() or np.abs(places[:, 1]).max() > 90:

@@ -25,7 +25,7 @@ _FULL = 1.001
 
 
 def machine_named(machines: Sequence[Machine], given: object, where: str) -> int:
-    """Its number, from that or its name."""
+    """The number of the machine that is given by its number or its name."""
     wanted = str(int(given) if isinstance(given, float) and given.is_integer() else given).strip().casefold()
     found = [k for k, each in enumerate(machines, 1) if each.name.casefold() == wanted and isinstance(given, str)]
     if len(found := found or [k for k in range(1, len(machines) + 1) if str(k) == wanted]) != 1:

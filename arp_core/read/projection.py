@@ -49,7 +49,7 @@ def is_local(crs: CRS) -> bool:
 
 
 def parameters_of(crs: CRS, *codes: str) -> list[float]:
-    """Of its projection, by their EPSG codes."""
+    """Parameters of a CRS's projection, by their EPSG codes."""
     values = {each.code: float(each.value) for each in getattr(crs.coordinate_operation, "params", ())}
     return [values[code] for code in codes]
 
@@ -91,7 +91,7 @@ def lonlat(points: np.ndarray, crs: CRS) -> np.ndarray:
 
 
 def metres_in_unit(point: np.ndarray, crs: CRS) -> np.ndarray:
-    """Along each of the two axes, at that point."""
+    """The metres in one unit of each of a CRS's two axes, at that point."""
     step = 1e-5 if crs.is_geographic else 1.0
     here, *ahead = lonlat(point + step * np.array([[0, 0], [1, 0], [0, 1]]), crs)
     return np.array([EARTH.inv(*here, *place)[2] for place in ahead]) / step
@@ -116,7 +116,7 @@ class Frame:
 
     @classmethod
     def around(cls, places: np.ndarray) -> Frame:
-        """Centred on these longitudes and latitudes."""
+        """The frame that is centred on these longitudes and latitudes."""
         places = unwrapped(places, places[0, 0])
         lon, lat = (places.min(axis=0) + places.max(axis=0)) / 2
         return cls(round(float((lon + 180) % 360 - 180), 6), round(float(lat), 6))
@@ -157,7 +157,7 @@ class Frame:
         return float(np.degrees(np.arctan2(east, north)))
 
     def pose(self, at: shapely.Point, heading_deg: float) -> tuple[float, float, float]:
-        """From a compass heading, which is clockwise from true north."""
+        """The pose at a point with a compass heading, which is clockwise from true north."""
         return at.x, at.y, math.radians(90 - heading_deg - self.north_deg(at.x, at.y))
 
     def heading_deg(self, x: float, y: float, heading: float) -> float:

@@ -29,7 +29,7 @@ class Ring(NamedTuple):
 
 
 def rings_in(shape: Geometry) -> list[Ring]:
-    """Those of its lines that go round something. Lengths are in the shape's own units."""
+    """The lines of a shape that go round something. Lengths are in the shape's own units."""
     lines = lines_in(shape)
     if len(lines) > 1:
         lines = lines_in(shapely.line_merge(shapely.MultiLineString(lines)))
@@ -68,7 +68,7 @@ def _is_boundary(ring: Ring) -> bool:
 
 
 def mended(polygon: Polygon, largest_speck: float) -> Geometry:
-    """Valid, and without the specks of land and of hole that the crossings of its outline cut off."""
+    """The polygon made valid, without the specks of land and of hole that the crossings of its outline cut off."""
     if polygon.is_valid:
         return polygon
     parts = polygons_of(repaired(polygon))

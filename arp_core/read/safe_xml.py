@@ -19,7 +19,7 @@ _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 
 
 def _text(path: Path, file: str, hints: Hints) -> str:
-    """Without its declaration, so that a parser sees exactly the text that was checked here."""
+    """The file's text without its declaration, so that a parser sees exactly what was checked here."""
     limits.check_size(file, path.stat().st_size, limits.MOST_TEXT_BYTES)
     data = path.read_bytes()
     if data.count(b"<") - data.count(b"</") > limits.MOST_XML_ELEMENTS:
@@ -36,7 +36,7 @@ def _text(path: Path, file: str, hints: Hints) -> str:
 
 
 def well_formed_xml(path: Path, file: str, hints: Hints) -> str:
-    """For GDAL, which takes a file that breaks off for one without rows."""
+    """The file's text, checked for GDAL, which takes a file that breaks off for one without rows."""
     text = _text(path, file, hints)
     try:
         expat.ParserCreate().Parse(text, True)

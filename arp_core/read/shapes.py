@@ -16,7 +16,7 @@ _EDGES_AT_ONCE = 20
 
 
 def shape_from(geometry: Any) -> Geometry | None:
-    """From GeoJSON's form, without heights, and without the rings and lines that have too few points to be one."""
+    """A GeoJSON geometry's shape, without heights, and without rings and lines that have too few points."""
     if not geometry:
         return None
     kind = geometry["type"].strip().lower()

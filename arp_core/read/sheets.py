@@ -39,7 +39,7 @@ class Row(NamedTuple):
 
     @property
     def has_error(self) -> bool:
-        """That of a formula, such as #N/A or #DIV/0!."""
+        """Whether a cell holds a formula's error, such as #N/A or #DIV/0!."""
         return any(re.fullmatch(r"#[A-Z][A-Z/0]+[!?]?", cell) for cell in self.cells)
 
 
@@ -63,12 +63,12 @@ class Table(NamedTuple):
 
 
 def word_of(heading: str) -> str:
-    """In lower case, and without accents, spaces or punctuation."""
+    """A heading in lower case, and without accents, spaces or punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading)).casefold()
 
 
 def workbook_suffix(path: Path) -> str | None:
-    """Whatever the file is called."""
+    """The ending that fits a workbook's content, whatever it is called. None for any other file."""
     try:
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()
@@ -83,7 +83,7 @@ def workbook_suffix(path: Path) -> str | None:
 
 
 def tables_in(path: Path, file: str, hints: Hints, headings: Headings) -> list[Table]:
-    """One for each sheet that has such a header."""
+    """A table for each sheet that has such a header."""
     if suffix := workbook_suffix(path):
         found = (_table(name, rows, headings) for name, rows in _sheets(path, suffix, file))
         return [table for table in found if table]
@@ -109,7 +109,7 @@ def rows_in(text: str, separator: str) -> Iterator[Row]:
 
 
 def _table(sheet: str, rows: Iterator[Row], headings: Headings) -> Table | None:
-    """Under the row that names most of the columns; what stands above it is a title."""
+    """The table under the row that names most of the columns; what stands above that is a title."""
     filled: list[Row] = []
     header: Row | None = None
     columns: dict[str, int] = {}
@@ -127,7 +127,7 @@ def _table(sheet: str, rows: Iterator[Row], headings: Headings) -> Table | None:
 
 
 def _sheets(path: Path, suffix: str, file: str) -> list[tuple[str, Iterator[Row]]]:
-    """Through the GDAL in pyogrio, which geopandas brings. A formula gives the value that was saved with it."""
+    """Each sheet's name and rows, through pyogrio's GDAL. A formula gives the value that was saved with it."""
     from .engines.with_pyogrio import cells_by_sheet
 
     with zipfile.ZipFile(path) as archive:

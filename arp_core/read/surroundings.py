@@ -80,7 +80,7 @@ class Surroundings:
         return meant
 
     def _places(self, layer: Layer, pick: Picker, window: Polygon | None = None) -> Iterator[Feature]:
-        """In longitude and latitude."""
+        """The picked shapes of a layer that meet the window, in longitude and latitude."""
         crs, quiet = self.local_map, replace(self.hints, crs=self.hints.crs if layer.crs is None else None)
         picked = (
             Feature(part, about | {PLACE: place, ROLE: layer.role})
@@ -156,13 +156,13 @@ class Surroundings:
         return points
 
     def ab_lines(self, path: Path, width: float) -> tuple[list[GuidanceLine], bool]:
-        """And whether they are a terminal's."""
+        """The file's lines near the fields, and whether they are a terminal's."""
         rows = self.read(path, "ab_lines", lines_in, "lines", AB_REACH_M)
         lines = [guidance_line(line, about, width) for line, about in rows if about.get("hidden") is not True]
         return lines, any(about[ROLE] == "ab_lines" for _, about in rows)
 
     def tracks(self, path: Path, width: float, is_sprayer: bool) -> list[Feature]:
-        """From a sowing plan, a sprayer takes the tramlines."""
+        """The lines to work. From a sowing plan, a sprayer takes the tramlines."""
         rows = self.read(path, "tracks", _joined_lines, "lines", _SURELY_NEAR_M, "tramlines" * is_sprayer)
         return [row._replace(shape=_as_steered(row, width)) for row in rows]
 
@@ -176,7 +176,7 @@ class Surroundings:
         return [polygon for shape, _ in rows for polygon in polygons_of(repaired(shape))]
 
     def roads(self, path: Path | None, reach_m: float) -> list[Road]:
-        """Of OpenStreetMap's lines, only those that a tractor may drive on."""
+        """The roads within reach. Of OpenStreetMap's lines, only those count that a tractor may drive on."""
         if path is None:
             return []
         rows = self.read(path, "roads", lines_in, "lines", reach_m + ROAD_REACH_M)

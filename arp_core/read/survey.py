@@ -97,7 +97,7 @@ def _obstacle_areas(fields: Layer) -> shapely.STRtree:
 
 
 def _area_m2(parcel: Parcel) -> float:
-    """On the ellipsoid."""
+    """A parcel's area on the ellipsoid."""
     area = 0.0
     for polygon in polygons_of(parcel.shape):
         rings = (lonlat(np.asarray(ring.coords), parcel.crs) for ring in shapely.get_rings(polygon))

@@ -87,7 +87,7 @@ def _on_this_computer(path: Path, drivers: list[str], depth: int) -> Any:
 def terrains_of(
     fields: Sequence[Field], path: Path, unit: str | None, frame: Frame, fields_crs: CRS, hints: Hints
 ) -> list[Terrain | None]:
-    """None for a field that the raster misses."""
+    """Each field's heights; None for a field that the raster misses."""
     with open_raster(path) as raster:
         crs = _crs_of(raster, path.name, fields_crs, hints)
         unit_m = _unit_m(raster, crs, unit, path.name, hints)

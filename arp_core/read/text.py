@@ -58,7 +58,7 @@ def encoding_for(data: bytes, file: str, hints: Hints, stated: str | None = None
 
 
 def decode(data: bytes, file: str, hints: Hints, stated: str | None = None) -> str:
-    """Without a byte-order mark, or the padding that a terminal leaves at the end."""
+    """The text, without a byte-order mark or the padding that a terminal leaves at the end."""
     return data.decode(encoding_for(data, file, hints, stated), errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
 
 

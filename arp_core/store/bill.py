@@ -20,7 +20,7 @@ class Item(NamedTuple):
 
 
 def bill_of(plan: Plan) -> list[Item]:
-    """One for each field, and then the total."""
+    """An item for each field, and then the total."""
     units = Units(plan.job.options.units)
 
     def item(area_m2: float, planned_m2: float, spent: Account) -> Item:
@@ -37,6 +37,6 @@ def bill_of(plan: Plan) -> list[Item]:
 
 
 def accounts_in(plan: Plan) -> list[Account]:
-    """One for each field. One that takes no time has 0 of all that is known for the others."""
+    """An account for each field. One that takes no time has 0 of all that is known for the others."""
     _, fuel_l, cost, amount = (None if each is None else 0.0 for each in summed(plan.accounts.values())[:4])
     return [plan.accounts.get(each.field.number, Account(0.0, fuel_l, cost, amount, None)) for each in plan.fields]

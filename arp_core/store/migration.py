@@ -35,7 +35,7 @@ def upgraded_about(about: dict[str, Any]) -> dict[str, Any]:
 
 
 def upgraded_plan(plan: Plan, about: dict[str, Any], layers: Container[str]) -> Plan:
-    """With what its file lacks and can be worked out."""
+    """The plan with what its file lacks and can be worked out."""
     if "crop" not in layers:
         plan = replace(plan, fields=tuple(_with_crop(each, plan.job.options) for each in plan.fields))
     return _priced(plan) if plan.day.route and "machine_s" not in about["totals"] else plan

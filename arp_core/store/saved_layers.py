@@ -42,7 +42,7 @@ class Layers:
         return self._local_crs or coded or parse_crs(definition or "") or WGS84
 
     def rows(self, name: str) -> list[Row]:
-        """Those that have a shape."""
+        """A layer's rows that have a shape."""
         if name in LATER_LAYERS and name not in self:
             return []
         shape_column = self._layers[name][0]

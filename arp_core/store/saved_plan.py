@@ -118,7 +118,7 @@ def _position(point: Point, row: dict[str, Any], machines: Sequence[Machine], fr
 
 
 def _outcome(shape: Polygon, row: dict[str, Any], layers: Layers, about: dict[str, Any]) -> FieldOutcome:
-    """From a row of `fields`, without its tracks. The input's columns get their own names back."""
+    """What became of a row of `fields`, without its tracks. The input's columns get their own names back."""
     number, names = row["field"], dict.fromkeys(FIELD_COLUMNS) | about["field_columns"]
     rows, factors = partial(layers.of_field, field=number), about["load_factors"]
 

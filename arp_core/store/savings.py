@@ -18,7 +18,7 @@ def price_words(plan: Plan, metres: Callable[[float], str]) -> tuple[str, Callab
 
 
 def prices_of(plan: Plan) -> dict[str, float]:
-    """By order, those that are known. The rest of a plan that goes on unchanged has none."""
+    """The price of each order that is known. The rest of a plan that goes on unchanged has none."""
     if not plan.totals.conventional_price:
         return {}
     prices = {name: getattr(plan.totals, f"{name}_price") for name in ("best", *PATTERNS, "conventional")}

@@ -183,7 +183,7 @@ def account_columns(plan: Plan) -> dict[str, list[Any]]:
 
 
 def input_columns(plan: Plan) -> dict[str, str]:
-    """By their names in `fields`. One whose name is taken, in any letter case, gets `input_` before it."""
+    """The input's columns, by their names in `fields`. A name that is taken, in any case, gets `input_` before it."""
     theirs = list(dict.fromkeys(column for each in plan.fields for column in each.field.attributes))[:_MOST_COLUMNS]
     taken = {*FIELD_COLUMNS, *_ACCOUNT_COLUMNS, "fid", "geom", "geometry", "rowid", "oid", "_rowid_", ""}
     own, named = {column.lower() for column in theirs}, {}

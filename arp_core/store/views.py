@@ -15,7 +15,7 @@ from ..read.shapes import repaired
 
 
 def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:
-    """For a terminal that holds one headland line: where the headland parts the crop, the largest part."""
+    """The largest part of the crop within the headland, for a terminal that holds one headland line."""
     if outcome.headland.is_empty:
         return None
     crop = polygons_of((repaired(outcome.field.shape) - repaired(outcome.headland)).buffer(-0.05).buffer(0.05))
@@ -32,18 +32,18 @@ def tour_name(plan: Plan, tour: Tour) -> str:
 
 
 def track_label(kind: str, number: int | None) -> str:
-    """On a map."""
+    """What a map calls a track."""
     return f"{'H' if kind == 'headland' else ''}{number}"
 
 
 def number_ranges(numbers: Iterable[int]) -> str:
-    """As in 3-7, 9, 12-13."""
+    """Numbers as a short text, such as 3-7, 9, 12-13."""
     runs = [[n for _, n in run] for _, run in groupby(enumerate(sorted(set(numbers))), lambda each: each[1] - each[0])]
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def with_day(plan: Plan, day: Day) -> Plan:
-    """With the totals that follow from it."""
+    """The plan with another day, and the totals that follow from that."""
     spent = summed(accounts_of(plan.job, day).values())
     totals = replace(
         plan.totals,

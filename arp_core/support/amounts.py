@@ -38,7 +38,7 @@ def split_amount(value: Any) -> tuple[str, str] | None:
 
 
 def amount_of(digits: str, unit: str = "", possible: tuple[float, float] = ANY, decimal_marks: str = "") -> float:
-    """Of two readings, one is ruled out if it is not `possible`, or if the mark is known to be a decimal one."""
+    """The number meant. Of two readings, one is ruled out if it is not `possible`, or by a known decimal mark."""
     fraction, *thousands = readings(digits)
     least, most = possible
     if not (thousands and least <= thousands[0] < most):

@@ -50,7 +50,7 @@ class Helper:
         return self._listener.is_alive()
 
     def last_status(self) -> int | None:
-        """For one whose answers have ended. None if it runs on all the same."""
+        """The exit status of a helper whose answers have ended. None if it runs on all the same."""
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(_GRACE_S)
         return self.process.returncode

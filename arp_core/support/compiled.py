@@ -28,7 +28,7 @@ else:
 
 
 def _digest_of_the_compiler() -> str:
-    """Of all but a kernel's own source that its machine code depends on. Numba itself tells processors apart."""
+    """A digest of all but its own source that a kernel's code depends on. Numba itself tells processors apart."""
     digest = hashlib.sha256(repr((sys.version, numba.__version__, llvmlite.__version__, numpy.__version__)).encode())
     for file in (Path(__file__), Path(__file__).with_name("numba_cache.py")):
         digest.update(file.read_bytes())
@@ -49,7 +49,7 @@ def _cache_home() -> Path:
 
 
 def _cache_folder(function: Callable[..., Any]) -> str:
-    """Named after the compiler, its module's source, and that of each module whose compiled functions it can reach.
+    """A folder named after the compiler, the function's module, and each module whose kernels it can reach.
 
     Numba itself misses a change to a callee in another file.
     """
@@ -96,7 +96,7 @@ def allocating_kernel(function: Function) -> Function:
 
 
 def kernel_part(function: Function) -> Function:
-    """For kernels to call. From Python it runs as it is written."""
+    """Lets kernels call a function. From Python it runs as it is written."""
     _cache_folder(function)
     return cast(Function, register_jitable(**WITHOUT_ALLOCATION, error_model="numpy")(function))
 

@@ -75,7 +75,7 @@ def compiling(monitor: Monitor, aside: Callable[[], object] | None = None) -> It
 
 @contextmanager
 def _helper(work: Callable[[], object], step: Callable[[], None]) -> Iterator[None]:
-    """One that falls silent is no longer waited for, and this process compiles what it needs."""
+    """Runs `work` in a second process. If that falls silent, this one stops waiting and compiles what it needs."""
     last_heard = time.monotonic()
 
     def listen(answers: IO[bytes]) -> None:

@@ -14,7 +14,7 @@ _USUAL_ROOM = 80
 
 
 def usable(path: str | os.PathLike[str], room: int = _USUAL_ROOM) -> Path:
-    """As it is, unless `room` more characters would reach that limit."""
+    """The path as it is, or in its extended form if `room` more characters would reach Windows' limit."""
     if sys.platform != "win32":
         return Path(path)
     given = unextended(path)
@@ -39,5 +39,5 @@ def real(path: Path) -> Path:
 
 
 def way_from(folder: Path, path: Path) -> str:
-    """With forward slashes. Raises ValueError if they are on two drives."""
+    """The relative path, with forward slashes. Raises ValueError if the two are on different drives."""
     return Path(os.path.relpath(unextended(path), unextended(folder))).as_posix()

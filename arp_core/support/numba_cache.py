@@ -22,7 +22,7 @@ _SEAL_BYTES = 40
 
 
 def attach_cache(compiled: Any, is_coming: Callable[[], bool]) -> None:
-    """In numba's `CACHE_DIR`. While `is_coming`, what is not there yet is waited for."""
+    """Caches a function in numba's `CACHE_DIR`. While `is_coming`, what is not there yet is waited for."""
     config: Any = numba.config
     before = config.CACHE_LOCATOR_CLASSES
     config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceLocator.__name__}"

@@ -53,7 +53,7 @@ def _number(value: Any, about: About) -> float:
 
 
 def duration(value: Any) -> float:
-    """In seconds. Hours and minutes may be given as in 2:30, and seconds as a plan has: 963.125."""
+    """A time in seconds. Hours and minutes may be given as in 2:30, and seconds as a plan has them: 963.125."""
     example = "the seconds since the start, or a time since then such as 90min, 1.5h or 2:30"
     if isinstance(value, str) and (clock := re.fullmatch(r"\s*(\d{1,6}):([0-5]\d)(?::([0-5]\d))?\s*", value)):
         return float(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0))
@@ -63,7 +63,7 @@ def duration(value: Any) -> float:
 
 
 def moment(value: Any) -> datetime:
-    """As the clock shows it: a time zone is dropped."""
+    """A date and time as the clock shows it: a time zone is dropped."""
     if found := _MOMENT.fullmatch(str(value).strip()):
         year, month, day, hour, minute, second = map(int, found.groups("0"))
         with suppress(ValueError):
@@ -131,7 +131,7 @@ def _capacities(value: Any) -> tuple[float | str, ...]:
 
 
 def capacities_text(capacities: Iterable[Any]) -> str:
-    """As they would be typed."""
+    """Capacities as they would be typed."""
     return ", ".join(written(each) if isinstance(each, float) else str(each) for each in capacities)
 
 

@@ -101,7 +101,7 @@ def _tables(path: Path) -> set[str]:
 
 
 def _changed_tables(path: Path) -> list[str]:
-    """Those of a plan that were edited or added. GDAL stamps each that it saves, and a plan's own table comes last."""
+    """A plan's tables that were edited or added. GDAL stamps each that it saves, and a plan's own table comes last."""
     if path.suffix.lower() not in _GEOPACKAGES or not (names := _tables(path)) >= _PLAN_TABLES:
         return []
     with read_only(path) as database:
@@ -133,7 +133,7 @@ def _head(file: Any) -> bytes:
 
 
 def _columns(table: Any) -> tuple[str, ...]:
-    """Of a dBASE file, whose header has 32 bytes for itself and for each column."""
+    """The columns of a dBASE file, whose header has 32 bytes for itself and for each of them."""
     head = _head(table)
     starts = range(32, int.from_bytes(head[8:10], "little") - 32, 32)
     return tuple(head[at : at + 11].partition(b"\0")[0].decode("latin-1") for at in starts)

@@ -50,7 +50,7 @@ class Paper(NamedTuple):
 
     @property
     def more_order(self) -> Box:
-        """On a page without a map."""
+        """The room for the order of work on a page without a map."""
         return self._across(self.head.bottom, self.foot.y - self.head.bottom)
 
     @property

@@ -53,7 +53,7 @@ class Turn(Relay):
 
 
 class Share(Relay):
-    """For one of several searches that run side by side. Its progress goes to an `Advance`."""
+    """The monitor of one of several searches that run side by side. Its progress goes to an `Advance`."""
 
     def __init__(self, whole: Monitor, advance: Advance) -> None:
         super().__init__(whole)
@@ -65,7 +65,7 @@ class Share(Relay):
 
 
 def scaled(advance: Advance, share: float) -> Advance:
-    """For work that is `share` of what `advance` watches."""
+    """The `Advance` for work that is `share` of what `advance` watches."""
     return lambda done: advance(done * share)
 
 
@@ -79,7 +79,7 @@ def watched(items: Sequence[Item], advance: Advance) -> Iterator[Item]:
 def side_by_side(
     work: Callable[[int, Advance], Result], sizes: Sequence[float], threads: int | None, advance: Advance
 ) -> list[Result]:
-    """For each index of `sizes`, the largest first. Threads are enough: kernels and GEOS release the interpreter."""
+    """Does the work for each index of `sizes`, the largest first, in threads: kernels and GEOS release the GIL."""
     total, threads = sum(sizes) or 1.0, min(threads or usable_cores(), len(sizes))
     if threads <= 1:
         return [work(index, scaled(advance, size / total)) for index, size in enumerate(sizes)]

@@ -12,7 +12,7 @@ _PHRASES = {"Time": "{}", "Machine time": "{} of machine time", "Diesel": "{} of
 
 
 def spending(totals: Mapping[str, Any], units: Units) -> dict[str, str]:
-    """By label, those that are known. The machines' time is left out where it is the job's."""
+    """The known times, diesel and cost, by label. The machines' time is left out where it is the job's."""
     time, machine_time = (totals.get(name) and duration_text(totals[name]) for name in ("duration_s", "machine_s"))
     fuel_l, cost = totals.get("fuel_l"), totals.get("cost")
     texts = (
@@ -25,7 +25,7 @@ def spending(totals: Mapping[str, Any], units: Units) -> dict[str, str]:
 
 
 def spending_text(totals: Mapping[str, Any], units: Units, calendar: Calendar | None = None) -> str:
-    """As part of a sentence."""
+    """The known times, diesel and cost, as part of a sentence."""
     figures = spending(totals, units)
     if calendar and calendar.has_days and "Time" in figures:
         figures["Time"] += f" ({calendar.span(0, totals['duration_s'])})"

@@ -13,7 +13,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 def lack_of_room(error: BaseException, what: str = "A working file") -> DiskError | None:
-    """Where that is what the exception means. SQLite reports a limit on file sizes as an I/O error."""
+    """The error to show if an exception means a full disk. SQLite reports a limit on file sizes as an I/O error."""
     if isinstance(error, OSError) and (error.errno in _NO_ROOM or "No usable temporary directory" in str(error)):
         return DiskError(error.strerror or str(error), what)
     if isinstance(error, sqlite3.Error) and str(error) in ("database or disk is full", "disk I/O error"):

@@ -71,7 +71,7 @@ def load_unit(text: str) -> Unit | None:
 
 
 def rate_unit(text: str) -> tuple[Unit, Unit] | None:
-    """That of the amount, and that of the area."""
+    """The two units of a rate: that of the amount, and that of the area."""
     amount, _, area = text.strip().lower().replace("gpa", "gal/ac").partition("/")
     top, bottom = load_unit(amount), load_unit(area)
     return (top, bottom) if top and bottom and top.kind in ("volume", "mass") and bottom.kind == "area" else None
@@ -88,7 +88,7 @@ class Units:
         self.tank, self.tank_l = ("gal", GALLON_L) if self.is_us else ("l", 1.0)
 
     def size(self, metres: float) -> str:
-        """Of a machine, or the like."""
+        """A measure of a machine, or the like, to four figures."""
         return f"{metres / self.short_m:.4g} {self.short}"
 
     def length(self, metres: float) -> str:
@@ -98,7 +98,7 @@ class Units:
         return f"{metres / self.long_m:,.0f} {self.long}"
 
     def distance(self, metres: float) -> str:
-        """That is driven."""
+        """A distance that is driven, in the short unit or the long."""
         is_short = metres < (MILE_M if self.is_us else 10_000)
         return self.length(metres) if is_short else f"{metres / self.long_m:,.1f} {self.long}"
 
@@ -110,7 +110,7 @@ class Units:
         return f"{lands:,.1f} {self.land}" if lands >= 0.5 else self.patch(square_metres)
 
     def load(self, amount: float, symbol: str) -> str:
-        """In the unit that the user gave the capacity in, unless that is working metres."""
+        """An amount in the unit that the user gave the capacity in, unless that is working metres."""
         if symbol == "m":
             return f"{self.length(amount)} of work"
         return f"{amount:,.0f} {symbol}" if amount >= 100 else f"{amount:.1f} {symbol}"
@@ -120,7 +120,7 @@ class Units:
 
 
 def money_text(amount: float) -> str:
-    """In whichever currency the prices were given."""
+    """An amount of money, in whichever currency the prices were given."""
     return f"{amount:,.2f}"
 
 

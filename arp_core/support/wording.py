@@ -101,7 +101,7 @@ def flag_for(name: str) -> str:
 
 
 class Words:
-    """Those of the command line."""
+    """Puts a message into the words of the command line."""
 
     units = Units()
 
@@ -179,7 +179,7 @@ class DialogWords(Words):
 
 
 class Message(str):
-    """As text it is in the command's words. It keeps its mentions, for other `Words`."""
+    """A text in the command's words that keeps its mentions, for other `Words`."""
 
     parts: Sequence[str | Mention]
 
@@ -196,7 +196,7 @@ class Message(str):
 
     @classmethod
     def of_parts(cls, parts: Iterable[Any]) -> Message:
-        """From `parts` as they are, or as they come back from JSON."""
+        """The message with these `parts`, as they are or as they come back from JSON."""
         draft = super().__new__(cls)
         draft.parts = [part if isinstance(part, str) else Mention(*part) for part in parts]
         message = super().__new__(cls, Words().of(draft))

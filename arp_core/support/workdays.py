@@ -23,7 +23,7 @@ class Calendar(NamedTuple):
 
     @classmethod
     def of(cls, start: str | None, day_length: float | None, elapsed_s: float = 0.0) -> Calendar:
-        """From the options of these names, and the seconds of former plans. Work without nights goes by date."""
+        """The calendar of these options, after the seconds of former plans. Work without nights goes by date."""
         morning = datetime.fromisoformat(start) if start else None
         if day_length:
             return cls(morning, day_length * 3600, elapsed_s)
@@ -55,7 +55,7 @@ class Calendar(NamedTuple):
         return [(each, each + self.day_s) for each in mornings]
 
     def passed_s(self, second: float) -> float:
-        """Since the first morning, with the nights."""
+        """The seconds since the first morning, with the nights."""
         return self.day_of(second) * DAY_S + (second + self.before_s) % self.day_s
 
     def second_at(self, passed_s: float) -> float:
@@ -77,7 +77,7 @@ class Calendar(NamedTuple):
         return clock_text(self.clock_s(second))
 
     def day_name(self, second: float) -> str:
-        """That of the working day; empty if there are no days."""
+        """The name of the working day; empty if there are no days."""
         if self.morning:
             return _date_text(self.morning + timedelta(self.day_of(second)))
         return f"Day {self.day_of(second) + 1}" * self.has_days

@@ -29,7 +29,7 @@ _CATMULL_ROM = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3
 
 
 def curves(points: np.ndarray, width: float) -> list[Reference]:
-    """One, unless no single line gives the curve back. Then few parts that do, in their order."""
+    """The one line to store for a curve; or, if none gives it back, a few parts that do, in their order."""
     whole = _curve(points, width)
     if whole.miss_m <= _TRUE_M:
         return [whole]
@@ -43,7 +43,7 @@ def curves(points: np.ndarray, width: float) -> list[Reference]:
 
 
 def _longest_true_start(points: np.ndarray, width: float) -> int:
-    """By halving. What is left over is either nothing or long enough to be a curve."""
+    """How many of the first points one line gives back. What is left is nothing, or long enough to be a curve."""
     if len(points) < 2 * _FEWEST_POINTS or _curve(points, width).miss_m <= _TRUE_M:
         return len(points)
     true, untrue = _FEWEST_POINTS, len(points) - _FEWEST_POINTS + 1

@@ -23,7 +23,7 @@ class FieldMap:
         return self.plane.points(self.frame.lonlat_points(shapely.get_coordinates(shape)))
 
     def dense(self, line: Geometry, step_m: float) -> np.ndarray:
-        """With all its own points, and at least nine."""
+        """A line's own points, with more between them: at least nine in all."""
         step_m = min(step_m, line.length / 8)
         return self.points(shapely.remove_repeated_points(line.segmentize(step_m), min(0.002, step_m / 4)))
 

@@ -30,7 +30,7 @@ def visits_by_field(plan: Plan) -> dict[int, list[list[Segment]]]:
 
 
 def recorded_paths(plan: Plan, visits: Sequence[Sequence[Segment]], on: FieldMap) -> dict[str, list[str]]:
-    """By file name. The names sort in the order of driving."""
+    """The lines of each path's file, by its name. The names sort in the order of driving."""
     files = {}
     for number, visit in enumerate(visits, 1):
         runs = list(_forward_runs(visit))

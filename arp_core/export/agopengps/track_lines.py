@@ -28,7 +28,7 @@ _LONGEST_NAME = 40
 def track_lines(
     field: Field, guides: Sequence[Guide], on: FieldMap, options: Options, warn: Callable[[str], None]
 ) -> Iterator[str]:
-    """In the order in which they are first needed."""
+    """The file's lines, with its entries in the order in which they are first needed."""
     straight = [guide for guide in guides if guide.is_straight]
     found: list[tuple[int, str, Reference]] = []
     for members in parallel_sets([guide.line for guide in straight], options.pitch_m):

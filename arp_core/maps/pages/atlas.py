@@ -40,7 +40,7 @@ def pages_of(
 
 
 def notice_of(plan: Plan) -> str:
-    """For the top of every page."""
+    """The warning at the top of every page of an edited plan; empty for any other."""
     is_edited = any(OUT_OF_DATE in warning for warning in plan.warnings)
     return f"{OUT_OF_DATE}: this plan was edited after it was made. Plan again before you drive it." * is_edited
 

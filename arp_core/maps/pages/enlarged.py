@@ -55,7 +55,7 @@ def _close_ups(share: Share, numbers: set[int], box: Box, crowded: Frame) -> Ite
 
 
 def _grid(share: Share, box: Box, m_per_mm: float) -> list[Polygon]:
-    """Without the cells that tracks only cross, where there is nothing to decide."""
+    """The cells that get maps of their own. Where tracks only cross one, there is nothing to decide."""
     lines = shapely.MultiLineString([each.line for each in share.works])
     ends = [
         each.line if each.is_pass else shapely.MultiPoint(each.line.coords[:: len(each.line.coords) - 1])

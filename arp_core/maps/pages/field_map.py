@@ -84,7 +84,7 @@ def _shown(share: Share, frame: Frame) -> list[Work]:
 
 
 def _one_piece_each(shown: list[Work]) -> list[Work]:
-    """Of a line that leaves the map and comes back."""
+    """The piece to number of each line, since one may leave the map and come back."""
     best_last = sorted(shown, key=lambda each: (each.is_first, each.line.length))
     return list({each.number: each for each in best_last}.values())
 

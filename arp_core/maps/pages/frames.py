@@ -47,7 +47,7 @@ class Frame(NamedTuple):
 
 
 def frame_around(bounds: Sequence[float], box: Box) -> Frame:
-    """At a scale of two figures, such as 1:1,300."""
+    """The frame that fits these bounds into the box, at a scale of two figures such as 1:1,300."""
     west, south, east, north = bounds
     least = max((east - west) / (box.width - 2 * _MARGIN_MM), (north - south) / (box.height - 2 * _MARGIN_MM), 1e-3)
     step = 10 ** (math.floor(math.log10(least)) - 1)

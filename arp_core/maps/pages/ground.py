@@ -68,7 +68,7 @@ def mark_places(
 
 
 def name_places(room: Room, names: Sequence[tuple[Point, str]], must: bool = False) -> None:
-    """Those at one spot share a tag."""
+    """Puts each name on a leader. Names at one spot share a tag."""
     spots: dict[tuple[float, ...], list[str]] = {}
     for at, name in names:
         spots.setdefault(tuple(np.round(at.coords[0], 1).tolist()), []).append(name)

@@ -40,7 +40,7 @@ class Work(NamedTuple):
 
 
 def points_along(line: LineString, distances: np.ndarray) -> np.ndarray:
-    """As complex numbers."""
+    """The points at these distances along a line, as complex numbers."""
     points = shapely.get_coordinates(line) @ (1, 1j)
     return np.interp(distances, np.concatenate([[0], np.cumsum(abs(np.diff(points)))]), points)
 
@@ -97,7 +97,7 @@ class Numbering:
         return False
 
     def _places(self, work: Work, length_mm: float) -> np.ndarray:
-        """Along the line, the best first."""
+        """The distances along the line at which its number could stand, the best first."""
         whole_mm = work.line.length
         fine = np.arange(length_mm / 2, whole_mm - length_mm / 2, max(1.0, whole_mm / 150))
         if work.is_first or work.is_pass:
@@ -107,7 +107,7 @@ class Numbering:
         return np.concatenate([fitting, fine[np.argsort(abs(fine - stairs.mean()))]])
 
     def _stairs(self, work: Work) -> list[np.ndarray]:
-        """One flight or two. Neighbours try the same steps in turn, whichever way they are driven."""
+        """Staggered places for a number, in one flight or two. Neighbours try the same, whichever way they run."""
         whole_mm, count = work.line.length, min(math.ceil((1.12 * self._size_mm + GAP_MM) / self._pitch_mm), 6)
         start, end = points_along(work.line, np.array([0, whole_mm]))
         sense = 1 if _is_upright(end - start) else -1

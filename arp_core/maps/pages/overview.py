@@ -24,7 +24,7 @@ _SLIDES_MM = [(right, up) for up in (0, -5, 5, -10, 10) for right in (0, -5, 5)]
 
 
 def overview_map(plan: Plan, shares: Sequence[Share], machine: int | None, box: Box) -> tuple[Drawing, int]:
-    """With the number of fields whose names found no room."""
+    """The farm's map, and the number of fields whose names found no room on it."""
     tours = [tour for tour in plan.day.tours if machine in (None, tour.machine)]
     rows = [row for tour in tours for row in tour.segments if row.kind == "road"]
     rows += [row for tour in tours for visit in visits_of(tour) if not visit.work for row in visit.rows]
@@ -51,7 +51,7 @@ def overview_map(plan: Plan, shares: Sequence[Share], machine: int | None, box: 
 
 
 def _name_fields(room: Room, fields: Sequence[tuple[FieldOutcome, Geometry]], maps: Mapping[int, list[int]]) -> int:
-    """On the field where the name fits, or else on a leader. Returns how many have none."""
+    """Puts each name on its field where it fits, or else on a leader. Returns how many found no room."""
     waiting = []
     for each, shape in sorted(fields, key=lambda pair: pair[1].area):
         at = room.drawing.frame.to_paper(each.field.shape.centroid) if shape.is_empty else middle_of(shape)

@@ -52,7 +52,7 @@ class Share:
 
     @cached_property
     def entrances(self) -> dict[Point, str]:
-        """Those on the field's edge, a neighbour's too, by the names that they have on every machine's map."""
+        """The entrances on the field's edge, a neighbour's too, with the names that they have on every map."""
         field = self.outcome.field
         points: list[Point] = []
         for each in self.plan.entrances:
@@ -62,7 +62,7 @@ class Share:
         return {point: f"Entrance {letter(k)}" if points[1:] else "Entrance" for k, point in enumerate(points)}
 
     def way_in(self, visit: Visit) -> Point | None:
-        """None for a machine that is in the field already."""
+        """The entrance by which a visit begins; None for a machine that is in the field already."""
         first = Point(visit.rows[0].line.coords[0])
         standing = [each.point for each in self.plan.job.positions if each.machine == self.machine]
         is_there = visit.rows[0].start_s < 1 and shapely.dwithin(first, standing, self._near_m).any()

@@ -40,7 +40,7 @@ def visits_of(tour: Tour) -> list[Visit]:
 
 
 def by_day(visits: Iterable[Visit], calendar: Calendar) -> Iterator[Visit]:
-    """One whose work a night parts comes once for each day. A track belongs to the day on which it is begun."""
+    """The visits, cut where a night parts their work. A track belongs to the day on which it is begun."""
     for visit in visits:
         days = groupby(visit.rows, lambda row: calendar.day_of(row.start_s))
         parts = (visit._replace(rows=tuple(rows)) for _, rows in days)
@@ -57,7 +57,7 @@ def tracks_in_order(visit: Visit, tramlines: Container[int | None], width_m: flo
 
 
 def stations_of(plan: Plan, machine: int | None) -> dict[int, Point]:
-    """Those at which it, or any machine, ends a tour."""
+    """By number, the stations at which this machine, or any, ends a tour."""
     ends = MultiPoint([tour.end for tour in plan.day.tours if machine in (None, tour.machine)])
     return {k: at for k, at in enumerate(plan.day.stations, 1) if at.dwithin(ends, SAME_PLACE_M)}
 
@@ -67,7 +67,7 @@ def ending_of(plan: Plan, tour: Tour) -> str:
 
 
 def load_of(plan: Plan, tour: Tour) -> str:
-    """To follow the name of the place where it ends."""
+    """What a tour unloads or has used, worded to follow the name of the place where it ends."""
     machine = plan.job.machines[tour.machine - 1]
     if math.isinf(machine.capacity_m) or not plan.loads[tour.number]:
         return ""

@@ -22,13 +22,13 @@ _TOO_FINE_FOR_AN_OVERVIEW = ("headland", "swept", "unworked", "row", "tramline")
 
 
 def style_sheet() -> str:
-    """With a class for each layer."""
+    """The reports' CSS, with a class for each layer of the map."""
     looks = "".join(f".{key}{{{css(look, 'mm')}}}" for key, look in SCREEN.items())
     return looks + (files(__package__) / "style.css").read_text(encoding="utf-8")
 
 
 def map_svg(plan: Plan) -> str:
-    """The one that zooms and plays. Each row of the route is a path of its own, with its times."""
+    """The map that zooms and plays. Each row of the route is a path of its own, with its times."""
     units = Units(plan.job.options.units)
     scales = escape(json.dumps([(units.short, units.short_m), (units.long, units.long_m)]))
     tours = "".join(
@@ -54,7 +54,7 @@ def map_legend(plan: Plan) -> str:
 
 
 def overview_svg(plan: Plan) -> str:
-    """Small and still, with a colour for each machine."""
+    """A small, still map with a colour for each machine."""
     rows = [row for row in plan.day.route if key_of(row) == "work"]
     work = "".join(
         _work([row.line for row in rows if row.machine == machine], tour_colour(machine))

@@ -70,7 +70,7 @@ def report(plan: Plan) -> bytes:
 
 
 def _days(plan: Plan) -> list[tuple[float, str, float]]:
-    """For the player: the second at which each begins, its name, and what the clock then shows."""
+    """The player's days: the second at which each begins, its name, and what the clock then shows."""
     calendar = plan.job.calendar
     mornings = (morning for morning, _ in calendar.days(plan.day.duration_s))
     return [(each, calendar.day_name(each + 1), calendar.clock_s(each + 1) - 1) for each in mornings]

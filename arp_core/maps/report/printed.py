@@ -75,7 +75,7 @@ def _tag(tag: Tag) -> str:
 
 
 def _scale_and_north(plan: Plan, drawing: Drawing) -> str:
-    """Its width is a share of the map's, so that it stays true if a printer shrinks the page."""
+    """The scale bar and north arrow. Their width is a share of the map's, which stays true if a printer shrinks it."""
     frame = drawing.frame
     metres, label = scale_bar(_MOST_BAR_MM * frame.m_per_mm, Units(plan.job.options.units))
     half = metres / frame.m_per_mm / 2

@@ -28,7 +28,7 @@ def numbers(values: Iterable[float]) -> str:
 
 
 def path(shape: Geometry) -> str:
-    """With y turned over. Steps between rounded points are short to write, and the rounding does not add up."""
+    """SVG's path data, with y turned over. Steps between rounded points are short, and their errors do not add up."""
     if isinstance(shape, Polygon):
         return "".join(f"{path(ring)}z" for ring in shapely.get_rings(shape))
     points = np.round(shapely.get_coordinates(shape) * (_STEPS_IN_UNIT, -_STEPS_IN_UNIT)) / _STEPS_IN_UNIT

@@ -42,7 +42,7 @@ def _machines(plan: Plan) -> dict[int, str]:
 
 
 def bars(plan: Plan, until_s: float, calendar: Calendar) -> str:
-    """Day by day, all to one scale."""
+    """A bar for each machine and day, all to one scale."""
     days, rows = calendar.days(until_s), []
     spells = [(escape(name), list(spells_of(plan, number))) for number, name in _machines(plan).items()]
     for morning_s, evening_s in days:

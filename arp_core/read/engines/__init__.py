@@ -27,7 +27,7 @@ class Contents(NamedTuple):
 
 
 class Column(NamedTuple):
-    """Of a shapefile."""
+    """The type of a shapefile's column."""
 
     kind: type
     width: int

@@ -68,7 +68,7 @@ def features(source: Source) -> Iterator[Feature]:
 
 
 def write_shapefile(path: Path, kind: str, columns: Mapping[str, Column], rows: Sequence[Feature]) -> None:
-    """In WGS 84 and UTF-8."""
+    """Writes the rows in WGS 84 and UTF-8."""
     names = {str: "str:{0}", int: "int32:{0}", float: "float:{0}.{1}"}
     types = {name: names[column.kind].format(column.width, column.decimals) for name, column in columns.items()}
     schema = {"geometry": kind, "properties": types}

@@ -81,7 +81,7 @@ def _plain(column: np.ndarray, kind: str) -> list[Any]:
 
 
 def write_shapefile(path: Path, kind: str, columns: Mapping[str, Column], rows: Sequence[Feature]) -> None:
-    """In WGS 84 and UTF-8. GDAL chooses the columns' widths."""
+    """Writes the rows in WGS 84 and UTF-8. GDAL chooses the columns' widths."""
     cells = {name: [about[name] for _, about in rows] for name in columns}
     types = {str: object, int: np.int32, float: np.float64}
     data = [

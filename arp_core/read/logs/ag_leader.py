@@ -24,7 +24,7 @@ _UNITS_M = np.array([METRES_IN["in"], METRES_IN["cm"]])
 
 
 def ag_leader_trails(path: Path, hints: Hints) -> list[Trail]:
-    """In longitude and latitude, one for each monitor. The last row may break off."""
+    """A trail for each monitor, in longitude and latitude. The last row may break off."""
     text = text_of(path, path.name, hints)
     first = AG_LEADER_ROW.search(text)
     rows = [row for row in rows_in(text, first["separator"] if first else ",") if any(row.cells)]

@@ -94,7 +94,7 @@ def flags_of(rows: Sequence[Feature], but: str | None = None) -> np.ndarray | No
 
 
 def _stated_widths(rows: Sequence[Feature]) -> tuple[np.ndarray, str]:
-    """And their unit, if the cells or the heading name one. A cell that is no number has the width NaN."""
+    """The rows' widths, and their unit if the cells or the heading name one. A cell that is no number gives NaN."""
     for column in _columns(rows, _WIDTHS):
         cells = list(map(str, _cells(rows, column)))
         amounts = {cell: split_amount(cell) or ("", "") for cell in set(cells)}
@@ -108,7 +108,7 @@ def _stated_widths(rows: Sequence[Feature]) -> tuple[np.ndarray, str]:
 
 
 def widths_of(rows: Sequence[Feature], width_m: float) -> np.ndarray:
-    """In metres. A column that names no unit is in the one that makes it most like the machine's own width."""
+    """The rows' widths in metres. A column without a unit is in the one that makes it most like the machine's width."""
     widths, unit = _stated_widths(rows)
     if not (widest := np.nan_to_num(widths).max()):
         return widths
@@ -124,7 +124,7 @@ def widths_of(rows: Sequence[Feature], width_m: float) -> np.ndarray:
 
 
 def seconds_in(cells: Sequence[Any]) -> np.ndarray:
-    """NaN throughout, unless all are times."""
+    """The cells' times in seconds; NaN throughout, unless all are times."""
     if math.isnan(_number(cells[0] if len(cells) else None)) or np.isnan(seconds := _numbers(cells)).any():
         import pandas as pd  # It is slow to load, and only a log needs it.
 
@@ -134,7 +134,7 @@ def seconds_in(cells: Sequence[Any]) -> np.ndarray:
 
 
 def _seconds_of(rows: Sequence[Feature]) -> np.ndarray:
-    """By the finest clock. With the date in a column of its own, each new one is a day later."""
+    """The rows' times by the finest clock. With the date in a column of its own, each new one is a day later."""
     times = (seconds_in(_cells(rows, column)) for column in _columns(rows, _TIMES))
     seconds = max(times, key=lambda each: len(np.unique(each)), default=np.full(len(rows), math.nan))
     if np.ptp(seconds) < DAY_S:
@@ -147,7 +147,7 @@ def _seconds_of(rows: Sequence[Feature]) -> np.ndarray:
 
 
 def trails_in(rows: Sequence[Feature], width_m: float) -> list[Trail]:
-    """One for each machine, or for each of its sections where those have points of their own."""
+    """A trail for each machine, or for each of its sections where those have points of their own."""
     by_machine, named = defaultdict(list), _columns(rows, _MACHINES)[:1]
     for row in rows:
         by_machine[tuple(str(row.attributes.get(column)) for column in named)].append(row)

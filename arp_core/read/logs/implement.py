@@ -55,7 +55,7 @@ class _Part:
 
     @cached_property
     def upwards(self) -> list[_Part]:
-        """Itself first, and its device last."""
+        """The chain from this part up to its device."""
         return [self, *(self.parent.upwards if self.parent else ())]
 
     @cached_property
@@ -64,7 +64,7 @@ class _Part:
 
     @cached_property
     def alike(self) -> list[_Part]:
-        """With itself."""
+        """This part, and those beside it that are of its kind and log the same values."""
         around = self.parent.children if self.parent else [self]
         return [each for each in around if each.kind == self.kind and each.logged.keys() == self.logged.keys()]
 
@@ -94,7 +94,7 @@ class _Part:
 
     @cached_property
     def states(self) -> list[np.ndarray]:
-        """Those that speak of this part alone. It works while all are on, and all of the parts above it."""
+        """The work states of this part alone. It works while all are on, and all of the parts above it."""
         found = []
         if _WORK_STATE in self.logged and any(_is_on(each.logged[_WORK_STATE]).any() for each in self.alike):
             found.append(_is_on(self.logged[_WORK_STATE]))
@@ -106,7 +106,7 @@ class _Part:
         return found
 
     def offset(self, kind: int) -> np.ndarray | float | None:
-        """From its device's reference point. A part that states none lies where the one above it does."""
+        """Metres from the device's reference point. A part that states none lies where the one above it does."""
         for part in self.upwards:
             if kind in part.logged and len(known := np.flatnonzero(~np.isnan(values := part.logged[kind]))):
                 return np.nan_to_num(values, nan=values[known[0]]) / 1000
@@ -164,7 +164,7 @@ def strips_of(
 
 
 def _parts_of(device: Element) -> dict[str, _Part]:
-    """By their IDs. One whose parent is missing, or leads back to it, hangs on the device."""
+    """A device's parts by their IDs. One whose parent is missing, or leads back to it, hangs on the device."""
     stated = (each for each in device.iter("DPT") if each.get("B") and each.get("C"))
     fixed = {each.get("A"): (int(each.attrib["B"], 16), float(each.attrib["C"])) for each in stated}
     elements = {each.get("B"): each for each in device.iter("DET")}

@@ -53,7 +53,7 @@ def _moments(sections: np.ndarray, seconds: np.ndarray) -> np.ndarray:
 def widths_by_spacing(
     points: np.ndarray, seconds: np.ndarray, sections: np.ndarray, stated: np.ndarray, width_m: float
 ) -> np.ndarray | None:
-    """In metres, so that neighbours touch. `stated` gives only their proportions, since its unit is seldom said.
+    """Widths in metres at which neighbours touch. `stated` gives only proportions, since its unit is seldom said.
 
     None where they are no boom: they all have one place, or lie as far apart or as loosely as two machines do.
     """

@@ -68,7 +68,7 @@ def worked_steps(trail: Trail, width_m: float) -> np.ndarray:
 
 
 def _goes_straight_on(points: np.ndarray, is_moving: np.ndarray) -> np.ndarray:
-    """For each step. Over a few lost fixes in a straight line, the machine cannot have been anywhere else."""
+    """Whether each step is in line with the next and the last. Over a few lost fixes, the machine then kept to it."""
     steps = np.diff(points @ (1, 1j))[is_moving]
     is_straight = np.pad(np.abs(np.angle(steps[1:] / steps[:-1])) < _STRAIGHT_ON, 1, constant_values=True)
     found = np.zeros(len(is_moving), bool)
@@ -90,7 +90,7 @@ def _is_turning(points: np.ndarray, reach_m: float) -> np.ndarray:
 
 
 def _headings(points: np.ndarray, reach_m: float) -> np.ndarray:
-    """At each point, as a complex number of length 1. A single step would swing a long implement with each jitter."""
+    """The heading at each point, as a unit complex number. One step's would swing an implement with each jitter."""
     metres, places = along(points), points @ (1, 1j)
     chords = np.interp(metres + reach_m, metres, places) - np.interp(metres - reach_m, metres, places)
     return np.exp(1j * np.angle(chords))

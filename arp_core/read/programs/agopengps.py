@@ -50,7 +50,7 @@ def agopengps_layers(folder: Path, name: str, file: str, hints: Hints) -> list[L
 
 
 def worked_sections(folder: Path, file: str, hints: Hints) -> list[Polygon]:
-    """In longitude and latitude."""
+    """The ground that a field's folder records as worked, in longitude and latitude."""
     return list(_Folder(folder, file, hints).sections())
 
 
@@ -73,7 +73,7 @@ class _Folder:
 
     @contextmanager
     def _lines(self, name: str) -> Iterator[deque[str]]:
-        """Without the empty ones. A missing file has none."""
+        """The lines of a file that are not empty. A missing file has none."""
         path = beside(self.folder / name, name)
         text = text_of(path, f"{self.file}/{name}", self.hints) if path else ""
         try:
@@ -112,7 +112,7 @@ class _Folder:
                     yield Polygon(np.concatenate([places[::2], places[1::2][::-1]]))
 
     def add_tracks(self, records: Records) -> None:
-        """Under the header $TwolTracks, each ends with two lines about a steered implement."""
+        """Reads TrackLines.txt. Under the header $TwolTracks, each ends with two lines about a steered implement."""
         with self._lines("TrackLines.txt") as lines:
             more = 2 if lines and lines[0].casefold() == "$twoltracks" else 0
             _skip_header(lines)

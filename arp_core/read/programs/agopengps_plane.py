@@ -27,7 +27,7 @@ class Plane:
 
 
 def _metres_north(lat: float) -> float:
-    """In a degree."""
+    """The length of a degree of latitude."""
     return float(np.cos(np.radians(lat) * np.array([0, 2, 4, 6])) @ (111132.92, -559.82, 1.175, -0.0023))
 
 

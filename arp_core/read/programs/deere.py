@@ -46,7 +46,7 @@ def deere_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
 
 
 def deere_boundary_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
-    """One of those GeoJSON files, given alone."""
+    """The field in one of SpatialFiles' GeoJSON files, given alone."""
     records = Records(file, hints)
     _add_field(records, path.stem, list(geojson_layer(path, file, hints).features()))
     return records.layers(path.stem)

@@ -58,7 +58,7 @@ def greenstar_layers(path: Path, file: str, hints: Hints) -> list[Layer]:
 
 
 def _place(point: Element) -> tuple[float, float]:
-    """As attributes, or as elements of their own."""
+    """A point's longitude and latitude, which are attributes or elements of their own."""
     stated = point.attrib | {each.tag.removeprefix("vr").lower(): each.get("value", "") for each in point}
     lon, lat = float(stated["longitude"]), float(stated["latitude"])
     if not (abs(lon) <= 180 and abs(lat) <= 90):

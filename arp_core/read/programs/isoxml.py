@@ -58,7 +58,7 @@ class TaskData:
         """AgOpenGPS writes its lines as it holds them, which is not where it steers."""
 
     def elements(self, tag: str, is_needed: bool = True) -> Iterator[Element]:
-        """Those at the top level, and those of its external files. A file that is not needed may be missing."""
+        """The elements with a tag, at the top level and in external files. A file that is not needed may be missing."""
         seen = set()
         for element in self.root:
             if element.tag == tag:

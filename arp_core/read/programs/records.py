@@ -44,7 +44,7 @@ class Records:
         self._add("fields", shape, attributes)
 
     def obstacle(self, shape: Geometry | None, passable: bool = False) -> None:
-        """One that only repeats a hole of its field adds nothing, and would blot out a field within that hole."""
+        """Adds an obstacle, unless it repeats a hole of its field: it would then blot out a field within that hole."""
         if not self._repeats_a_hole(shape):
             self._owned("passable" if passable else "obstacles", shape)
 
