@@ -10,10 +10,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .options import OPTIONS, PACE_OPTIONS, Options, checked, flag_of, replaced_by
+from .options import OPTIONS, PACE_OPTIONS, Options, checked, replaced_by
 from .support.errors import FieldrouteError
 from .support.option_values import check_commas, parse
-from .support.wording import option
+from .support.wording import flag_for, option
 
 FORMAT_VERSION = 1
 SUFFIX = ".ini"
@@ -31,7 +31,7 @@ TRACKS_OPTIONS = tuple(
 )
 """Those of a job without a route. Which layout is cheapest depends on the whole machine."""
 
-_KEYS = {**{name: flag_of(OPTIONS[name])[2:] for name in MACHINE_OPTIONS}, "machine_name": "name"}
+_KEYS = {**{name: flag_for(name)[2:] for name in MACHINE_OPTIONS}, "machine_name": "name"}
 _NAMES = {**{key: name for name, key in _KEYS.items()}, "machine-name": "machine_name"}
 _VERSION_KEY = "format-version"
 _SECTION = "[machine]"
@@ -51,7 +51,7 @@ def profile_path(given: Path) -> Path:
 
 
 def read_profile(path: Path) -> dict[str, str]:
-    """As `texts_in` gives it, once each value is known to be right."""
+    """A saved machine's values as they were typed, once each is known to be right."""
     texts = texts_in(path)
     for name, text in texts.items():
         typed_value(name, text, f"{path.name}: {_KEYS[name]}")
@@ -140,7 +140,7 @@ def _entries(path: Path) -> dict[str, str]:
 
 
 def _bare(key: str, text: str) -> str:
-    """Without quotes, or a comment after it. A name has none, since it may be Combine #2."""
+    """A value without its quotes, or a comment after it. A name has no comment, since it may be Combine #2."""
     text = text if _NAMES.get(key) == "machine_name" else re.sub(r"\s+#.*", "", text)
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1] else text
 

@@ -13,7 +13,7 @@ from pyproj import CRS
 from ..options import Options
 from ..read.job import side_inputs
 from ..read.layer import Feature, Layer, Parcel
-from ..support.wording import Message, parts_of
+from ..support.wording import Message
 from .task import Outcome, Task
 
 
@@ -56,8 +56,11 @@ def task_from(packed: Mapping[str, Any]) -> Task:
 
 
 def packed_outcome(outcome: Outcome) -> dict[str, Any]:
-    """With only the sizes of its files. Their bytes follow it as they are."""
-    messages = {"failure": parts_of(outcome.failure), "warnings": [parts_of(each) for each in outcome.warnings]}
+    """An outcome for JSON, with only the sizes of its files. Their bytes follow it as they are."""
+    messages = {
+        "failure": Message(outcome.failure).parts,
+        "warnings": [Message(each).parts for each in outcome.warnings],
+    }
     return vars(outcome) | messages | {"files": {suffix: len(data) for suffix, data in outcome.files.items()}}
 
 
@@ -70,7 +73,7 @@ def outcome_from(packed: Mapping[str, Any], rest: IO[bytes]) -> Outcome:
 
 
 def plain_value(value: Any) -> Any:
-    """For what JSON has no type: a NumPy number becomes Python's, and a date becomes text, as it does in a plan."""
+    """A value that JSON has no type for, as a Python number or, like a date in a plan, as text."""
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 

@@ -25,7 +25,7 @@ _FULL = 1.001
 
 
 def machine_named(machines: Sequence[Machine], given: object, where: str) -> int:
-    """Its number, from that or its name."""
+    """The number of the machine that is given by its number or its name."""
     wanted = str(int(given) if isinstance(given, float) and given.is_integer() else given).strip().casefold()
     found = [k for k, each in enumerate(machines, 1) if each.name.casefold() == wanted and isinstance(given, str)]
     if len(found := found or [k for k in range(1, len(machines) + 1) if str(k) == wanted]) != 1:
@@ -52,10 +52,9 @@ def read_positions(path: Path, machines: Sequence[Machine], around: Surroundings
             raise FieldrouteError(
                 f"{where} has no heading. Give it a column heading_deg, in degrees clockwise from true north."
             ) from None
-        x, y = point.coords[0] if point else (0.0, 0.0)
-        heading = math.radians(90 - heading_deg - around.frame.north_deg(x, y))
+        pose = around.frame.pose(point, heading_deg)
         load_m = _load_m(_filled(cells, "load"), machines[machine - 1], where)
-        positions[machine] = Position(machine, (x, y, heading), load_m, _ready_s(_filled(cells, "readys"), where))
+        positions[machine] = Position(machine, pose, load_m, _ready_s(_filled(cells, "readys"), where))
     return tuple(positions.values())
 
 

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
 
 import shapely
-from shapely import LineString, Point, Polygon
+from shapely import Polygon
 
 from ..geometry.shapes import polygons_of
-from ..model import Day, FieldOutcome, Plan, Segment, accounts_of, summed
+from ..model import Day, FieldOutcome, Plan, Tour, accounts_of, summed
 from ..read.shapes import repaired
 
 
 def inside_of_headland(outcome: FieldOutcome) -> Polygon | None:
-    """For a terminal that holds one headland line: where the headland parts the crop, the largest part."""
+    """The largest part of the crop within the headland, for a terminal that holds one headland line."""
     if outcome.headland.is_empty:
         return None
     crop = polygons_of((repaired(outcome.field.shape) - repaired(outcome.headland)).buffer(-0.05).buffer(0.05))
@@ -28,19 +27,23 @@ def track_name(kind: str, number: int) -> str:
     return f"{'Headland' if kind == 'headland' else 'Track'} {number}"
 
 
+def tour_name(plan: Plan, tour: Tour) -> str:
+    return f"Tour {tour.number}, {plan.job.machines[tour.machine - 1].name}"
+
+
 def track_label(kind: str, number: int | None) -> str:
-    """On a map."""
+    """What a map calls a track."""
     return f"{'H' if kind == 'headland' else ''}{number}"
 
 
 def number_ranges(numbers: Iterable[int]) -> str:
-    """As in 3-7, 9, 12-13."""
+    """Numbers as a short text, such as 3-7, 9, 12-13."""
     runs = [[n for _, n in run] for _, run in groupby(enumerate(sorted(set(numbers))), lambda each: each[1] - each[0])]
     return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def with_day(plan: Plan, day: Day) -> Plan:
-    """With the totals that follow from it."""
+    """The plan with another day, and the totals that follow from that."""
     spent = summed(accounts_of(plan.job, day).values())
     totals = replace(
         plan.totals,
@@ -57,34 +60,8 @@ def with_day(plan: Plan, day: Day) -> Plan:
     return replace(plan, day=day, totals=totals)
 
 
-def marks_of(plan: Plan) -> dict[str, list[Point]]:
-    """The places that a map marks, the most important last."""
-    return {
-        "Entrance": [each.point for each in plan.entrances],
-        "Station": list(plan.day.stations),
-        "Start": [each.point for each in plan.job.positions],
-        "Depot": [plan.day.depot] if plan.day.depot else [],
-    }
-
-
-def roads_of(rows: Iterable[Segment]) -> list[LineString]:
-    """Each stretch once: dashes of a road that is driven many times would fill each other's gaps."""
-    roads = shapely.union_all([row.line for row in rows if row.kind == "road"], grid_size=0.01)
-    return list(shapely.get_parts(shapely.line_merge(roads)))
-
-
-def round_below(most: float) -> float:
-    """For a scale bar: 1, 2 or 5 times a power of ten."""
-    power = 10 ** math.floor(math.log10(most))
-    return float(max(step * power for step in (1, 2, 5) if step * power <= most))
-
-
 def station_name(plan: Plan, station: int | None) -> str:
     if station is None:
         return "Depot"
     point = plan.day.stations[station - 1]
     return f"Station {station}, by {min(plan.job.fields, key=lambda field: field.shape.distance(point)).name}"
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

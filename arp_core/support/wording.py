@@ -67,10 +67,18 @@ size, length, far, patch, area = map(_measure, _MEASURES)
 """Metres or square metres, to be worded by the method of `Units` that has the same name."""
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def first_few(names: Sequence[str], most: int = 5, total: int = 0) -> str:
+    """The first names, and how many more there are. `total` is for a list that holds only the first."""
+    more = (total or len(names)) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
+
+
 def listing(names: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - _MOST_LISTED:,} more" if distinct[_MOST_LISTED:] else ""
-    return ", ".join(distinct[:_MOST_LISTED]) + more
+    return first_few(list(dict.fromkeys(names)), _MOST_LISTED)
 
 
 def field_labels(names: Sequence[str]) -> list[str]:
@@ -93,7 +101,7 @@ def flag_for(name: str) -> str:
 
 
 class Words:
-    """Those of the command line."""
+    """Puts a message into the words of the command line."""
 
     units = Units()
 
@@ -171,7 +179,7 @@ class DialogWords(Words):
 
 
 class Message(str):
-    """As text it is in the command's words. It keeps its mentions, for other `Words`."""
+    """A text in the command's words that keeps its mentions, for other `Words`."""
 
     parts: Sequence[str | Mention]
 
@@ -188,17 +196,12 @@ class Message(str):
 
     @classmethod
     def of_parts(cls, parts: Iterable[Any]) -> Message:
-        """From `parts` as they are, or as they come back from JSON."""
+        """The message with these `parts`, as they are or as they come back from JSON."""
         draft = super().__new__(cls)
         draft.parts = [part if isinstance(part, str) else Mention(*part) for part in parts]
         message = super().__new__(cls, Words().of(draft))
         message.parts = draft.parts
         return message
-
-
-def parts_of(message: str) -> Sequence[str | Mention]:
-    """For JSON."""
-    return Message(message).parts
 
 
 def _split(text: str) -> list[str | Mention]:

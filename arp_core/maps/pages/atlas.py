@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from ...model import Plan
 from ...read.projection import is_local
 from ...store.edits import OUT_OF_DATE
-from ...store.views import counted, number_ranges
+from ...store.views import number_ranges
 from ...support.paper import Paper
 from ...support.units import HECTARE_M2, Units
+from ...support.wording import counted
 from .enlarged import maps_of
 from .field_map import FieldMap
 from .lettering import one_line
@@ -39,7 +40,7 @@ def pages_of(
 
 
 def notice_of(plan: Plan) -> str:
-    """For the top of every page."""
+    """The warning at the top of every page of an edited plan; empty for any other."""
     is_edited = any(OUT_OF_DATE in warning for warning in plan.warnings)
     return f"{OUT_OF_DATE}: this plan was edited after it was made. Plan again before you drive it." * is_edited
 

@@ -9,7 +9,6 @@ import shapely
 
 from ...model import Plan
 from ...store.tables import Table
-from ...support.map_keys import LINES, MARKS
 from ...support.paper import LABEL_WIDTH_MM, LINE_MM, TEXT_MM, TITLE_MM, Paper
 from ...support.units import Units
 from .atlas import north_of, notice_of
@@ -32,7 +31,6 @@ _LAYERS: dict[str, tuple[str, dict[str, type]]] = {
 def page_tables(plan: Plan, pages: Sequence[Page], paper: Paper) -> list[Table]:
     """`pages` has a row for each sheet of paper. The other layers' rows say which they belong on."""
     sheets: list[tuple[Any, ...]] = []
-    frames = []
     features: dict[str, list[tuple[Any, ...]]] = {name: [] for name in _LAYERS}
     notice, north, unit = notice_of(plan), north_of(plan), Units(plan.job.options.units).short
     for page in pages:
@@ -42,12 +40,11 @@ def page_tables(plan: Plan, pages: Sequence[Page], paper: Paper) -> list[Table]:
         subtitle = shortened(page.subtitle, TEXT_MM, paper.head.width)
         for k, steps in enumerate(_texts(page, paper)):
             label = f"{page.label} ({k + 1})" if k else page.label
-            sheets.append((len(sheets) + 1, not k, label, title, subtitle, notice, steps, page.hint, north, unit))
-            frames.append(page.drawing.frame.ground)
-    tables = [Table("pages", "POLYGON", _PAGE_COLUMNS, sheets, frames)]
+            texts = label, title, subtitle, notice, steps, page.hint, north, unit
+            sheets.append((page.drawing.frame.ground, len(sheets) + 1, not k, *texts))
+    tables = [Table("pages", "POLYGON", _PAGE_COLUMNS, sheets)]
     for name, (kind, columns) in _LAYERS.items():
-        rows, shapes = [row[1:] for row in features[name]], [row[0] for row in features[name]]
-        tables.append(Table(name, kind, {"page": int, "key": str, **columns}, rows, shapes))
+        tables.append(Table(name, kind, {"page": int, "key": str, **columns}, features[name]))
     return tables
 
 
@@ -56,13 +53,13 @@ def _features(drawing: Drawing) -> Iterator[tuple[Any, ...]]:
     for area in drawing.areas:
         yield "areas", shapely.MultiPolygon([area.geometry]), area.key
     alike: dict[tuple[str, str, float], list[shapely.Geometry]] = {}
-    for key, line, colour, width_mm in drawing.lines:
-        alike.setdefault((key, colour or LINES[key].stroke, width_mm or LINES[key].width), []).append(line)
+    for line in drawing.lines:
+        alike.setdefault((line.key, line.look.stroke, line.look.width), []).append(line.geometry)
     for look, lines in alike.items():
         yield "lines", shapely.MultiLineString(lines), *look
-    for key, x, y, bearing_deg, colour, size_mm in drawing.marks:
-        look_of_mark = colour or MARKS[key].fill, size_mm or MARKS[key].size
-        yield "marks", shapely.MultiPoint([(x, y)]), key, *look_of_mark, bearing_deg
+    for mark in drawing.marks:
+        at = shapely.MultiPoint([(mark.x, mark.y)])
+        yield "marks", at, mark.key, mark.look.fill, mark.look.size, mark.bearing_deg
     frame = drawing.frame
     for tag in drawing.tags:
         middle = frame.west + tag.x * frame.m_per_mm, frame.south + tag.y * frame.m_per_mm
