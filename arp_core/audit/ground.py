@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString
 
-from ..geometry.poses import counted_out
 from ..model import WORK_KINDS, FieldOutcome, Layout, Plan, Segment
 from ..vehicle import Vehicle
 from .fault import EDGE_M, GATE_M, Fault, around_starts, is_at_entrance
@@ -83,13 +82,10 @@ def _leaves_the_lines(plan: Plan, crop: Geometry, idle: list[Segment], wheel_lin
 def _trampled_m(plan: Plan, outcome: FieldOutcome, crop: Geometry, idle: list[Segment], work: list[Segment]) -> float:
     options, lines = plan.job.options, np.array([row.line for row in idle])
     vehicle, is_sown = Vehicle(options), options.crop_rule == "sow"
-    counts = np.ceil(shapely.length(lines) / (_PROBE_M * options.scale)).astype(int)
-    row, probe = counted_out(counts)
-    points = shapely.get_coordinates(
-        shapely.line_interpolate_point(lines[row], (probe + 0.5) / counts[row], normalized=True)
-    )
-    is_deep = shapely.contains_xy(crop, *points.T)
-    points, row = points[is_deep], row[is_deep]
+    corners, row = shapely.get_coordinates(shapely.segmentize(lines, _PROBE_M * options.scale), return_index=True)
+    points, steps_m = (corners[1:] + corners[:-1]) / 2, np.hypot(*np.diff(corners, axis=0).T)
+    is_deep = (row[1:] == row[:-1]) & shapely.contains_xy(crop, *points.T)
+    points, steps_m, row = points[is_deep], steps_m[is_deep], row[1:][is_deep]
     tracks, margin_m = {track.number: track for track in outcome.layout.tracks}, _STUBBLE_M * options.scale
     work, turned = [row for row in work if row.track in tracks], _squared_up([row.line for row in work])
     probes = shapely.STRtree(shapely.points(turned(points)))
@@ -107,7 +103,7 @@ def _trampled_m(plan: Plan, outcome: FieldOutcome, crop: Geometry, idle: list[Se
         is_before |= shapely.contains_xy(outcome.field.done.buffer(margin_m, quad_segs=2), *points.T)
     is_harmed = is_before if is_sown else is_swept & ~is_before
     is_harmed[is_harmed] = ~is_at_entrance(plan, points[is_harmed], options.gate_zone_m)
-    return float((shapely.length(lines) / counts)[row[is_harmed]].sum())
+    return float(steps_m[is_harmed].sum())
 
 
 def _squared_up(lines: list[LineString]) -> Callable[[np.ndarray], np.ndarray]:

@@ -92,7 +92,7 @@ class Pen:
             crop.work(span)
             if self._lies_in_crop(field, after) or (vehicle.sows_ahead and crop.is_deep(after).any()):
                 up_m = length_m
-                crop.work_on_the_way(after)
+                crop.work_on_the_way(after, self.load.machine)
         before, work.path, after = map(in_gear, parted(poses, down_m, up_m))
         leads = [Stretch("transfer", field, each, is_for_one, holds=holds) for each in (before, after)]
         return [leads[0], work, leads[1]]
@@ -144,7 +144,7 @@ class Pen:
             part = part if np.diff(part[1:, 3]).any() else thinned(part)
             kind = self._kind_of(field, part) if works else "transfer"
             if works:
-                crop.work_on_the_way(part)
+                crop.work_on_the_way(part, self.load.machine)
             stretches.append(Stretch(kind, field, part, crop.is_for_one or kind == "headland"))
         return stretches
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from shapely import Geometry, Polygon
+from shapely import Geometry
 
 from ..geometry.fence import Fence, indexed
 from ..geometry.poses import ARC_STEP, counted_out, flipped
 from ..model import Track
 from ..support.compiled import inlined, kernel
-from ..vehicle.implement import implement_poses
+from ..vehicle.implement import implement_poses, swept_by
 from .lanes import Lane
 from .model import Task
 from .network import Network
@@ -81,9 +81,10 @@ class Crop:
         self._machine = np.array([machines.get(step.span, _ANY_MACHINE) for step in steps], int)
         self._is_pass = np.array([step.span.kind == "headland" for step in steps], bool)
         self._is_done, self._opening = np.zeros(len(steps), bool), np.flatnonzero(self._machine == _ANY_MACHINE)
-        self._opened, self._has_worked_on_the_way = 0, False
-        self._on_the_way: list[np.ndarray] = []
-        self._worked_on_the_way: Geometry = Polygon()
+        self._opened = 0
+        self._on_the_way: list[Geometry] = []
+        self._on_the_way_by: list[int] = []
+        self._on_the_way_tree: shapely.STRtree | None = None
 
     def work(self, span: Span) -> None:
         self._is_done[self.index[span]] = True
@@ -102,9 +103,18 @@ class Crop:
     def count_as_a_pass(self, span: Span) -> None:
         self._is_pass[self.index[span]] = True
 
-    def work_on_the_way(self, path: np.ndarray) -> None:
-        self._on_the_way.append(path)
-        self._has_worked_on_the_way = True
+    def work_on_the_way(self, path: np.ndarray, machine: int) -> None:
+        vehicle = self._network.vehicle
+        width_m = vehicle.implement_width + 2 * self.is_sown * _SEED_M * vehicle.scale
+        swath = swept_by(self._implement_along(path), width_m)
+        shapely.prepare(swath)
+        self._on_the_way.append(swath)
+        self._on_the_way_by.append(_ANY_MACHINE if self.is_for_one or self.is_sown else machine)
+        self._on_the_way_tree = None
+
+    @property
+    def tracks_done(self) -> int:
+        return int(np.count_nonzero(self._is_done & ~self._is_pass))
 
     @property
     def is_for_one(self) -> bool:
@@ -143,8 +153,8 @@ class Crop:
         if not self.is_sown and (states == _UNSWEPT).any():
             # The crop stands there too, and work on the way may yet cut it.
             is_harmed[states == _UNSWEPT] = self.is_deep(points[states == _UNSWEPT])
-        if self._has_worked_on_the_way and (self.is_sown or is_harmed.any()):
-            is_harmed[shapely.contains_xy(self._swept_on_the_way(), points[:, 0], points[:, 1])] = self.is_sown
+        if self._on_the_way and len(unsure := np.flatnonzero(is_harmed != self.is_sown)):
+            is_harmed[unsure[self._worked_on_the_way(points[unsure], machine)]] = self.is_sown
         if not self._done_before.is_empty:
             is_harmed[self.was_done(points)] = self.is_sown
         if not self._options.spares_headland and is_harmed.any():
@@ -201,14 +211,12 @@ class Crop:
         shapely.prepare(between)
         return between
 
-    def _swept_on_the_way(self) -> Geometry:
-        vehicle = self._network.vehicle
-        while self._on_the_way:
-            middle = shapely.linestrings(self._implement_along(self._on_the_way.pop())[:, :2])
-            half_m = vehicle.implement_width / 2 + self.is_sown * _SEED_M * vehicle.scale
-            self._worked_on_the_way |= middle.buffer(half_m, quad_segs=2, cap_style="flat")
-            shapely.prepare(self._worked_on_the_way)
-        return self._worked_on_the_way
+    def _worked_on_the_way(self, points: np.ndarray, machine: int) -> np.ndarray:
+        """The indices of those that lie in such a swath, if the machine can count on it."""
+        tree = self._on_the_way_tree = self._on_the_way_tree or shapely.STRtree(self._on_the_way)
+        point, swath = tree.query(shapely.points(points[:, :2]))
+        is_in = shapely.contains_xy(tree.geometries[swath], points[point, 0], points[point, 1])
+        return point[is_in & np.isin(np.take(self._on_the_way_by, swath), (machine, _ANY_MACHINE))]
 
     def _implement_along(self, poses: np.ndarray) -> np.ndarray:
         vehicle = self._network.vehicle

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
@@ -52,6 +52,9 @@ class Network(Stops):
     """It is made in three steps: the lanes, the entrances' poses, and then `link`."""
 
     def link(self, advance: Advance = unheard) -> None:
+        self._paths: dict[int, np.ndarray] = {}
+        self.ways_found: dict[Hashable, tuple[np.ndarray, float]] = {}
+        """Paths over the crop with the metres that they harmed, kept for when the route is drawn again."""
         self._add_starts()
         ways_off = (departures(self, each, self.starts[each.machine]) for each in self.parts.positions)
         self._drawn = [*loops(self), *(way for own in ways_off for way in own)]
@@ -105,7 +108,12 @@ class Network(Stops):
         return one[is_drivable], other[is_drivable], metres[is_drivable]
 
     def draw(self, edge: int) -> np.ndarray:
-        """Its path."""
+        """Its path, which the caller must not change."""
+        if edge not in self._paths:
+            self._paths[edge] = self._path_of(edge)
+        return self._paths[edge]
+
+    def _path_of(self, edge: int) -> np.ndarray:
         tail, head, _, _, _, backs_up, clips_crop, number, stop = self.links.item(edge % len(self.links))
         if number == NO_LANE:
             fence = self.lenient.fence if clips_crop else self.idle.fence

@@ -44,10 +44,20 @@ class Passages:
         found = []
         for effort in (IN_CROP_EFFORT, _TRAMPLING_EFFORT):
             self._crop_effort = effort
-            found.append(self._cheapest(source, target, machine, leads_in))
+            found.append(self._as_before_or_cheapest(source, target, machine, leads_in))
             if leads_in or found[-1].harm_m <= max(room_m, self._vehicle.width):
                 break
         return min(found, key=lambda each: each.harm_m)
+
+    def _as_before_or_cheapest(self, source: int, target: int, machine: int, leads_in: bool) -> Found:
+        """A way that was searched for at the same point of the work holds, unless it does more harm now."""
+        known, key = self._network.ways_found, (source, target, machine, self._crop.tracks_done, self._crop_effort)
+        if key in known and (harm_m := self._harm(known[key][0], machine)[0]) <= known[key][1]:
+            return Found(known[key][0], harm_m)
+        found = self._cheapest(source, target, machine, leads_in)
+        if found.price:
+            known[key] = found.path, found.harm_m
+        return found
 
     def _cheapest(self, source: int, target: int, machine: int, leads_in: bool) -> Found:
         network = self._network

@@ -12,14 +12,20 @@ from shapely import Point, Polygon, box
 
 from arp_core.export import write_plan
 from arp_core.export.geojson import waypoints_geojson
+from arp_core.farm.site import Site
 from arp_core.geometry.poses import ahead, along
-from arp_core.plan import lay_out_job
+from arp_core.lines.choose import choose_layout
+from arp_core.lines.ground import Ground
+from arp_core.model import Field
+from arp_core.plan import lay_out_job, route_layouts
 from arp_core.store.saved_plan import load_plan
 from arp_core.support.monitor import Monitor
+from arp_core.support.progress import unheard
 from arp_core.vehicle.easing import eased, radius_before_easing
 from arp_core.vehicle.implement import implement_poses, swept_by
 
 BENT = Polygon([(0, 0), (220, 0), (220, 90), (110, 90), (110, 190), (0, 170)]) - Point(50, 60).buffer(0.3)
+COMBINE = {"width": 7.5, "radius": 7, "implement_offset": -3.5, "reverse": True}
 HEADER = {"implement_offset": -4}
 DRILL = {"implement_offset": 1, "trailer_length": 5, "operation": "sow"}
 
@@ -102,3 +108,20 @@ def test_the_implement_stays_in_the_field_and_makes_the_coverage(tmp_path, machi
     assert (beside_the_axle - swept).area > 10
     write_plan(plan, tmp_path / "plan.gpkg")
     assert (shapely.union_all(load_plan(tmp_path / "plan.gpkg").fields[0].swept) ^ swept).area < 0.01
+
+
+@pytest.mark.parametrize("radius_m", [70, 150, 300])
+@pytest.mark.parametrize("corners", [48, 200])
+def test_a_header_gets_onto_the_outermost_pass_of_a_pivot(radius_m, corners):
+    job = job_of(Point(0, 0).buffer(radius_m, quad_segs=corners // 4), **COMBINE)
+    layout = choose_layout(Ground(job.fields[0], job.options)).layout
+    site = Site(job, [layout], {}, unheard)
+    assert [span.lane.track.band for span in site.fields[0].spans][:2] == [1, 2]
+
+
+def test_a_header_cuts_its_loops_in_tracks_that_are_longer_than_a_load():
+    job = job_of(Field(1, "", box(0, 0, 900, 130), bearing_deg=90), capacity=(500,), **COMBINE)
+    layout = choose_layout(Ground(job.fields[0], job.options)).layout
+    plan, site, _ = route_layouts(job, [layout], Monitor())
+    assert site.layouts[0] is layout
+    assert plan.totals.coverage > 0.99

@@ -77,7 +77,7 @@ def test_a_track_leads_to_the_passes_round_a_pond(operation):
 
 
 def test_a_harvester_goes_home_across_the_stubble():
-    plan = planned(Field(1, "", box(0, 0, 200, 200), bearing_deg=0), entrances=[(10, 0)], capacity=(330,))
+    plan = planned(Field(1, "", box(0, 0, 200, 200), bearing_deg=0), entrances=[(10, 0)], capacity=(320,))
     inside, lines = box(25, 25, 175, 175), shapely.union_all([track.line.buffer(1) for track in plan.tracks])
     assert sum(((row.line & inside) - lines).length for row in rows(plan, "transfer")) > 50
     assert trampled_m(plan) < 0.003 * plan.totals.working_m

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
+from ...geometry.poses import wrapped
 from ...geometry.shapes import diameter, polygons_of
 from ...model import Track
 from ...support.progress import Advance
@@ -21,6 +22,8 @@ _LEAST_NEW_GROUND = 0.55
 
 _EXTRA_ROUNDS_TO_FINISH = 2
 _MARGIN_PROBES = 50
+_MADE_UP_BY_THE_NEXT = 0.5
+"""Of what an implement misses in a pass's bends. The pass inside it swings out too, but bends in other places."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class Headland:
     inner: Geometry
     """The ground that is left for tracks."""
     lost_m2: float = 0.0
-    """The specks between the passes, too small for a track."""
+    """What is left between the passes: specks too small for a track, and slivers in the bends."""
     detour_m: float = 0.0
     """A guess at the idle driving to passes that lie away from the edge."""
     around: tuple[Track, ...] = ()
@@ -118,7 +121,7 @@ def headlands(ground: Ground, advance: Advance) -> Iterator[Headland]:
             if not before or unworked.area - left.area > _LEAST_NEW_GROUND * each.line.length * ground.vehicle.width:
                 passes.append(replace(each, band=count))
                 unworked = _without_specks(ground, left)
-                lost_m2 += left.area - unworked.area
+                lost_m2 += left.area - unworked.area + _missed_in_bends_m2(ground, each)
         if count == 1 and passes and ground.wheel_line is not None:
             inside = unworked & shapely.union_all([each.line.convex_hull for each in passes])
             unworked, verge_m2 = inside, unworked.area - inside.area
@@ -132,6 +135,13 @@ def headlands(ground: Ground, advance: Advance) -> Iterator[Headland]:
                 yield Headland(depth_m, tuple(passes), unworked, lost_m2, around=around, verge_m2=verge_m2)
             else:
                 yield Headland(depth_m, tuple(passes), inside_headland(ground, depth_m), around=around)
+
+
+def _missed_in_bends_m2(ground: Ground, line: Track) -> float:
+    """What a mounted implement misses of the axle's swath. It swings out by the same area at any radius."""
+    vehicle = ground.vehicle
+    turned = float(np.abs(wrapped(np.diff(vehicle.poses_of(line)[:, 2]))).sum())
+    return (1 - _MADE_UP_BY_THE_NEXT) * turned * vehicle.body.offset_m**2 / 2
 
 
 def _margin_m(field: Polygon, arable: Geometry) -> float:

@@ -13,6 +13,7 @@ from ...geometry.poses import along, thinned
 from ...geometry.samples import samples_along
 from ...geometry.shapes import diameter, rings_of, roughly
 from ...model import Track
+from ...vehicle import Vehicle
 from ..ground import Ground
 from .calm import calmed
 from .follow import follow
@@ -41,6 +42,8 @@ def round_of_passes(ground: Ground, unworked: Geometry, earlier: Sequence[Track]
     ideal = room.buffer(
         -max(vehicle.width / 2, vehicle.clearance if outermost else 0.0) + vehicle.width - vehicle.pitch
     )
+    if outermost and (inset_m := _room_to_join_m(vehicle, ideal)):
+        ideal = ideal.buffer(-inset_m)
     if outermost and ground.arable is not None:
         ideal &= unworked.buffer(vehicle.width / 2 - vehicle.pitch)
     if outermost and ground.wheel_line is not None:
@@ -59,6 +62,20 @@ def round_of_passes(ground: Ground, unworked: Geometry, earlier: Sequence[Track]
             points = shapely.get_coordinates(shapely.remove_repeated_points(outline))
             passes += _passes_along(ground, points, may_break, outermost)
     return passes
+
+
+def _room_to_join_m(vehicle: Vehicle, within: Geometry) -> float:
+    """How much further in a pass has to lie, if it bends inwards all the way round, as that of a pivot does.
+
+    The machine comes onto it at an angle, and a mounted implement then reaches over the edge.
+    """
+    hull = within.convex_hull
+    if not vehicle.swing_m or hull.length < math.tau * vehicle.reach:
+        return 0.0
+    if np.diff(along(shapely.get_coordinates(hull.simplify(vehicle.slack)))).max() > 2 * vehicle.reach:
+        return 0.0
+    flattest_angle = math.sqrt(2 * vehicle.swing_m * math.tau / hull.length)
+    return min(vehicle.body.offset_m * flattest_angle + vehicle.slack, vehicle.swing_m)
 
 
 def _is_strip(ground: Ground) -> bool:
