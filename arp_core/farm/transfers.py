@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..field.graph import Graph, symmetric
-from ..geometry.poses import along, flipped_path, in_gear
+from ..geometry.poses import flipped_path, in_gear
 from ..vehicle import Vehicle
 from .access import Access
 from .gate import Gate
@@ -60,7 +60,7 @@ class Transfers:
     """Gates count from 1; gate 0 is the depot. The stations outdoors come after them, and last the `starts`."""
 
     def __init__(self, access: Access, vehicle: Vehicle, starts: Sequence[Place] = ()) -> None:
-        self.networks, self._road_weight = access.networks, vehicle.weights.road
+        self.networks, self._vehicle = access.networks, vehicle
         self._gates = dict(enumerate((gate for own in access.gates for gate in own), 1))
         self._number = {gate: number for number, gate in self._gates.items()}
         self.own = [np.array([self._number[gate] for gate in own], np.int64) for own in access.gates]
@@ -166,7 +166,7 @@ class Transfers:
 
         With its hops, and the prices between the places on the road.
         """
-        numbers, road_m = np.array(list(self._place)), self._roads.metres()
+        numbers, road_m = np.array(list(self._place)), self._vehicle.weights.road * self._roads.metres()
         unsteerable = np.zeros(road_m.shape)
         for pair, turn in self._turns.items():
             places = [self._place[number] for number in pair]
@@ -174,11 +174,11 @@ class Transfers:
             if turn is None:
                 unsteerable[both] = _UNSTEERABLE_EFFORT
             else:
-                road_m[both] = along(turn)[-1]
+                road_m[both] = self._vehicle.price_of(turn, is_outside=True)
         over_m = np.array(
             [math.dist(gate.point, gate.outlet) if (gate := self._gates.get(k)) else 0.0 for k in numbers]
         )
-        road_m = self._road_weight * road_m + over_m + over_m[:, None]
+        road_m = road_m + over_m + over_m[:, None]
         a, b = np.nonzero(np.isfinite(road_m))
         hops = [np.column_stack([2 * numbers[a], 2 * numbers[b] + 1, road_m[a, b], (road_m + unsteerable)[a, b]])]
         for number, gate in self._gates.items():

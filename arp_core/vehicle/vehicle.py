@@ -84,10 +84,10 @@ class Vehicle:
         self.reach = 3 * self.radius + 1.5 * self.width
         """How far one turn is expected to take it."""
 
-    def price_of(self, path: np.ndarray) -> float:
-        """Of driving it idle in a field, in metres forwards."""
+    def price_of(self, path: np.ndarray, is_outside: bool = False) -> float:
+        """Of driving it idle in a field or outside one, in metres forwards in a field."""
         gears = np.concatenate([[0], path[1:, 3], [0]])
-        steps_m = np.diff(along(path)) * (1 + self.steering.backing_surcharge * gears[1:-1])
+        steps_m = np.diff(along(path)) * np.where(gears[1:-1], self.weights.backing, self.weights.road**is_outside)
         return float(steps_m.sum() + self.weights.shift * np.count_nonzero(np.diff(gears)))
 
     def swath(self, tracks: Sequence[Track], roughly: bool = False) -> Geometry:
