@@ -19,7 +19,7 @@ from .depth import Tried, best_headland, better, with_seams
 from .given.alleys import alley_layout
 from .given.as_drawn import given_layout
 from .ground import Ground, straight_line
-from .passes.headland import Headland, deepest_m, headlands
+from .passes.headland import Headland, deepest_m, headlands, pass_counts
 from .patterns import Pattern, Shaped, cheapest_line
 from .tracks.curve_price import CurvePrice
 from .tracks.references import along_a_side, flush_with
@@ -63,14 +63,15 @@ def choose_layout(ground: Ground, advance: Advance = unheard) -> Choice:
 
 
 def other_layouts(ground: Ground, fault: str) -> Iterator[Layout]:
-    """For a field whose route has that fault: straight tracks in place of curves, then ever further from the edges."""
+    """For a field whose route has that fault: straight in place of curved, further from the edges, then more passes."""
     field, options = ground.field, ground.options
     if options.tracks or options.rows:
         return
     is_curved = any(straight_line(each, options.width) is None for each in field.ab_lines)
     is_shaped = is_curved or (not field.ab_lines and options.track_shape != "straight")
-    for margin_m in _MARGINS_M[not is_shaped :]:
-        own = Ground(field, replace(options, clearance=options.clearance_m + margin_m * options.scale))
+    wider = [replace(options, clearance=options.clearance_m + margin_m * options.scale) for margin_m in _MARGINS_M]
+    deepest = replace(wider[1], headland_passes=pass_counts(ground)[-1])
+    for own in (Ground(field, each) for each in (*wider[not is_shaped :], deepest)):
         if is_shaped:
             told = f"its tracks are straight, since the route that was found on the curves {fault}"
             layout = _layout_of(with_seams(best_headland(own, Pattern(), headlands(own, unheard))))

@@ -108,7 +108,10 @@ class Draft:
             if gate is not None:
                 row = entered if entered is not None else tables.depot + 1 + machine if left is None else left
                 own = tables.gateways[row, : tables.tasks["gates"][row]]
-                own["out" if entered is None else "into"][own["gate"] == gate] = price
+                prices, is_taken = own["out" if entered is None else "into"], own["gate"] == gate
+                # The crop that made this way longer is likely to stand in the way to the other gates too.
+                prices += max(price - prices[is_taken].min(), 0.0)
+                prices[is_taken] = price
             elif left is None:
                 tables.from_start[machine, entered] = price
             else:

@@ -48,6 +48,9 @@ def eased(
     first[1:] = np.maximum(first[1:], last[:-1] + 1)
     bend, step = counted_out((last - first + 1).astype(np.int64))
     marks = (first[bend] + step) * step_m
+    if start is not None:  # The line bends towards it for a while, on a straight too.
+        settling = np.arange(joints[0] // step_m, (joints[0] + _SPANS_TO_SETTLE * span_m) // step_m + 3)
+        marks = np.union1d(marks, settling * step_m)
     marks = marks[(marks > joints[0]) & (marks < joints[-1])]
     after = joints.searchsorted(marks)
     marks = np.union1d(marks[np.minimum(joints[after] - marks, marks - joints[after - 1]) > step_m / 4], joints)
