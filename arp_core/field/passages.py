@@ -112,7 +112,7 @@ class Passages:
         if len(backing := np.flatnonzero(harm_m * path[1:, 3])):
             weights[backing] = _BACKING_HARM ** (1 + 2 * self._crop.is_deep(path[backing]))
         if self._crop.is_shut:  # No track may be worked then, so the implement cannot work its way either.
-            weights[self._crop.is_deep(path[1:])] = _BACKING_HARM**3
+            weights[self._crop.is_deep((path[1:] + path[:-1]) / 2)] = _BACKING_HARM**3
         return float(harm_m.sum()), self._crop_effort * float(harm_m @ weights)
 
     def _priced(self, source: int, parts: list[np.ndarray], machine: int) -> Found:

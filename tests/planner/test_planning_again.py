@@ -52,7 +52,7 @@ def place_at(plan, machine, second):
 )
 def test_the_two_parts_finish_the_job(tmp_path, settings, share):
     first = planned(*FARM, **settings)
-    second = again(first, tmp_path, after_s := share * first.totals.duration_s)
+    second = again(first, tmp_path, after_s := share * first.totals.duration_s, seed=1)
     assert second.totals.coverage == pytest.approx(first.totals.coverage, abs=0.003)
     old = shapely.union_all([track.line.buffer(0.1) for track in first.tracks])
     assert sum((track.line & old).length for track in second.tracks) > 0.97 * second.totals.working_m
@@ -71,8 +71,8 @@ def test_the_two_parts_finish_the_job(tmp_path, settings, share):
 
 def test_a_new_plan_is_planned_again_and_a_finished_field_is_done(tmp_path):
     first = planned(*FARM, capacity=(3000,))
-    second = again(first, tmp_path, 0.4 * first.totals.duration_s)
-    third = again(second, tmp_path, 0.9 * second.totals.duration_s)
+    second = again(first, tmp_path, 0.4 * first.totals.duration_s, seed=1)
+    third = again(second, tmp_path, 0.9 * second.totals.duration_s, seed=2)
     assert sorted(each.status for each in third.fields) == ["done", "planned"]
     assert third.totals.skipped == 0
     assert third.totals.coverage == pytest.approx(first.totals.coverage, abs=0.003)
@@ -145,7 +145,7 @@ def test_any_second_will_do(tmp_path):
     first = planned(box(0, 0, 110, 200), box(130, 0, 200, 120), angle=0)
     last_work_s = max(row.end_s for row in first.day.route if row.track)
     for second in (30, *np.linspace(last_work_s, first.day.duration_s, 6)):
-        assert again(first, tmp_path, second).totals.coverage == pytest.approx(first.totals.coverage, abs=0.005)
+        assert again(first, tmp_path, second, seed=1).totals.coverage == pytest.approx(first.totals.coverage, abs=0.005)
 
 
 def test_the_headings_of_a_saved_pass_without_a_straight_are_found_again():
@@ -168,3 +168,12 @@ def test_with_nothing_changed_the_day_ends_as_it_was_planned_to(tmp_path, seed):
         assert second.totals.coverage == pytest.approx(first.totals.coverage, abs=0.003)
         left_m = sum(row.line.length - driven_m(row, after_s) for row in first.day.route)
         assert second.totals.total_m == pytest.approx(left_m, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(520, 532))
+def test_a_new_search_from_any_second_loses_no_ground(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    machine = random_operation(rng) | {"width": 6, "clearance": None}
+    first = planned(*random_farm(rng, 170, 3), capacity=[(), (1500,), (2500, 1500)][seed % 3], **machine)
+    second = again(first, tmp_path, rng.uniform(0, first.totals.duration_s), seed=1)
+    assert second.totals.coverage == pytest.approx(first.totals.coverage, abs=0.005)
